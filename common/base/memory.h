@@ -1,0 +1,21 @@
+/* Allocation that does not return on failure, like GMP's. Sizes that come from outside are checked
+ * against their stated limits first. Everything here is released with free(). */
+#pragma once
+
+#include "common/base/err.h"
+
+#include <stddef.h>
+
+#define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
+
+/* `count` zeroed items. */
+void *mem_alloc(size_t count, size_t size) __attribute__((returns_nonnull));
+
+/* Room for `count` items; those past the old end are not initialised. */
+void *mem_resize(void *block, size_t count, size_t size) __attribute__((returns_nonnull));
+
+/* `size` zeroed bytes at a multiple of `alignment`, a power of two. */
+void *mem_alloc_aligned(size_t alignment, size_t size) __attribute__((returns_nonnull));
+
+char *mem_strdup(const char *text) __attribute__((returns_nonnull));
+char *mem_printf(const char *format, ...) PRINTF_LIKE(1, 2) __attribute__((returns_nonnull));
