@@ -1,0 +1,58 @@
+/* Everything that is specific to Linux. A port rewrites system.c and nothing else. */
+#pragma once
+
+#include "common/base/err.h"
+
+#include <stddef.h>
+#include <stdint.h>
+
+/* How many threads can run at once, given the affinity mask and the cgroup's CPU limit. */
+int system_cpus(void);
+
+/* The same, but hardware threads that share a core count once. */
+int system_cores(void);
+
+/* Bytes of data cache at level 1, 2 or 3, or a modest guess where the system does not say. Levels
+ * 1 and 2 are those of one core; level 3 is shared. */
+size_t system_cache_size(int level);
+
+/* The processor's name, or the architecture's. Free it. */
+char *system_cpu_name(void);
+
+/* Bytes of memory that the process may use: the machine's, or the cgroup's limit if it is lower. */
+uint64_t system_memory(void);
+
+/* Gives the calling thread, and the threads that it starts later, the lowest priority for the
+ * processor and the disk. It cannot be undone. */
+void system_lowest_priority(void);
+
+/* True only if the machine is known to be running from its battery. */
+bool system_on_battery(void);
+
+/* The path of the program `name` in the folder of the running one. Free it. */
+char *system_sibling_program(const char *name, err_t *err);
+
+/* Asks for SIGTERM when the parent ends, even by SIGKILL. `parent` is its pid, which the parent
+ * passes on: if it has ended already, the signal comes at once. */
+void system_die_with_parent(int parent);
+
+/* Seconds since some fixed moment. Neither clock jumps when the date is set. */
+double system_clock(void);       /* runs on through a suspend: for deadlines */
+double system_awake_clock(void); /* stands still in a suspend: for speeds and the time left */
+
+/* Processor seconds that the calling thread has used. */
+double system_thread_clock(void);
+
+/* A hint to back the whole pages of this block with huge ones. Give it before touching them. */
+void system_advise_huge_pages(void *block, size_t size);
+
+typedef enum {
+    SYSTEM_FOLDER_CONFIG, /* $XDG_CONFIG_HOME/curio, or ~/.config/curio */
+    SYSTEM_FOLDER_STATE,  /* $XDG_STATE_HOME/curio, or ~/.local/state/curio: the default --dir */
+} system_folder_t;
+
+/* The folder's path, which need not exist yet. Free it. */
+char *system_folder(system_folder_t folder, err_t *err);
+
+/* Tells systemd "READY=1", "STOPPING=1" or the like, if systemd started us and is listening. */
+void system_notify(const char *state);
