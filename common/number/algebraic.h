@@ -1,0 +1,9 @@
+/* Factors that a number has by its shape: differences and odd sums of powers (2^n-1 for composite
+ * n), 4x^4+1, trinomials with a square discriminant, and x^(2n)+-x^n+1 for most n. */
+#pragma once
+
+#include "common/number/sparse.h"
+
+/* Whether the canonical `number` has such a factor strictly between 1 and itself. If so, `factor`
+ * gets its canonical terms. It takes about a microsecond, and does not evaluate the number. */
+bool algebraic_factor(sparse_t *factor, const sparse_t *number);

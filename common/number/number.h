@@ -1,0 +1,39 @@
+/* One number to test, and its name.
+ *
+ * Every number that comes from here or from a range is in canonical terms, so that its text can
+ * serve as a key: the base is no perfect power (4^9 is 2^18), no coefficient is a multiple of the
+ * base (10*10^5 is 10^6), and neighbouring terms are joined where a word holds them (5*10^9+5*10^7
+ * is 505*10^7). Reading a canonical text gives the same terms again. Only a tiny number can have
+ * two names, when it is of two forms at once: 3*2^1-1 and 2^2+1. */
+#pragma once
+
+#include "common/base/err.h"
+#include "common/number/sparse.h"
+
+#include <gmp.h>
+#include <stdint.h>
+
+#define NUMBER_MAX_DIGITS 100000000
+#define NUMBER_MAX_NESTING 100
+
+typedef struct {
+    mpz_t value;
+    sparse_t sparse; /* has no terms when the number has no sparse form */
+    char *text;      /* canonical, or else the expression in plain ASCII without spaces */
+    uint64_t digits; /* exact */
+} number_t;
+
+void number_init(number_t *number);
+void number_clear(number_t *number);
+
+/* Evaluates an expression in UTF-8: decimals, + - * / ^, brackets and R(n), in the spellings that
+ * people paste. One past the limits is refused before it is evaluated. The value may be below 2.
+ * The message of an error quotes the start of the expression. */
+bool number_parse(number_t *number, const char *expression, err_t *err);
+
+/* `sparse` must be canonical and within NUMBER_MAX_DIGITS. */
+void number_set_sparse(number_t *number, const sparse_t *sparse);
+
+/* The canonical terms of an expression, in time that depends only on its length: this is the call
+ * for a stranger's text, and for long files. It fails when only evaluation could find the terms. */
+bool number_parse_sparse(sparse_t *sparse, const char *expression, err_t *err);
