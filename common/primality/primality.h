@@ -1,0 +1,42 @@
+/* Testing one number: by a named test of docs/primality.md, by the Fermat test, or by `auto`.
+ *
+ * Every call blocks, and may be made from several threads at once. The task carries the arithmetic's
+ * options, progress, stopping and checkpoints. A call fails only with ERR_STOPPED, when a checkpoint
+ * cannot be used, or (ERR_INPUT) on a request that primality_check would refuse. No call deletes a
+ * checkpoint: the caller does, through the task, once the result is safe. */
+#pragma once
+
+#include "common/base/err.h"
+#include "common/number/number.h"
+#include "common/primality/result.h"
+#include "common/primality/task.h"
+
+#include <stddef.h>
+
+/* All zeros asks for `auto`. */
+typedef struct {
+    const char *method;        /* "auto" (or NULL), "prp", or the name of a test */
+    const char *const *params; /* each "NAME=VALUE" */
+    size_t param_count;
+    bool sieved;  /* `auto` leaves out trial division */
+    bool explain; /* fill the result's explanation */
+} primality_request_t;
+
+/* Refuses an unknown method, and a parameter that is malformed or that the method does not take. */
+bool primality_check(const primality_request_t *request, err_t *err);
+
+/* The calls below fill `result`, which needs no preparing. result_clear is due even on failure. */
+
+/* `auto` is trial division, algebraic factors, the base-3 Fermat test, then primality_prove. */
+bool primality_test(result_t *result, const number_t *number, const primality_request_t *request,
+                    task_t *task, err_t *err);
+
+/* Goes on as `auto` does with a number that has passed the caller's own base-3 Fermat test. The
+ * verdict is prime; or composite, for a pseudoprime (res64 is then 1); or probable-prime with a
+ * reason, when no proof applies or when `alarm` is set. One faulty proof cannot make it composite. */
+bool primality_prove(result_t *result, const number_t *number, task_t *task, err_t *err);
+
+/* Proves a reported prime again, by a test other than `first_method` (which may be NULL or unknown)
+ * where another applies. It trusts nothing of the report: the verdicts are those of `auto`. */
+bool primality_confirm(result_t *result, const number_t *number, const char *first_method,
+                       task_t *task, err_t *err);
