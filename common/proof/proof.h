@@ -1,0 +1,64 @@
+/* Proofs that a Fermat residue is right, which cost a small fraction of the test to check.
+ *
+ *     worker        proof_test -> proof_encode
+ *     coordinator   proof_decode -> proof_check                        (a small claim), or
+ *                   proof_decode -> proof_certificate, keeping the answer   (a large one)
+ *     any worker    certificate_decode -> certificate_compute -> the answer
+ *
+ * This is Pietrzak's halving proof (ePrint 2018/627), for any exponent as in Li and Gallot
+ * (arXiv:2209.15623). Everything but the coding is slow: keep it off an event loop. Throughout,
+ * `sparse` is as for mod_new(). */
+#pragma once
+
+#include "common/primality/task.h"
+#include "common/proof/certificate.h"
+
+#define PROOF_MAX_DEPTH 10
+
+/* Below this size a second test is about as cheap as making, sending and checking a proof. */
+#define PROOF_MIN_DIGITS 20000
+
+typedef struct {
+    int depth;     /* 1 to PROOF_MAX_DEPTH: the claim left to check is 2^depth times shorter */
+    mpz_t residue; /* 3^(N-1) mod N */
+    mpz_t middles[PROOF_MAX_DEPTH];
+} proof_t;
+
+void proof_init(proof_t *proof);
+void proof_clear(proof_t *proof);
+
+/* The depth that balances making and checking, for a number of any size. */
+int proof_depth(uint64_t digits);
+
+/* Runs the Fermat test to base 3 and proves its residue. It fails as fermat_test() does, and
+ * leaves checkpoints to discard in the same way. */
+bool proof_test(proof_t *proof, const mpz_t n, const sparse_t *sparse, int depth,
+                const task_t *task, err_t *err);
+
+typedef enum {
+    PROOF_VALID,
+    PROOF_INVALID, /* no honest, working machine sends this */
+    /* The residue is a root of unity of small order, which is how a prime is disguised. A few
+     * composites such as 3^(2n)+3^n+1 give one honestly: test again before blaming anyone. */
+    PROOF_ROOT_OF_UNITY,
+} proof_verdict_t;
+
+/* The whole check, in about 2^-depth of the test's time. Fails only when stopped. */
+bool proof_check(proof_verdict_t *verdict, const proof_t *proof, const mpz_t n,
+                 const sparse_t *sparse, const task_t *task, err_t *err);
+
+/* The quick part of the check. PROOF_VALID here means that the proof is valid if computing
+ * `certificate` gives `answer`, which must stay secret. Each call blinds afresh. Fails only when
+ * stopped. */
+bool proof_certificate(proof_verdict_t *verdict, certificate_t *certificate,
+                       certificate_answer_t *answer, const proof_t *proof, const mpz_t n,
+                       const sparse_t *sparse, const task_t *task, err_t *err);
+
+/* The most bytes that an encoded proof of this depth, or any certificate, can take. */
+size_t proof_size_limit(uint64_t digits, int depth);
+
+/* Versioned bytes, which the caller frees. */
+uint8_t *proof_encode(const proof_t *proof, size_t *size);
+
+/* Accepts any bytes, in linear time. `proof` is initialised. Fails with ERR_INPUT. */
+bool proof_decode(proof_t *proof, const uint8_t *data, size_t size, err_t *err);
