@@ -1,0 +1,121 @@
+#include "common/number/cost.h"
+
+#include "common/number/factor.h"
+
+#include <math.h>
+
+/* A squaring of D digits takes this times D * log2(D), and a test has this much set-up. */
+#define SQUARING_SECONDS 2e-11
+#define TEST_SETUP_SECONDS 5e-5
+
+/* The sieve's time for one prime: a fixed part, a part for each d, and a part for each unit of
+ * sqrt(candidates), which is its baby steps and giant steps. */
+#define PRIME_SECONDS 5e-8
+#define SEQUENCE_SECONDS 4e-8
+#define STEP_SECONDS 3e-10
+
+/* Its time for each k in p = k * step + 1, where only factors of that shape are tried. */
+#define SHAPE_SECONDS 3e-9
+
+/* Past this p the sieve leaves floating point for integers, which are this much slower. */
+#define VECTOR_LIMIT 0x1p50
+#define INTEGER_SLOWDOWN 3
+
+/* Halvings that narrow a search over ln(p) to under one part in 10^13. */
+#define BISECTIONS 50
+
+/* Points at which a mean over the band is taken. */
+#define SAMPLES 16
+
+double cost_test_seconds(double digits)
+{
+    double squarings = digits * log2(10);
+    return TEST_SETUP_SECONDS + squarings * SQUARING_SECONDS * digits * log2(digits + 2);
+}
+
+static sequence_kind_t kind_of(const range_t *range)
+{
+    sequence_t sequence;
+    range_sequence(&sequence, range, range->d[0]);
+    return sequence.kind;
+}
+
+/* The time to move the sieve from p to p + 1. */
+static double seconds_at(const range_t *range, double p)
+{
+    double for_prime = PRIME_SECONDS + SEQUENCE_SECONDS * (double)range->d_count +
+                       STEP_SECONDS * sqrt((double)range_size(range));
+    double seconds = for_prime / log(p + 2);
+    double lo = (double)range->n_lo, hi = (double)range->n_hi;
+    if (kind_of(range) == SEQUENCE_FERMAT) /* the sum of 1 / 2^(n+1) */
+        seconds = SHAPE_SECONDS * exp2(-lo);
+    if (kind_of(range) == SEQUENCE_MERSENNE) /* the sum of 1 / 2n over prime n */
+        seconds = fmin(seconds, SHAPE_SECONDS / 2 * log(log(hi + 3) / log(lo + 2)));
+    return p > VECTOR_LIMIT ? seconds * INTEGER_SLOWDOWN : seconds;
+}
+
+double cost_sieve_seconds(const range_t *range, uint64_t from, uint64_t to)
+{
+    if (to < from)
+        return 0;
+    double length = (double)(to - from) + 1;
+    return length * seconds_at(range, (double)from + length / 2);
+}
+
+uint64_t cost_sieve_reach(const range_t *range, uint64_t from, uint64_t limit, double seconds)
+{
+    uint64_t low = from, high = limit;
+    while (low < high) {
+        uint64_t middle = high - (high - low) / 2;
+        if (cost_sieve_seconds(range, from, middle) <= seconds)
+            low = middle;
+        else
+            high = middle - 1;
+    }
+    return low;
+}
+
+/* No prime below this divides a typical candidate that is worth a test. */
+static double least_factor(const range_t *range)
+{
+    double n = (double)(range->n_lo + range->n_hi) / 2;
+    sequence_kind_t kind = kind_of(range);
+    return fmax(2, kind == SEQUENCE_MERSENNE ? 2 * n : kind == SEQUENCE_FERMAT ? exp2(n + 1) : 2);
+}
+
+/* By Mertens's theorem, the share that is left falls as 1 / ln(p). */
+double cost_survival(const range_t *range, uint64_t from, uint64_t to)
+{
+    double least = least_factor(range);
+    return fmin(1, log(fmax((double)from, least)) / log(fmax((double)to, least)));
+}
+
+static double mean_test_seconds(const range_t *range)
+{
+    double sum = 0;
+    for (uint64_t i = 0; i < SAMPLES; i++) {
+        uint64_t n = range->n_lo + (range->n_hi - range->n_lo + 1) * (2 * i + 1) / 2 / SAMPLES;
+        sparse_t number;
+        range_candidate(&number, range, range->d[0], n);
+        sum += cost_test_seconds(sparse_log10(&number));
+    }
+    return sum / SAMPLES;
+}
+
+uint64_t cost_best_depth(const range_t *range, uint64_t depth, uint64_t alive)
+{
+    double test = mean_test_seconds(range);
+    double low = log(fmax((double)depth, 2)), high = log((double)FACTOR_MAX);
+    uint64_t best = depth;
+    for (int i = 0; i < BISECTIONS; i++) {
+        double middle = (low + high) / 2, p = exp(middle);
+        double left = (double)alive * cost_survival(range, depth, (uint64_t)p);
+        if (left / (p * middle) * test > seconds_at(range, p)) {
+            low = middle;
+            best = (uint64_t)p;
+        } else {
+            high = middle;
+        }
+    }
+    return best < depth ? depth : best < FACTOR_MAX ? best : FACTOR_MAX;
+}

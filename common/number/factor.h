@@ -1,0 +1,41 @@
+/* Factors of a band's candidates, and the tiny ones in particular.
+ *
+ * Primes up to FACTOR_TINY_MAX remove most candidates, and do so faster than their factors could be
+ * read. So those are never sent or stored: whoever needs them finds them again here. */
+#pragma once
+
+#include "common/number/band.h"
+
+/* Part of the protocol and of what is stored, so it can never change. */
+#define FACTOR_TINY_MAX 4096
+
+/* The sieve is exact up to here. */
+#define FACTOR_MAX (UINT64_C(1) << 62)
+
+typedef struct {
+    uint64_t p;
+    uint64_t index; /* of the candidate in its band */
+} factor_t;
+
+/* All zeros is an empty list. */
+typedef struct {
+    factor_t *items; /* free it */
+    size_t count, capacity;
+} factor_list_t;
+
+void factor_list_add(factor_list_t *list, factor_t factor);
+
+/* By rising p, then by rising index. */
+void factor_list_sort(factor_list_t *list);
+
+typedef void factor_fn(void *context, factor_t factor);
+
+/* Removes every candidate that has a tiny prime factor other than itself. It takes a few
+ * milliseconds, and a few nanoseconds for each candidate. */
+void factor_remove_tiny(band_t *band);
+
+/* The same for one tiny prime. `removed`, which may be NULL, hears of each candidate. */
+void factor_remove_by(band_t *band, uint64_t p, factor_fn *removed, void *context);
+
+/* The number's least tiny prime factor other than itself, or 0. */
+uint64_t factor_find_tiny(const sparse_t *number);
