@@ -11,6 +11,8 @@ add_project_arguments(
   cc.get_supported_arguments(
     '-Wshadow', '-Wconversion', '-Wstrict-prototypes', '-Wmissing-prototypes', '-Wformat=2',
     '-Wvla', '-Wundef', '-Wwrite-strings', '-Wno-format-truncation', '-Wno-psabi',
+    # Rows of tables leave out the fields that are zero.
+    '-Wno-missing-field-initializers',
     # Round-off limits are measured for the operations as they are written.
     '-ffp-contract=off'),
   language: 'c')

@@ -1,4 +1,7 @@
-/* Everything that is specific to Linux. A port rewrites system.c and nothing else. */
+/* Everything that is specific to Linux. A port rewrites system.c and system_hardware.c.
+ *
+ * Tests describe another machine by naming a folder in $CURIO_SYSROOT: /sys and /proc are then read
+ * under it. */
 #pragma once
 
 #include "common/base/err.h"
@@ -56,3 +59,6 @@ char *system_folder(system_folder_t folder, err_t *err);
 
 /* Tells systemd "READY=1", "STOPPING=1" or the like, if systemd started us and is listening. */
 void system_notify(const char *state);
+
+/* Whether standard error goes to systemd's journal. */
+bool system_logs_to_journal(void);

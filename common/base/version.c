@@ -1,0 +1,18 @@
+#include "common/base/version.h"
+
+#include <gmp.h>
+#include <jansson.h>
+#include <primesieve.h>
+#include <sodium.h>
+#include <stdio.h>
+#include <uv.h>
+
+void version_print(const char *program)
+{
+    printf("%s %s\n", program, CURIO_VERSION);
+    printf("GMP %s\n", gmp_version);
+    printf("primesieve %s\n", primesieve_version());
+    printf("libuv %s\n", uv_version_string());
+    printf("jansson %s\n", jansson_version_str());
+    printf("libsodium %s\n", sodium_version_string());
+}
