@@ -85,7 +85,7 @@ static size_t scan_digits(const char **at, wide_t *value)
     size_t count = 0;
     for (; is_digit(**at) || (count && **at == '_' && is_digit((*at)[1])); ++*at)
         if (**at != '_') {
-            *value = saturate(*value * 10 + (wide_t)(**at - '0'));
+            *value = saturate(*value * 10 + (unsigned)(**at - '0'));
             count++;
         }
     return count;
