@@ -1,0 +1,5 @@
+#include "server/api/request.h"
+
+const route_t operator_routes[] = {
+    {0},
+};

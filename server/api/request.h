@@ -1,0 +1,149 @@
+/* A request as its handler sees it, and the tables of routes.
+ *
+ *     static bool pause_range(request_t *request, err_t *err)
+ *     {
+ *         if (!store_range_pause(request->store, request->ids[0]))
+ *             return request_refuse(request, 404, err, "there is no such range");
+ *         return request_reply(request, 200, json_pack("{sb}", "paused", true));
+ *     }
+ *
+ *     const route_t operator_routes[] = {
+ *         {"POST", "/api/v1/ranges/{id}/pause", ACCESS_OPERATOR, BODY_JSON, pause_range},
+ *         {0},
+ *     };
+ *
+ * A handler is one step on the database, and its reply is held until that is on disk. If it returns
+ * false the step is undone and the error goes out as application/problem+json: 400 for ERR_INPUT,
+ * 503 for the others, or what request_refuse says. */
+#pragma once
+
+#include "server/scheduler/coordinator.h"
+#include "server/store/people.h"
+
+#include <jansson.h>
+
+typedef enum {
+    ACCESS_PUBLIC,
+    ACCESS_WORKER,
+    ACCESS_OPERATOR,
+} access_t;
+
+typedef enum {
+    BODY_NONE,
+    BODY_JSON,  /* an object of up to PROTOCOL_MAX_BODY bytes; an empty body counts as {} */
+    BODY_PROOF, /* up to PROTOCOL_MAX_PROOF bytes, in a file */
+    BODY_FILE,  /* up to REQUEST_MAX_FILE bytes, in a file */
+} body_t;
+
+#define REQUEST_MAX_FILE ((uint64_t)4 << 30)
+#define REQUEST_MAX_HEADERS 12
+
+typedef struct request request_t;
+typedef bool handler_fn(request_t *request, err_t *err);
+
+/* In a path, {name} matches a whole number, which goes in request->ids, and a last * matches
+ * anything. The first route that matches is taken. GET serves HEAD too. */
+typedef struct {
+    const char *method, *path;
+    access_t access;
+    body_t body;
+    handler_fn *handler;
+} route_t;
+
+/* Each ends with {0}. */
+extern const route_t work_routes[], range_routes[], operator_routes[], transfer_routes[],
+    public_routes[];
+
+struct request {
+    coordinator_t *coordinator;
+    store_t *store;
+    const char *path;
+    int64_t ids[2];
+    bool is_operator; /* it carries the operator's token, whatever the route's access */
+    worker_t worker;  /* for ACCESS_WORKER */
+    json_t *json;     /* for BODY_JSON */
+    int file;         /* for the other bodies: a file with no name, at its start; closed for you */
+    uint64_t file_size;
+
+    /* The handler's own. `free_data` is called when the request ends, however it ends. */
+    void *data;
+    void (*free_data)(void *data);
+
+    /* The rest is between request.c and the listener. */
+    const struct transport *transport;
+    struct {
+        unsigned status;
+        const char *type;
+        char *body;
+        int file;
+        uint64_t size;
+        struct {
+            const char *name;
+            char *value;
+        } headers[REQUEST_MAX_HEADERS];
+        int header_count;
+    } reply;
+    struct {
+        handler_fn *handler;
+        void (*work)(void *data);
+        job_speed_t speed;
+        bool parked;
+    } next;
+};
+
+/* A parameter of the query string, decoded, or a header; NULL if there is none. It lasts as long as
+ * the request, and need not be UTF-8. */
+const char *request_query(const request_t *request, const char *name);
+const char *request_header(const request_t *request, const char *name);
+
+/* Reads a whole number from the query string. Without the parameter, `value` is left alone. */
+bool request_query_int(const request_t *request, const char *name, int64_t min, int64_t max,
+                       int64_t *value, err_t *err);
+
+/* The replies return true, and take what they are given: the JSON, the bytes (from malloc) or the
+ * descriptor. `type` and a header's `name` must be constants. */
+bool request_reply(request_t *request, unsigned status, json_t *json);
+bool request_reply_bytes(request_t *request, unsigned status, const char *type, char *bytes,
+                         size_t size);
+bool request_reply_file(request_t *request, const char *type, int file, uint64_t size);
+
+/* Every reply has X-Content-Type-Options: nosniff, and Cache-Control: no-store unless it is set. */
+void request_add_header(request_t *request, const char *name, const char *format, ...)
+    PRINTF_LIKE(3, 4);
+
+/* Returns false. */
+bool request_refuse(request_t *request, unsigned status, err_t *err, const char *format, ...)
+    PRINTF_LIKE(4, 5);
+
+/* In place of a reply: once this step is on disk, runs work(request->data) on the thread pool, and
+ * then `next` as a new step, which may defer again. With no `work`, it only lets other requests in
+ * between two slices of a long job. It goes on even if the client has left. Returns true. */
+bool request_defer(request_t *request, job_speed_t speed, void (*work)(void *data),
+                   handler_fn *next);
+
+/* In place of a reply: leaves the request waiting until request_resume runs `next`. */
+bool request_park(request_t *request, handler_fn *next);
+void request_resume(request_t *request);
+
+/* Whether the client has hung up, and whether connections are so many that none should be parked.
+ */
+bool request_abandoned(const request_t *request);
+bool request_crowded(const request_t *request);
+
+/* An empty file with no name, beside the database; -1 on failure. */
+int request_scratch_file(const request_t *request, err_t *err);
+
+/* What a request needs of the listener. */
+typedef struct transport {
+    const char *(*query)(const request_t *request, const char *name);
+    const char *(*header)(const request_t *request, const char *name);
+    bool (*abandoned)(const request_t *request);
+    bool (*crowded)(const request_t *request);
+    void (*send)(request_t *request); /* request->reply is final */
+} transport_t;
+
+/* For the listener. `send` is called once, never before request_start returns. */
+void request_init(request_t *request, coordinator_t *coordinator, const transport_t *transport);
+void request_start(request_t *request, handler_fn *handler);
+void request_set_problem(request_t *request, unsigned status, const char *detail);
+void request_clear(request_t *request);

@@ -1,0 +1,71 @@
+/* The running coordinator: its loop, its database, and the steps that are made on them. */
+#pragma once
+
+#include "server/store/store.h"
+
+#include <stdatomic.h>
+#include <uv.h>
+
+typedef struct {
+    double unit_seconds;   /* the time that a unit is sized to take */
+    double lease_seconds;  /* the shortest lease */
+    double audit_share;    /* of strangers' accepted results that trusted workers test again */
+    uint64_t own_digits;   /* the largest number that the coordinator tests or proves itself */
+    uint64_t proof_digits; /* the smallest that gets a proof; 0 for wherever one pays */
+    double claim_seconds;  /* a claim that costs more than this is handed out as a certificate */
+    int newcomer_leases;   /* that a participant may hold before any of its work has checked */
+    bool private_primes;   /* the default for new ranges */
+} policy_t;
+
+typedef struct coordinator {
+    uv_loop_t *loop;
+    store_t *store;
+    policy_t policy;
+    atomic_bool stopping; /* long jobs on the thread pool must watch this */
+    struct {
+        uint64_t requests, refused, leases, reports, commits, connections;
+    } counts; /* since the start, but for connections, which are those open now */
+
+    struct engine *engine;       /* private to coordinator.c */
+    struct scheduler *scheduler; /* private to the rest of this folder */
+} coordinator_t;
+
+/* Needs `loop`, `store` and `policy`, the rest being zero. */
+void coordinator_init(coordinator_t *coordinator);
+
+/* After coordinator_stop, run the loop until it ends, and then call coordinator_clear. */
+void coordinator_stop(coordinator_t *coordinator);
+void coordinator_clear(coordinator_t *coordinator);
+
+/* Seconds of service over the life of the database. It never jumps, and stops in an outage. */
+double coordinator_clock(const coordinator_t *coordinator);
+
+/* A step on the database. One that returns false is undone. Keep it to tens of milliseconds. */
+typedef bool step_fn(coordinator_t *coordinator, void *data, err_t *err);
+
+/* Makes a step now, outside any other. It is committed before the loop next sleeps. */
+bool coordinator_step(coordinator_t *coordinator, step_fn *step, void *data, err_t *err);
+
+/* Calls `done` once the steps so far are on disk, or with the error if they were undone. */
+typedef void committed_fn(void *data, const err_t *failure);
+void coordinator_after_commit(coordinator_t *coordinator, committed_fn *done, void *data);
+
+/* A step that is made every so many seconds, for as long as the coordinator runs, starting at once.
+ * A failure is logged. */
+typedef struct chore chore_t;
+chore_t *coordinator_every(coordinator_t *coordinator, double seconds, step_fn *step, void *data);
+
+/* Makes it on the next turn of the loop too. A long job is a chore that does a slice and calls
+ * this. */
+void coordinator_soon(chore_t *chore);
+
+/* Runs `work` on the thread pool, where it must not touch coordinator->store, and then `done` on
+ * the loop, outside any step. Slow jobs take turns on two threads, so that quick ones never wait
+ * behind them. Once the coordinator is stopping, `work` may be skipped, and `done` should only
+ * free. */
+typedef enum {
+    JOB_QUICK,
+    JOB_SLOW, /* may take more than a second */
+} job_speed_t;
+void coordinator_offload(coordinator_t *coordinator, job_speed_t speed, void (*work)(void *data),
+                         void (*done)(void *data), void *data);

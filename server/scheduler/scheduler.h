@@ -1,0 +1,45 @@
+/* Which unit comes next, and when a result is believed. Call these within a step.
+ *
+ * The scheduler keeps nothing that matters outside the database. So to pause, resume, cancel,
+ * reprioritise or assign a range, to trust or revoke a worker, or to clear a participant, change
+ * the rows and call scheduler_changed. Never change the table number: use the calls below. */
+#pragma once
+
+#include "common/protocol/protocol.h"
+#include "server/scheduler/coordinator.h"
+
+void scheduler_start(coordinator_t *coordinator);
+void scheduler_clear(coordinator_t *coordinator);
+
+/* Looks again, soon, at what there is to lay out, hand out, take back or call complete. */
+void scheduler_changed(coordinator_t *coordinator);
+
+/* Widens a range that has a form to n_lo..n_hi. */
+bool scheduler_extend(coordinator_t *coordinator, int64_t range_id, uint64_t n_lo, uint64_t n_hi,
+                      err_t *err);
+
+/* Voids the number's results and tests it afresh. A factor stands. */
+void scheduler_retest(coordinator_t *coordinator, int64_t number_id);
+
+/* Puts a number that was set aside back in the queue, with the results that it has. */
+void scheduler_retry(coordinator_t *coordinator, int64_t number_id);
+
+/* Settles a mismatch: the operator vouches for this result, as if a trusted worker had sent it. */
+bool scheduler_vouch(coordinator_t *coordinator, int64_t result_id, err_t *err);
+
+/* Withdraws the results of one participant, worker or version, and tests their numbers again. */
+typedef struct {
+    int64_t participant_id, worker_id;
+    const char *version;
+    bool proved_too; /* even those whose proofs have checked */
+} recall_t;
+void scheduler_recall(coordinator_t *coordinator, const recall_t *recall);
+
+/* The next two are for imports. They return false, and change nothing, if it is known already. */
+
+/* The factor must have been checked. */
+bool scheduler_import_factor(coordinator_t *coordinator, int64_t number_id, const char *factor);
+
+/* A residue counts as a first test or, if `accepted`, as a checked one. A prime is proved again. */
+bool scheduler_import_result(coordinator_t *coordinator, int64_t number_id,
+                             const unit_result_t *result, bool accepted);

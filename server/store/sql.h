@@ -1,0 +1,95 @@
+/* Queries, for the files of this folder alone.
+ *
+ *     sql_run(store, SQL("UPDATE range SET priority = ?2 WHERE id = ?1", id, priority));
+ *
+ *     for (row_t *row = sql_query(store, SQL("SELECT id, name FROM team")); sql_next(row);)
+ *         use(sql_int(row, 0), sql_text(row, 1));
+ *
+ * A query's text must be a constant: its statement is prepared once and found by its address. */
+#pragma once
+
+#include "server/store/store.h"
+
+#include <jansson.h>
+#include <sqlite3.h>
+#include <stddef.h>
+
+typedef struct {
+    int type; /* SQLITE_INTEGER and so on; 0 ends a list */
+    int64_t integer;
+    double real;
+    const void *data;
+    size_t size;
+} sql_value_t;
+
+typedef struct {
+    const char *text;
+    const sql_value_t *values;
+} sql_t;
+
+/* A query with up to 14 values, each bound as its C type says: an integer, a double, a text (NULL
+ * for NULL) or a sql_value_t. They must last until its rows are read. */
+#define SQL(...) SQL_WITH(__VA_ARGS__, SQL_14_ENDS, SQL_END)
+
+sql_value_t sql_blob(const void *data, size_t size);
+
+/* NULL in place of 0, for a reference to no row. */
+sql_value_t sql_id(int64_t id);
+
+/* Returns the number of rows that it changed. */
+int64_t sql_run(store_t *store, sql_t sql);
+
+/* Returns the id of the row that it added, or 0 if it added none. */
+int64_t sql_insert(store_t *store, sql_t sql);
+
+/* The first column of the first row; 0, 0.0 or NULL without one. The text is to be freed. */
+int64_t sql_get_int(store_t *store, sql_t sql);
+double sql_get_real(store_t *store, sql_t sql);
+char *sql_get_text(store_t *store, sql_t sql);
+
+/* An array with an object for each row, and the first row's object or NULL. Columns give their
+ * names to the fields. One named "name:bool" gives true or false, and "name:json" is parsed. */
+json_t *sql_get_rows(store_t *store, sql_t sql);
+json_t *sql_get_object(store_t *store, sql_t sql);
+
+typedef struct row row_t;
+
+/* Read the rows until sql_next is false, or call sql_done. Until then the same query must not be
+ * started again. */
+row_t *sql_query(store_t *store, sql_t sql);
+bool sql_next(row_t *row);
+void sql_done(row_t *row);
+
+int64_t sql_int(row_t *row, int column);
+double sql_real(row_t *row, int column);
+
+/* These last until the next row, and are NULL for NULL. */
+const char *sql_text(row_t *row, int column);
+const void *sql_bytes(row_t *row, int column, size_t *size);
+
+/* Copies a text into `size` bytes, cut short if need be; NULL gives "". */
+void sql_copy(row_t *row, int column, char *text, size_t size);
+
+/* For what queries cannot do, such as a backup. */
+sqlite3 *sql_connection(store_t *store);
+
+/* The rest is how SQL() works. */
+sql_value_t sql_of_integer(int64_t integer);
+sql_value_t sql_of_unsigned(uint64_t integer);
+sql_value_t sql_of_real(double real);
+sql_value_t sql_of_text(const char *text);
+sql_value_t sql_of_value(sql_value_t value);
+
+// clang-format off
+#define SQL_END ((sql_value_t){0})
+#define SQL_7_ENDS SQL_END, SQL_END, SQL_END, SQL_END, SQL_END, SQL_END, SQL_END
+#define SQL_14_ENDS SQL_7_ENDS, SQL_7_ENDS
+#define SQL_OF(x) _Generic((x), double: sql_of_real, char *: sql_of_text, \
+    const char *: sql_of_text, sql_value_t: sql_of_value, uint64_t: sql_of_unsigned, \
+    default: sql_of_integer)(x)
+#define SQL_WITH(...) SQL_LIST(__VA_ARGS__)
+#define SQL_LIST(text, a, b, c, d, e, f, g, h, i, j, k, l, m, n, ...) \
+    ((sql_t){text, (const sql_value_t[]){SQL_OF(a), SQL_OF(b), SQL_OF(c), SQL_OF(d), SQL_OF(e), \
+        SQL_OF(f), SQL_OF(g), SQL_OF(h), SQL_OF(i), SQL_OF(j), SQL_OF(k), SQL_OF(l), SQL_OF(m), \
+        SQL_OF(n), SQL_END}})
+// clang-format on
