@@ -79,7 +79,7 @@ CREATE TABLE range (
     id INTEGER PRIMARY KEY AUTOINCREMENT,
     title TEXT NOT NULL,
     form TEXT NOT NULL,       -- 'expression' for a list of numbers from a file
-    spec TEXT,                -- the form, its parameters, d and n, as JSON; NULL for a list
+    spec TEXT,                -- the form, its parameters, d and n, as range_text gives them; NULL for a list
     n_lo INTEGER NOT NULL,    -- in a list, n is the place in it, and there is one d
     n_hi INTEGER NOT NULL,
     d_count INTEGER NOT NULL,

@@ -29,7 +29,6 @@ static size_t field_size(const field_t *field)
     case FIELD_CHOICE:
         return sizeof(int);
     case FIELD_TEXT:
-    case FIELD_JSON:
         return sizeof(void *);
     case FIELD_BYTES:
     case FIELD_LIST:
@@ -118,8 +117,6 @@ static json_t *encode_value(const field_t *field, const void *slot)
         return json_string(field->choices[*(const int *)slot]);
     case FIELD_BYTES:
         return encode_bytes(slot);
-    case FIELD_JSON:
-        return json_incref(*(json_t *const *)slot);
     case FIELD_STRUCT:
         return message_encode(field->message, slot);
     case FIELD_LIST:
@@ -236,9 +233,6 @@ static bool decode_value(const field_t *field, void *slot, json_t *json, err_t *
         return decode_choice(field, slot, json_string_value(json), err);
     case FIELD_BYTES:
         return decode_bytes(field, slot, json, err);
-    case FIELD_JSON:
-        *(json_t **)slot = json_incref(json);
-        return json_is_object(json) || err_set(err, ERR_INPUT, "expected an object");
     case FIELD_STRUCT:
         return decode_struct(field->message, slot, json, err);
     case FIELD_LIST:
@@ -260,8 +254,6 @@ static void clear_value(const field_t *field, void *slot)
 {
     if (field->type == FIELD_TEXT) {
         free((void *)*(const char **)slot);
-    } else if (field->type == FIELD_JSON) {
-        json_decref(*(json_t **)slot);
     } else if (field->type == FIELD_STRUCT) {
         message_clear(field->message, slot);
     } else if (field->type == FIELD_BYTES || field->type == FIELD_LIST) {

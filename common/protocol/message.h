@@ -32,7 +32,6 @@ typedef enum {
     FIELD_TEXT,   /* const char *, of at most `max` bytes */
     FIELD_CHOICE, /* an enum, as one of `choices`. An unknown name gives 0 */
     FIELD_BYTES,  /* message_bytes_t of at most `max`, in base64 */
-    FIELD_JSON,   /* json_t *: an object that another module reads */
     FIELD_STRUCT, /* a struct described by `message` */
     FIELD_LIST,   /* MESSAGE_LIST of at most `max` of `item` */
 } field_type_t;

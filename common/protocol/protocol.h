@@ -110,7 +110,7 @@ typedef struct {
     double hold;      /* seconds that the lease lasts from now, and from each heartbeat */
     double heartbeat; /* seconds between heartbeats */
 
-    json_t *range;         /* sieve: the band, as a range */
+    const char *range;     /* sieve: the band, for range_parse */
     uint64_t from, to;     /* sieve: the primes to try, both ends included */
     message_bytes_t alive; /* sieve: bit i % 8 of byte i / 8 is set if candidate i is left */
 
