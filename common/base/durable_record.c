@@ -1,5 +1,6 @@
 /* A record's bytes: "CURIOREC", the kind padded with NULs, the version, the contents, and the
- * BLAKE2b hash of all that. This frame never changes, so damage is told apart from a newer version. */
+ * BLAKE2b hash of all that. This frame never changes, so damage is told apart from a newer version.
+ */
 #include "common/base/durable.h"
 
 #include "common/base/memory.h"

@@ -4,7 +4,9 @@
 
 #include <string.h>
 
-enum { WORD = sizeof(uint64_t) };
+enum {
+    WORD = sizeof(uint64_t)
+};
 
 /* Room for `size` more bytes, and a word beyond them. */
 static uint8_t *extend(pack_t *pack, size_t size)

@@ -25,7 +25,7 @@ typedef struct checkpoint checkpoint_t;
 
 typedef struct {
     /* With N, this identifies the loop, so it holds every parameter that the state depends on, as
-     * in "rw-cor1 q=11 step 2". Its spelling is part of the stored format. */
+     * in "rw-cor1 q=11 step 2". Its spelling is part of the stored format. NULL saves nothing. */
     const char *method;
     const char *stage; /* for people */
 

@@ -20,5 +20,5 @@ bool fermat_run(mpz_t residue, mod_t *mod, long base, points_t *points, const ta
 /* The low 64 bits. PFGW's RES64 is this for base 3, printed with "%016" PRIX64. */
 uint64_t fermat_res64(const mpz_t residue);
 
-/* Holds the task's arithmetic against known answers and against GMP, in a fraction of a second. */
+/* Holds the task's arithmetic against known answers, in a fraction of a second. */
 bool fermat_self_test(const mod_options_t *arithmetic, err_t *err);

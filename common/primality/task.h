@@ -34,12 +34,15 @@ typedef struct {
     /* The folder for checkpoints, made when it is first needed; NULL for none. They stay until
      * checkpoint_discard(), which the caller owes once the result is safe. */
     const char *checkpoint_dir;
-    double checkpoint_seconds; /* between saves; 0 means a minute */
+    double checkpoint_seconds; /* between saves; 0 means 10 at first, rising to 60 */
 } task_t;
 
 static inline bool task_stopping(const task_t *task)
 {
     return task->stop && atomic_load(task->stop);
 }
+
+/* Fails with ERR_STOPPED if the task has been asked to stop. */
+bool task_proceed(const task_t *task, err_t *err);
 
 void task_notice(const task_t *task, const char *format, ...) PRINTF_LIKE(2, 3);

@@ -7,7 +7,8 @@
  *
  * This is Pietrzak's halving proof (ePrint 2018/627), for any exponent as in Li and Gallot
  * (arXiv:2209.15623). Everything but the coding is slow: keep it off an event loop. Throughout,
- * `sparse` is as for mod_new(). */
+ * `sparse` is as for mod_new(), and `salt` is a number that the prover and the checker agree on. A
+ * proof fails under any other salt, so it is of no use to someone who steals it. */
 #pragma once
 
 #include "common/primality/task.h"
@@ -32,7 +33,7 @@ int proof_depth(uint64_t digits);
 
 /* Runs the Fermat test to base 3 and proves its residue. It fails as fermat_test() does, and
  * leaves checkpoints to discard in the same way. */
-bool proof_test(proof_t *proof, const mpz_t n, const sparse_t *sparse, int depth,
+bool proof_test(proof_t *proof, const mpz_t n, const sparse_t *sparse, int depth, uint64_t salt,
                 const task_t *task, err_t *err);
 
 typedef enum {
@@ -45,14 +46,14 @@ typedef enum {
 
 /* The whole check, in about 2^-depth of the test's time. Fails only when stopped. */
 bool proof_check(proof_verdict_t *verdict, const proof_t *proof, const mpz_t n,
-                 const sparse_t *sparse, const task_t *task, err_t *err);
+                 const sparse_t *sparse, uint64_t salt, const task_t *task, err_t *err);
 
 /* The quick part of the check. PROOF_VALID here means that the proof is valid if computing
  * `certificate` gives `answer`, which must stay secret. Each call blinds afresh. Fails only when
  * stopped. */
 bool proof_certificate(proof_verdict_t *verdict, certificate_t *certificate,
                        certificate_answer_t *answer, const proof_t *proof, const mpz_t n,
-                       const sparse_t *sparse, const task_t *task, err_t *err);
+                       const sparse_t *sparse, uint64_t salt, const task_t *task, err_t *err);
 
 /* The most bytes that an encoded proof of this depth, or any certificate, can take. */
 size_t proof_size_limit(uint64_t digits, int depth);

@@ -1,0 +1,27 @@
+/* The powers that proofs need. Those of a full-size base go by sliding windows. */
+#pragma once
+
+#include "common/primality/task.h"
+
+#define POWER_MAX_WIDTH 5
+
+typedef struct {
+    mod_t *mod;
+    int width;
+    residue_t *odd[1 << (POWER_MAX_WIDTH - 1)]; /* base^1, base^3, base^5, ... */
+} power_table_t;
+
+/* Costs 2^(width-1) products and as many residues; a step then needs 1/(width+1) of a product. */
+void power_table_init(power_table_t *table, mod_t *mod, const residue_t *base, int width);
+void power_table_clear(power_table_t *table);
+
+/* As mod_power_steps(), with the table's base. */
+void power_table_steps(const power_table_t *table, residue_t *x, const mpz_t exponent,
+                       uint64_t high, uint64_t low);
+
+/* x = x^exponent, for an exponent >= 1. It is tuned for 64 bits. */
+void power_raise(mod_t *mod, residue_t *x, const mpz_t exponent);
+
+/* mod_power_steps() with the base of the Fermat test. Fails only when stopped. */
+bool power_base_steps(mod_t *mod, residue_t *x, const mpz_t exponent, uint64_t high, uint64_t low,
+                      const task_t *task, err_t *err);

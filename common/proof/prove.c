@@ -1,0 +1,135 @@
+/* The worker's side. Each round halves every stretch of the test, and sends the product of the
+ * stretches' midpoints, weighted by the challenges so far. */
+#include "common/proof/proof.h"
+
+#include "common/primality/checkpoint.h"
+#include "common/primality/fermat.h"
+#include "common/proof/challenge.h"
+#include "common/proof/power.h"
+
+typedef struct {
+    mod_t *mod;
+    points_t *points;
+    int depth;
+    mpz_t challenges[PROOF_MAX_DEPTH];
+    uint64_t points_used;
+    checkpoint_t *pace;
+    bool repaired;
+    const task_t *task;
+} prover_t;
+
+/* x = the point `index`, computed again from the nearest earlier one that is left. */
+static bool repair_point(prover_t *prover, size_t index, residue_t *x, err_t *err)
+{
+    size_t count = (size_t)1 << prover->depth;
+    size_t from = index + 1;
+    while (from < count && !points_get(prover->points, from, x))
+        from++;
+    if (from == count)
+        mod_set_si(prover->mod, x, 1);
+    mpz_t exponent;
+    mpz_init(exponent);
+    mpz_sub_ui(exponent, mod_modulus(prover->mod), 1);
+    uint64_t spacing = points_spacing(mod_modulus(prover->mod), prover->depth);
+    bool ok = true;
+    for (; ok && from > index; from--) {
+        ok = power_base_steps(prover->mod, x, exponent, from * spacing, (from - 1) * spacing,
+                              prover->task, err);
+        if (ok)
+            points_put(prover->points, from - 1, x);
+    }
+    mpz_clear(exponent);
+    return ok;
+}
+
+static bool load_point(prover_t *prover, size_t index, residue_t *x, err_t *err)
+{
+    prover->points_used++;
+    if (!points_get(prover->points, index, x)) {
+        if (!prover->repaired)
+            task_notice(prover->task, "values saved for the proof are lost: computing them again");
+        prover->repaired = true;
+        if (!repair_point(prover, index, x, err))
+            return false;
+    }
+    return checkpoint_poll(prover->pace, err);
+}
+
+/* The weighted product of the midpoints of the 2^round stretches. The earlier half of each
+ * split carries its challenge, so the product is a binary tree with one power at each node; a stack
+ * holds the subtrees that wait for their later halves. */
+static bool weigh_midpoints(prover_t *prover, int round, mpz_t middle, err_t *err)
+{
+    mod_t *mod = prover->mod;
+    residue_t *stack[PROOF_MAX_DEPTH];
+    int height = 0;
+    size_t span = (size_t)1 << (prover->depth - round);
+    bool ok = true;
+    for (size_t stretch = (size_t)1 << round; ok && stretch-- > 0;) {
+        stack[height++] = mod_residue(mod);
+        ok = load_point(prover, stretch * span + span / 2, stack[height - 1], err);
+        for (int level = 0; ok && level < round && !(stretch >> level & 1); level++) {
+            residue_t *later = stack[--height];
+            residue_t *earlier = stack[height - 1];
+            power_raise(mod, earlier, prover->challenges[round - 1 - level]);
+            mod_mul(mod, earlier, earlier, later);
+            mod_release(mod, later);
+            ok = task_proceed(prover->task, err);
+        }
+    }
+    if (ok)
+        mod_get(mod, middle, stack[0]);
+    while (height > 0)
+        mod_release(mod, stack[--height]);
+    return ok;
+}
+
+static bool prove(prover_t *prover, proof_t *proof, uint64_t salt, err_t *err)
+{
+    checkpoint_state_t state = {
+        .stage = "proof of the residue",
+        .done = &prover->points_used,
+        .total = ((uint64_t)1 << proof->depth) - 1,
+    };
+    prover->pace = checkpoint_open(prover->task, prover->mod, &state, err);
+    transcript_t transcript;
+    transcript_begin(&transcript, proof, mod_modulus(prover->mod), salt);
+    bool ok = true;
+    for (int round = 0; round < proof->depth; round++) {
+        mpz_init(prover->challenges[round]);
+        ok = ok && weigh_midpoints(prover, round, proof->middles[round], err);
+        transcript_challenge(&transcript, prover->challenges[round], proof->middles[round]);
+    }
+    for (int round = 0; round < proof->depth; round++)
+        mpz_clear(prover->challenges[round]);
+    checkpoint_close(prover->pace);
+    return ok;
+}
+
+/* Repairs run without the error check, and a bad proof would be held against the volunteer. */
+static bool check_own_proof(const proof_t *proof, const mpz_t n, const sparse_t *sparse,
+                            uint64_t salt, const task_t *task, err_t *err)
+{
+    proof_verdict_t verdict;
+    if (!proof_check(&verdict, proof, n, sparse, salt, task, err))
+        return false;
+    if (verdict != PROOF_INVALID)
+        return true;
+    checkpoint_discard(task, n);
+    return err_set(err, ERR_SYSTEM, "the proof failed its own check: this machine miscomputes");
+}
+
+bool proof_test(proof_t *proof, const mpz_t n, const sparse_t *sparse, int depth, uint64_t salt,
+                const task_t *task, err_t *err)
+{
+    if (depth < 1 || depth > PROOF_MAX_DEPTH)
+        return err_set(err, ERR_INPUT, "a proof's depth must be from 1 to %d", PROOF_MAX_DEPTH);
+    proof->depth = depth;
+    mod_t *mod = mod_new(n, sparse, &task->arithmetic);
+    prover_t prover = {.mod = mod, .points = points_new(mod, depth), .depth = depth, .task = task};
+    bool ok = fermat_run(proof->residue, mod, FERMAT_BASE, prover.points, task, err) &&
+              prove(&prover, proof, salt, err);
+    points_free(prover.points);
+    mod_free(mod);
+    return ok && (!prover.repaired || check_own_proof(proof, n, sparse, salt, task, err));
+}
