@@ -17,6 +17,15 @@ add_project_arguments(
     '-ffp-contract=off'),
   language: 'c')
 
+if get_option('fuzzers')
+  add_project_arguments('-fsanitize=fuzzer-no-link',
+    '-fsanitize-coverage-ignorelist=' + meson.project_source_root() / 'tests/fuzz/uncovered.txt',
+    language: 'c')
+endif
+if get_option('b_sanitize') != 'none'
+  add_project_arguments('-fno-sanitize-recover=all', language: 'c')
+endif
+
 root = include_directories('.')
 common_deps = [
   dependency('gmp'), dependency('jansson'), dependency('libuv'), dependency('libsodium'),

@@ -44,3 +44,8 @@ char *mem_printf(const char *format, ...)
     va_end(args);
     return or_exit(length < 0 ? NULL : text);
 }
+
+FILE *mem_stream(char **text, size_t *size)
+{
+    return or_exit(open_memstream(text, size));
+}

@@ -5,6 +5,7 @@
 #include "common/base/err.h"
 
 #include <stddef.h>
+#include <stdio.h>
 
 #define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
 
@@ -19,3 +20,6 @@ void *mem_alloc_aligned(size_t alignment, size_t size) __attribute__((returns_no
 
 char *mem_strdup(const char *text) __attribute__((returns_nonnull));
 char *mem_printf(const char *format, ...) PRINTF_LIKE(1, 2) __attribute__((returns_nonnull));
+
+/* A stream that collects what is written to it. After fclose, *text holds *size bytes and a NUL. */
+FILE *mem_stream(char **text, size_t *size) __attribute__((returns_nonnull));

@@ -22,6 +22,8 @@ bool options_next(const options_t *options, option_ref_t *ref);
 
 bool options_find(const options_t *options, const char *name, option_ref_t *ref);
 
+void *options_field(option_ref_t ref);
+
 /* The name that `typo` was probably meant to be, or NULL. */
 const char *options_suggest(const options_t *options, const char *typo);
 

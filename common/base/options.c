@@ -65,7 +65,7 @@ const char *options_suggest(const options_t *options, const char *typo)
     return best;
 }
 
-static void *field_of(option_ref_t ref)
+void *options_field(option_ref_t ref)
 {
     return (char *)ref.group->values + ref.option->offset;
 }
@@ -98,7 +98,7 @@ static void list_append(option_list_t *list, const char *text)
 static bool store(option_ref_t ref, const char *text, err_t *err)
 {
     const option_t *option = ref.option;
-    void *field = field_of(ref);
+    void *field = options_field(ref);
     if (!*text)
         return err_set(err, ERR_INPUT, "the value is empty");
     switch (option->type) {
@@ -144,7 +144,7 @@ bool options_set(options_t *options, option_ref_t ref, const char *text, bool on
                  err_t *err)
 {
     if (ref.option->type == OPTION_TYPE_LIST && !options_last_use(options, ref.option))
-        ((option_list_t *)field_of(ref))->count = 0; /* the user's items replace the default */
+        ((option_list_t *)options_field(ref))->count = 0; /* the user's items replace the default */
     option_use_t *use = mem_alloc(1, sizeof *use);
     *use = (option_use_t){ref.option, on_command_line, mem_strdup(text), options->uses};
     options->uses = use;
@@ -253,7 +253,7 @@ void options_clear(options_t *options)
 {
     for (option_ref_t ref = {0}; options_next(options, &ref);)
         if (ref.option->type == OPTION_TYPE_LIST) {
-            option_list_t *list = field_of(ref);
+            option_list_t *list = options_field(ref);
             free(list->items);
             *list = (option_list_t){0};
         }

@@ -1,0 +1,184 @@
+# shellcheck shell=bash disable=SC2154
+# The parts of `./run tests`. ./run sources this file, and lends it its variables and functions.
+
+default_parts=(lint unit system browser sanitizers fuzz threads)
+
+describe_parts() {
+    cat <<'END'
+Usage: ./run tests [PART...] [-- PYTEST OPTION...]
+
+With no PART, these run:
+  lint        clang-format, clang-tidy, shellcheck, flake8, mypy and tsc
+  unit        the C tests
+  system      the real programs, over loopback
+  browser     the pages, in Chromium
+  sanitizers  the C tests under AddressSanitizer and UBSan, built by clang
+  fuzz        each libFuzzer target for $FUZZ_SECONDS (3)
+  threads     the worker under ThreadSanitizer
+
+These run only when named:
+  long        the long forms of the system tests
+END
+}
+
+jobs=$(nproc)
+pytest_options=()
+c_test_needs=(libcmocka-dev:cmocka.pc pari-gp:gp)
+clang_needs=(clang:clang 'libclang-rt-dev:/usr/lib/llvm-*/lib/clang/*/lib/linux/libclang_rt.asan*')
+pytest_needs=(python3-pytest:pytest.py python3-pytest-xdist:xdist.py)
+system_needs=("${pytest_needs[@]}" pari-gp:gp python3-jsonschema:jsonschema.py python3-yaml:yaml.py
+    openssl:openssl)
+
+# A newer compiler's warnings must not stop a user, so they are errors in CI alone.
+werror=-Dwerror=false
+[[ -z ${CI-} ]] || werror=-Dwerror=true
+
+# The project's files with these names. It does not ask git, since an archive has no repository.
+sources() {
+    local pattern
+    for pattern; do
+        find client common deploy schema server tests -name node_modules -prune -o \
+            -type f -name "$pattern" -print
+    done | sort
+}
+
+run_pytest() {
+    PYTHONDONTWRITEBYTECODE=1 fix_addresses "$python" -m pytest -q -ra "$@" "${pytest_options[@]}"
+}
+
+# Puts a package's programs on the PATH without installing it, which would start its service.
+borrow() {
+    local package=$1 program=$2 folder=$root/build/borrowed
+    PATH=$PATH:$folder/usr/bin
+    is_present "$program" && return
+    command -v apt-get >/dev/null || die "please install $program"
+    say "unpacking $package into $folder"
+    mkdir -p "$folder"
+    (cd "$folder" && { quietly apt-get download "$package" 2>/dev/null ||
+        { apt_get update && quietly apt-get download "$package"; }; })
+    dpkg-deb -x "$folder/$package"_*.deb "$folder"
+    rm "$folder/$package"_*.deb
+}
+
+# The sanitizers of clang 14 cannot start under the wide address randomisation of recent kernels.
+fix_addresses() {
+    if setarch -R true 2>/dev/null; then
+        setarch -R "$@"
+    else
+        "$@"
+    fi
+}
+
+build_optimised() {
+    need "${build_needs[@]}" "${c_test_needs[@]}"
+    configure build "$werror"
+    compile build "$@"
+}
+
+# build_sanitized FOLDER SANITIZERS [MESON OPTION...]
+build_sanitized() {
+    need "${build_needs[@]}" "${c_test_needs[@]}" "${clang_needs[@]}"
+    CC=clang configure "$1" "$werror" -Db_sanitize="$2" -Db_lundef=false -Doptimization=1 "${@:3}"
+}
+
+part_lint() {
+    need clang-format:clang-format clang-tidy:clang-tidy shellcheck:shellcheck flake8:flake8.py \
+        mypy:mypy.py node-typescript:tsc
+    build_optimised
+    sources '*.c' '*.h' | xargs clang-format --dry-run --Werror
+    { echo run .ci/run && sources '*.sh' '*.sbatch' '*.postinst' '*.postrm'; } | xargs shellcheck -x
+    sources '*.py' | xargs "$python" -m flake8
+    sources '*.py' | grep -v ^tests/ | xargs -r "$python" -m mypy --strict --cache-dir build/mypy
+    tsc -p server/web
+    sources '*.c' | grep -v ^tests/ | xargs -P "$jobs" -n 4 clang-tidy --quiet -p build \
+        --extra-arg=-w 2>&1 | { grep -v 'warnings\? generated' || true; }
+}
+
+part_unit() {
+    build_optimised all unit-tests
+    meson test -C build --no-rebuild --print-errorlogs
+}
+
+part_system() {
+    need "${system_needs[@]}"
+    borrow prometheus promtool
+    build_optimised
+    run_pytest -n "$jobs" --dist loadfile tests/system
+}
+
+part_browser() {
+    need "${system_needs[@]}" chromium:chromium chromium-driver:chromedriver \
+        python3-selenium:selenium.py npm:npm
+    [[ -d tests/browser/node_modules ]] || quietly npm ci --prefix tests/browser
+    build_optimised
+    run_pytest tests/browser
+}
+
+part_sanitizers() {
+    build_sanitized build-asan address,undefined -Dfuzzers=true
+    compile build-asan unit-tests
+    fix_addresses meson test -C build-asan --no-rebuild --print-errorlogs
+}
+
+# The corpus grows in the build folder from run to run, and an input that fails is saved there.
+fuzz_one() {
+    local name=$1 corpus=build-asan/corpus/$1 inputs=()
+    mkdir -p "$corpus"
+    [[ -d tests/fuzz/seeds/$name ]] && inputs+=("tests/fuzz/seeds/$name")
+    [[ -f tests/fuzz/$name.dict ]] && inputs+=("-dict=tests/fuzz/$name.dict")
+    quietly fix_addresses "build-asan/tests/fuzz/fuzz_$name" -max_total_time="${FUZZ_SECONDS:-3}" \
+        -seed="${FUZZ_SEED:-1}" -timeout=60 -close_fd_mask=3 -artifact_prefix="$corpus-" \
+        "$corpus" "${inputs[@]}"
+    echo "fuzz_$name: nothing found; the corpus holds $(find "$corpus" -type f | wc -l) inputs"
+}
+
+part_fuzz() {
+    build_sanitized build-asan address,undefined -Dfuzzers=true
+    compile build-asan fuzzers
+    local source
+    for source in tests/fuzz/fuzz_*.c; do
+        fuzz_one "$(basename "${source#*fuzz_}" .c)"
+    done
+}
+
+part_threads() {
+    need "${system_needs[@]}"
+    build_sanitized build-tsan thread
+    compile build-tsan
+    CURIO_BUILD=build-tsan run_pytest -k threads tests/system
+}
+
+part_long() {
+    need "${system_needs[@]}"
+    build_optimised
+    run_pytest -m long tests/system
+}
+
+# Runs every part even after one fails, and sums them up.
+run_tests() {
+    local parts=() failed=() part started status
+    while (($#)) && [[ $1 != -- ]]; do
+        [[ $1 == --help || $1 == -h ]] && describe_parts && return
+        declare -F "part_$1" >/dev/null || { say "'$1' is no part; see './run tests --help'"; exit 2; }
+        parts+=("$1")
+        shift
+    done
+    pytest_options=("${@:2}")
+    ((${#parts[@]})) || parts=("${default_parts[@]}")
+
+    cd "$root" || exit
+    for part in "${parts[@]}"; do
+        say "== $part"
+        started=$SECONDS
+        # Not under `if` or `||`, where bash would ignore -e inside the part.
+        set +e
+        (set -e; "part_$part")
+        status=$?
+        set -e
+        ((status == 0)) || failed+=("$part")
+        say "== $part took $((SECONDS - started)) s"
+    done
+    ((${#failed[@]} == 0)) || say "failed: ${failed[*]}"
+    echo "parts: $((${#parts[@]} - ${#failed[@]})) passed, ${#failed[@]} failed"
+    ((${#failed[@]} == 0))
+}

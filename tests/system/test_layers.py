@@ -1,0 +1,70 @@
+"""Includes go one way between folders."""
+
+import re
+
+from harness import ROOT
+
+# Each folder, with those that it may include besides what they may.
+BELOW = {
+    "common/base": [],
+    "common/number": ["common/base"],
+    "common/files": ["common/number"],
+    "common/arith": ["common/number"],
+    "common/primality": ["common/arith"],
+    "common/proof": ["common/primality"],
+    "common/protocol": ["common/proof"],
+    "common": ["common/protocol", "common/files"],
+    "client/sieve": ["common"],
+    "client/net": ["common"],
+    "client/worker": ["client/sieve", "client/net"],
+    "client/cli": ["client/worker"],
+    "client": ["client/cli"],
+    "schema": [],
+    "server/web": ["common"],
+    "server/store": ["common", "schema"],
+    "server/scheduler": ["server/store"],
+    "server/api": ["server/scheduler", "server/web"],
+    "server/http": ["server/api"],
+    "server": ["server/http"],
+}
+
+# Libraries and system headers that belong to one place.
+CONFINED = {
+    r"sqlite3\.h": ("server/store/", "server/main.c"),
+    r"microhttpd\.h": ("server/http/", "server/main.c"),
+    r"linux/.*|sys/(prctl|syscall|sysinfo|epoll|inotify|eventfd|timerfd|signalfd)\.h":
+        ("common/base/system",),
+}
+
+
+def folder_of(path):
+    return "/".join(path.split("/")[:-1][:2])
+
+
+def reachable(folder):
+    return {folder}.union(*map(reachable, BELOW[folder]))
+
+
+def includes(opening):
+    found = [(str(path.relative_to(ROOT)), header)
+             for top in ("client", "common", "server")
+             for path in sorted((ROOT / top).rglob("*.[ch]"))
+             for header in re.findall(rf'^#\s*include {opening}(.+?)[">]', path.read_text(), re.M)]
+    assert found
+    return found
+
+
+def test_folders_include_only_those_below_them():
+    assert [(source, header) for source, header in includes('"')
+            if "/" in header and folder_of(header) not in reachable(folder_of(source))] == []
+
+
+def test_arithmetic_is_behind_one_header():
+    assert {header for source, header in includes('"') if header.startswith("common/arith/")
+            and not source.startswith("common/arith/")} == {"common/arith/mod.h"}
+
+
+def test_libraries_stay_in_their_places():
+    assert [(source, header) for source, header in includes("<")
+            for pattern, places in CONFINED.items()
+            if re.fullmatch(pattern, header) and not source.startswith(places)] == []
