@@ -242,7 +242,8 @@ class Cluster:
         """`curio work` on one thread, for a Server or a URL. `.folder` is its --dir."""
         folder = folder or self._stem("worker")
         worker = self.spawn(CURIO, "work", "--server", getattr(server, "url", server),
-                            "--dir", folder, "--threads", 1, *arguments, env=env)
+                            "--dir", folder, "--threads", 1, "--priority", "normal", *arguments,
+                            env=env)
         worker.folder = Path(folder)
         return worker
 
