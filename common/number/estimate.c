@@ -1,0 +1,90 @@
+/* By Mertens's theorem, a number N that has no prime factor up to P is prime with the chance
+ * e^gamma * ln(P) / ln(N). The share of a form's candidates that have none depends on the form, so
+ * it is measured on a sample. The rest is a sum over slices of n, within which N changes little. */
+#include "common/number/estimate.h"
+
+#include "common/number/cost.h"
+#include "common/number/factor.h"
+#include "common/number/word.h"
+
+#include <math.h>
+
+#define E_TO_GAMMA 1.781072417990198
+
+/* P. Larger primes treat every form nearly alike, and would make each sample dearer. */
+#define SAMPLE_DEPTH 256
+
+/* About a tenth of these survive, which measures their share to 5%. */
+#define SAMPLES 4096
+
+/* A slice's last n is this many times its first. */
+#define SLICE_RATIO 1.25
+
+/* The places of the samples are multiples of this, modulo the size of the range. Being a prime
+ * above any size, it leaves out no residue class of n or of d. */
+#define SAMPLE_STRIDE UINT64_C(11400714819323198549)
+
+static bool survives(const range_t *range, uint64_t place, const uint64_t *primes)
+{
+    int64_t d = range->d[place % range->d_count];
+    uint64_t n = range->n_lo + place / range->d_count;
+    sparse_t number;
+    range_candidate(&number, range, d, n);
+    for (const uint64_t *p = primes; *p; p++)
+        if (sparse_has_factor_ui(&number, *p))
+            return false;
+    return !range_is_trivial(range, d, n);
+}
+
+/* Exact for a range of no more than SAMPLES candidates. */
+static double surviving_share(const range_t *range)
+{
+    uint64_t primes[SAMPLE_DEPTH / 2] = {0};
+    for (uint64_t p = 2, count = 0; p < SAMPLE_DEPTH; p++)
+        if (word_is_prime(p))
+            primes[count++] = p;
+
+    uint64_t size = range_size(range);
+    uint64_t samples = size < SAMPLES ? size : SAMPLES, alive = 0;
+    for (uint64_t i = 0; i < samples; i++)
+        alive += survives(range, word_mul(i, SAMPLE_STRIDE, size), primes);
+    return (double)alive / (double)samples;
+}
+
+static void add_slice(estimate_t *estimate, const range_t *slice, double share)
+{
+    sparse_t middle;
+    range_candidate(&middle, slice, slice->d[slice->d_count / 2], (slice->n_lo + slice->n_hi) / 2);
+    double digits = fmax(sparse_log10(&middle), 1);
+    double alive = share * (double)range_size(slice);
+
+    /* Sieving to the limit is as good as any depth for the chance, and lets cost_survival allow
+     * for forms whose factors are all large. */
+    double chance = cost_survival(slice, SAMPLE_DEPTH, FACTOR_MAX) * E_TO_GAMMA *
+                    log10((double)FACTOR_MAX) / digits;
+    estimate->primes += alive * fmin(chance, 1);
+
+    alive *= cost_survival(slice, SAMPLE_DEPTH, FACTOR_TINY_MAX);
+    estimate->depth = cost_best_depth(slice, FACTOR_TINY_MAX, (uint64_t)ceil(alive));
+    alive *= cost_survival(slice, FACTOR_TINY_MAX, estimate->depth);
+    estimate->survivors += alive;
+    estimate->seconds += alive * cost_test_seconds(digits) +
+                         cost_sieve_seconds(slice, FACTOR_TINY_MAX, estimate->depth);
+}
+
+estimate_t estimate_range(const range_t *range)
+{
+    estimate_t estimate = {.candidates = range_size(range)};
+    double share = surviving_share(range);
+    /* Each step of n doubles the length of a Fermat number. */
+    sequence_t sequence;
+    range_sequence(&sequence, range, range->d[0]);
+    double ratio = sequence.kind == SEQUENCE_FERMAT ? 1 : SLICE_RATIO;
+
+    range_t slice = *range;
+    for (; slice.n_lo <= range->n_hi; slice.n_lo = slice.n_hi + 1) {
+        slice.n_hi = (uint64_t)fmin((double)slice.n_lo * ratio, (double)range->n_hi);
+        add_slice(&estimate, &slice, share);
+    }
+    return estimate;
+}
