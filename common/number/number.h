@@ -34,6 +34,7 @@ bool number_parse(number_t *number, const char *expression, err_t *err);
 /* `sparse` must be canonical and within NUMBER_MAX_DIGITS. */
 void number_set_sparse(number_t *number, const sparse_t *sparse);
 
-/* The canonical terms of an expression, in time that depends only on its length: this is the call
- * for a stranger's text, and for long files. It fails when only evaluation could find the terms. */
+/* The canonical terms of an expression, in about a microsecond and never more than milliseconds:
+ * this is the call for a stranger's text, and for long files. It fails when there are none, or when
+ * only a long evaluation could find them. */
 bool number_parse_sparse(sparse_t *sparse, const char *expression, err_t *err);

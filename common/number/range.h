@@ -46,7 +46,7 @@ char *range_get(const range_t *range, const char *name);
 /* The whole range as options, "--form nines --n 3..2000 --m 1 --d 1,2,4,5,7,8". Free it. */
 char *range_text(const range_t *range);
 
-/* Reads what range_text wrote into a fresh range, and finishes it. */
+/* Reads what range_text wrote into a fresh range, and finishes it. A failure leaves it empty. */
 bool range_parse(range_t *range, const char *text, err_t *err);
 
 /* The count of pairs (d, n). */
@@ -65,5 +65,5 @@ void range_candidate(sparse_t *number, const range_t *range, int64_t d, uint64_t
 bool range_is_trivial(const range_t *range, int64_t d, uint64_t n);
 
 /* Whether the canonical `number` is a candidate of the range, and if so which. Where the range
- * holds it twice (d = 1 and d = 2 in base 2), this gives the pair with the least d. */
+ * holds it twice (d = 1 and d = 2 in base 2), it always gives the same pair. */
 bool range_locate(const range_t *range, const sparse_t *number, int64_t *d, uint64_t *n);

@@ -1,5 +1,15 @@
 #include "common/number/sparse.h"
 
+#include "common/number/word.h"
+
+#include <inttypes.h>
+#include <math.h>
+#include <stdio.h>
+
+/* Once the leading terms fill this many bits, the others, whose coefficients have under 64 bits,
+ * cannot change the sign or any digit of a double. */
+#define HEAD_BITS 160
+
 void sparse_value(mpz_t value, const sparse_t *sparse)
 {
     mpz_t term;
@@ -11,4 +21,171 @@ void sparse_value(mpz_t value, const sparse_t *sparse)
         mpz_add(value, value, term);
     }
     mpz_clear(term);
+}
+
+char *sparse_text(char text[SPARSE_TEXT_SIZE], const sparse_t *sparse)
+{
+    size_t used = 0;
+    snprintf(text, SPARSE_TEXT_SIZE, "0");
+    for (int i = 0; i < sparse->count; i++) {
+        sparse_term_t term = sparse->terms[i];
+        const char *sign = term.coeff < 0 ? "-" : i > 0 ? "+" : "";
+        uint64_t size = sparse_magnitude(term.coeff);
+        char *end = text + used;
+        size_t room = SPARSE_TEXT_SIZE - used;
+        if (term.exp == 0)
+            used += (size_t)snprintf(end, room, "%s%" PRIu64, sign, size);
+        else if (size == 1)
+            used +=
+                (size_t)snprintf(end, room, "%s%" PRIu64 "^%" PRIu64, sign, sparse->base, term.exp);
+        else
+            used += (size_t)snprintf(end, room, "%s%" PRIu64 "*%" PRIu64 "^%" PRIu64, sign, size,
+                                     sparse->base, term.exp);
+    }
+    return text;
+}
+
+bool sparse_equal(const sparse_t *x, const sparse_t *y)
+{
+    if (x->count != y->count)
+        return false;
+    for (int i = 0; i < x->count; i++) {
+        if (x->terms[i].coeff != y->terms[i].coeff || x->terms[i].exp != y->terms[i].exp)
+            return false;
+    }
+    return x->base == y->base || x->count == 0 || x->terms[0].exp == 0;
+}
+
+/* The terms from `first` on, as head * base^exp. */
+typedef struct {
+    double head;
+    uint64_t exp;
+} estimate_t;
+
+/* Adds the leading terms exactly, since they may cancel. */
+static estimate_t estimate_exactly(const sparse_t *sparse, int first)
+{
+    mpz_t head, scale;
+    mpz_inits(head, scale, NULL);
+    uint64_t exp = 0;
+    for (int i = first; i < sparse->count; i++) {
+        if (mpz_sgn(head) != 0) {
+            uint64_t gap = exp - sparse->terms[i].exp;
+            double bits = (double)mpz_sizeinbase(head, 2);
+            if (bits + (double)gap * log2((double)sparse->base) > HEAD_BITS)
+                break;
+            mpz_ui_pow_ui(scale, sparse->base, gap);
+            mpz_mul(head, head, scale);
+        }
+        mpz_set_si(scale, sparse->terms[i].coeff);
+        mpz_add(head, head, scale);
+        exp = sparse->terms[i].exp;
+    }
+    estimate_t result = {mpz_get_d(head), exp};
+    mpz_clears(head, scale, NULL);
+    return result;
+}
+
+static estimate_t estimate(const sparse_t *sparse, int first)
+{
+    const sparse_term_t *top = &sparse->terms[first];
+    if (first + 1 < sparse->count && top[0].exp - top[1].exp > HEAD_BITS)
+        return (estimate_t){(double)top->coeff, top->exp};
+    return estimate_exactly(sparse, first);
+}
+
+static double estimate_log10(estimate_t size, uint64_t base)
+{
+    return size.head == 0 ? 0 : log10(fabs(size.head)) + (double)size.exp * log10((double)base);
+}
+
+double sparse_log10(const sparse_t *sparse)
+{
+    return estimate_log10(estimate(sparse, 0), sparse->base);
+}
+
+uint64_t sparse_digits_of(const mpz_t value)
+{
+    uint64_t digits = mpz_sizeinbase(value, 10); /* may be one too many */
+    mpz_t least;
+    mpz_init(least);
+    mpz_ui_pow_ui(least, 10, digits - 1);
+    if (digits > 1 && mpz_cmpabs(value, least) < 0)
+        digits--;
+    mpz_clear(least);
+    return digits;
+}
+
+uint64_t sparse_digits(const sparse_t *sparse)
+{
+    double size = sparse_log10(sparse);
+    double doubt = 1e-12 + size * 1e-14;
+    if (fabs(size - round(size)) > doubt)
+        return (uint64_t)size + 1;
+
+    /* Next to a power of ten, as nearly all our numbers are, the smaller terms decide. */
+    if (sparse->base == 10 && sparse->count > 0 && sparse->terms[0].coeff == 1) {
+        estimate_t rest = estimate(sparse, 1);
+        uint64_t exp = sparse->terms[0].exp;
+        if (estimate_log10(rest, 10) < (double)exp - 1)
+            return rest.head < 0 ? exp : exp + 1;
+    }
+    mpz_t value;
+    mpz_init(value);
+    sparse_value(value, sparse);
+    uint64_t digits = sparse_digits_of(value);
+    mpz_clear(value);
+    return digits;
+}
+
+static int compare_mpz(const sparse_t *sparse, const mpz_t other)
+{
+    estimate_t size = estimate(sparse, 0);
+    if (estimate_log10(size, sparse->base) > (double)mpz_sizeinbase(other, 10) + 1)
+        return size.head < 0 ? -1 : 1;
+    mpz_t value;
+    mpz_init(value);
+    sparse_value(value, sparse);
+    int order = mpz_cmp(value, other);
+    mpz_clear(value);
+    return order;
+}
+
+int sparse_compare(const sparse_t *sparse, uint64_t other)
+{
+    mp_limb_t limb = other;
+    mpz_t view;
+    return compare_mpz(sparse, mpz_roinit_n(view, &limb, 1));
+}
+
+uint64_t sparse_mod(const sparse_t *sparse, uint64_t p)
+{
+    uint64_t sum = 0;
+    for (int i = 0; i < sparse->count; i++) {
+        uint64_t power = word_pow(sparse->base, sparse->terms[i].exp, p);
+        sum = word_add(sum, word_mul(word_reduce(sparse->terms[i].coeff, p), power, p), p);
+    }
+    return sum;
+}
+
+bool sparse_has_factor_ui(const sparse_t *sparse, uint64_t factor)
+{
+    return factor > 1 && sparse_mod(sparse, factor) == 0 && sparse_compare(sparse, factor) > 0;
+}
+
+bool sparse_has_factor(const sparse_t *sparse, const mpz_t factor)
+{
+    if (mpz_cmp_ui(factor, 1) <= 0 || compare_mpz(sparse, factor) <= 0)
+        return false;
+    mpz_t sum, term;
+    mpz_inits(sum, term, NULL);
+    for (int i = 0; i < sparse->count; i++) {
+        mpz_set_ui(term, sparse->base);
+        mpz_powm_ui(term, term, sparse->terms[i].exp, factor);
+        mpz_mul_si(term, term, sparse->terms[i].coeff);
+        mpz_add(sum, sum, term);
+    }
+    bool divides = mpz_divisible_p(sum, factor);
+    mpz_clears(sum, term, NULL);
+    return divides;
 }

@@ -22,6 +22,11 @@ typedef struct {
     sparse_term_t terms[SPARSE_MAX_TERMS]; /* by strictly falling exponent */
 } sparse_t;
 
+static inline uint64_t sparse_magnitude(int64_t coeff)
+{
+    return coeff < 0 ? -(uint64_t)coeff : (uint64_t)coeff;
+}
+
 /* Here and below, no terms add up to 0. */
 void sparse_value(mpz_t value, const sparse_t *sparse);
 
@@ -36,6 +41,7 @@ double sparse_log10(const sparse_t *sparse);
 
 /* The exact count of decimal digits. */
 uint64_t sparse_digits(const sparse_t *sparse);
+uint64_t sparse_digits_of(const mpz_t value);
 
 /* Negative, 0 or positive as the number is below, equal to or above `other`. */
 int sparse_compare(const sparse_t *sparse, uint64_t other);

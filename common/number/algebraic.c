@@ -1,0 +1,164 @@
+#include "common/number/algebraic.h"
+
+#include "common/base/memory.h"
+#include "common/number/terms.h"
+
+/* Makes the factor canonical, and rules out the trivial ones that small numbers give. */
+static bool is_proper(sparse_t *factor, const sparse_t *number)
+{
+    return terms_canonical(factor) && sparse_compare(factor, 1) > 0 &&
+           sparse_compare(number, 1) > 0 && sparse_log10(factor) < sparse_log10(number) - 0.1;
+}
+
+/* a*x^2 + b*x + c, where x is a term. */
+static bool try_quadratic(sparse_t *factor, const sparse_t *number, int a, int b, int c,
+                          sparse_term_t x)
+{
+    *factor = (sparse_t){.base = number->base};
+    return terms_add(factor, (__int128)a * x.coeff * x.coeff, 2 * x.exp) &&
+           terms_add(factor, (__int128)b * x.coeff, x.exp) && terms_add(factor, c, 0) &&
+           is_proper(factor, number);
+}
+
+/* Finds the term whose t-th power is term/divisor. */
+static bool find_root(sparse_term_t *root, sparse_term_t term, uint64_t base, uint64_t t,
+                      unsigned divisor)
+{
+    /* One whole power is kept back for the divisor to come out of. */
+    uint64_t exp = term.exp / t - (divisor > 1 && term.exp >= t);
+    mpz_t rest;
+    mpz_init(rest);
+    mpz_ui_pow_ui(rest, base, term.exp - exp * t);
+    mpz_mul_si(rest, rest, term.coeff);
+    bool found = mpz_tdiv_q_ui(rest, rest, divisor) == 0 && mpz_root(rest, rest, t) &&
+                 mpz_cmp_ui(rest, TERMS_COEFF_LIMIT) < 0;
+    *root = (sparse_term_t){mpz_get_si(rest), exp};
+    mpz_clear(rest);
+    return found;
+}
+
+/* The least prime factor of `value` from `from` up, or 0. Smaller ones are ignored. */
+static uint64_t least_prime_factor(uint64_t value, uint64_t from)
+{
+    for (uint64_t p = 2; p < from; p++) {
+        while (value % p == 0)
+            value /= p;
+    }
+    for (uint64_t p = from; p * p <= value; p += 1 + p % 2) {
+        if (value % p == 0)
+            return p;
+    }
+    return value > 1 ? value : 0;
+}
+
+/* k*b^n + c: x + c divides x^t + c, and 2x^2 - 2x + 1 divides 4x^4 + 1. */
+static bool factor_binomial(sparse_t *factor, const sparse_t *number, int c)
+{
+    sparse_term_t top = number->terms[0], x;
+    uint64_t t = top.coeff == 1 ? least_prime_factor(top.exp, c < 0 ? 2 : 3) : 0;
+    if (t != 0 && try_quadratic(factor, number, 0, 1, c, (sparse_term_t){1, top.exp / t}))
+        return true;
+
+    /* When t divides n, k itself must be a t-th power. Otherwise k completes the rest of b^n, as in
+     * 3*12^n, which is worth trying for small t only. */
+    static const uint8_t PRIMES[] = {2,  3,  5,  7,  11, 13, 17, 19, 23,
+                                     29, 31, 37, 41, 43, 47, 53, 59, 61};
+    for (size_t i = c > 0; i < COUNT_OF(PRIMES) && top.coeff > 1; i++) {
+        t = PRIMES[i];
+        bool may_be_power = top.exp % t == 0 ? top.coeff >> t != 0 : t <= 5;
+        if (may_be_power && find_root(&x, top, number->base, t, 1) &&
+            try_quadratic(factor, number, 0, 1, c, x))
+            return true;
+    }
+    return c > 0 && find_root(&x, top, number->base, 4, 4) &&
+           try_quadratic(factor, number, 2, -2, 1, x);
+}
+
+/* x^2 + b*x + 1 divides x^(2t) + b*x^t + 1 when b = +-1, for any prime t but 3, and but 2 if b < 0.
+ */
+static bool factor_cyclotomic(sparse_t *factor, const sparse_t *number)
+{
+    const sparse_term_t *term = number->terms;
+    if (number->count != 3 || term[0].coeff != 1 || sparse_magnitude(term[1].coeff) != 1 ||
+        term[2].coeff != 1 || term[0].exp != 2 * term[1].exp)
+        return false;
+    int b = (int)term[1].coeff;
+    uint64_t t = b > 0 && term[1].exp % 2 == 0 ? 2 : least_prime_factor(term[1].exp, 5);
+    return t != 0 && try_quadratic(factor, number, 1, b, 1, (sparse_term_t){1, term[1].exp / t});
+}
+
+/* Half of all numbers fail at each prime, which saves building a discriminant of m digits. */
+static bool may_be_square(const sparse_t *a, const sparse_t *b, int c)
+{
+    static const uint16_t PRIMES[] = {1031, 1033, 1039, 1049, 1051, 1061, 1063, 1069,
+                                      1087, 1091, 1093, 1097, 1103, 1109, 1117, 1123};
+    for (size_t i = 0; i < COUNT_OF(PRIMES); i++) {
+        uint64_t p = PRIMES[i], middle = sparse_mod(b, p), top = sparse_mod(a, p);
+        mp_limb_t limb = middle * middle + 4 * (c < 0 ? top : p - top);
+        mpz_t discriminant;
+        if (mpz_kronecker_ui(mpz_roinit_n(discriminant, &limb, 1), p) < 0)
+            return false;
+    }
+    return true;
+}
+
+/* a*x^2 + b*x + c = (u*x + 1)*(v*x + c), where u is a root of u^2 - c*b*u + c*a. */
+static bool find_linear_factor(mpz_t u, const sparse_t *a, const sparse_t *b, int c)
+{
+    mpz_t root;
+    mpz_init(root);
+    sparse_value(u, b);
+    sparse_value(root, a);
+    mpz_mul_si(root, root, -4L * c);
+    mpz_addmul(root, u, u);
+    bool found = mpz_perfect_square_p(root);
+    if (found) {
+        mpz_sqrt(root, root);
+        mpz_mul_si(u, u, c);
+        /* The smaller root gives the smaller factor. */
+        (mpz_sgn(u) > 0 ? mpz_sub : mpz_add)(u, u, root);
+        mpz_divexact_ui(u, u, 2);
+    }
+    mpz_clear(root);
+    return found;
+}
+
+static bool factor_trinomial(sparse_t *factor, const sparse_t *number, int c)
+{
+    sparse_term_t top = number->terms[0];
+    sparse_t b = {.base = number->base, .count = number->count - 2};
+    uint64_t n = number->terms[b.count].exp;
+    if (n > top.exp / 2)
+        n = top.exp / 2;
+    sparse_t a = {number->base, 1, {{top.coeff, top.exp - 2 * n}}};
+    for (int i = 0; i < b.count; i++)
+        b.terms[i] = (sparse_term_t){number->terms[i + 1].coeff, number->terms[i + 1].exp - n};
+    if (!may_be_square(&a, &b, c))
+        return false;
+
+    mpz_t u;
+    mpz_init(u);
+    bool found = find_linear_factor(u, &a, &b, c);
+    int sign = mpz_sgn(u);
+    mpz_abs(u, u);
+    if (found && mpz_cmp_ui(u, TERMS_COEFF_LIMIT) < 0)
+        *factor = (sparse_t){number->base, 1, {{mpz_get_si(u), 0}}};
+    else
+        found = found && terms_split(factor, u, number->base) != TERMS_NONE;
+    mpz_clear(u);
+    for (int i = 0; found && i < factor->count; i++)
+        factor->terms[i].exp += n;
+    return found && terms_add(factor, sign, 0) && is_proper(factor, number);
+}
+
+bool algebraic_factor(sparse_t *factor, const sparse_t *number)
+{
+    if (number->count < 2 || number->terms[0].coeff < 0)
+        return false;
+    sparse_term_t last = number->terms[number->count - 1];
+    if (last.exp != 0 || sparse_magnitude(last.coeff) != 1)
+        return false;
+    if (number->count == 2)
+        return factor_binomial(factor, number, (int)last.coeff);
+    return factor_cyclotomic(factor, number) || factor_trinomial(factor, number, (int)last.coeff);
+}

@@ -1,0 +1,118 @@
+/* From a range's (d, n) to numbers, and back. */
+#include "common/number/algebraic.h"
+#include "common/number/range.h"
+#include "common/number/terms.h"
+
+#include <math.h>
+
+/* Below this many digits, d and a can be as large as base^n, so the terms do not show them. */
+#define SMALL_DIGITS 120
+
+/* From this n on, base^n is above any d. */
+#define DOMINANT_N 64
+
+uint64_t range_size(const range_t *range)
+{
+    return range->d_count * (range->n_hi - range->n_lo + 1);
+}
+
+void range_sequence(sequence_t *sequence, const range_t *range, int64_t d)
+{
+    sparse_t zero = {.base = range->base};
+    *sequence = (sequence_t){SEQUENCE_LINEAR, range->base, zero, zero, -1};
+    range->form->describe(sequence, range, d);
+}
+
+void range_candidate(sparse_t *number, const range_t *range, int64_t d, uint64_t n)
+{
+    sequence_t sequence;
+    range_sequence(&sequence, range, d);
+    sequence_at(number, &sequence, n);
+}
+
+bool range_is_trivial(const range_t *range, int64_t d, uint64_t n)
+{
+    sparse_t number, factor;
+    range_candidate(&number, range, d, n);
+    return sparse_compare(&number, 2) < 0 || algebraic_factor(&factor, &number);
+}
+
+typedef struct {
+    const range_t *range;
+    const sparse_t *number;
+    double size; /* its log10 */
+    int64_t d;   /* where it was found */
+    uint64_t n;
+} search_t;
+
+static bool is_same_number(const search_t *search, const sparse_t *other)
+{
+    if (sparse_equal(search->number, other))
+        return true;
+    if (search->size > SMALL_DIGITS || fabs(sparse_log10(other) - search->size) > 1e-9)
+        return false;
+    mpz_t x, y;
+    mpz_inits(x, y, NULL);
+    sparse_value(x, search->number);
+    sparse_value(y, other);
+    bool same = mpz_cmp(x, y) == 0;
+    mpz_clears(x, y, NULL);
+    return same;
+}
+
+static bool try_between(search_t *search, const sequence_t *sequence, double lo, double hi)
+{
+    const range_t *range = search->range;
+    lo = fmax(lo, (double)range->n_lo);
+    hi = fmin(hi, (double)range->n_hi);
+    for (search->n = (uint64_t)lo; (double)search->n <= hi; search->n++) {
+        sparse_t candidate;
+        sequence_at(&candidate, sequence, search->n);
+        if (is_same_number(search, &candidate))
+            return true;
+    }
+    return false;
+}
+
+/* The number's size gives n, wherever the first term outweighs the rest. */
+static bool try_d(search_t *search, int64_t d)
+{
+    sequence_t sequence;
+    range_sequence(&sequence, search->range, d);
+    search->d = d;
+    bool is_quadratic = sequence.kind == SEQUENCE_QUADRATIC;
+    double lead = sparse_log10(is_quadratic ? &sequence.a : &sequence.b);
+    double n = round((search->size - lead) / log10((double)sequence.base) / (1 + is_quadratic));
+    bool is_irregular = sequence.kind == SEQUENCE_FERMAT || (is_quadratic && n < DOMINANT_N);
+    return try_between(search, &sequence, n - 1, n + 1) ||
+           (is_irregular && try_between(search, &sequence, 0, DOMINANT_N));
+}
+
+/* In a large number d is one of the coefficients, but for its sign and factors of the base. */
+static bool try_coefficients(search_t *search)
+{
+    const sparse_t *number = search->number;
+    for (int i = 0; i < number->count; i++) {
+        for (__int128 d = sparse_magnitude(number->terms[i].coeff); d <= RANGE_MAX_VALUE;
+             d *= number->base) {
+            for (int sign = -1; sign <= 1; sign += 2) {
+                int64_t signed_d = sign * (int64_t)d;
+                if (range_d_index(search->range, signed_d) >= 0 && try_d(search, signed_d))
+                    return true;
+            }
+        }
+    }
+    return false;
+}
+
+bool range_locate(const range_t *range, const sparse_t *number, int64_t *d, uint64_t *n)
+{
+    search_t search = {.range = range, .number = number, .size = sparse_log10(number)};
+    bool try_all = range->by_f || search.size <= SMALL_DIGITS;
+    bool found = !range->by_f && try_coefficients(&search);
+    for (size_t i = 0; !found && try_all && i < range->d_count; i++)
+        found = try_d(&search, range->d[i]);
+    *d = search.d;
+    *n = search.n;
+    return found;
+}

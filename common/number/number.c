@@ -1,0 +1,109 @@
+#include "common/number/number.h"
+
+#include "common/base/memory.h"
+#include "common/number/expr.h"
+#include "common/number/terms.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+/* The bytes of an expression that an error quotes. */
+#define QUOTED_BYTES 60
+
+/* Steps that make this many digits in all take a few milliseconds. */
+#define QUICK_WORK 200000
+
+void number_init(number_t *number)
+{
+    *number = (number_t){.sparse = {.base = 2}, .text = mem_strdup("0"), .digits = 1};
+    mpz_init(number->value);
+}
+
+void number_clear(number_t *number)
+{
+    mpz_clear(number->value);
+    free(number->text);
+}
+
+static void set_text(number_t *number, const char *text)
+{
+    free(number->text);
+    number->text = mem_strdup(text);
+}
+
+void number_set_sparse(number_t *number, const sparse_t *sparse)
+{
+    char text[SPARSE_TEXT_SIZE];
+    set_text(number, sparse_text(text, sparse));
+    sparse_value(number->value, sparse);
+    number->digits = sparse_digits(sparse);
+    number->sparse = terms_are_constant(sparse) ? terms_constant(0) : *sparse;
+}
+
+static bool blame(const char *expression, err_t *err)
+{
+    size_t length = strnlen(expression, QUOTED_BYTES);
+    while (length > 0 && (expression[length] & 0xC0) == 0x80)
+        length--;
+    return err_prefix(err, "bad expression '%.*s%s'", (int)length, expression,
+                      expression[length] ? "..." : "");
+}
+
+static bool read_outline(expr_outline_t *outline, expr_t *expr, const char *source, err_t *err)
+{
+    if (!expr_compile(expr, source, err) || !expr_outline(outline, expr, err))
+        return false;
+    outline->has_terms = outline->has_terms && terms_canonical(&outline->terms);
+    bool past_limit = outline->has_terms && outline->size > NUMBER_MAX_DIGITS - 1 &&
+                      sparse_digits(&outline->terms) > NUMBER_MAX_DIGITS;
+    return !past_limit || expr_too_large(err);
+}
+
+static bool evaluate(number_t *number, const expr_t *expr, uint64_t base, err_t *err)
+{
+    if (!expr_evaluate(number->value, expr, err))
+        return false;
+    number->digits = sparse_digits_of(number->value);
+    if (number->digits > NUMBER_MAX_DIGITS)
+        return expr_too_large(err);
+    char text[SPARSE_TEXT_SIZE];
+    number->sparse = terms_constant(0);
+    if (terms_recognise(&number->sparse, number->value, base) == TERMS_CLEAN)
+        set_text(number, sparse_text(text, &number->sparse));
+    else
+        set_text(number, expr->count == 1 ? expr->steps[0].digits : expr->text);
+    return true;
+}
+
+bool number_parse(number_t *number, const char *expression, err_t *err)
+{
+    expr_t expr;
+    expr_outline_t outline;
+    bool ok = read_outline(&outline, &expr, expression, err);
+    if (ok && outline.has_terms && !terms_are_constant(&outline.terms))
+        number_set_sparse(number, &outline.terms);
+    else if (ok)
+        ok = evaluate(number, &expr, outline.base, err);
+    expr_clear(&expr);
+    return ok || blame(expression, err);
+}
+
+bool number_parse_sparse(sparse_t *sparse, const char *expression, err_t *err)
+{
+    expr_t expr;
+    expr_outline_t outline;
+    bool ok = read_outline(&outline, &expr, expression, err);
+    if (ok && outline.has_terms) {
+        *sparse = outline.terms;
+    } else if (ok) {
+        mpz_t value;
+        mpz_init(value);
+        bool is_short = outline.work <= QUICK_WORK;
+        ok = !is_short || expr_evaluate(value, &expr, err);
+        if (ok && (!is_short || terms_recognise(sparse, value, outline.base) == TERMS_NONE))
+            ok = err_set(err, ERR_INPUT, "it is not a sum of a few terms k*b^n");
+        mpz_clear(value);
+    }
+    expr_clear(&expr);
+    return ok || blame(expression, err);
+}
