@@ -1,0 +1,149 @@
+#include "client/sieve/plan.h"
+
+#include "common/base/memory.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+/* In units of one baby step or giant step: starting the search of a class, and passing one over. */
+#define START_COST 24.0
+#define SKIP_COST 3.0
+
+/* A g costs about g/2 steps and leaves 2 * sqrt(candidates / g), which is least near
+ * g = 1.6 * cbrt(candidates). Few p offer a choice, so one a few times larger is still taken. */
+#define G_PER_CUBE_ROOT 5.0
+
+static plan_coefficient_t split_coefficient(const sparse_t *sparse)
+{
+    plan_coefficient_t coefficient = {.rest.base = sparse->base};
+    for (int i = 0; i < sparse->count; i++) {
+        sparse_term_t term = sparse->terms[i];
+        int64_t value = term.coeff;
+        bool overflow = false;
+        for (uint64_t e = 0; e < term.exp && !overflow; e++)
+            overflow = __builtin_mul_overflow(value, sparse->base, &value);
+        if (overflow || __builtin_add_overflow(value, coefficient.constant, &value))
+            coefficient.rest.terms[coefficient.rest.count++] = term;
+        else
+            coefficient.constant = value;
+    }
+    return coefficient;
+}
+
+/* Fills `seen` by class mod PLAN_PERIOD, and says whether any candidate is alive. */
+static bool find_classes(bool seen[PLAN_PERIOD], const band_t *band, uint64_t first)
+{
+    bool any = false;
+    for (uint64_t class = 0; class < PLAN_PERIOD; class ++) {
+        uint64_t offset = class;
+        while (offset < band->width && !band_is_alive(band, first + offset))
+            offset += PLAN_PERIOD;
+        seen[class] = offset < band->width;
+        any |= seen[class];
+    }
+    return any;
+}
+
+/* Adds the share of the classes mod each modulus that are occupied to shares[modulus]. */
+static void mark_classes(plan_sequence_t *sequence, const bool seen[PLAN_PERIOD], double *shares)
+{
+    uint32_t bit = 0;
+    for (uint32_t modulus = 1; modulus <= PLAN_PERIOD; modulus++) {
+        if (PLAN_PERIOD % modulus)
+            continue;
+        for (uint32_t class = 0; class < modulus; class ++, bit++) {
+            uint32_t member = class;
+            while (member < PLAN_PERIOD && !seen[member])
+                member += modulus;
+            if (member < PLAN_PERIOD) {
+                sequence->occupied[bit / 8] |= (uint8_t)(1U << bit % 8);
+                shares[modulus] += 1.0 / modulus;
+            }
+        }
+    }
+}
+
+static void add_sequence(plan_t *plan, size_t d_index, double *shares)
+{
+    const band_t *band = plan->band;
+    bool seen[PLAN_PERIOD];
+    if (!find_classes(seen, band, d_index * band->width))
+        return;
+    sequence_t sequence;
+    range_sequence(&sequence, &band->range, band->range.d[d_index]);
+    plan->quadratic = sequence.kind == SEQUENCE_QUADRATIC;
+    plan->c = sequence.c;
+
+    plan_sequence_t *added = &plan->sequences[plan->count++];
+    added->a = split_coefficient(&sequence.a);
+    added->b = split_coefficient(&sequence.b);
+    added->first = d_index * band->width;
+    mark_classes(added, seen, shares);
+}
+
+static uint32_t gcd(uint32_t x, uint32_t y)
+{
+    while (y) {
+        uint32_t rest = x % y;
+        x = y;
+        y = rest;
+    }
+    return x;
+}
+
+/* A finer split leaves fewer n to search, in more classes that each have to be started. */
+static plan_split_t best_split(const plan_t *plan, uint32_t order, const double *shares)
+{
+    plan_split_t best = {0};
+    double least = INFINITY;
+    uint32_t known = gcd(order, PLAN_PERIOD), classes = 0;
+    for (uint32_t modulus = 1; modulus <= PLAN_PERIOD; modulus++) {
+        if (PLAN_PERIOD % modulus)
+            continue;
+        if (modulus % known == 0) {
+            uint32_t parts = modulus / known;
+            double cost = 2 * sqrt(shares[modulus] * (double)plan->band->width / order) +
+                          parts * (START_COST * shares[modulus] + SKIP_COST * (double)plan->count);
+            if (cost < least) {
+                least = cost;
+                best = (plan_split_t){order * parts, modulus, classes};
+            }
+        }
+        classes += modulus;
+    }
+    return best;
+}
+
+static void choose_divisors(plan_t *plan, const double *shares)
+{
+    double limit = G_PER_CUBE_ROOT * cbrt((double)plan->count * (double)plan->band->width);
+    limit = fmin(fmin(limit, (double)plan->band->width), PLAN_MAX_G);
+    uint8_t count = 0;
+    for (uint32_t g = 1; g == 1 || g <= limit; g++) {
+        if (PLAN_SMOOTH % g)
+            continue;
+        plan->splits[g] = best_split(plan, g, shares);
+        for (uint32_t half = 0; half < PLAN_SMOOTH / 2; half += g % 2 ? g : g / 2)
+            plan->best_divisor[half] = count;
+        plan->divisors[count++] = g;
+    }
+}
+
+plan_t *plan_new(const band_t *band)
+{
+    plan_t *plan = mem_alloc(1, sizeof *plan);
+    plan->band = band;
+    plan->sequences = mem_alloc(band->range.d_count, sizeof *plan->sequences);
+    double shares[PLAN_PERIOD + 1] = {0};
+    for (size_t i = 0; i < band->range.d_count; i++)
+        add_sequence(plan, i, shares);
+    choose_divisors(plan, shares);
+    return plan;
+}
+
+void plan_free(plan_t *plan)
+{
+    if (plan)
+        free(plan->sequences);
+    free(plan);
+}

@@ -1,0 +1,67 @@
+/* What the sieve works out once about a band, for all primes and threads to share.
+ *
+ * Two things narrow the search for the n with base^n = x mod p. For a divisor g of p - 1, raising
+ * both sides to the power (p - 1)/g leaves a logarithm among the g-th roots of unity. It is quickly
+ * found, and gives n mod the order of the base there, or shows that there is no n. And small primes
+ * have emptied whole classes of n, which need no search. */
+#pragma once
+
+#include "common/number/band.h"
+
+/* Each g divides this, 2^4 * 3^2 * 5 * 7 * 11 * 13, which has PLAN_DIVISORS divisors. */
+#define PLAN_SMOOTH 720720
+#define PLAN_DIVISORS 240
+#define PLAN_MAX_G 2048
+
+/* Empty classes are noted mod each divisor of this, and those divisors add up to PLAN_CLASSES. */
+#define PLAN_PERIOD 720
+#define PLAN_CLASSES 2418
+
+/* constant + the terms, which are those too large for a word. */
+typedef struct {
+    int64_t constant;
+    sparse_t rest;
+} plan_coefficient_t;
+
+/* The candidates of one d: a*x^2 + b*x + c at x = base^n. */
+typedef struct {
+    plan_coefficient_t a, b;
+    uint64_t first;                           /* the band's index at n_lo */
+    uint8_t occupied[(PLAN_CLASSES + 7) / 8]; /* a bit for each class, as plan_split_t places it */
+} plan_sequence_t;
+
+/* How to search one class of n - n_lo mod an order: as its occupied classes mod `stride`. */
+typedef struct {
+    uint32_t stride;  /* a multiple of the order */
+    uint32_t modulus; /* gcd(stride, PLAN_PERIOD) */
+    uint32_t classes; /* the place in `occupied` of class 0 mod that */
+} plan_split_t;
+
+typedef struct {
+    const band_t *band;
+    bool quadratic; /* or else a = 0 */
+    int c;
+    plan_sequence_t *sequences; /* those with a candidate alive */
+    size_t count;
+    uint32_t divisors[PLAN_DIVISORS];
+    uint8_t best_divisor[PLAN_SMOOTH / 2]; /* by (p - 1)/2, its place in `divisors` */
+    plan_split_t splits[PLAN_MAX_G + 1];   /* by order */
+} plan_t;
+
+/* The band must outlive the plan, and may lose candidates but not gain any. Not for `fermat`. */
+plan_t *plan_new(const band_t *band);
+void plan_free(plan_t *plan);
+
+/* The g to use for an odd p. */
+static inline uint32_t plan_divisor(const plan_t *plan, uint64_t p)
+{
+    return plan->divisors[plan->best_divisor[p / 2 % (PLAN_SMOOTH / 2)]];
+}
+
+/* Whether any n - n_lo that is `offset` mod the split's stride may be alive. */
+static inline bool plan_is_occupied(const plan_sequence_t *sequence, const plan_split_t *split,
+                                    uint32_t offset)
+{
+    uint32_t bit = split->classes + offset % split->modulus;
+    return (sequence->occupied[bit / 8] >> bit % 8) & 1;
+}

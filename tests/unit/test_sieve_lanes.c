@@ -1,0 +1,148 @@
+/* Each kernel's lanes against GMP, with the operands that are worst for their rounding. */
+#include "tests/unit/unit.h"
+
+#include "client/sieve/primes.h"
+#include "common/base/memory.h"
+#include "common/number/factor.h"
+
+#include <stdlib.h>
+
+#define COUNT 77 /* so that the last vector is not full */
+#define GUARD UINT64_C(0x5555555555555555)
+
+static const kernel_t KERNELS[] = {KERNEL_AVX512, KERNEL_AVX2, KERNEL_GENERIC};
+
+static gmp_randstate_t seeded;
+
+static uint64_t below(uint64_t limit)
+{
+    return gmp_urandomm_ui(seeded, limit);
+}
+
+/* Half of them lie just under the limit. */
+static uint64_t some_modulus(const lanes_t *lanes)
+{
+    uint64_t limit = lanes->max_modulus < FACTOR_MAX ? lanes->max_modulus : FACTOR_MAX;
+    return below(2) ? limit - 1 - 2 * below(1000) : (2 + below(limit >> (1 + below(45)))) | 1;
+}
+
+static uint64_t some_residue(uint64_t p)
+{
+    uint64_t choices[] = {0, 1, p / 2, p / 2 + 1, p - 1, p - 2, below(p), below(p), below(p)};
+    return choices[below(COUNT_OF(choices))];
+}
+
+/* y * x^e mod p. */
+static uint64_t exact(uint64_t y, uint64_t x, uint64_t e, uint64_t p)
+{
+    mpz_t value, modulus;
+    mpz_init_set_ui(value, x);
+    mpz_init_set_ui(modulus, p);
+    mpz_powm_ui(value, value, e, modulus);
+    mpz_mul_ui(value, value, y);
+    uint64_t result = mpz_fdiv_ui(value, p);
+    mpz_clears(value, modulus, NULL);
+    return result;
+}
+
+static void check_columns(const lanes_t *lanes)
+{
+    uint64_t x[COUNT], y[COUNT], e[COUNT], p[COUNT], product[COUNT + 1], power[COUNT + 1];
+    for (size_t i = 0; i < COUNT; i++) {
+        p[i] = some_modulus(lanes);
+        x[i] = some_residue(p[i]);
+        y[i] = some_residue(p[i]);
+        e[i] = below(FACTOR_MAX) >> below(63);
+    }
+    size_t count = below(COUNT + 1);
+    product[count] = power[count] = GUARD;
+    lanes->multiply(product, x, y, p, count);
+    lanes->power(power, x, e, p, count);
+    for (size_t i = 0; i < count; i++) {
+        assert_int_equal(product[i], exact(y[i], x[i], 1, p[i]));
+        assert_int_equal(power[i], exact(1, x[i], e[i], p[i]));
+    }
+    assert_int_equal(product[count], GUARD);
+    assert_int_equal(power[count], GUARD);
+}
+
+static void check_walk(const lanes_t *lanes)
+{
+    uint64_t p = some_modulus(lanes), ratio = some_residue(p);
+    uint64_t starts[2] = {some_residue(p), some_residue(p)}, steps[2 * (COUNT + LANES_BLOCK)] = {0};
+    size_t length = 1 + below(COUNT);
+    lanes->walk(steps, starts, 2, ratio, p, length);
+    for (size_t i = 0; i < 2; i++)
+        for (size_t j = 0; j < length; j++)
+            assert_int_equal(steps[i * lanes_padded(length) + j], exact(starts[i], ratio, j, p));
+
+    uint64_t value = steps[below(lanes_padded(length))];
+    size_t first = 0;
+    while (first < length && steps[first] != value)
+        first++;
+    assert_int_equal(lanes->find(steps, length, value), first);
+}
+
+static void test_lanes(void **state)
+{
+    (void)state;
+    for (size_t k = 0; k < COUNT_OF(KERNELS); k++) {
+        for (int trial = 0; trial < 500 && kernel_available(KERNELS[k]); trial++) {
+            check_columns(lanes_choose(KERNELS[k], 3));
+            check_walk(lanes_choose(KERNELS[k], 3));
+        }
+    }
+}
+
+static void collect(void *context, const uint64_t *p, size_t count)
+{
+    for (size_t i = 0; i < count; i++)
+        factor_list_add(context, (factor_t){p[i], 0});
+}
+
+/* Returns how many composites came with the primes. */
+static size_t expect_primes(factor_list_t *list, uint64_t from, uint64_t to, uint64_t step)
+{
+    size_t next = 0, primes = 0;
+    mpz_t p;
+    mpz_init_set_ui(p, from - 1);
+    for (mpz_nextprime(p, p); mpz_cmp_ui(p, to) <= 0; mpz_nextprime(p, p)) {
+        if (mpz_fdiv_ui(p, step) != 1)
+            continue;
+        while (next < list->count && mpz_cmp_ui(p, list->items[next].p) != 0)
+            next++;
+        assert_true(next < list->count);
+        primes++;
+    }
+    assert_true(primes > 0 && list->items[0].p >= from && list->items[list->count - 1].p <= to);
+    mpz_clear(p);
+    free(list->items);
+    return list->count - primes;
+}
+
+static void test_no_prime_is_missed(void **state)
+{
+    (void)state;
+    static const uint64_t starts[] = {4099, 10000000019, (UINT64_C(1) << 50) - 300000,
+                                      FACTOR_MAX - 300000};
+    for (size_t i = 0; i < COUNT_OF(starts); i++) {
+        uint64_t from = starts[i], to = from + 300000;
+        factor_list_t all = {0}, some = {0};
+        primes_between(from, to, lanes_choose(KERNEL_AUTO, to), collect, &all);
+        assert_int_equal(expect_primes(&all, from, to, 2), 0);
+        primes_in_progression(from, to, 6, collect, &some);
+        expect_primes(&some, from, to, 6);
+    }
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(test_lanes),
+        cmocka_unit_test(test_no_prime_is_missed),
+    };
+    gmp_randinit_default(seeded);
+    int failed = cmocka_run_group_tests(tests, NULL, NULL);
+    gmp_randclear(seeded);
+    return failed;
+}
