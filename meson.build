@@ -70,7 +70,7 @@ if fs.exists('server/main.c')
   executable('curio-server', 'server/main.c', dependencies: server, install: true)
 endif
 
-foreach folder : ['deploy', 'tests/unit', 'tests/fuzz', 'tests/bench', 'tests/system']
+foreach folder : ['deploy', 'tests/unit', 'tests/faults', 'tests/fuzz', 'tests/bench', 'tests/system']
   if fs.exists(folder / 'meson.build')
     subdir(folder)
   endif

@@ -1,6 +1,6 @@
 /* The worker's side. Each round halves every stretch of the test, and sends the product of the
  * stretches' midpoints, weighted by the challenges so far. */
-#include "common/proof/proof.h"
+#include "common/proof/prove.h"
 
 #include "common/primality/checkpoint.h"
 #include "common/primality/fermat.h"
@@ -84,25 +84,29 @@ static bool weigh_midpoints(prover_t *prover, int round, mpz_t middle, err_t *er
     return ok;
 }
 
-static bool prove(prover_t *prover, proof_t *proof, uint64_t salt, err_t *err)
+bool prove_from_points(proof_t *proof, bool *repaired, mod_t *mod, points_t *points, uint64_t salt,
+                       const task_t *task, err_t *err)
 {
+    proof->depth = points_depth(points);
+    prover_t prover = {.mod = mod, .points = points, .depth = proof->depth, .task = task};
     checkpoint_state_t state = {
         .stage = "proof of the residue",
-        .done = &prover->points_used,
+        .done = &prover.points_used,
         .total = ((uint64_t)1 << proof->depth) - 1,
     };
-    prover->pace = checkpoint_open(prover->task, prover->mod, &state, err);
+    prover.pace = checkpoint_open(task, mod, &state, err);
     transcript_t transcript;
-    transcript_begin(&transcript, proof, mod_modulus(prover->mod), salt);
+    transcript_begin(&transcript, proof, mod_modulus(mod), salt);
     bool ok = true;
     for (int round = 0; round < proof->depth; round++) {
-        mpz_init(prover->challenges[round]);
-        ok = ok && weigh_midpoints(prover, round, proof->middles[round], err);
-        transcript_challenge(&transcript, prover->challenges[round], proof->middles[round]);
+        mpz_init(prover.challenges[round]);
+        ok = ok && weigh_midpoints(&prover, round, proof->middles[round], err);
+        transcript_challenge(&transcript, prover.challenges[round], proof->middles[round]);
     }
     for (int round = 0; round < proof->depth; round++)
-        mpz_clear(prover->challenges[round]);
-    checkpoint_close(prover->pace);
+        mpz_clear(prover.challenges[round]);
+    checkpoint_close(prover.pace);
+    *repaired = prover.repaired;
     return ok;
 }
 
@@ -124,12 +128,12 @@ bool proof_test(proof_t *proof, const mpz_t n, const sparse_t *sparse, int depth
 {
     if (depth < 1 || depth > PROOF_MAX_DEPTH)
         return err_set(err, ERR_INPUT, "a proof's depth must be from 1 to %d", PROOF_MAX_DEPTH);
-    proof->depth = depth;
     mod_t *mod = mod_new(n, sparse, &task->arithmetic);
-    prover_t prover = {.mod = mod, .points = points_new(mod, depth), .depth = depth, .task = task};
-    bool ok = fermat_run(proof->residue, mod, FERMAT_BASE, prover.points, task, err) &&
-              prove(&prover, proof, salt, err);
-    points_free(prover.points);
+    points_t *points = points_new(mod, depth);
+    bool repaired = false;
+    bool ok = fermat_run(proof->residue, mod, FERMAT_BASE, points, task, err) &&
+              prove_from_points(proof, &repaired, mod, points, salt, task, err);
+    points_free(points);
     mod_free(mod);
-    return ok && (!prover.repaired || check_own_proof(proof, n, sparse, salt, task, err));
+    return ok && (!repaired || check_own_proof(proof, n, sparse, salt, task, err));
 }

@@ -1,0 +1,216 @@
+/* What the error check and the proof cost, as shares of a Fermat test's bare squarings.
+ *
+ *     bench_trust [DIGITS...]
+ *
+ * Up to WHOLE_DIGITS everything is run in full, and the best of several runs counts. Beyond it the
+ * squarings are sampled. The proof is always made from random points, and checked in full:
+ * neither's cost depends on whether the points are true. */
+#include "common/base/memory.h"
+#include "common/base/system.h"
+#include "common/primality/checkpoint.h"
+#include "common/primality/fermat.h"
+#include "common/proof/proof.h"
+#include "common/proof/prove.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+#define WHOLE_DIGITS 200000
+#define SAMPLE_SECONDS 3.0
+#define REPEAT_SECONDS 4.0
+
+typedef struct {
+    sparse_t sparse;
+    mpz_t n;
+    int depth;
+    task_t task;
+    proof_t proof;
+    atomic_bool stop;
+    double started_at, stopped_at;
+} bench_t;
+
+static err_t err;
+
+static void require(bool ok)
+{
+    if (!ok) {
+        fprintf(stderr, "bench_trust: %s\n", err.message);
+        exit(1);
+    }
+}
+
+/* The seconds that all the squarings take, from the first `most` of them that are full-size. */
+static double time_bare(bench_t *bench, uint64_t most)
+{
+    double start = system_thread_clock();
+    mod_t *mod = mod_new(bench->n, &bench->sparse, &bench->task.arithmetic);
+    residue_t *x = mod_residue(mod);
+    uint64_t bits = mpz_sizeinbase(bench->n, 2);
+    uint64_t steps = most < bits ? most : bits;
+    mod_set_si(mod, x, 1);
+    if (steps < bits) {
+        mod_power_steps(mod, x, FERMAT_BASE, bench->n, 64, 0);
+        start = system_thread_clock();
+    }
+    mod_power_steps(mod, x, FERMAT_BASE, bench->n, bits, bits - steps);
+    double seconds = system_thread_clock() - start;
+    mod_free(mod);
+    return seconds * (double)bits / (double)steps;
+}
+
+static double time_test(bench_t *bench)
+{
+    double start = system_thread_clock();
+    require(fermat_test(bench->proof.residue, bench->n, &bench->sparse, FERMAT_BASE, &bench->task,
+                        &err));
+    return system_thread_clock() - start;
+}
+
+static void stop_in_time(void *context, const task_progress_t *progress)
+{
+    (void)progress;
+    bench_t *bench = context;
+    double now = system_thread_clock();
+    if (now < bench->started_at + SAMPLE_SECONDS)
+        return;
+    bench->stopped_at = system_awake_clock();
+    bench->stop = true;
+}
+
+/* The seconds from asking a test to stop until its checkpoint is on disk. */
+static double time_stop(bench_t *bench)
+{
+    task_t task = bench->task;
+    task.stop = &bench->stop;
+    task.progress = stop_in_time;
+    task.context = bench;
+    bench->started_at = system_thread_clock();
+    require(!proof_test(&bench->proof, bench->n, &bench->sparse, bench->depth, 0, &task, &err));
+    double seconds = system_awake_clock() - bench->stopped_at;
+    checkpoint_discard(&task, bench->n);
+    return seconds;
+}
+
+/* Keeping the points, on disk where they outgrow memory, and making the proof from them. */
+static double time_proving(bench_t *bench)
+{
+    mod_t *mod = mod_new(bench->n, &bench->sparse, &bench->task.arithmetic);
+    residue_t *x = mod_residue(mod);
+    mod_set_si(mod, x, 1);
+    mod_power_steps(mod, x, FERMAT_BASE, bench->n, 64, 0);
+    mod_get(mod, bench->proof.residue, x);
+    char *name = mem_printf("%s/bench", bench->task.checkpoint_dir);
+    char *file = mem_printf("%s.points", name);
+
+    double start = system_thread_clock();
+    points_t *points = points_new(mod, bench->depth);
+    points_attach(points, name);
+    for (size_t i = (size_t)1 << bench->depth; --i > 0;) {
+        mod_sqr(mod, x, x);
+        points_put(points, i, x);
+    }
+    bool repaired;
+    require(prove_from_points(&bench->proof, &repaired, mod, points, 0, &bench->task, &err));
+    double seconds = system_thread_clock() - start;
+
+    points_free(points);
+    mod_free(mod);
+    unlink(file);
+    free(file);
+    free(name);
+    return seconds;
+}
+
+static double time_check(bench_t *bench)
+{
+    double start = system_thread_clock();
+    proof_verdict_t verdict;
+    require(proof_check(&verdict, &bench->proof, bench->n, &bench->sparse, 0, &bench->task, &err));
+    return system_thread_clock() - start;
+}
+
+/* Gives the coordinator's seconds, and the worker's. */
+static void time_certificate(bench_t *bench, double seconds[2])
+{
+    certificate_t certificate;
+    certificate_answer_t answer;
+    proof_verdict_t verdict;
+    certificate_init(&certificate);
+    double start = system_thread_clock();
+    require(proof_certificate(&verdict, &certificate, &answer, &bench->proof, bench->n,
+                              &bench->sparse, 0, &bench->task, &err));
+    seconds[0] = system_thread_clock() - start;
+    require(
+        certificate_compute(&answer, &certificate, bench->n, &bench->sparse, &bench->task, &err));
+    seconds[1] = system_thread_clock() - start - seconds[0];
+    checkpoint_discard(&bench->task, bench->n);
+    certificate_clear(&certificate);
+}
+
+/* Gives the seconds of the bare squarings. */
+static double report_error_check(bench_t *bench, uint64_t digits)
+{
+    if (digits > WHOLE_DIGITS) {
+        double bare = time_bare(bench, 4000000000 / digits);
+        double stop = time_stop(bench);
+        printf("  bare squarings  %10.3f s\n  stop and save   %10.3f s\n", bare, stop);
+        return bare;
+    }
+    double bare = INFINITY, checked = INFINITY;
+    double end = system_thread_clock() + REPEAT_SECONDS;
+    do {
+        bare = fmin(bare, time_bare(bench, UINT64_MAX));
+        checked = fmin(checked, time_test(bench));
+        checkpoint_discard(&bench->task, bench->n);
+    } while (system_thread_clock() < end);
+    printf("  bare squarings  %10.3f s\n  error check     %10.2f%%\n", bare,
+           100 * (checked / bare - 1));
+    return bare;
+}
+
+static void report(uint64_t digits, const char *folder)
+{
+    uint64_t half = digits / 2;
+    bench_t bench = {.sparse = {10, 3, {{1, 2 * half + 1}, {-4, half}, {-1, 0}}},
+                     .depth = proof_depth(digits),
+                     .task = {.checkpoint_dir = folder}};
+    mpz_init(bench.n);
+    sparse_value(bench.n, &bench.sparse);
+    proof_init(&bench.proof);
+    printf("%llu digits, depth %d\n", (unsigned long long)digits, bench.depth);
+    double percent = 100 / report_error_check(&bench, digits);
+    printf("  making a proof  %10.2f%%\n", percent * time_proving(&bench));
+    printf("  checking it     %10.2f%%\n", percent * time_check(&bench));
+    double seconds[2];
+    time_certificate(&bench, seconds);
+    printf("  by certificate  %10.2f%% (the coordinator's part is %.2f%%)\n",
+           percent * (seconds[0] + seconds[1]), percent * seconds[0]);
+    struct rusage usage;
+    getrusage(RUSAGE_SELF, &usage);
+    printf("  peak memory     %10ld MB\n", usage.ru_maxrss / 1024);
+    proof_clear(&bench.proof);
+    mpz_clear(bench.n);
+}
+
+int main(int argc, char **argv)
+{
+    char folder[] = "/tmp/curio-bench-XXXXXX";
+    require(mkdtemp(folder) || err_errno(&err, "cannot make a folder in /tmp"));
+    setvbuf(stdout, NULL, _IOLBF, 0);
+    if (argc == 1) {
+        report(20000, folder);
+        report(100000, folder);
+        report(1000000, folder);
+    }
+    for (int i = 1; i < argc; i++) {
+        uint64_t digits = strtoull(argv[i], NULL, 10);
+        require(
+            (digits >= 100 && digits <= 100000000) ||
+            err_set(&err, ERR_INPUT, "'%s' is not a count of digits from 100 to 10^8", argv[i]));
+        report(digits, folder);
+    }
+    return rmdir(folder);
+}
