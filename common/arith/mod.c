@@ -1,155 +1,367 @@
+/* Residues on whichever engine the planner picks, and what to do when a product is in doubt. */
 #include "common/arith/mod.h"
 
+#include "common/arith/engine.h"
+#include "common/arith/roundoff.h"
 #include "common/base/memory.h"
 
+#include <math.h>
 #include <stdlib.h>
-#include <string.h>
 
-static const char *const names[] = {"auto", "avx512", "avx2", "neon", "generic", "gmp"};
-const char *kernel_name(kernel_t kernel)
-{
-    return names[kernel];
-}
-bool kernel_available(kernel_t kernel)
-{
-    return kernel != KERNEL_NEON;
-}
-kernel_t kernel_best(void)
-{
-    return KERNEL_GMP;
-}
-bool kernel_parse(kernel_t *kernel, const char *name, err_t *err)
-{
-    for (*kernel = 0; *kernel < KERNEL_COUNT; ++*kernel)
-        if (strcmp(name, names[*kernel]) == 0 && kernel_available(*kernel))
-            return true;
-    return err_set(err, ERR_INPUT, "unknown kernel '%s'", name);
-}
+/* A run of squarings is checked this often, which bounds the work that a doubt throws away. */
+#define RUN_STEPS 256
+
+/* A doubt costs some thousand products to settle. Patterned starting values cause a few; more than
+ * these, and one in this many products, cost more than a longer transform for good. */
+#define FREE_DOUBTS 12
+#define PRODUCTS_PER_DOUBT 20000
+
 struct residue {
-    mpz_t z;
+    void *value;
+    double *spectrum; /* allocated when first kept */
+    bool kept;        /* the spectrum is that of the value */
     residue_t *next;
 };
+
 struct mod {
-    mpz_t n, t;
-    residue_t *all;
-    uint64_t products;
+    mpz_t n;
+    sparse_t sparse;
+    problem_t problem;
+    plan_t plan;
+    engine_t *engine;
+    residue_t *residues;
+    residue_t *spare; /* takes a product until it is accepted; its spectrum is the second factor */
+    uint64_t products, redone, doubts_here;
+    double roundoff;
 };
-mod_t *mod_new(const mpz_t n, const sparse_t *sparse, const mod_options_t *options)
+
+static engine_t *engine_new(const mpz_t n, const plan_t *plan)
 {
-    (void)sparse, (void)options;
+    if (plan->engine == ENGINE_GMP)
+        return gmp_engine_new(n);
+    return plan->engine == ENGINE_WEIGHTED ? weighted_engine_new(n, plan)
+                                           : padded_engine_new(n, plan);
+}
+
+static void engine_free(engine_t *engine)
+{
+    if (engine->transform)
+        transform_free(engine->transform);
+    engine->ops->free(engine);
+}
+
+mod_t *mod_new_planned(const mpz_t n, const problem_t *problem, const plan_t *plan)
+{
     mod_t *mod = mem_alloc(1, sizeof *mod);
     mpz_init_set(mod->n, n);
-    mpz_init(mod->t);
+    mod->sparse = *problem->sparse;
+    mod->problem = *problem;
+    mod->problem.sparse = &mod->sparse;
+    mod->plan = *plan;
+    mod->engine = engine_new(mod->n, plan);
+    mod->spare = mod_residue(mod);
     return mod;
 }
+
+mod_t *mod_new(const mpz_t n, const sparse_t *sparse, const mod_options_t *options)
+{
+    static const sparse_t no_terms;
+    problem_t problem = {.sparse = sparse ? sparse : &no_terms,
+                         .bits = mpz_sizeinbase(n, 2),
+                         .odd = mpz_odd_p(n),
+                         .options = options ? *options : (mod_options_t){0}};
+    problem.caution = problem.options.cautious;
+    plan_t plan = plan_choose(&problem);
+    return mod_new_planned(n, &problem, &plan);
+}
+
 void mod_free(mod_t *mod)
 {
     if (!mod)
         return;
-    while (mod->all)
-        mod_release(mod, mod->all);
-    mpz_clears(mod->n, mod->t, NULL);
+    while (mod->residues)
+        mod_release(mod, mod->residues);
+    engine_free(mod->engine);
+    mpz_clear(mod->n);
     free(mod);
 }
+
 mpz_srcptr mod_modulus(const mod_t *mod)
 {
     return mod->n;
 }
+
 residue_t *mod_residue(mod_t *mod)
 {
     residue_t *x = mem_alloc(1, sizeof *x);
-    mpz_init(x->z);
-    x->next = mod->all;
-    return mod->all = x;
+    *x = (residue_t){.value = mod->engine->ops->new_value(mod->engine), .next = mod->residues};
+    mod->residues = x;
+    return x;
 }
+
 void mod_release(mod_t *mod, residue_t *x)
 {
-    residue_t **link = &mod->all;
+    residue_t **link = &mod->residues;
     while (*link != x)
         link = &(*link)->next;
     *link = x->next;
-    mpz_clear(x->z);
+    mod->engine->ops->free_value(x->value);
+    free(x->spectrum);
     free(x);
 }
-static void finish(mod_t *mod, residue_t *r, long c)
+
+/* The value, for writing. */
+static void *changing(residue_t *r)
 {
-    (c < 0 ? mpz_sub_ui : mpz_add_ui)(mod->t, mod->t, (unsigned long)labs(c));
-    mpz_mod(r->z, mod->t, mod->n);
+    r->kept = false;
+    return r->value;
 }
+
 void mod_set(mod_t *mod, residue_t *r, const mpz_t value)
 {
-    mpz_mod(r->z, value, mod->n);
+    mod->engine->ops->set(mod->engine, changing(r), value);
 }
+
 void mod_get(mod_t *mod, mpz_t value, const residue_t *x)
 {
-    (void)mod;
-    mpz_set(value, x->z);
+    mod->engine->ops->get(mod->engine, value, x->value);
 }
+
+void mod_copy(mod_t *mod, residue_t *r, const residue_t *x)
+{
+    if (r != x)
+        mod->engine->ops->copy(mod->engine, changing(r), x->value);
+}
+
+static bool within(long x, long limit)
+{
+    return x >= -limit && x <= limit;
+}
+
+void mod_combine(mod_t *mod, residue_t *r, long a, const residue_t *x, long b, const residue_t *y,
+                 long c)
+{
+    const long unit = ENGINE_MAX_COEFFICIENT;
+    engine_t *engine = mod->engine;
+    b = y ? b : 0;
+    y = y ? y : x;
+    if (within(a, unit) && within(b, unit) && within(c, unit)) {
+        engine->ops->combine(engine, changing(r), a, x->value, b, y->value, c);
+        return;
+    }
+    residue_t *high = mod_residue(mod);
+    mod_combine(mod, high, a / unit, x, b / unit, y, c / unit);
+    mod_combine(mod, r, a % unit, x, b % unit, y, c % unit);
+    mod_combine(mod, r, 1, r, unit, high, 0);
+    mod_release(mod, high);
+}
+
 void mod_set_si(mod_t *mod, residue_t *r, long value)
 {
     mod_combine(mod, r, 0, r, 0, NULL, value);
 }
-void mod_copy(mod_t *mod, residue_t *r, const residue_t *x)
-{
-    mod_get(mod, r->z, x);
-}
+
 void mod_add(mod_t *mod, residue_t *r, const residue_t *x, const residue_t *y)
 {
     mod_combine(mod, r, 1, x, 1, y, 0);
 }
+
 void mod_sub(mod_t *mod, residue_t *r, const residue_t *x, const residue_t *y)
 {
     mod_combine(mod, r, 1, x, -1, y, 0);
 }
-void mod_combine(mod_t *mod, residue_t *r, long a, const residue_t *x, long b, const residue_t *y,
-                 long c)
-{
-    mpz_mul_si(mod->t, x->z, a);
-    if (y)
-        (b < 0 ? mpz_submul_ui : mpz_addmul_ui)(mod->t, y->z, (unsigned long)labs(b));
-    finish(mod, r, c);
-}
+
 bool mod_is_zero(mod_t *mod, const residue_t *x)
 {
-    (void)mod;
-    return mpz_sgn(x->z) == 0;
+    engine_t *engine = mod->engine;
+    double fraction = engine->ops->fraction ? engine->ops->fraction(engine, x->value) : 0;
+    if (fabs(fraction - nearbyint(fraction)) > 0x1p-20)
+        return false;
+    mpz_t value;
+    mpz_init(value);
+    mod_get(mod, value, x);
+    bool zero = mpz_sgn(value) == 0;
+    mpz_clear(value);
+    return zero;
 }
+
+/* Puts the spectrum of x in that of `holder`. Returns NULL on an engine that has none. */
+static const double *make_spectrum(mod_t *mod, residue_t *holder, const residue_t *x)
+{
+    engine_t *engine = mod->engine;
+    if (!engine->transform)
+        return NULL;
+    if (!holder->spectrum)
+        holder->spectrum = transform_alloc(transform_size(engine->transform));
+    engine->ops->spectrum(engine, holder->spectrum, x->value);
+    return holder->spectrum;
+}
+
+void mod_keep(mod_t *mod, residue_t *x)
+{
+    x->kept = x->kept || make_spectrum(mod, x, x);
+}
+
+static factor_t factor_of(const residue_t *x)
+{
+    return (factor_t){x->value, x->kept ? x->spectrum : NULL};
+}
+
+/* Runs the steps, and leaves r as it was if they are in doubt. y is NULL to square. */
+static bool try_steps(mod_t *mod, residue_t *r, const residue_t *x, const residue_t *y,
+                      const steps_t *steps)
+{
+    bool swap = y && x->kept && !y->kept; /* the first factor's transform overlaps the product */
+    factor_t first = factor_of(swap ? y : x), second = factor_of(swap || !y ? x : y);
+    if (y && !second.spectrum)
+        second.spectrum = make_spectrum(mod, mod->spare, y);
+    void *product = mod->spare->value;
+    double roundoff =
+        mod->engine->ops->multiply(mod->engine, product, first, y ? &second : NULL, steps);
+    if (roundoff > DOUBTFUL_ROUNDOFF)
+        return false;
+    mod->roundoff = roundoff > mod->roundoff ? roundoff : mod->roundoff;
+    mod->spare->value = changing(r);
+    r->value = product;
+    return true;
+}
+
+static void convert(engine_t *to, void *r, engine_t *from, const void *x)
+{
+    mpz_t integer;
+    mpz_init(integer);
+    from->ops->get(from, integer, x);
+    to->ops->set(to, r, integer);
+    mpz_clear(integer);
+}
+
+static residue_t *copy_from(mod_t *to, mod_t *from, const residue_t *x)
+{
+    residue_t *r = mod_residue(to);
+    convert(to->engine, r->value, from->engine, x->value);
+    return r;
+}
+
+/* Redoes doubtful steps on ever safer plans, the last of which is GMP. */
+static void redo_steps(mod_t *mod, residue_t *r, const residue_t *x, const residue_t *y,
+                       const steps_t *steps)
+{
+    problem_t problem = mod->problem;
+    for (bool done = false; !done;) {
+        problem.caution = 2 * problem.caution + 1; /* a second doubt means far from random */
+        plan_t plan = plan_choose(&problem);
+        mod_t *safer = mod_new_planned(mod->n, &problem, &plan);
+        residue_t *result = copy_from(safer, mod, x);
+        done = try_steps(safer, result, result, y ? copy_from(safer, mod, y) : NULL, steps);
+        if (done)
+            convert(mod->engine, changing(r), safer->engine, result->value);
+        mod_free(safer);
+    }
+    mod->redone++;
+}
+
+static void move_to_safer_plan(mod_t *mod)
+{
+    engine_t *old = mod->engine;
+    mod->problem.caution++;
+    mod->plan = plan_choose(&mod->problem);
+    mod->engine = engine_new(mod->n, &mod->plan);
+    mod->doubts_here = 0;
+    for (residue_t *x = mod->residues; x; x = x->next) {
+        void *value = mod->engine->ops->new_value(mod->engine);
+        if (x != mod->spare) /* which may hold the wreck of a product */
+            convert(mod->engine, value, old, x->value);
+        old->ops->free_value(x->value);
+        free(x->spectrum);
+        *x = (residue_t){.value = value, .next = x->next};
+    }
+    engine_free(old);
+}
+
+static void run_steps(mod_t *mod, residue_t *r, const residue_t *x, const residue_t *y,
+                      const steps_t *steps)
+{
+    mod->products += steps->count;
+    if (try_steps(mod, r, x, y, steps))
+        return;
+    redo_steps(mod, r, x, y, steps);
+    if (++mod->doubts_here > FREE_DOUBTS + mod->products / PRODUCTS_PER_DOUBT)
+        move_to_safer_plan(mod);
+}
+
+void mod_mul_add(mod_t *mod, residue_t *r, long a, const residue_t *x, const residue_t *y, long c)
+{
+    bool fused = within(a, ENGINE_MAX_MULTIPLIER) && within(c, ENGINE_MAX_ADDEND);
+    steps_t steps = {.count = 1, .multiplier = fused ? a : 1, .addend = fused ? c : 0};
+    run_steps(mod, r, x, x == y ? NULL : y, &steps);
+    if (!fused)
+        mod_combine(mod, r, a, r, 0, NULL, c);
+}
+
 void mod_sqr(mod_t *mod, residue_t *r, const residue_t *x)
 {
     mod_mul_add(mod, r, 1, x, x, 0);
 }
+
 void mod_mul(mod_t *mod, residue_t *r, const residue_t *x, const residue_t *y)
 {
     mod_mul_add(mod, r, 1, x, y, 0);
 }
-void mod_mul_add(mod_t *mod, residue_t *r, long a, const residue_t *x, const residue_t *y, long c)
+
+static void square_repeatedly(mod_t *mod, residue_t *x, steps_t steps)
 {
-    mpz_mul(mod->t, x->z, y->z);
-    mpz_mul_si(mod->t, mod->t, a);
-    finish(mod, r, c);
-    mod->products++;
+    bool fused =
+        within(steps.multiplier, ENGINE_MAX_MULTIPLIER) && within(steps.addend, ENGINE_MAX_ADDEND);
+    for (uint64_t left = steps.count; left > 0; left -= steps.count, steps.top -= steps.count) {
+        steps.count = !fused ? 1 : left < RUN_STEPS ? left : RUN_STEPS;
+        if (fused)
+            run_steps(mod, x, x, NULL, &steps);
+        else
+            mod_mul_add(mod, x, steps_multiplier(&steps, 0), x, x, steps.addend);
+    }
 }
-void mod_keep(mod_t *mod, residue_t *x)
-{
-    (void)mod, (void)x;
-}
+
 void mod_power_steps(mod_t *mod, residue_t *x, long base, const mpz_t exponent, uint64_t high,
                      uint64_t low)
 {
-    while (high-- > low)
-        mod_mul_add(mod, x, mpz_tstbit(exponent, high) ? base : 1, x, x, 0);
+    square_repeatedly(mod, x,
+                      (steps_t){.count = high > low ? high - low : 0,
+                                .multiplier = base,
+                                .exponent = exponent,
+                                .top = high - 1});
 }
+
 void mod_square_steps(mod_t *mod, residue_t *x, long c, uint64_t count)
 {
-    while (count--)
-        mod_mul_add(mod, x, 1, x, x, c);
+    square_repeatedly(mod, x, (steps_t){.count = count, .multiplier = 1, .addend = c});
 }
+
 mod_stats_t mod_stats(const mod_t *mod)
 {
-    return (mod_stats_t){
-        .engine = "gmp", .kernel = KERNEL_GMP, .threads = 1, .products = mod->products};
+    static const char *const names[] = {[ENGINE_GMP] = "gmp",
+                                        [ENGINE_WEIGHTED] = "weighted",
+                                        [ENGINE_PADDED] = "padded",
+                                        [ENGINE_DENSE] = "dense"};
+    const transform_t *t = mod->engine->transform;
+    return (mod_stats_t){.engine = names[mod->plan.engine],
+                         .kernel = t ? t->ops->id : KERNEL_GMP,
+                         .length = mod->plan.layout.words,
+                         .threads = t ? (int)team_size(t->team) : 1,
+                         .products = mod->products,
+                         .redone = mod->redone,
+                         .roundoff = mod->roundoff};
 }
+
 size_t mod_working_set(const sparse_t *sparse)
 {
-    return sparse->count ? sparse->terms[0].exp * 4 : 0;
+    if (sparse->count == 0)
+        return 0;
+    double bits = log2(fabs((double)sparse->terms[0].coeff)) +
+                  (double)sparse->terms[0].exp * log2((double)sparse->base);
+    plan_t plan =
+        plan_choose(&(problem_t){.sparse = sparse, .bits = (size_t)bits + 1, .odd = true});
+    /* Buffers of the transform's length; its tables come to about a third of one. */
+    static const double buffers[] = {
+        [ENGINE_WEIGHTED] = 1.3, [ENGINE_PADDED] = 2.8, [ENGINE_DENSE] = 5.8};
+    return (size_t)(buffers[plan.engine] * (double)(plan.layout.words * sizeof(double)));
 }

@@ -1,8 +1,8 @@
 /* Arithmetic mod N. This is the only header of the folder that other folders include.
  *
- * A planner picks the cheapest engine for N: a floating-point transform where N is sparse, and GMP
- * otherwise. Every product's round-off is checked, and a doubtful one is redone at a safer length
- * before the call returns, so results are exact for any operands and no operation can fail.
+ * A planner picks the cheapest engine for N: a floating-point transform, or GMP
+ * where N is small. Every product's round-off is checked, and a doubtful one is redone at a safer
+ * length before the call returns, so results are exact for any operands and no operation can fail.
  *
  * A result may be the same residue as an operand. One mod_t serves one calling thread at a time. */
 #pragma once
@@ -38,8 +38,9 @@ bool kernel_parse(kernel_t *kernel, const char *name, err_t *err);
 /* All zeros gives the defaults. */
 typedef struct {
     kernel_t kernel; /* must be available. A named vector kernel is used even where GMP is faster,
-                        on every sparse number that fills the shortest transform */
+                        on every odd number */
     int threads;     /* the most threads that may share one product; short ones use fewer */
+    bool cautious;   /* take a longer transform, with a quarter of the round-off */
 } mod_options_t;
 
 typedef struct mod mod_t;
@@ -95,7 +96,7 @@ void mod_power_steps(mod_t *mod, residue_t *x, long base, const mpz_t exponent, 
 void mod_square_steps(mod_t *mod, residue_t *x, long c, uint64_t count);
 
 typedef struct {
-    const char *engine; /* "weighted", "padded" or "gmp" */
+    const char *engine; /* "weighted", "padded", "dense" or "gmp" */
     kernel_t kernel;    /* never KERNEL_AUTO */
     size_t length;      /* words in the transform; 0 for GMP */
     int threads;

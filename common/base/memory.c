@@ -1,5 +1,7 @@
 #include "common/base/memory.h"
 
+#include "common/base/system.h"
+
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -27,7 +29,10 @@ void *mem_resize(void *block, size_t count, size_t size)
 void *mem_alloc_aligned(size_t alignment, size_t size)
 {
     size_t rounded = (size / alignment + 1) * alignment;
-    return memset(or_exit(aligned_alloc(alignment, rounded)), 0, size);
+    void *block = or_exit(aligned_alloc(alignment, rounded));
+    if (alignment == MEM_HUGE_PAGE)
+        system_advise_huge_pages(block, rounded);
+    return memset(block, 0, size);
 }
 
 char *mem_strdup(const char *text)

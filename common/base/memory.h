@@ -15,7 +15,9 @@ void *mem_alloc(size_t count, size_t size) __attribute__((returns_nonnull));
 /* Room for `count` items; those past the old end are not initialised. */
 void *mem_resize(void *block, size_t count, size_t size) __attribute__((returns_nonnull));
 
-/* `size` zeroed bytes at a multiple of `alignment`, a power of two. */
+/* `size` zeroed bytes at a multiple of `alignment`, a power of two. MEM_HUGE_PAGE also asks for
+ * pages of that size. */
+#define MEM_HUGE_PAGE ((size_t)2 << 20)
 void *mem_alloc_aligned(size_t alignment, size_t size) __attribute__((returns_nonnull));
 
 char *mem_strdup(const char *text) __attribute__((returns_nonnull));

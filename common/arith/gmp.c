@@ -1,0 +1,104 @@
+/* The engine for small numbers, and the last resort for any: GMP's product and division. */
+#include "common/arith/engine.h"
+
+#include "common/base/memory.h"
+
+#include <stdlib.h>
+
+typedef struct {
+    engine_t engine;
+    mpz_t sum;
+} gmp_engine_t;
+
+void engine_balanced_product(mpz_t r, const mpz_t x, const mpz_t y, const mpz_t n)
+{
+    mpz_t rest;
+    mpz_init(rest);
+    mpz_mul(r, x, y);
+    mpz_mod(r, r, n);
+    mpz_sub(rest, r, n);
+    if (mpz_cmpabs(rest, r) < 0)
+        mpz_swap(r, rest);
+    mpz_clear(rest);
+}
+
+static void free_engine(engine_t *engine)
+{
+    mpz_clear(((gmp_engine_t *)engine)->sum);
+    free(engine);
+}
+
+static void *new_value(engine_t *engine)
+{
+    (void)engine;
+    mpz_ptr value = mem_alloc(1, sizeof *value);
+    mpz_init(value);
+    return value;
+}
+
+static void free_value(void *value)
+{
+    mpz_clear(value);
+    free(value);
+}
+
+static void set(engine_t *engine, void *r, const mpz_t integer)
+{
+    mpz_mod(r, integer, engine->n);
+}
+
+static void get(engine_t *engine, mpz_t integer, const void *x)
+{
+    (void)engine;
+    mpz_set(integer, x);
+}
+
+static void copy(engine_t *engine, void *r, const void *x)
+{
+    get(engine, r, x);
+}
+
+static void add_and_reduce(engine_t *engine, mpz_t r, mpz_t sum, long addend)
+{
+    if (addend)
+        (addend < 0 ? mpz_sub_ui : mpz_add_ui)(sum, sum, (unsigned long)labs(addend));
+    mpz_mod(r, sum, engine->n);
+}
+
+static void combine(engine_t *engine, void *r, long a, const void *x, long b, const void *y, long c)
+{
+    mpz_ptr sum = ((gmp_engine_t *)engine)->sum;
+    mpz_mul_si(sum, x, a);
+    (b < 0 ? mpz_submul_ui : mpz_addmul_ui)(sum, y, (unsigned long)labs(b));
+    add_and_reduce(engine, r, sum, c);
+}
+
+static double multiply(engine_t *engine, void *r, factor_t x, const factor_t *y,
+                       const steps_t *steps)
+{
+    mpz_ptr sum = ((gmp_engine_t *)engine)->sum;
+    for (uint64_t step = 0; step < steps->count; step++, x.value = r, y = NULL) {
+        long multiplier = steps_multiplier(steps, step);
+        mpz_mul(sum, x.value, y ? y->value : x.value);
+        if (multiplier != 1)
+            mpz_mul_si(sum, sum, multiplier);
+        add_and_reduce(engine, r, sum, steps->addend);
+    }
+    return 0;
+}
+
+engine_t *gmp_engine_new(const mpz_t n)
+{
+    static const engine_ops_t ops = {.free = free_engine,
+                                     .new_value = new_value,
+                                     .free_value = free_value,
+                                     .set = set,
+                                     .get = get,
+                                     .copy = copy,
+                                     .combine = combine,
+                                     .multiply = multiply};
+    gmp_engine_t *gmp = mem_alloc(1, sizeof *gmp);
+    gmp->engine = (engine_t){.ops = &ops, .n = n};
+    mpz_init(gmp->sum);
+    return &gmp->engine;
+}

@@ -1,0 +1,436 @@
+/* The padded transform: a full product of plain words, then Montgomery's reduction by
+ * R = radix^(W/2). A value holds x*R, as W/2 balanced words in their natural order.
+ *
+ * Where N has few words that are not 0, and the lowest is 1 or -1, the reduction is a *fold*: each
+ * low word of the product, once carried, is cancelled by adding its multiple of N further up. For
+ * any other N, the *dense* case, it takes two more products. */
+#include "common/arith/engine.h"
+
+#include "common/arith/radix.h"
+#include "common/base/memory.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* Zeros on each side of a product's low half, for the vectors that reach past its ends. */
+#define GUARD MAX_LANES
+
+/* A shorter share of a sweep is not worth the wait for another thread. */
+#define SHARED_WORDS 2048
+
+/* A word of N above the lowest, with the sign that cancels. */
+typedef struct {
+    size_t shift;
+    double times;
+} tap_t;
+
+typedef struct {
+    double *block, *low, *high;
+} halves_t;
+
+typedef struct {
+    engine_t engine;
+    size_t half; /* W/2 */
+    radix_t radix;
+    bool thorough;
+    mpz_t r, inverse_r;
+    double *n, *one; /* N's own words, and the value 1 */
+    size_t n_top;    /* no value has a word above this */
+    double *work;
+    halves_t product;
+    double *carries; /* [member] */
+
+    unsigned tap_count; /* 0 in the dense case */
+    tap_t taps[MAX_TAPS];
+
+    double *n_spectrum, *inverse_spectrum; /* dense: of N and -1/N mod R */
+    halves_t correction;
+} padded_t;
+
+typedef struct {
+    const padded_t *p;
+    double *work;
+    double *low, *high;
+    double multiplier;
+} order_t;
+
+static halves_t halves_new(size_t half)
+{
+    double *block = transform_alloc(2 * (half + GUARD));
+    return (halves_t){block, block + GUARD, block + half + (size_t)2 * GUARD};
+}
+
+/* Moves the columns of the job between the transform's layout and the natural order. */
+static void transpose(const order_t *order, const column_job_t *job, bool to_natural)
+{
+    const transform_t *t = order->p->engine.transform;
+    size_t lanes = t->ops->lanes, stretch = t->layout.words / lanes, in_row = 2 * t->layout.columns;
+    bool one_row = t->layout.groups == 1; /* the rows then follow each other with no gap */
+    size_t count = one_row ? stretch : 2 * (job->last - job->first);
+    for (size_t row = 0; row < (one_row ? 1 : t->rows); row++) {
+        double *vectors = order->work + row * t->row_size + 2 * job->first * lanes;
+        double *words[MAX_LANES];
+        for (size_t lane = 0; lane < lanes / 2; lane++) {
+            size_t at = lane * stretch + row * in_row + 2 * job->first;
+            words[lane] = order->low + at;
+            words[lane + lanes / 2] = to_natural ? order->high + at : NULL;
+        }
+        if (to_natural)
+            t->ops->scatter(words, vectors, count);
+        else
+            t->ops->gather(vectors, (const double *const *)words, count);
+    }
+}
+
+static column_job_t share_of(const order_t *order, unsigned member)
+{
+    const transform_t *t = order->p->engine.transform;
+    return (column_job_t){.in = order->work,
+                          .out = order->work,
+                          .first = transform_first_column(t, member),
+                          .last = transform_first_column(t, member + 1),
+                          .multiplier = order->multiplier,
+                          .watch = &t->watches[member]};
+}
+
+static void load_share(void *context, unsigned member)
+{
+    const order_t *order = context;
+    column_job_t job = share_of(order, member);
+    transpose(order, &job, false);
+    transform_columns(order->p->engine.transform, COLUMNS_LOAD_PLAIN, job);
+}
+
+static void store_share(void *context, unsigned member)
+{
+    const order_t *order = context;
+    column_job_t job = share_of(order, member);
+    transform_columns(order->p->engine.transform, COLUMNS_STORE_PLAIN, job);
+    transpose(order, &job, true);
+}
+
+static void load(const padded_t *p, double *work, const double *words)
+{
+    team_run(p->engine.transform->team, load_share, &(order_t){p, work, (double *)words, NULL, 0});
+}
+
+static void spectrum(engine_t *engine, double *out, const void *x)
+{
+    load((padded_t *)engine, out, x);
+    transform_rows(engine->transform, out);
+}
+
+/* out = multiplier * x * y, not yet carried. y is a spectrum, or NULL to square. */
+static void full_product(const padded_t *p, const halves_t *out, factor_t x, const double *y,
+                         long multiplier)
+{
+    if (!x.spectrum)
+        load(p, p->work, x.value);
+    transform_multiply(p->engine.transform, p->work, x.spectrum, y);
+    team_run(p->engine.transform->team, store_share,
+             &(order_t){p, p->work, out->low, out->high, (double)multiplier});
+}
+
+static sweep_t sweep_of(const padded_t *p, double *out, const double *first, size_t count)
+{
+    return (sweep_t){.out = out,
+                     .first = first,
+                     .count = count,
+                     .radix = (double)p->radix.narrow,
+                     .thorough = p->thorough};
+}
+
+static void add_tap(sweep_t *sweep, double times, const double *from)
+{
+    if (times != 0) {
+        sweep->times[sweep->taps] = times;
+        sweep->from[sweep->taps++] = from;
+    }
+}
+
+typedef struct {
+    const padded_t *p;
+    const sweep_t *sweep;
+} shared_sweep_t;
+
+static size_t share_start(const padded_t *p, const sweep_t *sweep, unsigned member)
+{
+    const transform_t *t = p->engine.transform;
+    return sweep->count / t->ops->lanes * member / team_size(t->team) * t->ops->lanes;
+}
+
+static void sweep_share(void *context, unsigned member)
+{
+    const shared_sweep_t *shared = context;
+    sweep_t part = *shared->sweep;
+    size_t start = share_start(shared->p, &part, member);
+    part.count = share_start(shared->p, &part, member + 1) - start;
+    part.out += start;
+    part.first += start;
+    for (unsigned tap = 0; tap < part.taps; tap++)
+        part.from[tap] += start;
+    shared->p->carries[member] = shared->p->engine.transform->ops->sweep(&part);
+}
+
+static bool worth_sharing(const padded_t *p, size_t count)
+{
+    unsigned members = team_size(p->engine.transform->team);
+    return members > 1 && count >= (size_t)SHARED_WORDS * members;
+}
+
+/* Runs a sweep that does not read its own output, and returns the carry out of it. */
+static double run_sweep(const padded_t *p, const sweep_t *sweep)
+{
+    const transform_t *t = p->engine.transform;
+    if (!worth_sharing(p, sweep->count))
+        return t->ops->sweep(sweep);
+    unsigned members = team_size(t->team);
+    team_run(t->team, sweep_share, &(shared_sweep_t){p, sweep});
+    for (unsigned member = 1; member < members; member++) {
+        double *word = sweep->out + share_start(p, sweep, member), carry = p->carries[member - 1];
+        for (int i = 0; i < MAX_LANES; i++, word++) { /* enough words for any carry to die away */
+            double sum = *word + carry;
+            carry = nearbyint(sum / sweep->radix);
+            *word = sum - carry * sweep->radix;
+        }
+        *word += carry;
+    }
+    return p->carries[members - 1];
+}
+
+/* Adds the taps that reach word `at` of the product. Returns where that set of taps ends. */
+static size_t add_fold_taps(const padded_t *p, sweep_t *sweep, size_t at)
+{
+    size_t lanes = p->engine.transform->ops->lanes, end = at < p->half ? p->half : 2 * p->half;
+    for (unsigned i = 0; i < p->tap_count; i++) {
+        const tap_t *tap = &p->taps[i];
+        size_t from = tap->shift & ~(lanes - 1),
+               to = (tap->shift + p->half + lanes - 1) & ~(lanes - 1);
+        size_t change = at < from ? from : to;
+        if (at >= from && at < to)
+            add_tap(sweep, tap->times, p->product.low + ((ptrdiff_t)at - (ptrdiff_t)tap->shift));
+        if (change > at && change < end)
+            end = change;
+    }
+    /* Members must not read each other's words, so they go no further than the nearest tap. */
+    size_t reach = p->taps[0].shift & ~(lanes - 1);
+    return at < p->half && worth_sharing(p, end - at) && at + reach < end ? at + reach : end;
+}
+
+static double fold(const padded_t *p, double *r, long addend)
+{
+    double carry = 0;
+    for (size_t at = 0; at < 2 * p->half;) {
+        bool high = at >= p->half;
+        double *words = high ? p->product.high + (at - p->half) : p->product.low + at;
+        sweep_t sweep = sweep_of(p, high ? r + (at - p->half) : words, words, 0);
+        sweep.count = add_fold_taps(p, &sweep, at) - at;
+        if (high)
+            add_tap(&sweep, (double)addend, p->one + (at - p->half));
+        words[0] += carry;
+        carry = run_sweep(p, &sweep);
+        at += sweep.count;
+    }
+    return carry;
+}
+
+/* out = x + y + addend, carried. Returns the carry out. y may be NULL. */
+static double add_halves(const padded_t *p, double *out, const double *x, const double *y,
+                         long addend)
+{
+    sweep_t sweep = sweep_of(p, out, x, p->half);
+    add_tap(&sweep, y ? 1 : 0, y);
+    add_tap(&sweep, (double)addend, p->one);
+    return run_sweep(p, &sweep);
+}
+
+static double reduce_dense(const padded_t *p, double *r, long addend)
+{
+    const halves_t *product = &p->product, *correction = &p->correction;
+    double carry = add_halves(p, product->low, product->low, NULL, 0);
+    full_product(p, correction, (factor_t){product->low, NULL}, p->inverse_spectrum, 1);
+    add_halves(p, r, correction->low, NULL, 0);
+    full_product(p, correction, (factor_t){r, NULL}, p->n_spectrum, 1);
+    /* The low halves add up to a multiple of R, so only their carry is left. */
+    product->high[0] += carry + add_halves(p, r, correction->low, product->low, 0);
+    return add_halves(p, r, product->high, correction->high, addend);
+}
+
+static double multiply(engine_t *engine, void *r, factor_t x, const factor_t *y,
+                       const steps_t *steps)
+{
+    const padded_t *p = (padded_t *)engine;
+    double *words = r;
+    for (uint64_t step = 0; step < steps->count; step++, x = (factor_t){r, NULL}, y = NULL) {
+        full_product(p, &p->product, x, y ? y->spectrum : NULL, steps_multiplier(steps, step));
+        double carry = (p->tap_count ? fold : reduce_dense)(p, r, steps->addend);
+        words[p->half - 1] += carry * (double)p->radix.narrow;
+    }
+    return transform_take_roundoff(engine->transform);
+}
+
+/* The words from n_top down, as far as a double can tell. */
+static double leading_words(const padded_t *p, const double *words)
+{
+    double sum = 0, unit = 1, inverse = 1 / (double)p->radix.narrow;
+    for (size_t j = p->n_top + 1; j-- > 0 && unit > 0x1p-128; unit *= inverse)
+        sum += words[j] * unit;
+    return sum;
+}
+
+static double fraction(engine_t *engine, const void *x)
+{
+    const padded_t *p = (padded_t *)engine;
+    return leading_words(p, x) / leading_words(p, p->n);
+}
+
+static void combine(engine_t *engine, void *r, long a, const void *x, long b, const void *y, long c)
+{
+    const padded_t *p = (padded_t *)engine;
+    double *words = r;
+    sweep_t sweep = sweep_of(p, r, p->n, p->half);
+    sweep.thorough = true;
+    add_tap(&sweep, (double)a, x);
+    add_tap(&sweep, (double)b, y);
+    add_tap(&sweep, (double)c, p->one);
+    double size = 0;
+    for (unsigned tap = 0; tap < sweep.taps; tap++)
+        size += sweep.times[tap] * leading_words(p, sweep.from[tap]);
+    add_tap(&sweep, -1 - nearbyint(size / leading_words(p, p->n)), p->n); /* -1 for `first` */
+    double carry = run_sweep(p, &sweep);
+    words[p->half - 1] += carry * sweep.radix;
+}
+
+static void set(engine_t *engine, void *r, const mpz_t integer)
+{
+    const padded_t *p = (padded_t *)engine;
+    mpz_t held;
+    mpz_init(held);
+    engine_balanced_product(held, integer, p->r, engine->n);
+    radix_split(&p->radix, r, held);
+    mpz_clear(held);
+}
+
+static void get(engine_t *engine, mpz_t integer, const void *x)
+{
+    const padded_t *p = (padded_t *)engine;
+    radix_join(&p->radix, integer, x);
+    mpz_mul(integer, integer, p->inverse_r);
+    mpz_mod(integer, integer, engine->n);
+}
+
+static void *new_value(engine_t *engine)
+{
+    return transform_alloc(((padded_t *)engine)->half);
+}
+
+static void copy(engine_t *engine, void *r, const void *x)
+{
+    memcpy(r, x, ((padded_t *)engine)->half * sizeof(double));
+}
+
+static void free_engine(engine_t *engine)
+{
+    padded_t *p = (padded_t *)engine;
+    void *blocks[] = {p->n,
+                      p->one,
+                      p->work,
+                      p->carries,
+                      p->product.block,
+                      p->correction.block,
+                      p->n_spectrum,
+                      p->inverse_spectrum};
+    for (size_t i = 0; i < COUNT_OF(blocks); i++)
+        free(blocks[i]);
+    radix_clear(&p->radix);
+    mpz_clears(p->r, p->inverse_r, NULL);
+    free(p);
+}
+
+static void find_taps(padded_t *p)
+{
+    for (size_t j = 1; j < p->half; j++) {
+        if (p->n[j] != 0)
+            p->taps[p->tap_count++] = (tap_t){j, -p->n[0] * p->n[j]};
+    }
+}
+
+static void prepare_dense(padded_t *p, const mpz_t negative_inverse)
+{
+    size_t size = transform_size(p->engine.transform);
+    p->correction = halves_new(p->half);
+    p->n_spectrum = transform_alloc(size);
+    p->inverse_spectrum = transform_alloc(size);
+    spectrum(&p->engine, p->n_spectrum, p->n);
+    radix_split(&p->radix, p->product.low, negative_inverse);
+    spectrum(&p->engine, p->inverse_spectrum, p->product.low);
+}
+
+/* inverse = -1/n mod base^digits, by Newton's method. It needs n = 1 or -1 mod the base. */
+static void negative_inverse(mpz_t inverse, const mpz_t n, uint64_t base, uint64_t digits)
+{
+    if (digits == 1) {
+        mpz_set_si(inverse, mpz_fdiv_ui(n, base) == 1 ? -1 : 1);
+        return;
+    }
+    negative_inverse(inverse, n, base, (digits + 1) / 2);
+    mpz_t power, step;
+    mpz_inits(power, step, NULL);
+    mpz_ui_pow_ui(power, base, digits);
+    mpz_mod(step, n, power);
+    mpz_mul(step, step, inverse);
+    mpz_add_ui(step, step, 2);
+    engine_balanced_product(inverse, inverse, step, power);
+    mpz_clears(power, step, NULL);
+}
+
+static void prepare_reduction(padded_t *p, engine_kind_t kind)
+{
+    mpz_srcptr n = p->engine.n;
+    mpz_t inverse;
+    mpz_inits(inverse, p->r, p->inverse_r, NULL);
+    mpz_ui_pow_ui(p->r, p->radix.base, p->radix.digits);
+    negative_inverse(inverse, n, p->radix.base, p->radix.digits);
+    mpz_mul(p->inverse_r, inverse, n); /* 1/R = (inverse*N + 1)/R mod N */
+    mpz_add_ui(p->inverse_r, p->inverse_r, 1);
+    mpz_divexact(p->inverse_r, p->inverse_r, p->r);
+    if (kind == ENGINE_DENSE)
+        prepare_dense(p, inverse);
+    else
+        find_taps(p);
+    mpz_set_ui(inverse, 1);
+    set(&p->engine, p->one, inverse);
+    mpz_clear(inverse);
+}
+
+engine_t *padded_engine_new(const mpz_t n, const plan_t *plan)
+{
+    static const engine_ops_t ops = {.free = free_engine,
+                                     .new_value = new_value,
+                                     .free_value = free,
+                                     .set = set,
+                                     .get = get,
+                                     .copy = copy,
+                                     .combine = combine,
+                                     .fraction = fraction,
+                                     .spectrum = spectrum,
+                                     .multiply = multiply};
+    padded_t *p = mem_alloc(1, sizeof *p);
+    transform_t *t = transform_new(plan->ops, &plan->layout, &plan->ring);
+    p->engine = (engine_t){.ops = &ops, .n = n, .transform = t};
+    p->half = plan->layout.words / 2;
+    p->thorough = plan->thorough;
+    radix_init(&p->radix, plan->ring.base, (uint64_t)plan->word_digits * p->half, p->half);
+    p->work = transform_alloc(transform_size(t));
+    p->product = halves_new(p->half);
+    p->carries = mem_alloc(team_size(t->team), sizeof *p->carries);
+    p->one = new_value(&p->engine);
+    p->n = new_value(&p->engine);
+    radix_split(&p->radix, p->n, n);
+    p->n_top = p->half - 1;
+    while (p->n_top > 1 && p->n[p->n_top - 1] == 0 && p->n[p->n_top] == 0)
+        p->n_top--;
+    prepare_reduction(p, plan->engine);
+    return &p->engine;
+}

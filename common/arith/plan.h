@@ -1,0 +1,45 @@
+/* Choosing the engine and the length for a modulus. */
+#pragma once
+
+#include "common/arith/transform.h"
+
+typedef enum {
+    ENGINE_GMP,
+    ENGINE_WEIGHTED, /* no padding, and no reduction step */
+    ENGINE_PADDED,   /* a full product, folded by N's few words */
+    ENGINE_DENSE,    /* a full product, reduced by two more */
+} engine_kind_t;
+
+/* leading * base^top + middle * base^half + constant, with top >= 2*half. Either leading is 1 or
+ * middle is 0; the constant is 1 or -1 unless both hold. */
+typedef struct {
+    uint64_t base, top, half;
+    int64_t leading, middle, constant;
+} trinomial_t;
+
+typedef struct {
+    engine_kind_t engine;
+    const kernel_ops_t *ops;
+    layout_t layout;
+    ring_t ring;
+    double deviation; /* the round-off that the error model expects in the worst word */
+
+    trinomial_t trinomial; /* weighted: N */
+    size_t head;           /* weighted: the columns that a carry may need to die away */
+
+    unsigned word_digits; /* padded and dense: digits of ring.base in a word */
+    bool thorough;        /* padded and dense: see sweep_t */
+} plan_t;
+
+typedef struct {
+    const sparse_t *sparse; /* may have no terms */
+    size_t bits;            /* of N */
+    bool odd;
+    mod_options_t options;
+    unsigned caution; /* each step cuts the expected round-off to a quarter; enough leads to GMP */
+} problem_t;
+
+plan_t plan_choose(const problem_t *problem);
+
+/* Plans one engine at one length. False if it cannot serve, or only with too much round-off. */
+bool plan_at_length(plan_t *plan, const problem_t *problem, engine_kind_t engine, size_t words);

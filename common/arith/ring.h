@@ -1,0 +1,14 @@
+/* The polynomials in t modulo (t^(W/2) - roots[0]) * (t^(W/2) - roots[1]), for a length W. */
+#pragma once
+
+#include <complex.h>
+#include <stdint.h>
+
+typedef long double complex precise_t;
+
+typedef struct {
+    precise_t roots[2];   /* real and distinct, or conjugate */
+    precise_t factors[2]; /* a product is multiplied by these, modulo each root's polynomial */
+    uint64_t base;
+    uint64_t digits; /* t = base^(digits/W), and the words are weighted to fit; 0 for no weights */
+} ring_t;

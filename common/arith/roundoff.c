@@ -1,0 +1,113 @@
+#include "common/arith/roundoff.h"
+
+#include <math.h>
+
+/* The model's c, with and without fused multiply-adds. */
+#define FUSED_CONSTANT 1.6
+#define UNFUSED_CONSTANT 1.75
+
+/* A plan keeps doubtful round-off this many deviations away. */
+#define SIGMAS 8.0
+
+/* In one random square of 10^7, a single point of the W/4 that a root has takes as much energy as
+ * 260 others; and about as seldom, the operand's own energy is this many deviations high. */
+#define PEAK_WORDS 1040.0
+#define ENERGY_SIGMAS 5.5
+
+static double size_of(precise_t z)
+{
+    return cabs((double complex)z);
+}
+
+/* Words whose sizes spread evenly over a ratio e^s average out like this many times fewer. */
+static double unevenness(double s)
+{
+    return fabs(s) < 1e-6 ? 1 : s / tanh(s);
+}
+
+double roundoff_limit(const ring_t *ring, size_t words)
+{
+    double uneven = unevenness(log(size_of(ring->roots[0]))) *
+                    (ring->digits ? unevenness(log((double)ring->base)) : 1);
+    /* The square of a uniform word has the relative variance 0.8, and a root may see only half. */
+    double operand = 1 + ENERGY_SIGMAS * sqrt(0.8 * uneven * 2 / (double)words);
+    double most_energy = 1 + hypot(operand * operand - 1, PEAK_WORDS / (double)words);
+    return fmin(DOUBTFUL_ROUNDOFF / SIGMAS, DOUBTFUL_DEVIATION / sqrt(most_energy));
+}
+
+/* What splitting by a root of size r, and the twist by r^x for x in [0, 1), do to the variance. */
+static double twisted_variance(double r)
+{
+    return (1 + r * r) / 2 * (fabs(r - 1) < 1e-6 ? 1 : (r * r - 1) / (2 * log(r)));
+}
+
+/* 1 for a plain cyclic product. */
+static double gain(const ring_t *ring)
+{
+    double r[2], error[2], worst = 0;
+    for (int i = 0; i < 2; i++) {
+        r[i] = size_of(ring->roots[i]);
+        error[i] = twisted_variance(r[i]) * size_of(ring->factors[i]);
+    }
+    /* Untwisting divides by r^x, so the worst word is at one end of the low or the high half. */
+    for (int end = 0; end < 2; end++) {
+        worst = fmax(worst, hypot(error[0], error[1]));
+        worst = fmax(worst, hypot(error[0] * r[1], error[1] * r[0]));
+        error[0] /= r[0];
+        error[1] /= r[1];
+    }
+    return worst * sqrt(2) / size_of(ring->roots[0] - ring->roots[1]);
+}
+
+static uint64_t gcd(uint64_t a, uint64_t b)
+{
+    return b ? gcd(b, a % b) : a;
+}
+
+/* The weights take the values base^(k/period) equally often. */
+static double weight_period(const ring_t *ring, size_t words)
+{
+    return (double)words / (double)gcd(ring->digits, words);
+}
+
+/* Where deviations spread evenly over a ratio e^s, one word in 1 + s*SIGMAS^2 counts for the tail,
+ * and a share f of the words reaches sqrt(SIGMAS^2 - 2*ln(1/f)) deviations as often. */
+static double exposure(const ring_t *ring, size_t words)
+{
+    double tail = SIGMAS * SIGMAS, twists = fabs(log(size_of(ring->roots[0])));
+    double weights = fmin(1 + tail * log((double)ring->base), weight_period(ring, words));
+    return sqrt(1 - 2 * log(fmin((1 + tail * twists) * weights, (double)words)) / tail);
+}
+
+static double cyclic_deviation(const kernel_ops_t *ops, size_t words)
+{
+    double constant = ops->fused ? FUSED_CONSTANT : UNFUSED_CONSTANT;
+    return constant * 0x1p-53 * sqrt((double)words * log2((double)words));
+}
+
+static double deviation_per_variance(const kernel_ops_t *ops, const ring_t *ring, size_t words)
+{
+    return cyclic_deviation(ops, words) * gain(ring) * exposure(ring, words);
+}
+
+double roundoff_weighted(const kernel_ops_t *ops, const ring_t *ring, size_t words)
+{
+    double log_base = log((double)ring->base), period = weight_period(ring, words);
+    double square_weight = expm1(2 * log_base) / (period * expm1(2 * log_base / period));
+    double square_radix = exp(2 * log_base * (double)ring->digits / (double)words);
+    return square_radix / 12 * square_weight * deviation_per_variance(ops, ring, words);
+}
+
+double roundoff_padded(const kernel_ops_t *ops, double radix, size_t filled, size_t words)
+{
+    return radix * radix / 12 * (double)filled / (double)words * cyclic_deviation(ops, words);
+}
+
+/* Words of variance v give a root's lanes the energy (v * twisted_variance * L^2)^2 * lanes^3. */
+double roundoff_per_energy(const kernel_ops_t *ops, const ring_t *ring, size_t words, int root)
+{
+    double points = (double)words / 2 / ops->lanes;
+    double ratio = deviation_per_variance(ops, ring, words) /
+                   (twisted_variance(size_of(ring->roots[root])) * points * points);
+    return ratio * ratio / pow(ops->lanes, 3);
+}

@@ -1,0 +1,14 @@
+/* Threads that share one product. A job lasts microseconds, too short to sleep between jobs, so the
+ * members spin for a while before they do. */
+#pragma once
+
+typedef struct team team_t;
+typedef void team_job_fn(void *context, unsigned member);
+
+/* `size` counts the calling thread. The team is smaller if the system refuses a thread. */
+team_t *team_new(unsigned size);
+void team_free(team_t *team);
+unsigned team_size(const team_t *team);
+
+/* Runs the job on every member, the caller being member 0, and returns when all have finished. */
+void team_run(team_t *team, team_job_fn *job, void *context);

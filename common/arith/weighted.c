@@ -1,0 +1,338 @@
+/* The unpadded weighted transform, for N = leading*b^top + middle*b^half + constant.
+ *
+ * The transform's ring is N itself, so a product needs no reduction: only its carries wrap round.
+ * It comes out multiplied by a fixed factor, b^-half or `leading`, so a value holds x/factor, as in
+ * Montgomery's method. Values are balanced words in the transform's layout.
+ *
+ * Each row of each lane carries on its own, starting from 0. When all have finished, the first
+ * columns, the *head*, absorb the carry out of the row before. The last column, the *tail*, takes
+ * the part of the top carry that lands just below the middle or the top. In a run of squarings the
+ * other columns go straight on into the next transform, and only these wait. */
+#include "common/arith/engine.h"
+
+#include "common/arith/radix.h"
+#include "common/base/memory.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* A word of the tail, and what one unit of the wrapped carry is worth in it. */
+typedef struct {
+    size_t position;
+    double unit;
+    int64_t divisor; /* this many units pass on to the next word */
+} landing_t;
+
+typedef struct {
+    engine_t engine;
+    trinomial_t n;
+    radix_t radix;
+    mpz_t factor, inverse_factor;
+    size_t head, tail; /* columns */
+    landing_t landing;
+    double *work;
+    double *carries; /* [member][group] */
+} weighted_t;
+
+/* What the members of the team are to do. */
+typedef struct {
+    weighted_t *w;
+    column_mode_t mode;
+    const double *in, *y;
+    double *out;
+    double a, b;
+} order_t;
+
+static double *carries_of(const weighted_t *w, size_t chain)
+{
+    return w->carries + chain * CARRIES_STRIDE + MAX_LANES;
+}
+
+static column_job_t share_of(const order_t *order, unsigned member)
+{
+    const transform_t *t = order->w->engine.transform;
+    return (column_job_t){.in = order->in,
+                          .out = order->out,
+                          .first = transform_first_column(t, member),
+                          .last = transform_first_column(t, member + 1),
+                          .carries = carries_of(order->w, (size_t)member * t->layout.groups),
+                          .multiplier = order->a,
+                          .watch = &t->watches[member]};
+}
+
+static void clear_carries(const transform_t *t, const column_job_t *job)
+{
+    for (unsigned group = 0; group < t->layout.groups; group++)
+        memset(job->carries + group * CARRIES_STRIDE, 0, sizeof(double) * LEGS * MAX_LANES);
+}
+
+static void run_columns(const transform_t *t, column_mode_t mode, column_job_t job, size_t first,
+                        size_t last)
+{
+    job.first = first;
+    job.last = last;
+    if (first < last)
+        transform_columns(t, mode, job);
+}
+
+static size_t tail_start(const weighted_t *w, const column_job_t *job)
+{
+    return job->last == w->engine.transform->layout.columns ? job->last - w->tail : job->last;
+}
+
+static void load_share(void *context, unsigned member)
+{
+    const order_t *order = context;
+    transform_columns(order->w->engine.transform, COLUMNS_LOAD, share_of(order, member));
+}
+
+static void carry_share(void *context, unsigned member)
+{
+    const order_t *order = context;
+    const transform_t *t = order->w->engine.transform;
+    column_job_t job = share_of(order, member);
+    clear_carries(t, &job);
+    if (order->mode == COLUMNS_STORE) {
+        transform_columns(t, COLUMNS_STORE, job);
+        return;
+    }
+    size_t body = job.first + order->w->head, tail = tail_start(order->w, &job);
+    run_columns(t, COLUMNS_STORE, job, job.first, body);
+    run_columns(t, COLUMNS_CYCLE, job, body, tail);
+    run_columns(t, COLUMNS_STORE, job, tail, job.last);
+}
+
+static void combine_share(void *context, unsigned member)
+{
+    const order_t *order = context;
+    const transform_t *t = order->w->engine.transform;
+    column_job_t job = share_of(order, member);
+    clear_carries(t, &job);
+    for (; job.group < t->layout.groups; job.group++, job.carries += CARRIES_STRIDE)
+        t->ops->combine(&t->columns, &job, order->b, order->y);
+}
+
+static size_t chain_count(const transform_t *t)
+{
+    return (size_t)team_size(t->team) * t->layout.groups;
+}
+
+static void absorb_share(void *context, unsigned member)
+{
+    const order_t *order = context;
+    const weighted_t *w = order->w;
+    const transform_t *t = w->engine.transform;
+    column_job_t job = share_of(order, member), head = job;
+    unsigned members = team_size(t->team), groups = t->layout.groups;
+    head.last = head.first + w->head;
+    for (; head.group < groups; head.group++) {
+        if (member > 0)
+            head.carries = carries_of(w, (size_t)(member - 1) * groups + head.group);
+        else if (head.group > 0)
+            head.carries = carries_of(w, (size_t)(members - 1) * groups + head.group - 1);
+        else /* each leg follows the leg before it, and the first the spare vector */
+            head.carries = carries_of(w, chain_count(t) - 1) - t->ops->lanes;
+        t->ops->absorb(&t->columns, &head);
+    }
+    if (order->mode == COLUMNS_CYCLE) {
+        run_columns(t, COLUMNS_LOAD, job, head.first, head.last);
+        run_columns(t, COLUMNS_LOAD, job, tail_start(w, &job), job.last);
+    }
+}
+
+/* Leaves the remainder of `units` in the tail, and returns what passes on. */
+static double land(const landing_t *landing, double *words, int64_t units)
+{
+    int64_t half = units < 0 ? -(landing->divisor / 2) : landing->divisor / 2;
+    int64_t passed = (units + half) / landing->divisor;
+    words[landing->position] += (double)(units - passed * landing->divisor) * landing->unit;
+    return (double)passed;
+}
+
+/* Fills the spare vector with the carries into each lane, and adds `addend` on the way. */
+static void wrap_carries(const weighted_t *w, double *words, long addend)
+{
+    const transform_t *t = w->engine.transform;
+    const trinomial_t *n = &w->n;
+    size_t lanes = t->ops->lanes;
+    double *last_legs = carries_of(w, chain_count(t) - 1), *in = last_legs - lanes;
+    const double *out = last_legs + (LEGS - 1) * lanes;
+    for (size_t lane = 1; lane < lanes; lane++)
+        in[lane] = out[lane - 1];
+    /* A carry past this comes only from a product that is in doubt and will be thrown away. */
+    int64_t top =
+        fabs(out[lanes - 1]) * t->columns.radix[0] <= 0x1p53 ? (int64_t)out[lanes - 1] : 0;
+    if (n->middle) { /* 1 is held as b^half */
+        in[0] = (double)(-n->constant * top);
+        in[lanes / 2] += land(&w->landing, words, addend - n->middle * top);
+    } else if (n->leading > 1) { /* 1 is held as 1/leading = -constant * b^top */
+        in[0] = (double)-n->constant * land(&w->landing, words, top - n->constant * addend);
+    } else {
+        in[0] = (double)(addend - n->constant * top);
+    }
+}
+
+static void carry(order_t *order, team_job_fn *first_part, long addend)
+{
+    team_t *team = order->w->engine.transform->team;
+    team_run(team, first_part, order);
+    wrap_carries(order->w, order->out, addend);
+    team_run(team, absorb_share, order);
+}
+
+static void load(weighted_t *w, double *out, const double *words)
+{
+    team_run(w->engine.transform->team, load_share, &(order_t){.w = w, .in = words, .out = out});
+}
+
+static void spectrum(engine_t *engine, double *out, const void *x)
+{
+    load((weighted_t *)engine, out, x);
+    transform_rows(engine->transform, out);
+}
+
+static double multiply(engine_t *engine, void *r, factor_t x, const factor_t *y,
+                       const steps_t *steps)
+{
+    weighted_t *w = (weighted_t *)engine;
+    const double *other = y ? y->spectrum : NULL;
+    if (!x.spectrum)
+        load(w, w->work, x.value);
+    for (uint64_t step = 0; step < steps->count; step++, x.spectrum = other = NULL) {
+        bool last = step + 1 == steps->count;
+        order_t order = {.w = w,
+                         .mode = last ? COLUMNS_STORE : COLUMNS_CYCLE,
+                         .in = w->work,
+                         .out = last ? r : w->work,
+                         .a = (double)steps_multiplier(steps, step)};
+        transform_multiply(engine->transform, w->work, x.spectrum, other);
+        carry(&order, carry_share, steps->addend);
+    }
+    return transform_take_roundoff(engine->transform);
+}
+
+static void combine(engine_t *engine, void *r, long a, const void *x, long b, const void *y, long c)
+{
+    order_t order = {(weighted_t *)engine, COLUMNS_STORE, x, y, r, (double)a, (double)b};
+    carry(&order, combine_share, c);
+}
+
+static double fraction(engine_t *engine, const void *x)
+{
+    const weighted_t *w = (weighted_t *)engine;
+    const double *words = x;
+    double sum = 0, unit = 1 / (double)w->n.leading;
+    for (size_t j = w->radix.words - 1; unit > 0x1p-64; j--) {
+        unit /= (double)radix_of_word(&w->radix, j);
+        sum += words[transform_position(engine->transform, j)] * unit;
+    }
+    return sum;
+}
+
+/* Between words in their natural order and the transform's layout. */
+static void rearrange(const transform_t *t, double *to, const double *from, bool to_natural)
+{
+    size_t in_row = 2 * t->layout.columns, lanes = t->ops->lanes;
+    for (size_t first = 0; first < t->layout.words; first += in_row) {
+        size_t at = transform_position(t, first);
+        for (size_t j = first; j < first + in_row; j++, at += lanes)
+            to[to_natural ? j : at] = from[to_natural ? at : j];
+    }
+}
+
+static void set(engine_t *engine, void *r, const mpz_t integer)
+{
+    weighted_t *w = (weighted_t *)engine;
+    mpz_t held;
+    mpz_init(held);
+    engine_balanced_product(held, integer, w->inverse_factor, engine->n);
+    radix_split(&w->radix, w->work, held);
+    rearrange(engine->transform, r, w->work, false);
+    mpz_clear(held);
+}
+
+static void get(engine_t *engine, mpz_t integer, const void *x)
+{
+    weighted_t *w = (weighted_t *)engine;
+    rearrange(engine->transform, w->work, x, true);
+    radix_join(&w->radix, integer, w->work);
+    mpz_mul(integer, integer, w->factor);
+    mpz_mod(integer, integer, engine->n);
+}
+
+static void *new_value(engine_t *engine)
+{
+    return transform_alloc(transform_size(engine->transform));
+}
+
+static void copy(engine_t *engine, void *r, const void *x)
+{
+    memcpy(r, x, transform_size(engine->transform) * sizeof(double));
+}
+
+static void free_engine(engine_t *engine)
+{
+    weighted_t *w = (weighted_t *)engine;
+    radix_clear(&w->radix);
+    mpz_clears(w->factor, w->inverse_factor, NULL);
+    free(w->work);
+    free(w->carries);
+    free(w);
+}
+
+/* If N = m*k + constant with a constant of 1 or -1, then 1/k is -constant*m. */
+static void set_factors(weighted_t *w)
+{
+    const trinomial_t *n = &w->n;
+    mpz_ptr known = n->middle ? w->inverse_factor : w->factor;
+    mpz_ptr other = n->middle ? w->factor : w->inverse_factor;
+    mpz_inits(known, other, NULL);
+    mpz_ui_pow_ui(known, n->base, n->half);
+    mpz_mul_si(known, known, n->leading);
+    mpz_set_ui(other, 1);
+    if (mpz_cmp_ui(known, 1) == 0)
+        return;
+    mpz_ui_pow_ui(other, n->base, n->top - n->half);
+    (n->middle < 0 ? mpz_sub_ui : mpz_add_ui)(other, other, (unsigned long)labs(n->middle));
+    mpz_mul_si(other, other, -n->constant);
+}
+
+static landing_t find_landing(const weighted_t *w)
+{
+    const radix_t *radix = &w->radix;
+    size_t word = (w->n.middle ? radix->words / 2 : radix->words) - 1;
+    uint64_t divisor = (uint64_t)w->n.leading, unit = radix_of_word(radix, word);
+    if (w->n.middle) {
+        divisor = radix_power(radix->base, radix_start(radix, word + 1) - w->n.half);
+        unit /= divisor;
+    }
+    return (landing_t){transform_position(w->engine.transform, word), (double)unit,
+                       (int64_t)divisor};
+}
+
+engine_t *weighted_engine_new(const mpz_t n, const plan_t *plan)
+{
+    static const engine_ops_t ops = {.free = free_engine,
+                                     .new_value = new_value,
+                                     .free_value = free,
+                                     .set = set,
+                                     .get = get,
+                                     .copy = copy,
+                                     .combine = combine,
+                                     .fraction = fraction,
+                                     .spectrum = spectrum,
+                                     .multiply = multiply};
+    weighted_t *w = mem_alloc(1, sizeof *w);
+    transform_t *t = transform_new(plan->ops, &plan->layout, &plan->ring);
+    w->engine = (engine_t){.ops = &ops, .n = n, .transform = t};
+    w->n = plan->trinomial;
+    radix_init(&w->radix, w->n.base, w->n.top, plan->layout.words);
+    set_factors(w);
+    w->landing = find_landing(w);
+    w->head = plan->head;
+    w->tail = w->landing.divisor > 1;
+    w->work = new_value(&w->engine);
+    w->carries = transform_alloc(chain_count(t) * CARRIES_STRIDE);
+    return &w->engine;
+}

@@ -1,0 +1,1 @@
+executable('roundoff', 'roundoff.c', dependencies: common, build_by_default: false)

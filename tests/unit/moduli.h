@@ -1,0 +1,95 @@
+/* Families of moduli for each engine, and the largest member that a transform length accepts. */
+#pragma once
+
+#include "common/arith/engine.h"
+#include "common/base/memory.h"
+
+#include <math.h>
+
+/* A term is coeff * base^(share * n + offset). */
+typedef struct {
+    const char *name;
+    engine_kind_t engine;
+    uint64_t base;
+    struct {
+        int64_t coeff;
+        double share;
+        uint64_t offset;
+    } terms[4];
+} family_t;
+
+static const family_t families[] = {
+    {"10^(2n+1)-4*10^n-1", ENGINE_WEIGHTED, 10, {{1, 2, 1}, {-4, 1, 0}, {-1, 0, 0}}},
+    {"10^(2n+1)-8*10^n-1", ENGINE_WEIGHTED, 10, {{1, 2, 1}, {-8, 1, 0}, {-1, 0, 0}}},
+    {"10^(2n+3)-808*10^n-1", ENGINE_WEIGHTED, 10, {{1, 2, 3}, {-808, 1, 0}, {-1, 0, 0}}},
+    {"10^(2n+2)+666*10^n+1", ENGINE_WEIGHTED, 10, {{1, 2, 2}, {666, 1, 0}, {1, 0, 0}}},
+    {"10^(2n)-10^n+1", ENGINE_WEIGHTED, 10, {{1, 2, 0}, {-1, 1, 0}, {1, 0, 0}}},
+    {"3^(2n)-7*3^n+1", ENGINE_WEIGHTED, 3, {{1, 2, 0}, {-7, 1, 0}, {1, 0, 0}}},
+    {"2^(2n)+2^(n+1)-1", ENGINE_WEIGHTED, 2, {{1, 2, 0}, {1, 1, 1}, {-1, 0, 0}}},
+    {"2^n-1", ENGINE_WEIGHTED, 2, {{1, 1, 0}, {-1, 0, 0}}},
+    {"2^n+7", ENGINE_WEIGHTED, 2, {{1, 1, 0}, {7, 0, 0}}},
+    {"3*2^n-1", ENGINE_WEIGHTED, 2, {{3, 1, 0}, {-1, 0, 0}}},
+    {"46*5^n+1", ENGINE_WEIGHTED, 5, {{46, 1, 0}, {1, 0, 0}}},
+    {"10^(2n+9)-800000008*10^n-1", ENGINE_PADDED, 10, {{1, 2, 9}, {-800000008, 1, 0}, {-1, 0, 0}}},
+    {"10^(2.5n)-5*10^(1.5n)-5*10^n-1",
+     ENGINE_PADDED,
+     10,
+     {{1, 2.5, 0}, {-5, 1.5, 0}, {-5, 1, 0}, {-1, 0, 0}}},
+    {"9007199254740993*2^n+1", ENGINE_PADDED, 2, {{9007199254740993, 1, 0}, {1, 0, 0}}},
+    {"7*6^(2n)+5*6^90-1", ENGINE_PADDED, 6, {{7, 2, 0}, {5, 0, 90}, {-1, 0, 0}}},
+    {"5*3394^n+1", ENGINE_PADDED, 3394, {{5, 1, 0}, {1, 0, 0}}},
+    {"3*2^n+5", ENGINE_DENSE, 2, {{3, 1, 0}, {5, 0, 0}}},
+    {"1000000006^n+1", ENGINE_DENSE, 1000000006, {{1, 1, 0}, {1, 0, 0}}},
+};
+
+typedef struct {
+    sparse_t sparse;
+    problem_t problem;
+    plan_t plan;
+} member_t;
+
+/* False if the terms are out of order, or the family's engine refuses them at this length. */
+static inline bool member_plan(member_t *member, const family_t *family, uint64_t n,
+                               mod_options_t options, size_t words)
+{
+    sparse_t *sparse = &member->sparse;
+    *sparse = (sparse_t){.base = family->base};
+    for (int i = 0; i < 4 && family->terms[i].coeff; i++, sparse->count++) {
+        uint64_t exp = (uint64_t)(family->terms[i].share * (double)n) + family->terms[i].offset;
+        sparse->terms[i] = (sparse_term_t){family->terms[i].coeff, exp};
+        if (i > 0 && exp >= sparse->terms[i - 1].exp)
+            return false;
+    }
+    double bits = log2((double)sparse->terms[0].coeff) +
+                  (double)sparse->terms[0].exp * log2((double)sparse->base);
+    member->problem =
+        (problem_t){.sparse = sparse, .bits = (size_t)bits + 1, .odd = true, .options = options};
+    return plan_at_length(&member->plan, &member->problem, family->engine, words);
+}
+
+/* The largest n that the length accepts, or 0. Neighbours of a large n differ too little to try
+ * them all, so the search falls in coarse steps and then climbs in halving ones. */
+static inline uint64_t member_largest(member_t *member, const family_t *family,
+                                      mod_options_t options, size_t words)
+{
+    uint64_t n =
+        (uint64_t)(24.0 * (double)words / log2((double)family->base) / family->terms[0].share);
+    uint64_t step = n / 256 + 1;
+    while (n > step && !member_plan(member, family, n, options, words))
+        n -= step;
+    for (; step > 0; step /= 2) {
+        while (member_plan(member, family, n + step, options, words))
+            n += step;
+    }
+    return member_plan(member, family, n, options, words) ? n : 0;
+}
+
+static inline mod_t *member_mod(const member_t *member)
+{
+    mpz_t n;
+    mpz_init(n);
+    sparse_value(n, &member->sparse);
+    mod_t *mod = mod_new_planned(n, &member->problem, &member->plan);
+    mpz_clear(n);
+    return mod;
+}
