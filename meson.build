@@ -63,11 +63,10 @@ server = declare_dependency(
   link_whole: static_library('server', server_sources, dependencies: [common, server_deps]),
   dependencies: [common, server_deps])
 
-if fs.exists('client/main.c')
-  executable('curio', 'client/main.c', dependencies: client, install: true)
-endif
+programs = {'curio': executable('curio', 'client/main.c', dependencies: client, install: true)}
 if fs.exists('server/main.c')
-  executable('curio-server', 'server/main.c', dependencies: server, install: true)
+  programs += {'curio-server':
+    executable('curio-server', 'server/main.c', dependencies: server, install: true)}
 endif
 
 foreach folder : ['deploy', 'tests/unit', 'tests/faults', 'tests/fuzz', 'tests/bench', 'tests/system']

@@ -25,7 +25,8 @@ static void print_help(const char *parent, const char *about, const command_t *t
     options_print_about(about);
     printf("\nCommands:\n");
     for (const command_t *command = table; command->name; command++)
-        printf("  %-*s  %s\n", width, command->name, command->summary);
+        if (command->run)
+            printf("  %-*s  %s\n", width, command->name, command->summary);
     printf("\n'%s COMMAND --help' describes a command.\n", parent);
 }
 
