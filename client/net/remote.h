@@ -38,8 +38,11 @@ bool remote_init_operator(remote_t *remote, const remote_args_t *args, err_t *er
 
 void remote_clear(remote_t *remote);
 
-/* Warns if the token will travel in the clear beyond loopback. */
-void remote_set_token(remote_t *remote, const char *token);
+/* Warns if tokens will travel in the clear beyond loopback. remote_init_operator calls it. */
+void remote_warn_if_clear(const remote_t *remote);
+
+/* Whether two addresses name one host, whatever their schemes, ports and paths. */
+bool remote_same_host(const char *url, const char *other);
 
 /* The token in a file, however an editor has saved it. Free it. */
 char *remote_read_token(const char *path, err_t *err);

@@ -14,6 +14,7 @@
 typedef struct {
     const char *method; /* NULL for GET, or for POST if there is a body */
     const char *path;   /* "/api/v1/ranges?after=7", with users' text put through request_escape */
+    const char *token;  /* in place of the remote's */
 
     /* The body, from at most one of these. */
     const json_t *json;
@@ -33,6 +34,8 @@ typedef struct {
     size_t size;  /* of the body */
     json_t *json; /* the body, if it is JSON */
 
+    bool is_problem;    /* application/problem+json: the coordinator's own word, not a proxy's */
+    bool is_untrusted;  /* the certificate was refused */
     double retry_after; /* seconds, from the Retry-After header; 0 without one */
 } reply_t;
 

@@ -133,8 +133,9 @@ void transfer_init(transfer_t *transfer, const remote_t *remote, const request_t
     free(url);
     set_connection(easy, remote, request->patience > 0 ? request->patience : DEFAULT_PATIENCE);
     set_body(transfer, request);
-    if (remote->token) {
-        char *bearer = mem_printf("Bearer %s", remote->token);
+    const char *token = request->token ? request->token : remote->token;
+    if (token) {
+        char *bearer = mem_printf("Bearer %s", token);
         add_header(transfer, "Authorization", bearer);
         free(bearer);
     }
@@ -191,10 +192,12 @@ static bool describe_refusal(const transfer_t *transfer, err_t *err)
 
 bool transfer_finish(transfer_t *transfer, CURLcode result, err_t *err)
 {
+    reply_t *reply = &transfer->reply;
+    reply->is_untrusted =
+        result == CURLE_PEER_FAILED_VERIFICATION || result == CURLE_SSL_CACERT_BADFILE;
     if (result != CURLE_OK)
         return describe_failure(transfer, result, err);
 
-    reply_t *reply = &transfer->reply;
     const char *type = NULL;
     curl_off_t retry_after = 0;
     curl_easy_getinfo(transfer->easy, CURLINFO_CONTENT_TYPE, &type);
@@ -203,6 +206,7 @@ bool transfer_finish(transfer_t *transfer, CURLcode result, err_t *err)
     reply->retry_after = fmax(0, (double)retry_after);
     if (reply->body && type && strstr(type, "json"))
         reply->json = json_loadb(reply->body, reply->size, 0, NULL);
+    reply->is_problem = type && reply->json && strstr(type, "problem+json");
     return reply->status / 100 == 2 || describe_refusal(transfer, err);
 }
 

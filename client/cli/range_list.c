@@ -1,0 +1,85 @@
+#include "client/cli/range.h"
+
+#include "client/net/request.h"
+#include "common/base/log.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+typedef struct {
+    remote_args_t remote;
+    bool json;
+} args_t;
+
+static const option_t table[] = {
+    {"json", OPTION_FLAG(args_t, json), .help = "Print a line of JSON for each range"},
+    {0},
+};
+
+static double number_at(const json_t *range, const char *key)
+{
+    return json_number_value(json_object_get(range, key));
+}
+
+static void print_text(const json_t *range, const char *key, int width)
+{
+    const char *text = json_string_value(json_object_get(range, key));
+    char *harmless = log_escape(text ? text : "");
+    printf("  %-*s", width, harmless);
+    free(harmless);
+}
+
+static void print_row(const json_t *range)
+{
+    printf("%4.0f", number_at(range, "id"));
+    print_text(range, "state", 9);
+    print_text(range, "verify", 6);
+    printf("  %5.1f%%  %10.0f  %9.0f  %9.0f  %6.0f",
+           floor(1000 * number_at(range, "fraction")) / 10, number_at(range, "remaining"),
+           number_at(range, "tested"), number_at(range, "verified"),
+           number_at(range, "prime_count"));
+    print_text(range, "title", 0);
+}
+
+static void print_ranges(const json_t *ranges, bool as_json)
+{
+    if (!as_json && json_array_size(ranges) == 0)
+        log_info("there are no ranges yet; 'curio range add' adds one");
+    else if (!as_json)
+        puts("  ID  STATE      VERIFY    DONE   REMAINING     TESTED   VERIFIED  PRIMES  RANGE");
+    for (size_t i = 0; i < json_array_size(ranges); i++) {
+        if (as_json)
+            json_dumpf(json_array_get(ranges, i), stdout, JSON_COMPACT);
+        else
+            print_row(json_array_get(ranges, i));
+        putchar('\n');
+    }
+}
+
+static bool list(const args_t *args, err_t *err)
+{
+    remote_t remote;
+    json_t *reply = NULL;
+    if (remote_init_operator(&remote, &args->remote, err))
+        reply = request_json(&remote, "GET", "/api/v1/ranges", NULL, err);
+    remote_clear(&remote);
+    if (!reply)
+        return false;
+    print_ranges(json_object_get(reply, "ranges"), args->json);
+    json_decref(reply);
+    return true;
+}
+
+bool cli_range_list(int argc, char **argv, err_t *err)
+{
+    args_t args = {0};
+    options_t options = {
+        .command = "curio range list",
+        .usage = "[--json] --server URL --token-file FILE",
+        .about = "Lists a coordinator's ranges, with how far each has come.",
+        .groups = {{"Options", table, &args}, REMOTE_OPTION_GROUPS(&args.remote)},
+    };
+    bool ok = options_parse(&options, argc, argv, err) && list(&args, err);
+    options_clear(&options);
+    return ok;
+}
