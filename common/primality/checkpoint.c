@@ -13,8 +13,13 @@
 /* In seconds. Saves start early and thin out, so a crash costs at most half of the work done. */
 #define FIRST_SAVE 10.0
 #define SAVE_INTERVAL 60.0
+#define LONGEST_INTERVAL 600.0
 #define REPORT_INTERVAL 0.1
 #define STRIDE_TARGET 0.04
+
+/* From some millions of digits, or on a slow disk, saves thin out further to keep to this share of
+ * the time. */
+#define SAVING_SHARE 0.003
 
 /* A loop that took this many seconds saves its final state. Side files make that dearer. */
 #define WORTH_KEEPING 2.0
@@ -36,6 +41,7 @@ struct checkpoint {
     uint64_t stride;
     uint64_t polled_done;
     double opened_at, polled_at, reported_at, saved_at;
+    double save_seconds; /* that the last one took */
 };
 
 static bool saves_always(const task_t *task)
@@ -126,13 +132,15 @@ static bool save_is_due(const checkpoint_t *checkpoint, double now)
         return true;
     double interval = checkpoint->task->checkpoint_seconds;
     if (interval == 0)
-        interval = fmin(SAVE_INTERVAL, fmax(FIRST_SAVE, running / 2));
+        interval = fmax(fmin(SAVE_INTERVAL, fmax(FIRST_SAVE, running / 2)),
+                        fmin(LONGEST_INTERVAL, checkpoint->save_seconds / SAVING_SHARE));
     return now - checkpoint->saved_at >= interval;
 }
 
 static void save(checkpoint_t *checkpoint)
 {
     const checkpoint_state_t *state = &checkpoint->state;
+    double started_at = system_awake_clock();
     err_t err;
     pack_t bytes = {0};
     bool ok = !state->before_save || state->before_save(state->context, &err);
@@ -147,6 +155,7 @@ static void save(checkpoint_t *checkpoint)
     checkpoint->failing = !ok;
     checkpoint->on_disk |= ok;
     checkpoint->saved_at = checkpoint->polled_at = system_awake_clock();
+    checkpoint->save_seconds = checkpoint->saved_at - started_at;
 }
 
 bool checkpoint_poll(checkpoint_t *checkpoint, err_t *err)

@@ -34,7 +34,7 @@ typedef struct {
     /* The folder for checkpoints, made when it is first needed; NULL for none. They stay until
      * checkpoint_discard(), which the caller owes once the result is safe. */
     const char *checkpoint_dir;
-    double checkpoint_seconds; /* between saves; 0 means 10 at first, rising to 60 */
+    double checkpoint_seconds; /* between saves; 0 for 10 at first, then a minute or more */
 } task_t;
 
 static inline bool task_stopping(const task_t *task)

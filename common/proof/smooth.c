@@ -22,35 +22,42 @@ static inline double reduce(const batch_t *batch, int i, double x)
     return x - (x * batch->inverse[i] + rounder - rounder) * batch->p[i];
 }
 
-static void raise_all(const batch_t *restrict batch, double *restrict power,
-                      const double *restrict base, uint64_t exponent)
+static void multiply_all(const batch_t *restrict batch, double *restrict x,
+                         const double *restrict y)
 {
     for (int i = 0; i < BATCH; i++)
-        power[i] = 1;
-    for (int bit = exponent ? 63 - __builtin_clzll(exponent) : -1; bit >= 0; bit--) {
-        for (int i = 0; i < BATCH; i++)
-            power[i] = reduce(batch, i, power[i] * power[i]);
-        if (exponent >> bit & 1)
-            for (int i = 0; i < BATCH; i++)
-                power[i] = reduce(batch, i, power[i] * base[i]);
-    }
+        x[i] = reduce(batch, i, x[i] * y[i]);
 }
 
-/* residues = N - 1 mod each prime. */
-static void reduce_sparse(const batch_t *batch, double residues[BATCH], const sparse_t *sparse)
+/* Values are nearly always small enough to need no division. */
+static void set_all(const batch_t *batch, double x[BATCH], uint64_t magnitude, double sign)
 {
-    double base[BATCH], power[BATCH];
-    for (int i = 0; i < BATCH; i++) {
-        base[i] = (double)(sparse->base % batch->primes[i]);
-        residues[i] = -1;
+    for (int i = 0; i < BATCH; i++)
+        x[i] = sign *
+               (double)(int)(magnitude < SMOOTH_BOUND ? magnitude : magnitude % batch->primes[i]);
+}
+
+/* residues = N - 1 mod each prime. The terms share the squarings of the base. */
+static void reduce_sparse(const batch_t *restrict batch, double *restrict residues,
+                          const sparse_t *sparse)
+{
+    double square[BATCH], terms[SPARSE_MAX_TERMS][BATCH];
+    set_all(batch, square, sparse->base, 1);
+    for (int t = 0; t < sparse->count; t++) {
+        int64_t coeff = sparse->terms[t].coeff;
+        set_all(batch, terms[t], sparse_magnitude(coeff), coeff < 0 ? -1 : 1);
     }
-    for (const sparse_term_t *term = sparse->terms; term < sparse->terms + sparse->count; term++) {
-        raise_all(batch, power, base, term->exp);
-        for (int i = 0; i < BATCH; i++) {
-            double coeff = (double)(term->coeff % (int64_t)batch->primes[i]);
-            residues[i] = reduce(batch, i, residues[i] + power[i] * coeff);
-        }
+    for (int bit = 0; bit < 64 && sparse->terms[0].exp >> bit; bit++) {
+        for (int t = 0; t < sparse->count; t++)
+            if (sparse->terms[t].exp >> bit & 1)
+                multiply_all(batch, terms[t], square);
+        for (int i = 0; i < BATCH; i++)
+            square[i] = reduce(batch, i, square[i] * square[i]);
     }
+    set_all(batch, residues, 1, -1);
+    for (int t = 0; t < sparse->count; t++)
+        for (int i = 0; i < BATCH; i++)
+            residues[i] = reduce(batch, i, residues[i] + terms[t][i]);
 }
 
 static void reduce_dense(const batch_t *batch, double residues[BATCH], const mpz_t n_less_one)

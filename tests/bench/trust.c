@@ -1,10 +1,9 @@
 /* What the error check and the proof cost, as shares of a Fermat test's bare squarings.
  *
- *     bench_trust [DIGITS...]
+ *     trust [DIGITS...]
  *
- * Up to WHOLE_DIGITS everything is run in full, and the best of several runs counts. Beyond it the
- * squarings are sampled. The proof is always made from random points, and checked in full:
- * neither's cost depends on whether the points are true. */
+ * Up to WHOLE_DIGITS the test runs in full. Beyond that it runs for some seconds, and is stopped.
+ * The proof is made from random points and checked in full: neither costs less for being false. */
 #include "common/base/memory.h"
 #include "common/base/system.h"
 #include "common/primality/checkpoint.h"
@@ -12,7 +11,6 @@
 #include "common/proof/proof.h"
 #include "common/proof/prove.h"
 
-#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/resource.h>
@@ -20,7 +18,6 @@
 
 #define WHOLE_DIGITS 200000
 #define SAMPLE_SECONDS 3.0
-#define REPEAT_SECONDS 4.0
 
 typedef struct {
     sparse_t sparse;
@@ -28,8 +25,14 @@ typedef struct {
     int depth;
     task_t task;
     proof_t proof;
+
+    mod_t *mod; /* for the bare squarings */
+    residue_t *x;
+    uint64_t bits, paced_to, bare_steps;
+    double bare_seconds;
+    bool sampling;
     atomic_bool stop;
-    double started_at, stopped_at;
+    double stopped_at;
 } bench_t;
 
 static err_t err;
@@ -37,57 +40,60 @@ static err_t err;
 static void require(bool ok)
 {
     if (!ok) {
-        fprintf(stderr, "bench_trust: %s\n", err.message);
+        fprintf(stderr, "trust: %s\n", err.message);
         exit(1);
     }
 }
 
-/* The seconds that all the squarings take, from the first `most` of them that are full-size. */
-static double time_bare(bench_t *bench, uint64_t most)
+static void square_bare(bench_t *bench, uint64_t steps)
 {
     double start = system_thread_clock();
-    mod_t *mod = mod_new(bench->n, &bench->sparse, &bench->task.arithmetic);
-    residue_t *x = mod_residue(mod);
-    uint64_t bits = mpz_sizeinbase(bench->n, 2);
-    uint64_t steps = most < bits ? most : bits;
-    mod_set_si(mod, x, 1);
-    if (steps < bits) {
-        mod_power_steps(mod, x, FERMAT_BASE, bench->n, 64, 0);
-        start = system_thread_clock();
-    }
-    mod_power_steps(mod, x, FERMAT_BASE, bench->n, bits, bits - steps);
-    double seconds = system_thread_clock() - start;
-    mod_free(mod);
-    return seconds * (double)bits / (double)steps;
+    mod_power_steps(bench->mod, bench->x, FERMAT_BASE, bench->n, bench->bits, bench->bits - steps);
+    bench->bare_steps += steps;
+    bench->bare_seconds += system_thread_clock() - start;
 }
 
-static double time_test(bench_t *bench)
+/* Bare squarings take turns with the test's, so that both meet the same load on the machine. */
+static void keep_pace(void *context, const task_progress_t *progress)
 {
-    double start = system_thread_clock();
-    require(fermat_test(bench->proof.residue, bench->n, &bench->sparse, FERMAT_BASE, &bench->task,
-                        &err));
-    return system_thread_clock() - start;
-}
-
-static void stop_in_time(void *context, const task_progress_t *progress)
-{
-    (void)progress;
     bench_t *bench = context;
-    double now = system_thread_clock();
-    if (now < bench->started_at + SAMPLE_SECONDS)
-        return;
-    bench->stopped_at = system_awake_clock();
-    bench->stop = true;
+    square_bare(bench, progress->done - bench->paced_to);
+    bench->paced_to = progress->done;
+    if (bench->sampling && bench->bare_seconds > SAMPLE_SECONDS) {
+        bench->stopped_at = system_awake_clock();
+        bench->stop = true;
+    }
+}
+
+static task_t paced_task(bench_t *bench)
+{
+    task_t task = bench->task;
+    task.stop = &bench->stop;
+    task.progress = keep_pace;
+    task.context = bench;
+    bench->paced_to = 0;
+    return task;
+}
+
+/* The time of whole tests, with their set-up and checkpoints, over that of their bare squarings. */
+static double time_whole_tests(bench_t *bench)
+{
+    double start = system_thread_clock();
+    do {
+        task_t task = paced_task(bench);
+        require(
+            fermat_test(bench->proof.residue, bench->n, &bench->sparse, FERMAT_BASE, &task, &err));
+        checkpoint_discard(&task, bench->n);
+        square_bare(bench, bench->bits - bench->paced_to);
+    } while (bench->bare_seconds < SAMPLE_SECONDS);
+    return (system_thread_clock() - start) / bench->bare_seconds - 1;
 }
 
 /* The seconds from asking a test to stop until its checkpoint is on disk. */
 static double time_stop(bench_t *bench)
 {
-    task_t task = bench->task;
-    task.stop = &bench->stop;
-    task.progress = stop_in_time;
-    task.context = bench;
-    bench->started_at = system_thread_clock();
+    task_t task = paced_task(bench);
+    bench->sampling = true;
     require(!proof_test(&bench->proof, bench->n, &bench->sparse, bench->depth, 0, &task, &err));
     double seconds = system_awake_clock() - bench->stopped_at;
     checkpoint_discard(&task, bench->n);
@@ -151,23 +157,19 @@ static void time_certificate(bench_t *bench, double seconds[2])
 }
 
 /* Gives the seconds of the bare squarings. */
-static double report_error_check(bench_t *bench, uint64_t digits)
+static double report_test(bench_t *bench, uint64_t digits)
 {
-    if (digits > WHOLE_DIGITS) {
-        double bare = time_bare(bench, 4000000000 / digits);
-        double stop = time_stop(bench);
-        printf("  bare squarings  %10.3f s\n  stop and save   %10.3f s\n", bare, stop);
-        return bare;
-    }
-    double bare = INFINITY, checked = INFINITY;
-    double end = system_thread_clock() + REPEAT_SECONDS;
-    do {
-        bare = fmin(bare, time_bare(bench, UINT64_MAX));
-        checked = fmin(checked, time_test(bench));
-        checkpoint_discard(&bench->task, bench->n);
-    } while (system_thread_clock() < end);
-    printf("  bare squarings  %10.3f s\n  error check     %10.2f%%\n", bare,
-           100 * (checked / bare - 1));
+    bench->bits = mpz_sizeinbase(bench->n, 2);
+    bench->mod = mod_new(bench->n, &bench->sparse, &bench->task.arithmetic);
+    bench->x = mod_residue(bench->mod);
+    mod_set_si(bench->mod, bench->x, FERMAT_BASE);
+    if (digits > WHOLE_DIGITS)
+        printf("  stop and save   %10.3f s\n", time_stop(bench));
+    else
+        printf("  error check     %10.2f%%\n", 100 * (time_whole_tests(bench) - 1));
+    mod_free(bench->mod);
+    double bare = bench->bare_seconds * (double)bench->bits / (double)bench->bare_steps;
+    printf("  bare squarings  %10.3f s\n", bare);
     return bare;
 }
 
@@ -181,7 +183,7 @@ static void report(uint64_t digits, const char *folder)
     sparse_value(bench.n, &bench.sparse);
     proof_init(&bench.proof);
     printf("%llu digits, depth %d\n", (unsigned long long)digits, bench.depth);
-    double percent = 100 / report_error_check(&bench, digits);
+    double percent = 100 / report_test(&bench, digits);
     printf("  making a proof  %10.2f%%\n", percent * time_proving(&bench));
     printf("  checking it     %10.2f%%\n", percent * time_check(&bench));
     double seconds[2];
