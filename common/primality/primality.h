@@ -1,9 +1,9 @@
 /* Testing one number: by a named test of docs/primality.md, by the Fermat test, or by `auto`.
  *
- * Every call blocks, and may be made from several threads at once. The task carries the arithmetic's
- * options, progress, stopping and checkpoints. A call fails only with ERR_STOPPED, when a checkpoint
- * cannot be used, or (ERR_INPUT) on a request that primality_check would refuse. No call deletes a
- * checkpoint: the caller does, through the task, once the result is safe. */
+ * Every call blocks, and may be made from several threads at once. The task carries the
+ * arithmetic's options, progress, stopping and checkpoints. A call fails only with ERR_STOPPED,
+ * when a checkpoint cannot be used, or (ERR_INPUT) on a request that primality_check would refuse.
+ * No call deletes a checkpoint: the caller does, through the task, once the result is safe. */
 #pragma once
 
 #include "common/base/err.h"
@@ -25,18 +25,22 @@ typedef struct {
 /* Refuses an unknown method, and a parameter that is malformed or that the method does not take. */
 bool primality_check(const primality_request_t *request, err_t *err);
 
+/* Where a named test is published, as in "Lehmer 1930, Theorem 5.4". NULL for any other method. */
+const char *primality_source(const char *method);
+
 /* The calls below fill `result`, which needs no preparing. result_clear is due even on failure. */
 
 /* `auto` is trial division, algebraic factors, the base-3 Fermat test, then primality_prove. */
 bool primality_test(result_t *result, const number_t *number, const primality_request_t *request,
-                    task_t *task, err_t *err);
+                    const task_t *task, err_t *err);
 
 /* Goes on as `auto` does with a number that has passed the caller's own base-3 Fermat test. The
  * verdict is prime; or composite, for a pseudoprime (res64 is then 1); or probable-prime with a
- * reason, when no proof applies or when `alarm` is set. One faulty proof cannot make it composite. */
-bool primality_prove(result_t *result, const number_t *number, task_t *task, err_t *err);
+ * reason, when no proof applies or when `alarm` is set. One faulty proof cannot make it composite.
+ */
+bool primality_prove(result_t *result, const number_t *number, const task_t *task, err_t *err);
 
 /* Proves a reported prime again, by a test other than `first_method` (which may be NULL or unknown)
  * where another applies. It trusts nothing of the report: the verdicts are those of `auto`. */
 bool primality_confirm(result_t *result, const number_t *number, const char *first_method,
-                       task_t *task, err_t *err);
+                       const task_t *task, err_t *err);

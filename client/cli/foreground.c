@@ -1,0 +1,102 @@
+#include "client/cli/foreground.h"
+
+#include "common/base/durable.h"
+#include "common/base/log.h"
+#include "common/base/memory.h"
+#include "common/base/system.h"
+#include "common/base/value.h"
+
+#include <math.h>
+#include <signal.h>
+#include <stdarg.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+/* The time left goes by the pace of the last one or two such spans. */
+#define PACE_SECONDS 10.0
+
+/* Without a terminal, lines come after 1, 2, 4, ... seconds, and at least this often. */
+#define FIRST_LOG_SECONDS 1.0
+#define MOST_LOG_SECONDS 300.0
+
+static atomic_bool stop_asked;
+
+static void ask_to_stop(int number)
+{
+    (void)number;
+    atomic_store(&stop_asked, true);
+}
+
+static void handle_signals(void (*handler)(int))
+{
+    static const int numbers[] = {SIGINT, SIGTERM, SIGHUP};
+    struct sigaction action = {.sa_handler = handler};
+    action.sa_flags = (int)(SA_RESETHAND | SA_RESTART);
+    for (size_t i = 0; i < COUNT_OF(numbers); i++) {
+        /* A script's background jobs inherit an ignored SIGINT, and are still stopped with it. */
+        struct sigaction old;
+        if (sigaction(numbers[i], NULL, &old) == 0 &&
+            (old.sa_handler != SIG_IGN || numbers[i] != SIGHUP))
+            sigaction(numbers[i], &action, NULL);
+    }
+}
+
+const atomic_bool *foreground_catch_signals(void)
+{
+    handle_signals(ask_to_stop);
+    return &stop_asked;
+}
+
+void foreground_release_signals(void)
+{
+    handle_signals(SIG_DFL);
+}
+
+bool foreground_folder(char **dir, const char *given, err_t *err)
+{
+    *dir = given ? mem_strdup(given) : system_folder(SYSTEM_FOLDER_STATE, err);
+    if (*dir && durable_make_folder(*dir, err) &&
+        (access(*dir, W_OK | X_OK) == 0 || err_errno(err, "cannot write in %s", *dir)))
+        return true;
+    free(*dir);
+    *dir = NULL;
+    if (!given)
+        log_warning("%s; going on without checkpoints", err->message);
+    return !given;
+}
+
+static bool log_is_due(meter_t *meter, double now)
+{
+    double gap = fmin(fmax(meter->logged - meter->started, FIRST_LOG_SECONDS), MOST_LOG_SECONDS);
+    if (now < meter->logged + gap)
+        return false;
+    meter->logged = now;
+    return true;
+}
+
+void meter_show(meter_t *meter, double fraction, const char *what, ...)
+{
+    double now = system_awake_clock();
+    if (meter->started == 0)
+        meter->started = meter->logged = now;
+    bool afresh = meter->newer.time == 0 || fraction < meter->newer.fraction;
+    if (afresh || now - meter->newer.time >= PACE_SECONDS) {
+        meter->older = meter->newer;
+        meter->newer.time = now;
+        meter->newer.fraction = fraction;
+    }
+    if (afresh)
+        meter->older = meter->newer;
+    if (fraction <= meter->older.fraction || !(log_is_terminal() || log_is_due(meter, now)))
+        return;
+
+    char text[256];
+    va_list args;
+    va_start(args, what);
+    (void)vsnprintf(text, sizeof text, what, args);
+    va_end(args);
+    double pace = (now - meter->older.time) / (fraction - meter->older.fraction);
+    (log_is_terminal() ? log_progress
+                       : log_info)("%s: %.1f%%, %s left", text, 100 * fraction,
+                                   value_format_duration(pace * (1 - fraction)).text);
+}

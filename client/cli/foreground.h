@@ -1,0 +1,28 @@
+/* What the commands that compute in the foreground share: stopping, a folder, and the time left. */
+#pragma once
+
+#include "common/base/err.h"
+
+#include <stdatomic.h>
+
+/* From now on SIGINT, SIGTERM and SIGHUP set the flag that this returns. A second signal ends the
+ * program at once. Under nohup, SIGHUP stays ignored. */
+const atomic_bool *foreground_catch_signals(void);
+
+/* Between jobs: the signals end the program at once again, even while it waits for input. */
+void foreground_release_signals(void);
+
+/* Sets *dir to `given`, which must then be writable, or else to the default folder. If that one is
+ * unusable, *dir is NULL and a warning has been logged. Free it. */
+bool foreground_folder(char **dir, const char *given, err_t *err);
+
+/* All zeros starts a meter. */
+typedef struct {
+    struct {
+        double time, fraction;
+    } older, newer;
+    double started, logged;
+} meter_t;
+
+/* Shows "WHAT: 12.3%, 5 min left": redrawn on a terminal, and otherwise logged ever less often. */
+void meter_show(meter_t *meter, double fraction, const char *what, ...) PRINTF_LIKE(3, 4);

@@ -1,0 +1,185 @@
+/* curio test: the numbers on the command line, then those of a file. */
+#include "client/cli/commands.h"
+#include "client/cli/foreground.h"
+#include "client/cli/test_report.h"
+#include "common/base/log.h"
+#include "common/base/memory.h"
+#include "common/base/options.h"
+#include "common/files/batch.h"
+#include "common/files/pfgw.h"
+#include "common/primality/checkpoint.h"
+#include "common/primality/primality.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+typedef struct {
+    const char *method, *kernel, *dir, *file;
+    option_list_t params;
+    int threads;
+    double checkpoint_seconds;
+    bool json, pfgw, explain, sieved;
+} args_t;
+
+static const option_t test_options[] = {
+    {"method", OPTION_TEXT(args_t, method), "NAME", "The test to run, from the list below",
+     .initial = "auto"},
+    {"param", OPTION_LIST(args_t, params), "NAME=VALUE", "Set a parameter of the named test"},
+    {"sieved", OPTION_FLAG(args_t, sieved), .help = "Leave out trial division"},
+    {"json", OPTION_FLAG(args_t, json), .help = "Print a JSON line for each number"},
+    {"explain", OPTION_FLAG(args_t, explain),
+     .help = "Show the theorem, its hypotheses, its constants, and the first and last values"},
+    {"threads", OPTION_INT(args_t, threads), "T", "Share each long number among T threads",
+     .initial = "1", .min = 1, .max = 4096},
+    {"kernel", OPTION_TEXT(args_t, kernel), "NAME",
+     "The arithmetic: auto, avx512, avx2, neon, generic or gmp", .initial = "auto"},
+    {"dir", OPTION_TEXT(args_t, dir), "DIR",
+     "Keep checkpoints here (default: ~/.local/state/curio)"},
+    {"checkpoint-every", OPTION_DURATION(args_t, checkpoint_seconds), "TIME",
+     "The time between checkpoints (default: 10 s at first, and a minute later on)"},
+    {0},
+};
+
+typedef struct {
+    const args_t *args;
+    primality_request_t request;
+    task_t task;
+    char *dir;
+
+    /* Of the number under way. */
+    const number_t *number;
+    const char *stage;
+    meter_t meter;
+} session_t;
+
+static void on_progress(void *context, const task_progress_t *progress)
+{
+    session_t *session = context;
+    if (progress->stage != session->stage)
+        session->meter = (meter_t){0};
+    session->stage = progress->stage;
+    meter_show(&session->meter, (double)progress->done / (double)progress->total, "%.48s, %s",
+               session->number->text, progress->stage);
+}
+
+static void on_notice(void *context, const char *message)
+{
+    const session_t *session = context;
+    log_info("%.48s: %s", session->number->text, message);
+}
+
+static bool print_result(const args_t *args, const number_t *number, const result_t *result,
+                         err_t *err)
+{
+    if (args->json) {
+        char *line = result_json_line(result, number->text, number->digits);
+        (void)puts(line);
+        free(line);
+    } else {
+        test_report_result(stdout, number, result);
+    }
+    if (result->alarm)
+        log_error("%.48s: the tests disagree; try another --kernel or machine", number->text);
+    return fflush(stdout) == 0 || err_errno(err, "cannot write the result");
+}
+
+static bool test_number(void *context, const number_t *number, bool *is_prime, err_t *err)
+{
+    session_t *session = context;
+    session->number = number;
+    session->stage = NULL;
+    result_t result = {0};
+    session->task.stop = foreground_catch_signals();
+    bool ok = task_stopping(&session->task)
+                  ? err_set(err, ERR_STOPPED, "stopped")
+                  : primality_test(&result, number, &session->request, &session->task, err);
+    log_progress_clear();
+    ok = ok && print_result(session->args, number, &result, err);
+    if (ok)
+        checkpoint_discard(&session->task, number->value);
+    else if (err->kind == ERR_STOPPED && session->dir)
+        err_set(err, ERR_STOPPED, "stopped; the same command goes on from here");
+    foreground_release_signals();
+    *is_prime = result.verdict == VERDICT_PRIME || result.verdict == VERDICT_PROBABLE_PRIME;
+    result_clear(&result);
+    return ok;
+}
+
+/* A mistake in the last expression should not wait for hours of work on the others. */
+static bool check_expressions(const options_t *options, err_t *err)
+{
+    number_t number;
+    number_init(&number);
+    bool ok = true;
+    for (int i = 0; ok && i < options->operand_count; i++) {
+        sparse_t terms;
+        ok = number_parse_sparse(&terms, options->operands[i], err) ||
+             number_parse(&number, options->operands[i], err);
+    }
+    number_clear(&number);
+    return ok;
+}
+
+static bool test_expressions(session_t *session, const options_t *options, err_t *err)
+{
+    number_t number;
+    number_init(&number);
+    bool ok = true;
+    bool is_prime = false;
+    for (int i = 0; ok && i < options->operand_count; i++)
+        ok = number_parse(&number, options->operands[i], err) &&
+             test_number(session, &number, &is_prime, err);
+    number_clear(&number);
+    return ok;
+}
+
+static bool check_args(const args_t *args, const options_t *options, err_t *err)
+{
+    if (!options->operand_count && !args->file)
+        return err_set(err, ERR_INPUT, "give a number, such as '10^53-10^26-1', or --file");
+    if (args->pfgw && (args->json || args->explain))
+        return err_set(err, ERR_INPUT, "--pfgw cannot be used with --%s",
+                       args->json ? "json" : "explain");
+    return true;
+}
+
+static bool run_session(const args_t *args, const options_t *options, err_t *err)
+{
+    session_t session = {
+        .args = args,
+        .request = {args->method, args->params.items, args->params.count, args->sieved,
+                    args->explain},
+        .task = {.arithmetic.threads = args->threads,
+                 .progress = on_progress,
+                 .notice = on_notice,
+                 .context = &session,
+                 .checkpoint_seconds = args->checkpoint_seconds},
+    };
+    if (!check_args(args, options, err) || !primality_check(&session.request, err) ||
+        !kernel_parse(&session.task.arithmetic.kernel, args->kernel, err) ||
+        !check_expressions(options, err) || !foreground_folder(&session.dir, args->dir, err))
+        return false;
+    session.task.checkpoint_dir = session.dir;
+    bool ok = test_expressions(&session, options, err);
+    free(session.dir);
+    return ok;
+}
+
+bool cli_test(int argc, char **argv, err_t *err)
+{
+    args_t args = {0};
+    char *methods = test_report_methods();
+    options_t options = {
+        .command = "curio test",
+        .usage = "[OPTION...] [--file FILE] [EXPR...]",
+        .about = "Tests numbers, written in PFGW's notation, and proves the primes among them.\n\n"
+                 "After Ctrl-C or a crash, the same command goes on where it stopped.",
+        .epilog = methods,
+        .groups = {{"Options", test_options, &args}},
+        .max_operands = OPTIONS_ANY,
+    };
+    bool ok = options_parse(&options, argc, argv, err) && run_session(&args, &options, err);
+    options_clear(&options);
+    free(methods);
+    return ok;
+}

@@ -1,0 +1,216 @@
+#include "common/primality/factors.h"
+#include "common/number/word.h"
+
+#include "common/base/memory.h"
+#include "common/primality/integers.h"
+#include "common/primality/primality.h"
+
+#include <primesieve.h>
+#include <stdlib.h>
+
+#define TRIAL_LIMIT 65536
+
+/* Past this size a cofactor is left alone: splitting or proving it would seldom succeed. */
+#define LARGEST_COFACTOR_BITS 400
+
+/* Pollard's rho finds p in about 2*sqrt(p) steps, so this splits any word and most factors of up to
+ * 11 digits, in a tenth of a second. */
+#define RHO_STEPS (1 << 20)
+#define RHO_STEPS_PER_GCD 64
+
+int factors_natural_side(const number_t *number)
+{
+    const sparse_t *sparse = &number->sparse;
+    if (sparse->count > 1)
+        return sparse->terms[sparse->count - 1].coeff < 0 ? 1 : -1;
+    return mpz_fdiv_ui(number->value, 4) == 3 ? 1 : -1;
+}
+
+static void factors_init(run_t *run, factors_t *factors, const mpz_t n, int side)
+{
+    *factors = (factors_t){run_integer(run), run_integer(run), run_integer(run), NULL, 0};
+    mpz_set(factors->m, n);
+    integer_add(factors->m, side);
+    mpz_set(factors->rest, factors->m);
+    mpz_set_ui(factors->part, 1);
+}
+
+void factors_clear(factors_t *factors)
+{
+    free((void *)factors->primes);
+}
+
+/* Moves the prime's full power from the rest into F, if it is there. */
+static void take(run_t *run, factors_t *factors, const mpz_t prime)
+{
+    if (!mpz_divisible_p(factors->rest, prime))
+        return;
+    mpz_ptr copy = run_integer(run);
+    mpz_set(copy, prime);
+    mpz_remove(factors->rest, factors->rest, copy);
+    mpz_divexact(factors->part, factors->m, factors->rest);
+    factors->primes =
+        (mpz_ptr *)mem_resize((void *)factors->primes, factors->count + 1, sizeof(mpz_ptr));
+    factors->primes[factors->count++] = copy;
+}
+
+static void take_word(run_t *run, factors_t *factors, mp_limb_t prime)
+{
+    mpz_t view;
+    take(run, factors, mpz_roinit_n(view, &prime, 1));
+}
+
+static void take_small_primes(run_t *run, factors_t *factors)
+{
+    primesieve_iterator primes;
+    primesieve_init(&primes);
+    for (uint64_t p = primesieve_next_prime(&primes);
+         p < TRIAL_LIMIT && mpz_cmp_ui(factors->rest, p * p) >= 0 && run_alive(run);
+         p = primesieve_next_prime(&primes))
+        take_word(run, factors, p);
+    primesieve_free_iterator(&primes);
+}
+
+/* Pollard's rho with Brent's cycle finding, on x^2 + c. The divisor is 1 if the steps run out. */
+static void rho(mpz_t divisor, const mpz_t n, unsigned long c, unsigned long steps_per_gcd)
+{
+    mpz_t x, mark, product, gap;
+    mpz_inits(x, mark, product, gap, NULL);
+    mpz_set_ui(product, 1);
+    mpz_set_ui(divisor, 1);
+    for (unsigned long step = 1; step <= RHO_STEPS && mpz_cmp_ui(divisor, 1) == 0; step++) {
+        mpz_mul(x, x, x);
+        mpz_add_ui(x, x, c);
+        mpz_mod(x, x, n);
+        mpz_sub(gap, x, mark);
+        mpz_mul(product, product, gap);
+        mpz_mod(product, product, n);
+        if (step % steps_per_gcd == 0)
+            mpz_gcd(divisor, product, n);
+        if ((step & (step - 1)) == 0)
+            mpz_set(mark, x);
+    }
+    mpz_clears(x, mark, product, gap, NULL);
+}
+
+/* Whether a proper divisor of the composite n was found. */
+static bool split(mpz_t divisor, const mpz_t n)
+{
+    /* All the factors can fall in one batch, or even one step: then go singly, with other maps. */
+    rho(divisor, n, 1, RHO_STEPS_PER_GCD);
+    for (unsigned long c = 1; mpz_cmp(divisor, n) == 0; c++)
+        rho(divisor, n, c, 1);
+    return mpz_cmp_ui(divisor, 1) > 0;
+}
+
+/* A probable prime past a word needs a proof of its own, from the factors of its neighbours. */
+static bool is_proved(run_t *run, const mpz_t probable_prime)
+{
+    if (mpz_fits_ulong_p(probable_prime))
+        return true;
+    char *digits = mpz_get_str(NULL, 10, probable_prime);
+    number_t number;
+    result_t result = {0};
+    err_t err;
+    number_init(&number);
+    bool proved =
+        number_parse(&number, digits, &err) &&
+        primality_prove(&result, &number, &(task_t){.stop = run->setup.task->stop}, &err) &&
+        result.verdict == VERDICT_PRIME;
+    result_clear(&result);
+    number_clear(&number);
+    free(digits);
+    return run_alive(run) && proved;
+}
+
+// NOLINTNEXTLINE(misc-no-recursion): each level takes off at least 16 of at most 400 bits
+static void take_large_primes(run_t *run, factors_t *factors, const mpz_t cofactor)
+{
+    if (mpz_cmp_ui(cofactor, 1) == 0 || mpz_sizeinbase(cofactor, 2) > LARGEST_COFACTOR_BITS ||
+        !run_alive(run))
+        return;
+    if (mpz_probab_prime_p(cofactor, 1)) {
+        if (is_proved(run, cofactor))
+            take(run, factors, cofactor);
+        return;
+    }
+    mpz_ptr divisor = run_integer(run);
+    mpz_ptr quotient = run_integer(run);
+    if (split(divisor, cofactor)) {
+        mpz_divexact(quotient, cofactor, divisor);
+        take_large_primes(run, factors, divisor);
+        take_large_primes(run, factors, quotient);
+    }
+}
+
+static int compare_integers(const void *x, const void *y)
+{
+    return mpz_cmp(*(const mpz_ptr *)x, *(const mpz_ptr *)y);
+}
+
+static void search(run_t *run, factors_t *factors)
+{
+    take_small_primes(run, factors);
+    take_large_primes(run, factors, factors->rest);
+    if (factors->count > 1)
+        qsort((void *)factors->primes, factors->count, sizeof(mpz_ptr), compare_integers);
+}
+
+static void factor_word(run_t *run, factors_t *factors, mp_limb_t x)
+{
+    mpz_t view;
+    factors_init(run, factors, mpz_roinit_n(view, &x, 1), 0);
+    search(run, factors);
+}
+
+uint64_t factors_largest(run_t *run, uint64_t x)
+{
+    factors_t factors;
+    factor_word(run, &factors, x);
+    uint64_t largest = factors.count ? mpz_get_ui(factors.primes[factors.count - 1]) : 1;
+    factors_clear(&factors);
+    return largest;
+}
+
+static void take_primes_of_base(run_t *run, factors_t *factors)
+{
+    const sparse_t *sparse = &run->setup.number->sparse;
+    if (sparse->count < 2)
+        return;
+    factors_t base;
+    factor_word(run, &base, sparse->base);
+    for (size_t i = 0; i < base.count; i++)
+        take(run, factors, base.primes[i]);
+    factors_clear(&base);
+}
+
+static bool take_given_primes(run_t *run, factors_t *factors)
+{
+    const params_t *params = run->setup.params;
+    for (size_t i = 0; i < params->prime_count; i++) {
+        if (!word_is_prime(params->primes[i]) || !mpz_divisible_ui_p(factors->m, params->primes[i]))
+            return false;
+        take_word(run, factors, params->primes[i]);
+    }
+    return true;
+}
+
+bool factors_find(run_t *run, factors_t *factors, int side, bool even, factors_enough_fn *enough)
+{
+    factors_init(run, factors, run->n, side);
+    if (even)
+        take_word(run, factors, 2);
+    if (params_has(run->setup.params, PARAM_PRIMES))
+        return take_given_primes(run, factors) && enough(run, factors);
+    take_primes_of_base(run, factors);
+    if (!enough(run, factors))
+        search(run, factors);
+    return enough(run, factors);
+}
+
+void factors_note(run_t *run, const factors_t *factors)
+{
+    for (size_t i = 0; i < factors->count; i++)
+        run_note_integer(run, "prime q", factors->primes[i]);
+    run_note_integer(run, "their full powers make F", factors->part);
+}
