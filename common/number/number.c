@@ -90,6 +90,15 @@ bool number_parse(number_t *number, const char *expression, err_t *err)
     return ok || blame(expression, err);
 }
 
+bool number_check(const char *expression, err_t *err)
+{
+    expr_t expr;
+    expr_outline_t outline;
+    bool ok = read_outline(&outline, &expr, expression, err);
+    expr_clear(&expr);
+    return ok || blame(expression, err);
+}
+
 bool number_parse_sparse(sparse_t *sparse, const char *expression, err_t *err)
 {
     expr_t expr;

@@ -31,6 +31,9 @@ void number_clear(number_t *number);
  * The message of an error quotes the start of the expression. */
 bool number_parse(number_t *number, const char *expression, err_t *err);
 
+/* Refuses what number_parse would, but for a division that is not exact, and evaluates nothing. */
+bool number_check(const char *expression, err_t *err);
+
 /* `sparse` must be canonical and within NUMBER_MAX_DIGITS. */
 void number_set_sparse(number_t *number, const sparse_t *sparse);
 

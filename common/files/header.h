@@ -1,0 +1,35 @@
+/* The header lines of candidate files. For this folder only. */
+#pragma once
+
+#include "common/files/candidates.h"
+
+typedef enum {
+    FORMAT_LIST,
+    FORMAT_ABC,
+    FORMAT_ABCD,
+    FORMAT_ABC2,
+    FORMAT_NEWPGEN,
+    FORMAT_SRSIEVE,
+} format_t;
+
+/* The format that a line begins; FORMAT_LIST for any line that is not a header. */
+format_t header_format(const char *line);
+
+void header_clear(header_t *header);
+
+/* Each call replaces the header, and may change its text. */
+
+/* Templates joined by & and |. */
+bool header_set_templates(header_t *header, char *text, err_t *err);
+
+/* depth:mode:chain-length:base[:mask] */
+bool header_set_newpgen(header_t *header, uint64_t *depth, char *text, err_t *err);
+
+/* One of srsieve's sequences, such as 3*2^n-1. */
+bool header_set_sequence(header_t *header, const char *text, err_t *err);
+
+/* Adds what a header's comment says. Leaves `depth` alone if it gives none. */
+bool header_read_comment(header_t *header, uint64_t *depth, const char *comment, err_t *err);
+
+/* The template with `values` pasted in for its variables. Free it. */
+char *header_paste(const char *template, const char *const *values);

@@ -1,0 +1,323 @@
+#include "common/files/pile.h"
+
+#include "common/base/memory.h"
+#include "common/files/fields.h"
+#include "common/files/series.h"
+#include "common/files/table.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* Each series costs a few hundred bytes, and a sieve's time grows with their count. */
+#define MAX_SERIES 200000
+
+/* Series join a band until it has this many bits, 32 MB. */
+#define BAND_BITS (UINT64_C(1) << 28)
+
+/* The rows of one series. NUMBER_MAX_DIGITS keeps each n within 32 bits. */
+typedef struct {
+    series_t series;
+    uint32_t *n;
+    size_t count, capacity;
+    uint64_t n_lo, n_hi;
+    uint64_t lowered; /* to be taken from every n, once the series is in a band's terms */
+} heap_t;
+
+typedef struct {
+    range_t range;
+    heap_t **heaps;
+    size_t count;
+} group_t;
+
+struct pile {
+    table_t heaps_by_series;
+    heap_t **heaps;
+    size_t heap_count;
+    group_t *groups;
+    size_t group_count;
+    uint64_t depth;
+};
+
+/* Where the rows go that differ only in the column that holds n. Most rows take this way, which
+ * needs no parsing. */
+typedef struct {
+    heap_t *heap; /* NULL if they must be parsed one by one */
+    int64_t shift;
+} route_t;
+
+typedef struct {
+    pile_t *pile;
+    uint64_t serial; /* of the header that the rest is for */
+    int *n_columns;  /* for each template; -1 for none */
+    table_t routes;
+    bool formless;
+} sorter_t;
+
+static heap_t *heap_of(pile_t *pile, const series_t *series)
+{
+    char key[128];
+    snprintf(key, sizeof key, "%" PRIu64 " %" PRId64 " %" PRIu64 " %" PRId64 " %d %d", series->base,
+             series->a, series->m, series->d, series->by_f, series->c);
+    bool is_new;
+    heap_t *heap = table_get(&pile->heaps_by_series, key, sizeof *heap, &is_new);
+    if (is_new) {
+        *heap = (heap_t){.series = *series, .n_lo = UINT64_MAX};
+        if ((pile->heap_count & (pile->heap_count - 1)) == 0)
+            pile->heaps = mem_resize(pile->heaps, 2 * pile->heap_count, sizeof(heap_t *));
+        pile->heaps[pile->heap_count++] = heap;
+    }
+    return heap;
+}
+
+static void heap_add(heap_t *heap, uint64_t n)
+{
+    if (heap->count == heap->capacity) {
+        heap->capacity += heap->capacity / 2 + 4;
+        heap->n = mem_resize(heap->n, heap->capacity, sizeof *heap->n);
+    }
+    heap->n[heap->count++] = (uint32_t)n;
+    heap->n_lo = n < heap->n_lo ? n : heap->n_lo;
+    heap->n_hi = n > heap->n_hi ? n : heap->n_hi;
+}
+
+static bool start_header(sorter_t *sorter, const candidate_row_t *row, err_t *err)
+{
+    const header_t *header = row->header;
+    sorter->serial = header->serial;
+    table_clear(&sorter->routes);
+    sorter->n_columns = mem_resize(sorter->n_columns, header->count, sizeof *sorter->n_columns);
+    for (size_t i = 0; i < header->count; i++) {
+        series_t series;
+        int64_t shift;
+        int column = header->columns - 1;
+        while (column >= 0 && !series_of_template(&series, &shift, row, i, column))
+            column--;
+        sorter->n_columns[i] = column;
+    }
+    return !strchr(header->joints, '&') ||
+           err_set(err, ERR_INPUT, "templates joined by & are for `curio test --file` only");
+}
+
+/* NULL if the row's other values are too long to be those of a series. */
+static const route_t *find_route(sorter_t *sorter, const candidate_row_t *row, size_t index)
+{
+    char key[256], digits[FIELDS_INTEGER_SIZE];
+    char *end = stpcpy(key, fields_format(digits, (int64_t)index));
+    int n_column = sorter->n_columns[index];
+    for (int i = 0; i < row->header->columns; i++) {
+        if (i == n_column)
+            continue;
+        if (strlen(row->values[i]) + 2 > (size_t)(key + sizeof key - end))
+            return NULL;
+        end = stpcpy(stpcpy(end, " "), row->values[i]);
+    }
+    if (sorter->routes.count > MAX_SERIES)
+        table_clear(&sorter->routes);
+    bool is_new;
+    route_t *route = table_get(&sorter->routes, key, sizeof *route, &is_new);
+    series_t series;
+    if (is_new && series_of_template(&series, &route->shift, row, index, n_column))
+        route->heap = heap_of(sorter->pile, &series);
+    return route;
+}
+
+static bool add_by_route(sorter_t *sorter, const candidate_row_t *row, size_t index)
+{
+    int column = sorter->n_columns[index];
+    const route_t *route = column < 0 ? NULL : find_route(sorter, row, index);
+    if (!route || !route->heap || row->values[column][0] < '0')
+        return false;
+    int64_t n;
+    err_t unused;
+    if (!fields_integer(&n, row->values[column], &unused) || n > INT32_MAX || n + route->shift < 0)
+        return false;
+    heap_add(route->heap, (uint64_t)(n + route->shift));
+    return true;
+}
+
+static bool add_by_parsing(sorter_t *sorter, const candidate_row_t *row, size_t index, err_t *err)
+{
+    char *expression = candidates_expression(row, index);
+    sparse_t number;
+    series_t series;
+    uint64_t n;
+    bool ok =
+        number_parse_sparse(&number, expression, err) && series_of_number(&series, &n, &number);
+    if (ok) {
+        heap_add(heap_of(sorter->pile, &series), n);
+    } else if (number_check(expression, err)) {
+        sorter->formless = true;
+        err_set(err, ERR_INPUT, "%.60s is of none of the forms that can be sieved", expression);
+    }
+    free(expression);
+    return ok;
+}
+
+static bool add_row(sorter_t *sorter, const candidate_row_t *row, err_t *err)
+{
+    if (row->header->serial != sorter->serial && !start_header(sorter, row, err))
+        return false;
+    for (size_t i = 0; i < row->header->count; i++) {
+        if (!add_by_route(sorter, row, i) && !add_by_parsing(sorter, row, i, err))
+            return false;
+    }
+    sorter->formless = sorter->pile->heap_count > MAX_SERIES;
+    return !sorter->formless ||
+           err_set(err, ERR_INPUT, "too many sequences to sieve: the limit is %d", MAX_SERIES);
+}
+
+/* Series that can share a band come together, those of the largest m first. */
+static int compare_heaps(const void *left, const void *right)
+{
+    const series_t *x = &(*(heap_t *const *)left)->series, *y = &(*(heap_t *const *)right)->series;
+    const int64_t keys[][2] = {
+        {(int64_t)x->base, (int64_t)y->base},
+        {x->a, y->a},
+        {x->c, y->c},
+        {x->by_f, y->by_f},
+        {(int64_t)(x->m % 2), (int64_t)(y->m % 2)},
+        {(int64_t)y->m, (int64_t)x->m},
+        {x->d, y->d},
+    };
+    for (size_t i = 0; i < COUNT_OF(keys); i++) {
+        if (keys[i][0] != keys[i][1])
+            return keys[i][0] < keys[i][1] ? -1 : 1;
+    }
+    return 0;
+}
+
+/* Rewrites the heap in the terms of `first`, unless that cannot be done or the band is full. */
+static bool join(heap_t *heap, const series_t *first, size_t count, uint64_t span[2])
+{
+    series_t series = heap->series;
+    uint64_t lowered;
+    if (series.base != first->base || series.a != first->a || series.c != first->c ||
+        series.by_f != first->by_f || series.m > first->m ||
+        !series_raise_m(&series, first->m, &lowered) || lowered > heap->n_lo)
+        return false;
+    uint64_t lo = heap->n_lo - lowered < span[0] ? heap->n_lo - lowered : span[0];
+    uint64_t hi = heap->n_hi - lowered > span[1] ? heap->n_hi - lowered : span[1];
+    if (count > 0 && (count == RANGE_MAX_D_COUNT || (count + 1) * (hi - lo + 1) > BAND_BITS))
+        return false;
+    heap->series = series;
+    heap->lowered = lowered;
+    span[0] = lo;
+    span[1] = hi;
+    return true;
+}
+
+/* b^n+1 with every n a power of two is of the form b^(2^n)+1. This changes its n to that form's. */
+static bool make_fermat(group_t *group)
+{
+    heap_t *heap = group->heaps[0];
+    if (group->count > 1 || heap->series.a != 0 || heap->series.d != 1 || heap->series.c != 1)
+        return false;
+    for (size_t i = 0; i < heap->count; i++) {
+        if (__builtin_popcount(heap->n[i]) != 1)
+            return false;
+    }
+    char *text = mem_printf("--form fermat --base %" PRIu64 " --n %d..%d", heap->series.base,
+                            __builtin_ctzll(heap->n_lo), __builtin_ctzll(heap->n_hi));
+    err_t unused;
+    bool ok = range_parse(&group->range, text, &unused);
+    free(text);
+    for (size_t i = 0; ok && i < heap->count; i++)
+        heap->n[i] = (uint32_t)__builtin_ctz(heap->n[i]);
+    return ok;
+}
+
+static bool make_groups(pile_t *pile, err_t *err)
+{
+    size_t total = 0;
+    for (size_t i = 0; i < pile->heap_count; i++) {
+        if (pile->heaps[i]->count > 0)
+            pile->heaps[total++] = pile->heaps[i];
+    }
+    pile->heap_count = total;
+    if (total > 0)
+        qsort(pile->heaps, total, sizeof(heap_t *), compare_heaps);
+    pile->groups = mem_alloc(total, sizeof *pile->groups);
+    const series_t **series = mem_alloc(total, sizeof(series_t *));
+    bool ok = true;
+    for (size_t at = 0; ok && at < total;) {
+        group_t *group = &pile->groups[pile->group_count++];
+        group->heaps = &pile->heaps[at];
+        uint64_t span[2] = {UINT64_MAX, 0};
+        while (at < total && join(pile->heaps[at], &group->heaps[0]->series, group->count, span))
+            series[group->count++] = &pile->heaps[at++]->series;
+        ok = make_fermat(group) ||
+             series_range(&group->range, series, group->count, span[0], span[1], err);
+    }
+    free(series);
+    return ok;
+}
+
+pile_t *pile_read(candidates_t *file, bool *formless, err_t *err)
+{
+    sorter_t sorter = {.pile = mem_alloc(1, sizeof(pile_t))};
+    const text_t *text = candidates_text(file);
+    const candidate_row_t *row;
+    bool ok;
+    while ((ok = candidates_next(file, &row, err)) && row) {
+        if (!(ok = add_row(&sorter, row, err) || text_blame(text, err)))
+            break;
+    }
+    table_clear(&sorter.routes);
+    free(sorter.n_columns);
+    if (formless)
+        *formless = sorter.formless;
+    sorter.pile->depth = candidates_depth(file);
+    if (ok && (make_groups(sorter.pile, err) || err_prefix(err, "%s", text_name(text))))
+        return sorter.pile;
+    pile_free(sorter.pile);
+    return NULL;
+}
+
+pile_t *pile_load(const char *path, err_t *err)
+{
+    candidates_t *file = candidates_open(text_open(path, err));
+    pile_t *pile = file ? pile_read(file, NULL, err) : NULL;
+    candidates_close(file);
+    return pile;
+}
+
+void pile_free(pile_t *pile)
+{
+    if (!pile)
+        return;
+    for (size_t i = 0; i < pile->group_count; i++)
+        range_clear(&pile->groups[i].range);
+    for (size_t i = 0; i < pile->heap_count; i++)
+        free(pile->heaps[i]->n);
+    table_clear(&pile->heaps_by_series);
+    free(pile->groups);
+    free(pile->heaps);
+    free(pile);
+}
+
+uint64_t pile_depth(const pile_t *pile)
+{
+    return pile->depth;
+}
+
+size_t pile_band_count(const pile_t *pile)
+{
+    return pile->group_count;
+}
+
+void pile_band(band_t *band, const pile_t *pile, size_t index)
+{
+    const group_t *group = &pile->groups[index];
+    err_t unused; /* neither BAND_BITS nor one series can pass BAND_MAX_SIZE */
+    band_init(band, &group->range, &unused);
+    band_remove_all(band);
+    bool is_negated = group->heaps[0]->series.c < 0 && (group->range.form->parameters & FORM_M);
+    for (size_t i = 0; i < group->count; i++) {
+        const heap_t *heap = group->heaps[i];
+        ptrdiff_t d_index =
+            range_d_index(&group->range, is_negated ? -heap->series.d : heap->series.d);
+        for (size_t j = 0; j < heap->count; j++)
+            band_add(band, band_index(band, (size_t)d_index, heap->n[j] - heap->lowered));
+    }
+}

@@ -1,0 +1,20 @@
+/* Values found by a text. For this folder only. */
+#pragma once
+
+#include <stdbool.h>
+#include <stddef.h>
+
+/* All zeros is an empty table. */
+typedef struct {
+    void *root;
+    size_t count;
+} table_t;
+
+/* The `size` bytes that belong to `key`. They start as zeros, and last as long as the table.
+ * `is_new` may be NULL. */
+void *table_get(table_t *table, const char *key, size_t size, bool *is_new);
+
+/* The same, or NULL if the key has none. */
+void *table_find(const table_t *table, const char *key);
+
+void table_clear(table_t *table);

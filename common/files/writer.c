@@ -1,0 +1,209 @@
+#include "common/files/writer.h"
+
+#include <inttypes.h>
+
+const char *const writer_format_names[] = {"abc", "abcd", "newpgen", "list", NULL};
+
+static sequence_t sequence_of(const range_t *range, size_t d_index)
+{
+    sequence_t sequence;
+    range_sequence(&sequence, range, range->d[d_index]);
+    return sequence;
+}
+
+static bool is_linear(const range_t *range)
+{
+    sequence_kind_t kind = sequence_of(range, 0).kind;
+    return kind == SEQUENCE_LINEAR || kind == SEQUENCE_MERSENNE;
+}
+
+/* (b^n+-1)^2-2, which cksieve knows only in that spelling. */
+static bool is_carol_kynea(const range_t *range)
+{
+    int64_t first = range->d[0], last = range->d[range->d_count - 1];
+    return (range->form->parameters & FORM_A) && range->a == 1 && range->c == -1 &&
+           range->d_count <= 2 && sparse_magnitude(first) == 2 && sparse_magnitude(last) == 2;
+}
+
+bool writer_check(writer_format_t format, const range_t *range, err_t *err)
+{
+    return format != WRITER_NEWPGEN || is_linear(range) ||
+           err_set(err, ERR_INPUT, "NewPGen files hold only k*b^n+1 and k*b^n-1, not the form %s",
+                   range->form->name);
+}
+
+static void put_depth(FILE *file, uint64_t depth)
+{
+    if (depth > 0)
+        fprintf(file, " // Sieved to %" PRIu64, depth);
+    fputc('\n', file);
+}
+
+/* Quadratics are written as (a*b^n+d)*b^n+c, since PRST reads only what ends like k*b^n+c. `shift`
+ * and `d` are texts that stand for those parts of every sequence; NULL takes this sequence's. */
+static void put_quadratic(FILE *file, const sequence_t *sequence, const char *shift, const char *d)
+{
+    uint64_t base = sequence->base;
+    sparse_term_t a = sequence->a.terms[0];
+    fputc('(', file);
+    if (a.coeff != 1)
+        fprintf(file, "%" PRId64 "*", a.coeff);
+    if (shift)
+        fprintf(file, "%" PRIu64 "^($a+%s)", base, shift);
+    else if (a.exp > 0)
+        fprintf(file, "%" PRIu64 "^($a+%" PRIu64 ")", base, a.exp);
+    else
+        fprintf(file, "%" PRIu64 "^$a", base);
+
+    for (int i = 0; i < (d && sequence->b.count == 0 ? 1 : sequence->b.count); i++) {
+        sparse_term_t term = sequence->b.terms[i];
+        if (d)
+            fputs(d, file);
+        else
+            fprintf(file, "%+" PRId64, term.coeff);
+        if (term.exp > 0)
+            fprintf(file, "*%" PRIu64 "^%" PRIu64, base, term.exp);
+    }
+    fprintf(file, ")*%" PRIu64 "^$a%+d", base, sequence->c);
+}
+
+/* mtsieve needs the k of k*b^n+c even when it is 1. */
+static void put_template(FILE *file, const sequence_t *sequence)
+{
+    if (sequence->kind == SEQUENCE_QUADRATIC)
+        put_quadratic(file, sequence, NULL, NULL);
+    else if (sequence->kind == SEQUENCE_FERMAT)
+        fprintf(file, "%" PRIu64 "^(2^$a)+1", sequence->base);
+    else
+        fprintf(file, "%" PRId64 "*%" PRIu64 "^$a%+d", sequence->b.terms[0].coeff, sequence->base,
+                sequence->c);
+}
+
+typedef void row_fn(FILE *file, const range_t *range, int64_t d, uint64_t n);
+
+static void put_n(FILE *file, const range_t *range, int64_t d, uint64_t n)
+{
+    (void)range;
+    (void)d;
+    fprintf(file, "%" PRIu64 "\n", n);
+}
+
+static void put_d_n(FILE *file, const range_t *range, int64_t d, uint64_t n)
+{
+    (void)range;
+    fprintf(file, "%" PRId64 " %" PRIu64 "\n", d, n);
+}
+
+static void put_n_d(FILE *file, const range_t *range, int64_t d, uint64_t n)
+{
+    (void)range;
+    fprintf(file, "%" PRIu64 " %" PRId64 "\n", n, d);
+}
+
+static void put_n_signed_d(FILE *file, const range_t *range, int64_t d, uint64_t n)
+{
+    fprintf(file, "%" PRIu64 " %+" PRId64 "\n", n, is_carol_kynea(range) ? d / 2 : d);
+}
+
+static void put_n_d_shift(FILE *file, const range_t *range, int64_t d, uint64_t n)
+{
+    sequence_t sequence;
+    range_sequence(&sequence, range, d);
+    fprintf(file, "%" PRIu64 " %" PRId64 " %" PRIu64 "\n", n, d, sequence.a.terms[0].exp);
+}
+
+static void put_expression(FILE *file, const range_t *range, int64_t d, uint64_t n)
+{
+    sparse_t number;
+    char text[SPARSE_TEXT_SIZE];
+    range_candidate(&number, range, d, n);
+    fprintf(file, "%s\n", sparse_text(text, &number));
+}
+
+/* By rising n, so that testers meet the cheap numbers first. */
+static void put_rows(FILE *file, const band_t *band, row_fn *put_row)
+{
+    const range_t *range = &band->range;
+    for (uint64_t n = range->n_lo; n <= range->n_hi; n++) {
+        for (size_t i = 0; i < range->d_count; i++) {
+            if (band_is_alive(band, band_index(band, i, n)))
+                put_row(file, range, range->d[i], n);
+        }
+    }
+}
+
+/* One template for every d. Returns what writes its rows. */
+static row_fn *put_shared_template(FILE *file, const range_t *range)
+{
+    sequence_t first = sequence_of(range, 0), last = sequence_of(range, range->d_count - 1);
+    if (is_carol_kynea(range)) {
+        fprintf(file, "(%" PRIu64 "^$a$b)^2-2", range->base);
+        return put_n_signed_d;
+    }
+    if (range->d_count == 1) {
+        put_template(file, &first);
+        return put_n;
+    }
+    if (is_linear(range)) {
+        fprintf(file, "$a*%" PRIu64 "^$b%+d", range->base, first.c);
+        return put_d_n;
+    }
+    if (range->d[0] < 0) {
+        put_quadratic(file, &first, NULL, "$b");
+        return put_n_signed_d;
+    }
+    bool shift_varies = !sparse_equal(&first.a, &last.a);
+    put_quadratic(file, &last, shift_varies ? "$c" : NULL,
+                  last.b.terms[0].coeff < 0 ? "-$b" : "+$b");
+    return shift_varies ? put_n_d_shift : put_n_d;
+}
+
+static void put_abcd_block(FILE *file, const band_t *band, size_t d_index, uint64_t depth)
+{
+    uint64_t start = band_index(band, d_index, band->range.n_lo), end = start + band->width;
+    uint64_t last = band_next(band, start);
+    if (last >= end)
+        return;
+    sequence_t sequence = sequence_of(&band->range, d_index);
+    fputs("ABCD ", file);
+    put_template(file, &sequence);
+    fprintf(file, " [%" PRIu64 "]", band_n(band, last));
+    put_depth(file, depth);
+    for (uint64_t next; (next = band_next(band, last + 1)) < end; last = next)
+        fprintf(file, "%" PRIu64 "\n", next - last);
+}
+
+void writer_band(FILE *file, writer_format_t format, const band_t *band, uint64_t depth)
+{
+    const range_t *range = &band->range;
+    if (format == WRITER_ABC) {
+        fputs("ABC ", file);
+        row_fn *put_row = put_shared_template(file, range);
+        put_depth(file, depth);
+        put_rows(file, band, put_row);
+    } else if (format == WRITER_ABCD) {
+        for (size_t i = 0; i < range->d_count; i++)
+            put_abcd_block(file, band, i, depth);
+    } else if (format == WRITER_NEWPGEN) {
+        bool is_plus = sequence_of(range, 0).c > 0;
+        fprintf(file, "%" PRIu64 ":%c:1:%" PRIu64 ":%d\n", depth, is_plus ? 'P' : 'M', range->base,
+                is_plus ? 257 : 258);
+        put_rows(file, band, put_d_n);
+    } else {
+        put_rows(file, band, put_expression);
+    }
+}
+
+/* mtsieve finds a candidate only by the spelling of its own sequence, such as 6*4^n-1. */
+void writer_factor(FILE *file, uint64_t p, const range_t *range, int64_t d, uint64_t n)
+{
+    sequence_t sequence;
+    range_sequence(&sequence, range, d);
+    fprintf(file, "%" PRIu64 " | ", p);
+    if (sequence.kind == SEQUENCE_LINEAR)
+        fprintf(file, "%" PRId64 "*%" PRIu64 "^%" PRIu64 "%+d\n", d, range->base, n, sequence.c);
+    else if (is_carol_kynea(range))
+        fprintf(file, "(%" PRIu64 "^%" PRIu64 "%+" PRId64 ")^2-2\n", range->base, n, d / 2);
+    else
+        put_expression(file, range, d, n);
+}
