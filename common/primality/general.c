@@ -264,6 +264,7 @@ static void bls_tries(run_t *run, const factors_t *factors, int side)
         if (settle(run, factors, &trial))
             return;
     }
+    run_reopen(run);
 }
 
 static void bls_test(run_t *run, int side, const char *need)

@@ -18,7 +18,10 @@ static bool require_nines(run_t *run)
 {
     return run_require(run, shape_nines(&run->shape, run->setup.number),
                        "N = 10^(2n+m) - d*10^n - 1 with 1 <= d < 10^m") &&
-           require_parameters(run);
+           require_parameters(run) &&
+           /* 10^(2n) - d*10^n - 1 only passes for m = 2, and williams-t4 may prove it for less. */
+           (!run->setup.automatic ||
+            run_require(run, !mpz_divisible_ui_p(run->shape.d, 10), "d not a multiple of 10"));
 }
 
 /* Whether a*5^n - 4^n*10^m - b*d*2^n is at least `least`. */
