@@ -25,8 +25,12 @@ static const option_t test_options[] = {
     {"method", OPTION_TEXT(args_t, method), "NAME", "The test to run, from the list below",
      .initial = "auto"},
     {"param", OPTION_LIST(args_t, params), "NAME=VALUE", "Set a parameter of the named test"},
+    {"file", OPTION_TEXT(args_t, file), "FILE",
+     "Test the candidates of a list, or an ABC, ABCD, ABC2, NewPGen or srsieve file; - is "
+     "standard input"},
     {"sieved", OPTION_FLAG(args_t, sieved), .help = "Leave out trial division"},
     {"json", OPTION_FLAG(args_t, json), .help = "Print a JSON line for each number"},
+    {"pfgw", OPTION_FLAG(args_t, pfgw), .help = "Print result lines as PFGW does"},
     {"explain", OPTION_FLAG(args_t, explain),
      .help = "Show the theorem, its hypotheses, its constants, and the first and last values"},
     {"threads", OPTION_INT(args_t, threads), "T", "Share each long number among T threads",
@@ -75,6 +79,8 @@ static bool print_result(const args_t *args, const number_t *number, const resul
         char *line = result_json_line(result, number->text, number->digits);
         (void)puts(line);
         free(line);
+    } else if (args->pfgw) {
+        pfgw_put_result(stdout, number->text, result);
     } else {
         test_report_result(stdout, number, result);
     }
@@ -133,6 +139,21 @@ static bool test_expressions(session_t *session, const options_t *options, err_t
     return ok;
 }
 
+static bool test_file(session_t *session, err_t *err)
+{
+    const args_t *args = session->args;
+    char *job = NULL;
+    size_t size = 0;
+    FILE *stream = mem_stream(&job, &size);
+    (void)fputs(args->method, stream);
+    for (size_t i = 0; i < args->params.count; i++)
+        (void)fprintf(stream, " %s", args->params.items[i]);
+    (void)fclose(stream);
+    bool ok = batch_run(&(batch_t){args->file, session->dir, job, test_number, session}, err);
+    free(job);
+    return ok;
+}
+
 static bool check_args(const args_t *args, const options_t *options, err_t *err)
 {
     if (!options->operand_count && !args->file)
@@ -160,7 +181,7 @@ static bool run_session(const args_t *args, const options_t *options, err_t *err
         !check_expressions(options, err) || !foreground_folder(&session.dir, args->dir, err))
         return false;
     session.task.checkpoint_dir = session.dir;
-    bool ok = test_expressions(&session, options, err);
+    bool ok = test_expressions(&session, options, err) && (!args->file || test_file(&session, err));
     free(session.dir);
     return ok;
 }

@@ -54,8 +54,8 @@ def test_rw_plus_finds_the_factor_of_a_square_discriminant():
 
 
 def test_eleven_need_not_divide_a_zeros_number_with_even_m():
-    assert result(zeros(12, 3, 2))["factor"] != "11"
-    assert result(zeros(22, 3, 2))["factor"] in ("3", "11")
+    assert are_prime([zeros(12, 3, 2)]) == [True]
+    assert result(zeros(12, 3, 2), "rw-plus")["verdict"] == "prime"
 
 
 def test_the_corrected_entry_for_97_accepts_every_prime():

@@ -1,6 +1,6 @@
 """The papers' tables and the published primes and residues, out of `curio test`.
 
-Tables 1 and 2 of 2021 are in tests/unit/test_primality.c.
+Tables 1 and 2 of 2021, and the quintic constants, are in tests/unit/test_primality.c.
 """
 
 import re
@@ -67,18 +67,9 @@ def test_the_primes_below_the_tables_pass_the_tests_listed_for_them():
 
 
 def quintic_constants(q):
-    texts = [nines(d, n, 1) for d in (1, 2, 4) for n in (3, 4, 5)]
-    explanations = "".join(got["explanation"] for got in results(texts, "williams-t4", "--explain",
-                                                                 q=q))
-    explanations += "".join(got["explanation"] for got in results(
-        [f"5^{2 * n}+5^{n}-1" for n in range(1, 9)], "williams-t4", "--explain", q=q))
-    line = re.search(r"C\(0,5,q\).*", explanations)[0]
+    found = results([nines(d, 30, 1) for d in range(1, 10)], "rw-cor3", "--explain", q=q)
+    line = re.search(r"C\(0,5,q\).*", "".join(got["explanation"] for got in found))[0]
     return [int(value) for value in re.findall(r"= (-?\d+)", line)]
-
-
-def test_quintic_constants():
-    for row in table("quintic-constants.tsv"):
-        assert quintic_constants(row["q"]) == [int(row[name]) for name in ("C0", "C1", "P1", "P2")]
 
 
 def test_williams_table_5_1():
