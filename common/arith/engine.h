@@ -32,8 +32,8 @@ typedef struct {
     void (*free)(engine_t *engine);
     void *(*new_value)(engine_t *engine); /* equal to 0 */
     void (*free_value)(void *value);
-    void (*set)(engine_t *engine, void *r, const mpz_t integer);
-    void (*get)(engine_t *engine, mpz_t integer, const void *x);
+    void (*split)(engine_t *engine, void *r, const mpz_t integer); /* at most N/2 in size */
+    void (*join)(engine_t *engine, mpz_t integer, const void *x);
     void (*copy)(engine_t *engine, void *r, const void *x);
 
     /* r = a*x + b*y + c. r may be x or y. */
@@ -55,16 +55,25 @@ typedef struct {
 /* The first member of each engine. */
 struct engine {
     const engine_ops_t *ops;
-    mpz_srcptr n;           /* outlives the engine */
-    transform_t *transform; /* NULL for GMP */
+    mpz_srcptr n;                      /* outlives the engine */
+    transform_t *transform;            /* NULL for GMP */
+    mpz_t scale;                       /* a value holds x*scale */
+    double *plain_one, *scale_squared; /* spectra, for engine.c */
 };
 
+engine_t *engine_new(const mpz_t n, const plan_t *plan);
+void engine_free(engine_t *engine);
+void engine_set(engine_t *engine, void *r, const mpz_t integer);
+void engine_get(engine_t *engine, mpz_t integer, const void *x);
+
+/* For the engines themselves. `plan` is NULL for one that has no transform. */
+void engine_init(engine_t *engine, const engine_ops_t *ops, const mpz_t n, const plan_t *plan);
 engine_t *gmp_engine_new(const mpz_t n);
 engine_t *weighted_engine_new(const mpz_t n, const plan_t *plan);
 engine_t *padded_engine_new(const mpz_t n, const plan_t *plan); /* dense too */
 
-/* r = x*y mod n, between -n/2 and n/2. */
-void engine_balanced_product(mpz_t r, const mpz_t x, const mpz_t y, const mpz_t n);
+/* Reduces x mod n, to between -n/2 and n/2. */
+void engine_balance(mpz_t x, const mpz_t n);
 
 /* mod_new with the first plan given, for tests and benchmarks. */
 mod_t *mod_new_planned(const mpz_t n, const problem_t *problem, const plan_t *plan);

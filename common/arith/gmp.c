@@ -10,18 +10,6 @@ typedef struct {
     mpz_t sum;
 } gmp_engine_t;
 
-void engine_balanced_product(mpz_t r, const mpz_t x, const mpz_t y, const mpz_t n)
-{
-    mpz_t rest;
-    mpz_init(rest);
-    mpz_mul(r, x, y);
-    mpz_mod(r, r, n);
-    mpz_sub(rest, r, n);
-    if (mpz_cmpabs(rest, r) < 0)
-        mpz_swap(r, rest);
-    mpz_clear(rest);
-}
-
 static void free_engine(engine_t *engine)
 {
     mpz_clear(((gmp_engine_t *)engine)->sum);
@@ -42,12 +30,12 @@ static void free_value(void *value)
     free(value);
 }
 
-static void set(engine_t *engine, void *r, const mpz_t integer)
+static void split(engine_t *engine, void *r, const mpz_t integer)
 {
     mpz_mod(r, integer, engine->n);
 }
 
-static void get(engine_t *engine, mpz_t integer, const void *x)
+static void join(engine_t *engine, mpz_t integer, const void *x)
 {
     (void)engine;
     mpz_set(integer, x);
@@ -55,7 +43,7 @@ static void get(engine_t *engine, mpz_t integer, const void *x)
 
 static void copy(engine_t *engine, void *r, const void *x)
 {
-    get(engine, r, x);
+    join(engine, r, x);
 }
 
 static void add_and_reduce(engine_t *engine, mpz_t r, mpz_t sum, long addend)
@@ -92,13 +80,13 @@ engine_t *gmp_engine_new(const mpz_t n)
     static const engine_ops_t ops = {.free = free_engine,
                                      .new_value = new_value,
                                      .free_value = free_value,
-                                     .set = set,
-                                     .get = get,
+                                     .split = split,
+                                     .join = join,
                                      .copy = copy,
                                      .combine = combine,
                                      .multiply = multiply};
     gmp_engine_t *gmp = mem_alloc(1, sizeof *gmp);
-    gmp->engine = (engine_t){.ops = &ops, .n = n};
+    engine_init(&gmp->engine, &ops, n, NULL);
     mpz_init(gmp->sum);
     return &gmp->engine;
 }

@@ -45,7 +45,7 @@ typedef struct {
 typedef struct {
     size_t groups, columns, row_stride;
     double *splits;      /* a complex vector for each level across the lanes */
-    bool real_split;     /* the first of those is real */
+    bool opposite_roots; /* the first is positive and the second negative, which saves work */
     double *twists;      /* [group][column][leg]: twist, untwist. NULL if they are factored: */
     double *row_twists;  /* [group][leg]: twist, untwist */
     double *step_twists; /* [column]: twist, untwist */
@@ -70,16 +70,18 @@ typedef struct {
     double *out; /* may be `in` */
     size_t group, first, last;
     double *carries; /* a vector for each leg, read and written */
+    bool fresh;      /* the carries start from 0 instead */
     double multiplier;
     watch_t *watch;
 } column_job_t;
 
 typedef enum {
-    COLUMNS_LOAD,        /* weight the words and start the transform */
-    COLUMNS_STORE,       /* finish the inverse, unweight, round, multiply and carry */
-    COLUMNS_CYCLE,       /* store, then load, without leaving the registers */
-    COLUMNS_LOAD_PLAIN,  /* load, with no weights */
-    COLUMNS_STORE_PLAIN, /* store, with no weights and no carries */
+    COLUMNS_LOAD = 1,  /* weight the words and start the transform */
+    COLUMNS_STORE = 2, /* finish the inverse, unweight, round, multiply and carry */
+    COLUMNS_CYCLE = COLUMNS_STORE | COLUMNS_LOAD, /* without leaving the registers between */
+    COLUMNS_PLAIN = 4,                            /* no weights and no carries */
+    COLUMNS_LOAD_PLAIN = COLUMNS_LOAD | COLUMNS_PLAIN,
+    COLUMNS_STORE_PLAIN = COLUMNS_STORE | COLUMNS_PLAIN,
     COLUMNS_MODES,
 } column_mode_t;
 
@@ -121,9 +123,9 @@ typedef struct {
 typedef struct {
     kernel_t id;
     unsigned lanes;
-    bool fused; /* a multiply-add rounds once */
-    pass_fn *forward[MAX_RADIX + 1], *inverse[MAX_RADIX + 1];
-    product_fn *product[MAX_LEAF + 1]; /* by the leaf's size */
+    bool fused;                                               /* a multiply-add rounds once */
+    pass_fn *forward[MAX_RADIX + 1], *inverse[MAX_RADIX + 1]; /* all but 9, 14 and 15 */
+    product_fn *product[MAX_LEAF + 1];                        /* by the leaf's size */
     column_fn *columns[COLUMNS_MODES];
 
     /* out = a*in + b*y, with carries, on words in the layout above. */
@@ -132,6 +134,10 @@ typedef struct {
 
     /* Adds the carries to the words in `out`. The last word takes all that is left. */
     column_fn *absorb;
+
+    /* Adds `times` a column of consecutive points to one whose points are `stride` apart. */
+    void (*add_column)(double *column, size_t stride, size_t points, double times,
+                       const double *added);
 
     /* Returns the carry out of the last word. */
     double (*sweep)(const sweep_t *sweep);

@@ -3,91 +3,131 @@
 #include "common/base/memory.h"
 
 #include <math.h>
-#include <stdio.h>
-#include <stdlib.h>
 
-/* Columns come in these numbers times a power of two, so lengths step by 8% or less. */
+/* Columns come in these numbers times a power of two. From 20 columns, lengths step by under 10%.
+ */
 static const unsigned odd_parts[] = {1, 3, 5, 7, 9, 11, 13, 15, 21, 25, 27, 35, 45, 49, 63};
 
-#define FEWEST_COLUMNS 2
-#define MOST_WORDS ((size_t)1 << 27) /* a padded product of 100 million digits */
+#define FEWEST_COLUMNS 2             /* one waits for its carries while the rest go on */
+#define MOST_WORDS ((size_t)1 << 27) /* enough for a padded product of 100 million digits */
 
-static const double pass_cost[MAX_RADIX + 1] = {
-    [2] = 1.2,  [3] = 1.4,  [4] = 1.5,  [5] = 1.8,  [6] = 1.8,  [7] = 2.1,  [8] = 2.0,  [9] = 2.4,
-    [10] = 2.4, [11] = 3.0, [12] = 2.5, [13] = 3.4, [14] = 2.9, [15] = 3.0, [16] = 3.0,
+/* Groups cost a little more work, and pay once the data outgrows half a second-level cache. */
+#define GROUPED_BYTES ((size_t)512 << 10)
+#define FEWEST_GROUPS 6
+
+/* With less data than this for each thread, moving it between the cores eats the gain. */
+#define THREAD_BYTES ((size_t)128 << 10)
+
+/* Nanoseconds for one point, there and back: a least-squares fit to the times of some 700 layouts
+ * on Zen 5. Large radices suffer where there are few registers. 0 for a radix that is not built. */
+typedef struct {
+    double pass[MAX_RADIX + 1];
+    double leaf[MAX_LEAF + 1]; /* with the column pass */
+} costs_t;
+
+static const costs_t wide_costs = {
+    .pass = {[2] = 1.2,
+             [3] = 1.4,
+             [4] = 1.1,
+             [5] = 1.6,
+             [6] = 1.3,
+             [7] = 2.1,
+             [8] = 1.3,
+             [10] = 2.2,
+             [11] = 3.6,
+             [12] = 2.0,
+             [13] = 5.0,
+             [16] = 3.8},
+    .leaf = {[1] = 13.9, [2] = 14.0, [4] = 14.5, [8] = 15.0},
 };
-static const double leaf_cost[MAX_LEAF + 1] = {[1] = 2.2, [2] = 2.2, [4] = 2.5, [8] = 3.5};
-#define COLUMN_COST 8.0
-#define GROUPED_BYTES (256 << 10)
-#define THREAD_BYTES (128 << 10)
+
+static const costs_t narrow_costs = {
+    .pass = {[2] = 1.4,
+             [3] = 1.6,
+             [4] = 1.4,
+             [5] = 2.5,
+             [6] = 2.1,
+             [7] = 4.3,
+             [8] = 2.7,
+             [10] = 4.1,
+             [11] = 6.6,
+             [12] = 3.9,
+             [13] = 8.9,
+             [16] = 4.8},
+    .leaf = {[1] = 12.6, [2] = 12.8, [4] = 13.5, [8] = 14.6},
+};
+
+typedef struct {
+    const costs_t *costs;
+    layout_t best, trial;
+    double points; /* that the busiest thread has */
+} search_t;
 
 size_t layout_next_length(const kernel_ops_t *ops, size_t words)
 {
     size_t column = (size_t)2 * LEGS * ops->lanes, best = 0;
+    size_t columns = words / column < FEWEST_COLUMNS ? FEWEST_COLUMNS : words / column + 1;
     for (size_t i = 0; i < COUNT_OF(odd_parts); i++) {
-        size_t length = odd_parts[i] * column;
-        while (length <= words || length < FEWEST_COLUMNS * column)
+        size_t length = odd_parts[i];
+        while (length < columns)
             length *= 2;
-        if (length <= MOST_WORDS && (!best || length < best))
-            best = length;
+        best = !best || length < best ? length : best;
     }
-    return best;
+    return best * column <= MOST_WORDS ? best * column : 0;
 }
 
-/* Tries every way to finish `trial` with passes of radix `largest` or less that make up `rest`. */
-static void add_passes(layout_t *best, layout_t *trial, size_t rest, unsigned largest, double cost)
+/* Tries every way to finish the trial with passes of radix `largest` or less that make up `rest`.
+ */
+static void add_passes(search_t *search, size_t rest, unsigned largest, double cost)
 {
-    if (cost + log2((double)rest) * pass_cost[8] / 3 >= best->cost)
+    layout_t *trial = &search->trial;
+    if (cost * search->points >= search->best.cost)
         return;
     if (rest == 1) {
-        *best = *trial;
-        best->cost = cost;
+        search->best = *trial;
+        search->best.cost = cost * search->points;
         return;
     }
     for (unsigned radix = largest; radix >= 2 && trial->passes < MAX_PASSES; radix--) {
-        if (rest % radix != 0)
+        if (search->costs->pass[radix] == 0 || rest % radix != 0)
             continue;
         trial->radices[trial->passes++] = radix;
-        add_passes(best, trial, rest / radix, radix, cost + pass_cost[radix]);
+        add_passes(search, rest / radix, radix, cost + search->costs->pass[radix]);
         trial->passes--;
     }
 }
 
-static void try_groups(layout_t *best, size_t words, size_t all_columns, unsigned groups)
+static void try_groups(search_t *search, size_t words, size_t points, unsigned groups,
+                       size_t threads)
 {
-    if (all_columns % groups != 0)
+    if (points / LEGS % groups != 0 || (groups > 1 && search->costs->pass[groups] == 0))
         return;
-    layout_t trial = {.words = words, .groups = groups, .columns = all_columns / groups};
-    for (trial.leaf = MAX_LEAF; trial.leaf >= 1; trial.leaf /= 2) {
-        /* With groups, transform.c needs an even number of leaves in a row, and whole vectors. */
-        size_t multiple = groups > 1 ? (trial.leaf < 2 ? 4 : 2 * trial.leaf) : trial.leaf;
-        if (trial.columns % multiple == 0)
-            add_passes(best, &trial, trial.columns / trial.leaf, MAX_RADIX,
-                       COLUMN_COST + pass_cost[groups] + leaf_cost[trial.leaf]);
+    layout_t *trial = &search->trial;
+    *trial = (layout_t){.words = words, .groups = groups, .columns = points / LEGS / groups};
+    trial->threads = threads < groups ? (unsigned)threads : groups; /* two stages each, at least */
+    double stages = LEGS * groups / 2.0;
+    search->points = (double)points * ceil(stages / trial->threads) / stages;
+    for (unsigned leaf = MAX_LEAF; leaf >= 1; leaf /= 2) {
+        /* Groups need an even number of leaves in a row, and rows of whole transpositions. */
+        size_t multiple = groups == 1 ? leaf : leaf == 1 ? MAX_LANES / 2 : 2 * leaf;
+        trial->leaf = leaf;
+        if (trial->columns % multiple == 0)
+            add_passes(search, trial->columns / leaf, MAX_RADIX,
+                       search->costs->pass[groups] + search->costs->leaf[leaf]);
     }
 }
 
 layout_t layout_choose(const kernel_ops_t *ops, size_t words, unsigned threads)
 {
     size_t points = words / 2 / ops->lanes, bytes = words * sizeof(double);
-    layout_t best = {.cost = INFINITY};
-    if (bytes >= GROUPED_BYTES) {
-        for (unsigned groups = 8; groups <= MAX_RADIX; groups++)
-            try_groups(&best, words, points / LEGS, groups);
+    size_t useful = bytes / THREAD_BYTES < threads ? bytes / THREAD_BYTES : threads;
+    search_t search = {.costs = ops->lanes == MAX_LANES ? &wide_costs : &narrow_costs,
+                       .best.cost = INFINITY};
+    if (bytes >= GROUPED_BYTES || useful > 1) {
+        for (unsigned groups = FEWEST_GROUPS; groups <= MAX_RADIX; groups++)
+            try_groups(&search, words, points, groups, useful > 1 ? useful : 1);
     }
-    if (!best.words)
-        try_groups(&best, words, points / LEGS, 1);
-    const char *force = getenv("LAYOUT");
-    if (force) {
-        char *p;
-        best.groups = (unsigned)strtol(force, &p, 10);
-        best.leaf = (unsigned)strtol(p + 1, &p, 10);
-        best.columns = points / LEGS / best.groups;
-        for (best.passes = 0; *p;)
-            best.radices[best.passes++] = (unsigned)strtol(p + 1, &p, 10);
-    }
-    size_t most = bytes / THREAD_BYTES < best.groups ? bytes / THREAD_BYTES : best.groups;
-    best.threads = threads < most ? threads : most > 1 ? (unsigned)most : 1;
-    best.cost *= (double)points;
-    return best;
+    if (!search.best.words)
+        try_groups(&search, words, points, 1, 1);
+    return search.best;
 }

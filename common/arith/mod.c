@@ -35,21 +35,6 @@ struct mod {
     double roundoff;
 };
 
-static engine_t *engine_new(const mpz_t n, const plan_t *plan)
-{
-    if (plan->engine == ENGINE_GMP)
-        return gmp_engine_new(n);
-    return plan->engine == ENGINE_WEIGHTED ? weighted_engine_new(n, plan)
-                                           : padded_engine_new(n, plan);
-}
-
-static void engine_free(engine_t *engine)
-{
-    if (engine->transform)
-        transform_free(engine->transform);
-    engine->ops->free(engine);
-}
-
 mod_t *mod_new_planned(const mpz_t n, const problem_t *problem, const plan_t *plan)
 {
     mod_t *mod = mem_alloc(1, sizeof *mod);
@@ -119,12 +104,12 @@ static void *changing(residue_t *r)
 
 void mod_set(mod_t *mod, residue_t *r, const mpz_t value)
 {
-    mod->engine->ops->set(mod->engine, changing(r), value);
+    engine_set(mod->engine, changing(r), value);
 }
 
 void mod_get(mod_t *mod, mpz_t value, const residue_t *x)
 {
-    mod->engine->ops->get(mod->engine, value, x->value);
+    engine_get(mod->engine, value, x->value);
 }
 
 void mod_copy(mod_t *mod, residue_t *r, const residue_t *x)
@@ -230,8 +215,8 @@ static void convert(engine_t *to, void *r, engine_t *from, const void *x)
 {
     mpz_t integer;
     mpz_init(integer);
-    from->ops->get(from, integer, x);
-    to->ops->set(to, r, integer);
+    engine_get(from, integer, x);
+    engine_set(to, r, integer);
     mpz_clear(integer);
 }
 

@@ -34,7 +34,7 @@ typedef struct {
     size_t half; /* W/2 */
     radix_t radix;
     bool thorough;
-    mpz_t r, inverse_r;
+
     double *n, *one; /* N's own words, and the value 1 */
     size_t n_top;    /* no value has a word above this */
     double *work;
@@ -99,14 +99,14 @@ static void load_share(void *context, unsigned member)
     const order_t *order = context;
     column_job_t job = share_of(order, member);
     transpose(order, &job, false);
-    transform_columns(order->p->engine.transform, COLUMNS_LOAD_PLAIN, job);
+    transform_columns(order->p->engine.transform, COLUMNS_LOAD_PLAIN, &job);
 }
 
 static void store_share(void *context, unsigned member)
 {
     const order_t *order = context;
     column_job_t job = share_of(order, member);
-    transform_columns(order->p->engine.transform, COLUMNS_STORE_PLAIN, job);
+    transform_columns(order->p->engine.transform, COLUMNS_STORE_PLAIN, &job);
     transpose(order, &job, true);
 }
 
@@ -261,10 +261,12 @@ static double multiply(engine_t *engine, void *r, factor_t x, const factor_t *y,
                        const steps_t *steps)
 {
     const padded_t *p = (padded_t *)engine;
-    double *words = r;
-    for (uint64_t step = 0; step < steps->count; step++, x = (factor_t){r, NULL}, y = NULL) {
+    double *words = NULL;
+    for (uint64_t step = 0; step < steps->count; step++, x = (factor_t){words, NULL}, y = NULL) {
+        /* A fold can work in place, which leaves one buffer fewer in the cache. */
+        words = p->tap_count && step + 1 < steps->count ? p->product.high : r;
         full_product(p, &p->product, x, y ? y->spectrum : NULL, steps_multiplier(steps, step));
-        double carry = (p->tap_count ? fold : reduce_dense)(p, r, steps->addend);
+        double carry = (p->tap_count ? fold : reduce_dense)(p, words, steps->addend);
         words[p->half - 1] += carry * (double)p->radix.narrow;
     }
     return transform_take_roundoff(engine->transform);
@@ -302,22 +304,14 @@ static void combine(engine_t *engine, void *r, long a, const void *x, long b, co
     words[p->half - 1] += carry * sweep.radix;
 }
 
-static void set(engine_t *engine, void *r, const mpz_t integer)
+static void split(engine_t *engine, void *r, const mpz_t integer)
 {
-    const padded_t *p = (padded_t *)engine;
-    mpz_t held;
-    mpz_init(held);
-    engine_balanced_product(held, integer, p->r, engine->n);
-    radix_split(&p->radix, r, held);
-    mpz_clear(held);
+    radix_split(&((padded_t *)engine)->radix, r, integer);
 }
 
-static void get(engine_t *engine, mpz_t integer, const void *x)
+static void join(engine_t *engine, mpz_t integer, const void *x)
 {
-    const padded_t *p = (padded_t *)engine;
-    radix_join(&p->radix, integer, x);
-    mpz_mul(integer, integer, p->inverse_r);
-    mpz_mod(integer, integer, engine->n);
+    radix_join(&((padded_t *)engine)->radix, integer, x);
 }
 
 static void *new_value(engine_t *engine)
@@ -344,7 +338,7 @@ static void free_engine(engine_t *engine)
     for (size_t i = 0; i < COUNT_OF(blocks); i++)
         free(blocks[i]);
     radix_clear(&p->radix);
-    mpz_clears(p->r, p->inverse_r, NULL);
+
     free(p);
 }
 
@@ -356,52 +350,53 @@ static void find_taps(padded_t *p)
     }
 }
 
-static void prepare_dense(padded_t *p, const mpz_t negative_inverse)
+/* inverse = -1/n mod 2^bits, by Newton's method. */
+static void negative_inverse(mpz_t inverse, const mpz_t n, mp_bitcnt_t bits)
+{
+    if (bits == 1) {
+        mpz_set_ui(inverse, 1);
+        return;
+    }
+    negative_inverse(inverse, n, (bits + 1) / 2);
+    mpz_t step;
+    mpz_init(step);
+    mpz_fdiv_r_2exp(step, n, bits);
+    mpz_mul(step, step, inverse);
+    mpz_add_ui(step, step, 2);
+    mpz_mul(inverse, inverse, step);
+    mpz_fdiv_r_2exp(inverse, inverse, bits);
+    mpz_clear(step);
+}
+
+static void prepare_dense(padded_t *p)
 {
     size_t size = transform_size(p->engine.transform);
     p->correction = halves_new(p->half);
     p->n_spectrum = transform_alloc(size);
     p->inverse_spectrum = transform_alloc(size);
     spectrum(&p->engine, p->n_spectrum, p->n);
-    radix_split(&p->radix, p->product.low, negative_inverse);
-    spectrum(&p->engine, p->inverse_spectrum, p->product.low);
-}
-
-/* inverse = -1/n mod base^digits, by Newton's method. It needs n = 1 or -1 mod the base. */
-static void negative_inverse(mpz_t inverse, const mpz_t n, uint64_t base, uint64_t digits)
-{
-    if (digits == 1) {
-        mpz_set_si(inverse, mpz_fdiv_ui(n, base) == 1 ? -1 : 1);
-        return;
-    }
-    negative_inverse(inverse, n, base, (digits + 1) / 2);
-    mpz_t power, step;
-    mpz_inits(power, step, NULL);
-    mpz_ui_pow_ui(power, base, digits);
-    mpz_mod(step, n, power);
-    mpz_mul(step, step, inverse);
-    mpz_add_ui(step, step, 2);
-    engine_balanced_product(inverse, inverse, step, power);
-    mpz_clears(power, step, NULL);
-}
-
-static void prepare_reduction(padded_t *p, engine_kind_t kind)
-{
-    mpz_srcptr n = p->engine.n;
     mpz_t inverse;
-    mpz_inits(inverse, p->r, p->inverse_r, NULL);
-    mpz_ui_pow_ui(p->r, p->radix.base, p->radix.digits);
-    negative_inverse(inverse, n, p->radix.base, p->radix.digits);
-    mpz_mul(p->inverse_r, inverse, n); /* 1/R = (inverse*N + 1)/R mod N */
-    mpz_add_ui(p->inverse_r, p->inverse_r, 1);
-    mpz_divexact(p->inverse_r, p->inverse_r, p->r);
-    if (kind == ENGINE_DENSE)
-        prepare_dense(p, inverse);
-    else
-        find_taps(p);
-    mpz_set_ui(inverse, 1);
-    set(&p->engine, p->one, inverse);
+    mpz_init(inverse);
+    negative_inverse(inverse, p->engine.n, p->radix.digits);
+    engine_balance(inverse, p->engine.scale);
+    radix_split(&p->radix, p->product.low, inverse);
+    spectrum(&p->engine, p->inverse_spectrum, p->product.low);
     mpz_clear(inverse);
+}
+
+static void set_constants(padded_t *p)
+{
+    p->n = new_value(&p->engine);
+    radix_split(&p->radix, p->n, p->engine.n);
+    p->n_top = p->half - 1;
+    while (p->n_top > 1 && p->n[p->n_top - 1] == 0 && p->n[p->n_top] == 0)
+        p->n_top--;
+    mpz_t one;
+    mpz_init_set_ui(one, 1);
+    mpz_ui_pow_ui(p->engine.scale, p->radix.base, p->radix.digits);
+    p->one = new_value(&p->engine);
+    engine_set(&p->engine, p->one, one);
+    mpz_clear(one);
 }
 
 engine_t *padded_engine_new(const mpz_t n, const plan_t *plan)
@@ -409,28 +404,26 @@ engine_t *padded_engine_new(const mpz_t n, const plan_t *plan)
     static const engine_ops_t ops = {.free = free_engine,
                                      .new_value = new_value,
                                      .free_value = free,
-                                     .set = set,
-                                     .get = get,
+                                     .split = split,
+                                     .join = join,
                                      .copy = copy,
                                      .combine = combine,
                                      .fraction = fraction,
                                      .spectrum = spectrum,
                                      .multiply = multiply};
     padded_t *p = mem_alloc(1, sizeof *p);
-    transform_t *t = transform_new(plan->ops, &plan->layout, &plan->ring);
-    p->engine = (engine_t){.ops = &ops, .n = n, .transform = t};
+    engine_init(&p->engine, &ops, n, plan);
+    const transform_t *t = p->engine.transform;
     p->half = plan->layout.words / 2;
     p->thorough = plan->thorough;
     radix_init(&p->radix, plan->ring.base, (uint64_t)plan->word_digits * p->half, p->half);
     p->work = transform_alloc(transform_size(t));
     p->product = halves_new(p->half);
     p->carries = mem_alloc(team_size(t->team), sizeof *p->carries);
-    p->one = new_value(&p->engine);
-    p->n = new_value(&p->engine);
-    radix_split(&p->radix, p->n, n);
-    p->n_top = p->half - 1;
-    while (p->n_top > 1 && p->n[p->n_top - 1] == 0 && p->n[p->n_top] == 0)
-        p->n_top--;
-    prepare_reduction(p, plan->engine);
+    set_constants(p);
+    if (plan->engine == ENGINE_DENSE)
+        prepare_dense(p);
+    else
+        find_taps(p);
     return &p->engine;
 }

@@ -77,8 +77,9 @@ static bool ring_of(ring_t *ring, const trinomial_t *n)
     int64_t discriminant = n->middle * n->middle - 4 * k * n->constant;
     /* The larger root first, and the other from their product: nothing cancels. */
     precise_t gap = csqrtl(discriminant);
-    ring->roots[0] = (-n->middle + (n->middle > 0 ? -gap : gap)) / (2 * sqrtl(k));
-    ring->roots[1] = n->constant / ring->roots[0];
+    int larger = n->middle > 0; /* which puts a positive root first */
+    ring->roots[larger] = (-n->middle + (larger ? -gap : gap)) / (2 * sqrtl(k));
+    ring->roots[!larger] = n->constant / ring->roots[larger];
     for (int i = 0; i < 2; i++)
         ring->factors[i] = sqrtl(k) / ring->roots[i];
     return discriminant != 0;
@@ -120,7 +121,7 @@ static bool plan_weighted(plan_t *plan, const problem_t *problem, size_t words)
 static bool plan_words(plan_t *plan, const problem_t *problem, uint64_t base, size_t words)
 {
     double digit_bits = log2((double)base);
-    plan->ring = (ring_t){.roots = {I, -I}, .factors = {1, 1}, .base = base}; /* no cyclic lane */
+    plan->ring = (ring_t){.roots = {1, -1}, .factors = {1, 1}, .base = base};
     for (unsigned digits = (unsigned)(MOST_WORD_BITS / digit_bits); digits > 0; digits--) {
         double word_bits = digits * digit_bits, radix = exp2(word_bits);
         size_t filled = (size_t)ceil(((double)problem->bits + HEADROOM_BITS) / word_bits);

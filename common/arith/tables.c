@@ -115,7 +115,10 @@ static lane_t split_lane(transform_t *t, const ring_t *ring, unsigned index)
     precise_t a = ring->roots[0], b = ring->roots[1];
     for (unsigned level = 0; distance > 0; level++, distance /= 2) {
         bool upper = index & distance;
-        put(t, t->columns.splits, level, index, upper ? inverse_of(b) : a);
+        precise_t c = upper ? inverse_of(b) : a;
+        if (level == 1 && t->columns.opposite_roots) /* one part is 0: see split() */
+            c = __builtin_complex(creall(c) - cimagl(c), creall(c) + cimagl(c));
+        put(t, t->columns.splits, level, index, c);
         lane.root = upper ? b : a;
         lane.scale = upper ? times(lane.scale, inverse_of(b)) : lane.scale;
         lane.restore = times(lane.restore, inverse_of(1 - times(a, inverse_of(b))));
@@ -340,11 +343,13 @@ transform_t *transform_new(const kernel_ops_t *ops, const layout_t *layout, cons
     /* An odd stride spreads a column's many rows over the sets of the cache. */
     size_t row_stride = layout->groups > 1 ? layout->columns | 1 : layout->columns;
     t->row_size = row_stride * 2 * ops->lanes;
+    t->chunk = getenv("CHUNK") ? (size_t)atol(getenv("CHUNK")) : 16;
     t->columns = (column_tables_t){.groups = layout->groups,
                                    .columns = layout->columns,
                                    .row_stride = row_stride,
                                    .splits = new_complex_vectors(t, (size_t)log2(ops->lanes)),
-                                   .real_split = cimagl(ring->roots[0]) == 0};
+                                   .opposite_roots =
+                                       is_positive(ring->roots[0]) && is_positive(-ring->roots[1])};
     lane_t lanes[MAX_LANES];
     for (unsigned lane = 0; lane < ops->lanes; lane++)
         lanes[lane] = split_lane(t, ring, lane);

@@ -11,9 +11,6 @@
 /* A block this small goes through all its passes in the first-level cache. */
 #define BLOCK_BYTES ((size_t)32 << 10)
 
-/* The column pass takes this much of the rows at a time. */
-#define CHUNK_BYTES ((size_t)(getenv("CHUNK") ? atol(getenv("CHUNK")) : 128) << 10)
-
 double *transform_alloc(size_t count)
 {
     size_t bytes = count * sizeof(double);
@@ -51,29 +48,32 @@ static size_t point_size(const transform_t *t)
     return (size_t)2 * t->ops->lanes;
 }
 
-static void run_chunk(const transform_t *t, column_mode_t mode, column_job_t job)
+static void run_chunk(const transform_t *t, column_mode_t mode, column_job_t *job)
 {
     unsigned groups = t->layout.groups;
-    if (mode != COLUMNS_LOAD && mode != COLUMNS_LOAD_PLAIN)
-        t->ops->inverse[groups](&t->group_pass, (double *)job.in, LEGS, job.first, job.last);
-    for (job.group = 0; job.group < groups; job.group++) {
-        t->ops->columns[mode](&t->columns, &job);
-        job.carries = job.carries ? job.carries + CARRIES_STRIDE : NULL;
+    double *carries = job->carries;
+    if (mode & COLUMNS_STORE)
+        t->ops->inverse[groups](&t->group_pass, (double *)job->in, LEGS, job->first, job->last);
+    for (job->group = 0; job->group < groups; job->group++) {
+        job->carries = carries ? carries + job->group * CARRIES_STRIDE : NULL;
+        t->ops->columns[mode](&t->columns, job);
     }
-    if (mode != COLUMNS_STORE && mode != COLUMNS_STORE_PLAIN)
-        t->ops->forward[groups](&t->group_pass, job.out, LEGS, job.first, job.last);
+    job->carries = carries;
+    if (mode & COLUMNS_LOAD)
+        t->ops->forward[groups](&t->group_pass, job->out, LEGS, job->first, job->last);
 }
 
-void transform_columns(const transform_t *t, column_mode_t mode, column_job_t job)
+void transform_columns(const transform_t *t, column_mode_t mode, const column_job_t *job)
 {
     if (t->layout.groups == 1) {
-        t->ops->columns[mode](&t->columns, &job);
+        t->ops->columns[mode](&t->columns, job);
         return;
     }
-    size_t end = job.last, chunk = CHUNK_BYTES / (t->rows * point_size(t) * sizeof(double));
-    for (; job.first < end; job.first = job.last) {
-        job.last = job.first + chunk < end ? job.first + chunk : end;
-        run_chunk(t, mode, job);
+    size_t width = t->chunk;
+    for (column_job_t chunk = *job; chunk.first < job->last; chunk.first = chunk.last) {
+        chunk.last = chunk.first + width < job->last ? chunk.first + width : job->last;
+        run_chunk(t, mode, &chunk);
+        chunk.fresh = false;
     }
 }
 

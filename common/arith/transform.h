@@ -14,6 +14,7 @@ typedef struct {
     layout_t layout;
     size_t rows;
     size_t row_size; /* doubles from one row to the next */
+    size_t chunk;    /* the columns that the column pass takes at a time */
     column_tables_t columns;
     pass_t group_pass, passes[MAX_PASSES];
     point_tables_t points;
@@ -44,7 +45,7 @@ size_t transform_first_column(const transform_t *transform, unsigned member);
 #define CARRIES_STRIDE ((size_t)(LEGS + 1) * MAX_LANES)
 
 /* Runs the column pass on the job's columns of every group. A store destroys `in`. */
-void transform_columns(const transform_t *transform, column_mode_t mode, column_job_t job);
+void transform_columns(const transform_t *transform, column_mode_t mode, const column_job_t *job);
 
 /* Turns the output of the column pass into a *spectrum*: a factor for transform_multiply. */
 void transform_rows(const transform_t *transform, double *data);

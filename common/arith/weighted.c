@@ -1,13 +1,14 @@
 /* The unpadded weighted transform, for N = leading*b^top + middle*b^half + constant.
  *
  * The transform's ring is N itself, so a product needs no reduction: only its carries wrap round.
- * It comes out multiplied by a fixed factor, b^-half or `leading`, so a value holds x/factor, as in
- * Montgomery's method. Values are balanced words in the transform's layout.
+ * It comes out divided by a fixed scale, b^half or 1/leading = -constant*b^top, so a value holds
+ * x*scale, as in Montgomery's method. Values are balanced words in the transform's layout.
  *
  * Each row of each lane carries on its own, starting from 0. When all have finished, the first
- * columns, the *head*, absorb the carry out of the row before. The last column, the *tail*, takes
- * the part of the top carry that lands just below the middle or the top. In a run of squarings the
- * other columns go straight on into the next transform, and only these wait. */
+ * columns, the *head*, absorb the carry out of the row before. In a run of squarings the other
+ * columns go straight on into the next transform, and only the head waits. Part of the top carry
+ * lands in the word below the middle, or in the top word, which has gone on by then; but the
+ * transform is linear, so a multiple of that word's image is added instead. */
 #include "common/arith/engine.h"
 
 #include "common/arith/radix.h"
@@ -17,19 +18,20 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* A word of the tail, and what one unit of the wrapped carry is worth in it. */
+/* The word, in the last column, where part of the wrapped carry stays. */
 typedef struct {
     size_t position;
-    double unit;
+    double unit;     /* what one unit of that carry is worth in it */
     int64_t divisor; /* this many units pass on to the next word */
+    double *image;   /* the last column after the column pass, if that word alone is 1 */
 } landing_t;
 
 typedef struct {
     engine_t engine;
     trinomial_t n;
     radix_t radix;
-    mpz_t factor, inverse_factor;
-    size_t head, tail; /* columns */
+
+    size_t head; /* columns */
     landing_t landing;
     double *work;
     double *carries; /* [member][group] */
@@ -57,34 +59,16 @@ static column_job_t share_of(const order_t *order, unsigned member)
                           .first = transform_first_column(t, member),
                           .last = transform_first_column(t, member + 1),
                           .carries = carries_of(order->w, (size_t)member * t->layout.groups),
+                          .fresh = true,
                           .multiplier = order->a,
                           .watch = &t->watches[member]};
-}
-
-static void clear_carries(const transform_t *t, const column_job_t *job)
-{
-    for (unsigned group = 0; group < t->layout.groups; group++)
-        memset(job->carries + group * CARRIES_STRIDE, 0, sizeof(double) * LEGS * MAX_LANES);
-}
-
-static void run_columns(const transform_t *t, column_mode_t mode, column_job_t job, size_t first,
-                        size_t last)
-{
-    job.first = first;
-    job.last = last;
-    if (first < last)
-        transform_columns(t, mode, job);
-}
-
-static size_t tail_start(const weighted_t *w, const column_job_t *job)
-{
-    return job->last == w->engine.transform->layout.columns ? job->last - w->tail : job->last;
 }
 
 static void load_share(void *context, unsigned member)
 {
     const order_t *order = context;
-    transform_columns(order->w->engine.transform, COLUMNS_LOAD, share_of(order, member));
+    column_job_t job = share_of(order, member);
+    transform_columns(order->w->engine.transform, COLUMNS_LOAD, &job);
 }
 
 static void carry_share(void *context, unsigned member)
@@ -92,15 +76,15 @@ static void carry_share(void *context, unsigned member)
     const order_t *order = context;
     const transform_t *t = order->w->engine.transform;
     column_job_t job = share_of(order, member);
-    clear_carries(t, &job);
-    if (order->mode == COLUMNS_STORE) {
-        transform_columns(t, COLUMNS_STORE, job);
-        return;
+    if (order->mode == COLUMNS_CYCLE) {
+        size_t last = job.last;
+        job.last = job.first + order->w->head;
+        transform_columns(t, COLUMNS_STORE, &job);
+        job.first = job.last;
+        job.last = last;
+        job.fresh = false;
     }
-    size_t body = job.first + order->w->head, tail = tail_start(order->w, &job);
-    run_columns(t, COLUMNS_STORE, job, job.first, body);
-    run_columns(t, COLUMNS_CYCLE, job, body, tail);
-    run_columns(t, COLUMNS_STORE, job, tail, job.last);
+    transform_columns(t, order->mode, &job);
 }
 
 static void combine_share(void *context, unsigned member)
@@ -108,7 +92,7 @@ static void combine_share(void *context, unsigned member)
     const order_t *order = context;
     const transform_t *t = order->w->engine.transform;
     column_job_t job = share_of(order, member);
-    clear_carries(t, &job);
+
     for (; job.group < t->layout.groups; job.group++, job.carries += CARRIES_STRIDE)
         t->ops->combine(&t->columns, &job, order->b, order->y);
 }
@@ -123,9 +107,10 @@ static void absorb_share(void *context, unsigned member)
     const order_t *order = context;
     const weighted_t *w = order->w;
     const transform_t *t = w->engine.transform;
-    column_job_t job = share_of(order, member), head = job;
+    column_job_t head = share_of(order, member);
     unsigned members = team_size(t->team), groups = t->layout.groups;
     head.last = head.first + w->head;
+    head.fresh = false;
     for (; head.group < groups; head.group++) {
         if (member > 0)
             head.carries = carries_of(w, (size_t)(member - 1) * groups + head.group);
@@ -135,24 +120,31 @@ static void absorb_share(void *context, unsigned member)
             head.carries = carries_of(w, chain_count(t) - 1) - t->ops->lanes;
         t->ops->absorb(&t->columns, &head);
     }
-    if (order->mode == COLUMNS_CYCLE) {
-        run_columns(t, COLUMNS_LOAD, job, head.first, head.last);
-        run_columns(t, COLUMNS_LOAD, job, tail_start(w, &job), job.last);
-    }
+    head.group = 0;
+    if (order->mode == COLUMNS_CYCLE)
+        transform_columns(t, COLUMNS_LOAD, &head);
 }
 
-/* Leaves the remainder of `units` in the tail, and returns what passes on. */
-static double land(const landing_t *landing, double *words, int64_t units)
+/* Leaves the remainder of `units` in the landing word, and returns what passes on. */
+static double land(const order_t *order, int64_t units)
 {
+    const transform_t *t = order->w->engine.transform;
+    const landing_t *landing = &order->w->landing;
     int64_t half = units < 0 ? -(landing->divisor / 2) : landing->divisor / 2;
     int64_t passed = (units + half) / landing->divisor;
-    words[landing->position] += (double)(units - passed * landing->divisor) * landing->unit;
+    double left = (double)(units - passed * landing->divisor) * landing->unit;
+    if (order->mode == COLUMNS_STORE)
+        order->out[landing->position] += left;
+    else if (landing->divisor > 1)
+        t->ops->add_column(order->out + (t->layout.columns - 1) * 2 * t->ops->lanes,
+                           t->columns.row_stride, t->rows, left, landing->image);
     return (double)passed;
 }
 
 /* Fills the spare vector with the carries into each lane, and adds `addend` on the way. */
-static void wrap_carries(const weighted_t *w, double *words, long addend)
+static void wrap_carries(const order_t *order, long addend)
 {
+    const weighted_t *w = order->w;
     const transform_t *t = w->engine.transform;
     const trinomial_t *n = &w->n;
     size_t lanes = t->ops->lanes;
@@ -165,9 +157,9 @@ static void wrap_carries(const weighted_t *w, double *words, long addend)
         fabs(out[lanes - 1]) * t->columns.radix[0] <= 0x1p53 ? (int64_t)out[lanes - 1] : 0;
     if (n->middle) { /* 1 is held as b^half */
         in[0] = (double)(-n->constant * top);
-        in[lanes / 2] += land(&w->landing, words, addend - n->middle * top);
-    } else if (n->leading > 1) { /* 1 is held as 1/leading = -constant * b^top */
-        in[0] = (double)-n->constant * land(&w->landing, words, top - n->constant * addend);
+        in[lanes / 2] += land(order, addend - n->middle * top);
+    } else if (n->leading > 1) { /* 1 is held as -constant * b^top */
+        in[0] = (double)-n->constant * land(order, top - n->constant * addend);
     } else {
         in[0] = (double)(addend - n->constant * top);
     }
@@ -177,7 +169,7 @@ static void carry(order_t *order, team_job_fn *first_part, long addend)
 {
     team_t *team = order->w->engine.transform->team;
     team_run(team, first_part, order);
-    wrap_carries(order->w, order->out, addend);
+    wrap_carries(order, addend);
     team_run(team, absorb_share, order);
 }
 
@@ -241,24 +233,18 @@ static void rearrange(const transform_t *t, double *to, const double *from, bool
     }
 }
 
-static void set(engine_t *engine, void *r, const mpz_t integer)
+static void split(engine_t *engine, void *r, const mpz_t integer)
 {
     weighted_t *w = (weighted_t *)engine;
-    mpz_t held;
-    mpz_init(held);
-    engine_balanced_product(held, integer, w->inverse_factor, engine->n);
-    radix_split(&w->radix, w->work, held);
+    radix_split(&w->radix, w->work, integer);
     rearrange(engine->transform, r, w->work, false);
-    mpz_clear(held);
 }
 
-static void get(engine_t *engine, mpz_t integer, const void *x)
+static void join(engine_t *engine, mpz_t integer, const void *x)
 {
     weighted_t *w = (weighted_t *)engine;
     rearrange(engine->transform, w->work, x, true);
     radix_join(&w->radix, integer, w->work);
-    mpz_mul(integer, integer, w->factor);
-    mpz_mod(integer, integer, engine->n);
 }
 
 static void *new_value(engine_t *engine)
@@ -275,27 +261,18 @@ static void free_engine(engine_t *engine)
 {
     weighted_t *w = (weighted_t *)engine;
     radix_clear(&w->radix);
-    mpz_clears(w->factor, w->inverse_factor, NULL);
+
+    free(w->landing.image);
     free(w->work);
     free(w->carries);
     free(w);
 }
 
-/* If N = m*k + constant with a constant of 1 or -1, then 1/k is -constant*m. */
-static void set_factors(weighted_t *w)
+static void set_scale(mpz_t scale, const trinomial_t *n)
 {
-    const trinomial_t *n = &w->n;
-    mpz_ptr known = n->middle ? w->inverse_factor : w->factor;
-    mpz_ptr other = n->middle ? w->factor : w->inverse_factor;
-    mpz_inits(known, other, NULL);
-    mpz_ui_pow_ui(known, n->base, n->half);
-    mpz_mul_si(known, known, n->leading);
-    mpz_set_ui(other, 1);
-    if (mpz_cmp_ui(known, 1) == 0)
-        return;
-    mpz_ui_pow_ui(other, n->base, n->top - n->half);
-    (n->middle < 0 ? mpz_sub_ui : mpz_add_ui)(other, other, (unsigned long)labs(n->middle));
-    mpz_mul_si(other, other, -n->constant);
+    mpz_ui_pow_ui(scale, n->base, n->leading > 1 ? n->top : n->half);
+    if (n->leading > 1)
+        mpz_mul_si(scale, scale, -n->constant);
 }
 
 static landing_t find_landing(const weighted_t *w)
@@ -308,7 +285,23 @@ static landing_t find_landing(const weighted_t *w)
         unit /= divisor;
     }
     return (landing_t){transform_position(w->engine.transform, word), (double)unit,
-                       (int64_t)divisor};
+                       (int64_t)divisor, NULL};
+}
+
+/* Needs `work` to be all zeros. */
+static double *image_of(weighted_t *w, size_t position)
+{
+    const transform_t *t = w->engine.transform;
+    size_t point = (size_t)2 * t->ops->lanes, column = t->layout.columns - 1;
+    double *image = transform_alloc(t->rows * point);
+    w->work[position] = 1;
+    transform_columns(
+        t, COLUMNS_LOAD,
+        &(column_job_t){.in = w->work, .out = w->work, .first = column, .last = column + 1});
+    for (size_t row = 0; row < t->rows; row++)
+        memcpy(image + row * point, w->work + row * t->row_size + column * point,
+               point * sizeof *image);
+    return image;
 }
 
 engine_t *weighted_engine_new(const mpz_t n, const plan_t *plan)
@@ -316,23 +309,23 @@ engine_t *weighted_engine_new(const mpz_t n, const plan_t *plan)
     static const engine_ops_t ops = {.free = free_engine,
                                      .new_value = new_value,
                                      .free_value = free,
-                                     .set = set,
-                                     .get = get,
+                                     .split = split,
+                                     .join = join,
                                      .copy = copy,
                                      .combine = combine,
                                      .fraction = fraction,
                                      .spectrum = spectrum,
                                      .multiply = multiply};
     weighted_t *w = mem_alloc(1, sizeof *w);
-    transform_t *t = transform_new(plan->ops, &plan->layout, &plan->ring);
-    w->engine = (engine_t){.ops = &ops, .n = n, .transform = t};
+    engine_init(&w->engine, &ops, n, plan);
     w->n = plan->trinomial;
     radix_init(&w->radix, w->n.base, w->n.top, plan->layout.words);
-    set_factors(w);
+    set_scale(w->engine.scale, &w->n);
     w->landing = find_landing(w);
     w->head = plan->head;
-    w->tail = w->landing.divisor > 1;
+
     w->work = new_value(&w->engine);
-    w->carries = transform_alloc(chain_count(t) * CARRIES_STRIDE);
+    w->landing.image = image_of(w, w->landing.position);
+    w->carries = transform_alloc(chain_count(w->engine.transform) * CARRIES_STRIDE);
     return &w->engine;
 }

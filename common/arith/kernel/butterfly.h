@@ -1,4 +1,4 @@
-/* Complex vectors, and their Fourier transforms of 1 to 16 points, held in registers. */
+/* Complex vectors, and their Fourier transforms of up to 16 points, held in registers. */
 #pragma once
 
 #include "common/arith/kernel.h"
@@ -93,23 +93,20 @@ INLINE void dft8(cvec_t *x)
 }
 
 /* Outputs k and n - k share a cosine part and a sine part. w^j is roots[j * step]. */
-INLINE void dft_odd(cvec_t *x, unsigned n, const root_t *roots, size_t step)
+INLINE void dft_odd(cvec_t *x, size_t n, const root_t *roots, size_t step)
 {
     cvec_t first = x[0], sum[MAX_RADIX / 2], gap[MAX_RADIX / 2];
-    UNROLL for (unsigned j = 1; j <= n / 2; j++)
-    {
+    UNROLLED (j, 1, n / 2 + 1) {
         sum[j] = cvec_add(x[j], x[n - j]);
         gap[j] = cvec_sub(x[j], x[n - j]);
         x[0] = cvec_add(x[0], sum[j]);
     }
-    UNROLL for (unsigned k = 1; k <= n / 2; k++)
-    {
+    UNROLLED (k, 1, n / 2 + 1) {
         cvec_t w = cvec_splat(roots[k * step]);
         cvec_t cosines = cvec_scale_add(w.re, sum[1], first);
         cvec_t sines = {w.im * gap[1].re, w.im * gap[1].im};
-        UNROLL for (unsigned j = 2; j <= n / 2; j++)
-        {
-            unsigned turn = j * k % n;
+        UNROLLED (j, 2, n / 2 + 1) {
+            size_t turn = j * k % n;
             w = cvec_splat(roots[(turn <= n / 2 ? turn : n - turn) * step]);
             cosines = cvec_scale_add(w.re, sum[j], cosines);
             sines = cvec_scale_add(turn <= n / 2 ? w.im : -w.im, gap[j], sines);
@@ -119,7 +116,7 @@ INLINE void dft_odd(cvec_t *x, unsigned n, const root_t *roots, size_t step)
     }
 }
 
-INLINE void dft_simple(cvec_t *x, unsigned n, const root_t *roots, size_t step)
+INLINE void dft_simple(cvec_t *x, size_t n, const root_t *roots, size_t step)
 {
     if (n == 2)
         dft2(x);
@@ -133,43 +130,44 @@ INLINE void dft_simple(cvec_t *x, unsigned n, const root_t *roots, size_t step)
 
 /* p*q points, by Cooley and Tukey where p = q, and where they are coprime by Good and Thomas, whose
  * order of the points needs no twiddles. */
-INLINE void dft_product(cvec_t *x, unsigned p, unsigned q, const root_t *roots)
+INLINE void dft_product(cvec_t *x, size_t p, size_t q, const root_t *roots)
 {
-    unsigned n = p * q;
+    size_t n = p * q;
     cvec_t grid[MAX_RADIX];
-    UNROLL for (unsigned j = 0; j < q; j++)
-    {
+    UNROLLED (j, 0, q) {
         cvec_t line[MAX_RADIX];
-        UNROLL for (unsigned i = 0; i < p; i++) line[i] =
-            x[p == q ? i * q + j : (i * q + j * p) % n];
+        UNROLLED (i, 0, p)
+            line[i] = x[p == q ? i * q + j : (i * q + j * p) % n];
         dft_simple(line, p, roots, q);
-        UNROLL for (unsigned i = 0; i < p; i++)
-        {
+        UNROLLED (i, 0, p) {
             size_t turn = p == q ? i * j : 0;
             grid[i * q + j] = turn ? cvec_mul(line[i], cvec_splat(roots[turn])) : line[i];
         }
     }
-    UNROLL for (size_t i = 0; i < p; i++) dft_simple(&grid[i * q], q, roots, p);
-    UNROLL for (unsigned k = 0; k < n; k++) x[k] = grid[k % p * q + (p == q ? k / p : k % q)];
+    UNROLLED (i, 0, p)
+        dft_simple(&grid[i * q], q, roots, p);
+    UNROLLED (k, 0, n)
+        x[k] = grid[k % p * q + (p == q ? k / p : k % q)];
 }
 
 /* roots[j] = w^j. They are not read when n divides 8. */
-INLINE void dft(cvec_t *x, unsigned n, const root_t *roots)
+INLINE void dft(cvec_t *x, size_t n, const root_t *roots)
 {
     if (n == 12 || n == 16)
         dft_product(x, n / 4, 4, roots);
-    else if (n == 9 || n == 15)
-        dft_product(x, n / 3, 3, roots);
-    else if (n == 6 || n == 10 || n == 14)
+
+    else if (n == 6 || n == 10)
         dft_product(x, n / 2, 2, roots);
     else
         dft_simple(x, n, roots, 1);
 }
 
 /* n times the inverse: the same transform, with real and imaginary parts exchanged. */
-INLINE void dft_inverse(cvec_t *x, unsigned n, const root_t *roots)
+INLINE void dft_inverse(cvec_t *x, size_t n, const root_t *roots)
 {
-    UNROLL for (unsigned j = 0; j < n; j++) x[j] = (cvec_t){x[j].im, x[j].re};
+    UNROLLED (j, 0, n)
+        x[j] = (cvec_t){x[j].im, x[j].re};
     dft(x, n, roots);
-    UNROLL for (unsigned j = 0; j < n; j++) x[j] = (cvec_t){x[j].im, x[j].re};
+    UNROLLED (j, 0, n)
+        x[j] = (cvec_t){x[j].im, x[j].re};
 }

@@ -22,10 +22,9 @@ typedef struct {
 
 INLINE void chains_load(chains_t *chains, const column_tables_t *tables, const column_job_t *job)
 {
-    UNROLL for (unsigned leg = 0; leg < LEGS; leg++) chains->carry[leg] =
-        ((const vec_t *)job->carries)[leg];
-    UNROLL for (unsigned wide = 0; wide < 2; wide++)
-    {
+    UNROLLED (leg, 0, LEGS)
+        chains->carry[leg] = job->fresh ? vec_splat(0) : ((const vec_t *)job->carries)[leg];
+    UNROLLED (wide, 0, 2) {
         chains->radix[wide] = vec_splat(tables->radix[wide]);
         chains->inverse_radix[wide] = vec_splat(tables->inverse_radix[wide]);
     }
@@ -33,14 +32,14 @@ INLINE void chains_load(chains_t *chains, const column_tables_t *tables, const c
 
 INLINE void chains_store(const chains_t *chains, const column_job_t *job)
 {
-    UNROLL for (unsigned leg = 0; leg < LEGS; leg++)((vec_t *)job->carries)[leg] =
-        chains->carry[leg];
+    UNROLLED (leg, 0, LEGS)
+        ((vec_t *)job->carries)[leg] = chains->carry[leg];
 }
 
 /* Returns the balanced word that `sum` leaves, and keeps the rest as the leg's carry. */
-INLINE vec_t carry_word(chains_t *chains, unsigned leg, vec_t sum, word_marks_t marks)
+INLINE vec_t carry_word(chains_t *chains, size_t leg, vec_t sum, const word_marks_t *marks)
 {
-    mask_t wide = vec_mask(marks.wide);
+    mask_t wide = vec_mask(&marks->wide);
     vec_t inverse = vec_select(wide, chains->inverse_radix[1], chains->inverse_radix[0]);
     chains->carry[leg] = vec_round_product(sum, inverse);
     return vec_fnma(chains->carry[leg], vec_select(wide, chains->radix[1], chains->radix[0]), sum);
@@ -57,15 +56,14 @@ INLINE vec_t round_watched(chains_t *chains, vec_t x, vec_t unweight)
 INLINE vec_t energy_of(const cvec_t *x)
 {
     vec_t re = x[0].re * x[0].re, im = x[0].im * x[0].im;
-    UNROLL for (unsigned leg = 1; leg < LEGS; leg++)
-    {
+    UNROLLED (leg, 1, LEGS) {
         re = vec_fma(x[leg].re, x[leg].re, re);
         im = vec_fma(x[leg].im, x[leg].im, im);
     }
     return re + im;
 }
 
-INLINE vec_t *word_of(cvec_t *point, unsigned word)
+INLINE vec_t *word_of(cvec_t *point, size_t word)
 {
     return word ? &point->im : &point->re;
 }
@@ -73,24 +71,21 @@ INLINE vec_t *word_of(cvec_t *point, unsigned word)
 INLINE void round_and_carry(chains_t *chains, cvec_t *x, const weights_t *weights,
                             const word_marks_t *marks)
 {
-    UNROLL for (unsigned word = 0; word < 2; word++)
-    {
-        UNROLL for (unsigned leg = 0; leg < LEGS; leg++)
-        {
-            unsigned i = 2 * leg + word;
-            vec_t unweight = vec_select(vec_mask(marks[i].wraps), weights[i].wrapped_unweight,
+    UNROLLED (word, 0, 2) {
+        UNROLLED (leg, 0, LEGS) {
+            size_t i = 2 * leg + word;
+            vec_t unweight = vec_select(vec_mask(&marks[i].wraps), weights[i].wrapped_unweight,
                                         weights[i].unweight);
             vec_t whole = round_watched(chains, *word_of(&x[leg], word), unweight);
             vec_t sum = vec_fma(whole, chains->multiplier, chains->carry[leg]);
-            *word_of(&x[leg], word) = carry_word(chains, leg, sum, marks[i]);
+            *word_of(&x[leg], word) = carry_word(chains, leg, sum, &marks[i]);
         }
     }
 }
 
 INLINE void round_only(chains_t *chains, cvec_t *x)
 {
-    UNROLL for (unsigned i = 0; i < 2 * LEGS; i++)
-    {
+    UNROLLED (i, 0, 2 * LEGS) {
         vec_t *word = word_of(&x[i / 2], i % 2);
         *word = round_watched(chains, *word, vec_splat(1)) * chains->multiplier;
     }
@@ -98,106 +93,169 @@ INLINE void round_only(chains_t *chains, cvec_t *x)
 
 INLINE void apply_weights(cvec_t *x, const weights_t *weights, const word_marks_t *marks)
 {
-    UNROLL for (unsigned i = 0; i < 2 * LEGS; i++)
-    {
+    UNROLLED (i, 0, 2 * LEGS) {
         *word_of(&x[i / 2], i % 2) *=
-            vec_select(vec_mask(marks[i].wraps), weights[i].wrapped_weight, weights[i].weight);
+            vec_select(vec_mask(&marks[i].wraps), weights[i].wrapped_weight, weights[i].weight);
     }
 }
 
-/* One level of the transform across the lanes: z += c * (z's partner lane), or -= to undo it. */
-INLINE void split_lanes(cvec_t *x, const cvec_t *splits, unsigned level, bool real, bool inverse)
+/* One level of the transform across the lanes: z += c * (z's partner lane). */
+INLINE cvec_t split(cvec_t z, cvec_t c, size_t level, bool opposite_roots)
 {
-    unsigned distance = LANES / 2 >> level;
-    cvec_t c = inverse ? (cvec_t){-splits[level].re, -splits[level].im} : splits[level];
-    UNROLL for (unsigned leg = 0; leg < LEGS; leg++)
-    {
-        cvec_t partner = {vec_swap(x[leg].re, distance), vec_swap(x[leg].im, distance)};
-        x[leg] = cvec_scale_add(c.re, partner, x[leg]);
-        if (!real)
-            x[leg] = (cvec_t){vec_fnma(c.im, partner.im, x[leg].re),
-                              vec_fma(c.im, partner.re, x[leg].im)};
+    size_t distance = LANES / 2 >> level;
+#if LANES >= 4
+    /* c is real in the lower half and imaginary in the upper one; the table holds what is left. */
+    if (opposite_roots && level == 1)
+        return (cvec_t){vec_fma(c.re, vec_swap_quarters(z.re, z.im), z.re),
+                        vec_fma(c.im, vec_swap_quarters(z.im, z.re), z.im)};
+#endif
+    cvec_t partner = {vec_swap(z.re, distance), vec_swap(z.im, distance)};
+    z = cvec_scale_add(c.re, partner, z);
+    if (opposite_roots && level == 0) /* c is real */
+        return z;
+    return (cvec_t){vec_fnma(c.im, partner.im, z.re), vec_fma(c.im, partner.re, z.im)};
+}
+
+/* Splitting by -c undoes a level, up to a factor. */
+INLINE void split_all(cvec_t *x, size_t count, const cvec_t *splits, bool opposite_roots,
+                      bool inverse)
+{
+    UNROLLED (step, 0, LANE_LEVELS) {
+        size_t level = inverse ? LANE_LEVELS - 1 - step : step;
+        cvec_t c = inverse ? (cvec_t){-splits[level].re, -splits[level].im} : splits[level];
+        UNROLLED (i, 0, count)
+            x[i] = split(x[i], c, level, opposite_roots);
     }
 }
 
-INLINE void transform_lanes(cvec_t *x, const column_tables_t *tables, bool inverse)
+INLINE void transform_lanes(cvec_t *x, size_t count, const column_tables_t *tables, bool inverse)
 {
     const cvec_t *splits = (const cvec_t *)tables->splits;
-    UNROLL for (unsigned step = 0; step < LANE_LEVELS; step++)
-    {
-        unsigned level = inverse ? LANE_LEVELS - 1 - step : step;
-        if (level == 0 && tables->real_split)
-            split_lanes(x, splits, level, true, inverse);
-        else
-            split_lanes(x, splits, level, false, inverse);
-    }
+    RELOAD(splits);
+    if (tables->opposite_roots)
+        split_all(x, count, splits, true, inverse);
+    else
+        split_all(x, count, splits, false, inverse);
 }
 
-INLINE void apply_twists(cvec_t *x, const column_tables_t *tables, size_t group, size_t column,
-                         bool inverse)
+INLINE cvec_t twist_of(const twists_t *twists, bool inverse)
+{
+    return inverse ? twists->untwist : twists->twist;
+}
+
+INLINE void apply_twists(cvec_t *x, size_t width, const column_tables_t *tables, size_t group,
+                         size_t column, bool inverse)
 {
     if (tables->twists) {
         const twists_t *at =
             (const twists_t *)tables->twists + (group * tables->columns + column) * LEGS;
-        UNROLL for (unsigned leg = 0; leg < LEGS; leg++) x[leg] =
-            cvec_mul(x[leg], inverse ? at[leg].untwist : at[leg].twist);
+        UNROLLED (i, 0, width * LEGS)
+            x[i] = cvec_mul(x[i], twist_of(at + i, inverse));
         return;
     }
     const twists_t *row = (const twists_t *)tables->row_twists + group * LEGS;
     const twists_t *step = (const twists_t *)tables->step_twists + column;
-    UNROLL for (unsigned leg = 0; leg < LEGS; leg++)
-    {
-        x[leg] = cvec_mul(x[leg], inverse ? cvec_mul(row[leg].untwist, step->untwist)
-                                          : cvec_mul(row[leg].twist, step->twist));
+    RELOAD(row);
+    UNROLLED (i, 0, width * LEGS)
+        x[i] = cvec_mul(
+            x[i], cvec_mul(twist_of(row + i % LEGS, inverse), twist_of(step + i / LEGS, inverse)));
+}
+
+/* One column is a long chain of dependent operations. With registers to spare, two keep the
+ * processor busy. */
+#define WIDTH (REGISTERS / 16)
+
+/* Below, x holds the legs of `width` columns of a group, from `column` on. */
+
+INLINE const weights_t *weights_of(const column_tables_t *tables, size_t group)
+{
+    const weights_t *weights = (const weights_t *)tables->weights + group * 2 * LEGS;
+    RELOAD(weights);
+    return weights;
+}
+
+INLINE const word_marks_t *marks_of(const column_tables_t *tables, size_t group, size_t column)
+{
+    return tables->marks + (group * tables->columns + column) * 2 * LEGS;
+}
+
+INLINE void twiddle_columns(cvec_t *x, size_t width, const column_tables_t *tables, size_t group,
+                            size_t column, bool inverse)
+{
+    const root_t *twiddles = tables->twiddles + (group * tables->columns + column) * (LEGS - 1);
+    RELOAD(twiddles);
+    UNROLLED (i, 0, width)
+        apply_twiddles(x + i * LEGS, LEGS, twiddles + i * (LEGS - 1), inverse);
+}
+
+INLINE void finish_inverse(cvec_t *x, size_t width, const column_tables_t *tables, size_t group,
+                           size_t column, chains_t *chains, bool plain)
+{
+    UNROLLED (i, 0, width)
+        chains->energy += energy_of(x + i * LEGS);
+    twiddle_columns(x, width, tables, group, column, true);
+    UNROLLED (i, 0, width)
+        dft_inverse(x + i * LEGS, LEGS, NULL);
+    apply_twists(x, width, tables, group, column, true);
+    transform_lanes(x, width * LEGS, tables, true);
+    UNROLLED (i, 0, width) {
+        if (plain)
+            round_only(chains, x + i * LEGS);
+        else
+            round_and_carry(chains, x + i * LEGS, weights_of(tables, group),
+                            marks_of(tables, group, column + i));
     }
 }
 
-INLINE void run_columns(const column_tables_t *shared, const column_job_t *job, column_mode_t mode)
+INLINE void start_forward(cvec_t *x, size_t width, const column_tables_t *tables, size_t group,
+                          size_t column, bool plain)
 {
-    const bool plain = mode == COLUMNS_LOAD_PLAIN || mode == COLUMNS_STORE_PLAIN;
-    const bool loads = mode != COLUMNS_STORE && mode != COLUMNS_STORE_PLAIN;
-    const bool stores = mode != COLUMNS_LOAD && mode != COLUMNS_LOAD_PLAIN;
-    const column_tables_t tables = *shared; /* a copy, which stores to the data cannot change */
-    const size_t group = job->group, last = job->last, stride = tables.groups * tables.row_stride;
-    const cvec_t *in = (const cvec_t *)job->in + group * tables.row_stride;
-    cvec_t *out = (cvec_t *)job->out + group * tables.row_stride;
-    const weights_t *weights = plain ? NULL : (const weights_t *)tables.weights + group * 2 * LEGS;
+    if (!plain) {
+        UNROLLED (i, 0, width)
+            apply_weights(x + i * LEGS, weights_of(tables, group),
+                          marks_of(tables, group, column + i));
+    }
+    transform_lanes(x, width * LEGS, tables, false);
+    apply_twists(x, width, tables, group, column, false);
+    UNROLLED (i, 0, width)
+        dft(x + i * LEGS, LEGS, NULL);
+    twiddle_columns(x, width, tables, group, column, false);
+}
+
+INLINE void pass_columns(const column_tables_t *tables, const column_job_t *job, chains_t *chains,
+                         size_t column, size_t width, column_mode_t mode)
+{
+    size_t at = job->group * tables->row_stride + column,
+           stride = tables->groups * tables->row_stride;
+    const cvec_t *in = (const cvec_t *)job->in + at;
+    cvec_t *out = (cvec_t *)job->out + at, x[WIDTH * LEGS];
+    UNROLLED (i, 0, width * LEGS)
+        x[i] = in[i / LEGS + i % LEGS * stride];
+    if (mode & COLUMNS_STORE)
+        finish_inverse(x, width, tables, job->group, column, chains, mode & COLUMNS_PLAIN);
+    if (mode & COLUMNS_LOAD)
+        start_forward(x, width, tables, job->group, column, mode & COLUMNS_PLAIN);
+    UNROLLED (i, 0, width * LEGS)
+        out[i / LEGS + i % LEGS * stride] = x[i];
+}
+
+INLINE void run_columns(const column_tables_t *tables, const column_job_t *job, column_mode_t mode)
+{
+    const bool stores = mode & COLUMNS_STORE, carries = stores && !(mode & COLUMNS_PLAIN);
     chains_t chains = {.multiplier = vec_splat(job->multiplier)};
-    if (stores && !plain)
-        chains_load(&chains, &tables, job);
+    if (carries)
+        chains_load(&chains, tables, job);
     if (stores) {
         chains.roundoff = *(const vec_t *)job->watch->roundoff;
         chains.size = *(const vec_t *)job->watch->size;
         chains.energy = *(const vec_t *)job->watch->energy;
     }
-    for (size_t column = job->first; column < last; column++) {
-        size_t index = group * tables.columns + column;
-        const root_t *twiddles = tables.twiddles + index * (LEGS - 1);
-        const word_marks_t *marks = plain ? NULL : tables.marks + index * 2 * LEGS;
-        cvec_t x[LEGS];
-        UNROLL for (unsigned leg = 0; leg < LEGS; leg++) x[leg] = in[column + leg * stride];
-        if (stores) {
-            chains.energy += energy_of(x);
-            apply_twiddles(x, LEGS, twiddles, true);
-            dft_inverse(x, LEGS, NULL);
-            apply_twists(x, &tables, group, column, true);
-            transform_lanes(x, &tables, true);
-            if (plain)
-                round_only(&chains, x);
-            else
-                round_and_carry(&chains, x, weights, marks);
-        }
-        if (loads) {
-            if (!plain)
-                apply_weights(x, weights, marks);
-            transform_lanes(x, &tables, false);
-            apply_twists(x, &tables, group, column, false);
-            dft(x, LEGS, NULL);
-            apply_twiddles(x, LEGS, twiddles, false);
-        }
-        UNROLL for (unsigned leg = 0; leg < LEGS; leg++) out[column + leg * stride] = x[leg];
-    }
-    if (stores && !plain)
+    size_t column = job->first;
+    for (; column + WIDTH <= job->last; column += WIDTH)
+        pass_columns(tables, job, &chains, column, WIDTH, mode);
+    if (WIDTH > 1 && column < job->last)
+        pass_columns(tables, job, &chains, column, 1, mode);
+    if (carries)
         chains_store(&chains, job);
     if (stores) {
         *(vec_t *)job->watch->roundoff = chains.roundoff;
@@ -218,15 +276,14 @@ INLINE void run_carries(const column_tables_t *tables, const column_job_t *job, 
     chains_t chains = {.multiplier = vec_splat(job->multiplier)};
     chains_load(&chains, tables, job);
     for (size_t word = 2 * job->first; word < last; word++) {
-        UNROLL for (unsigned leg = 0; leg < LEGS; leg++)
-        {
+        UNROLLED (leg, 0, LEGS) {
             size_t at = start + word + leg * stride;
             vec_t sum = absorb ? out[at] : vec_fma(chains.multiplier, in[at], b * other[at]);
             sum += chains.carry[leg];
             out[at] =
                 absorb && word + 1 == last
                     ? sum
-                    : carry_word(&chains, leg, sum, marks[(word / 2 * LEGS + leg) * 2 + word % 2]);
+                    : carry_word(&chains, leg, sum, &marks[(word / 2 * LEGS + leg) * 2 + word % 2]);
         }
     }
     if (!absorb)

@@ -4,8 +4,7 @@
 #include "common/arith/kernel/passes.h"
 #include "common/arith/kernel/sweep.h"
 
-#define EACH_RADIX(X)                                                                              \
-    X(2) X(3) X(4) X(5) X(6) X(7) X(8) X(9) X(10) X(11) X(12) X(13) X(14) X(15) X(16)
+#define EACH_RADIX(X) X(2) X(3) X(4) X(5) X(6) X(7) X(8) X(10) X(11) X(12) X(13) X(16)
 #define EACH_LEAF(X) X(1) X(2) X(4) X(8)
 #define EACH_MODE(X) X(LOAD) X(STORE) X(CYCLE) X(LOAD_PLAIN) X(STORE_PLAIN)
 
@@ -44,9 +43,24 @@ static void absorb(const column_tables_t *tables, const column_job_t *job)
     run_carries(tables, job, 0, NULL, true);
 }
 
+static void add_column(double *column, size_t stride, size_t points, double times,
+                       const double *added)
+{
+    cvec_t *to = (cvec_t *)column;
+    for (size_t i = 0; i < points; i++, to += stride)
+        *to = cvec_scale_add(vec_splat(times), ((const cvec_t *)added)[i], *to);
+}
+
+/* The usual sweeps have their taps in registers. */
 static double sweep(const sweep_t *job)
 {
-    return job->thorough ? run_sweep(job, 3) : run_sweep(job, 2);
+    if (job->thorough)
+        return run_sweep(job, job->taps, 3);
+    UNROLLED (taps, 0, FEW_TAPS + 1) {
+        if (job->taps == taps)
+            return run_sweep(job, taps, 2);
+    }
+    return run_sweep(job, job->taps, 2);
 }
 
 static void scatter(double *const lanes[], const double *vectors, size_t count)
@@ -74,6 +88,7 @@ const kernel_ops_t KERNEL_OPS = {
     .columns = {EACH_MODE(LIST_COLUMNS)},
     .combine = combine,
     .absorb = absorb,
+    .add_column = add_column,
     .sweep = sweep,
     .scatter = scatter,
     .gather = gather,

@@ -41,9 +41,9 @@ INLINE cvec_t shared_term(cvec_t quarter, cvec_t x, cvec_t x_far, cvec_t y, cvec
 }
 
 /* z times the k-th of the leaf's roots of unity */
-INLINE cvec_t turn_in_leaf(cvec_t z, unsigned k, unsigned leaf, const root_t *roots)
+INLINE cvec_t turn_in_leaf(cvec_t z, size_t k, size_t leaf, const root_t *roots)
 {
-    unsigned eighths = k * 8 / leaf;
+    size_t eighths = k * 8 / leaf;
     if (eighths & 1)
         z = cvec_mul(z, cvec_splat(roots[1]));
     if (eighths & 2)
@@ -55,28 +55,30 @@ typedef struct {
     cvec_t lower[MAX_LEAF], upper[MAX_LEAF];
 } leaves_t;
 
-INLINE void load_leaves(leaves_t *to, const cvec_t *data, const leaf_pair_t *pair, unsigned leaf,
+INLINE void load_leaves(leaves_t *to, const cvec_t *data, const leaf_pair_t *pair, size_t leaf,
                         bool blend, mask_t cyclic)
 {
-    UNROLL for (unsigned k = 0; k < leaf; k++) to->upper[k] = data[pair->upper + k];
+    UNROLLED (k, 0, leaf)
+        to->upper[k] = data[pair->upper + k];
     if (blend) {
-        UNROLL for (unsigned k = 0; k < leaf; k++) to->upper[k] =
-            cvec_select(cyclic, data[pair->cyclic + k], to->upper[k]);
+        UNROLLED (k, 0, leaf)
+            to->upper[k] = cvec_select(cyclic, data[pair->cyclic + k], to->upper[k]);
     }
     dft(to->upper, leaf, NULL);
-    UNROLL for (unsigned k = 0; k < leaf; k++) to->lower[k] = data[pair->lower + k];
+    UNROLLED (k, 0, leaf)
+        to->lower[k] = data[pair->lower + k];
     dft(to->lower, leaf, NULL);
 }
 
-INLINE void store_leaves(cvec_t *data, leaves_t *from, const leaf_pair_t *pair, unsigned leaf,
+INLINE void store_leaves(cvec_t *data, leaves_t *from, const leaf_pair_t *pair, size_t leaf,
                          bool blend, mask_t cyclic)
 {
     cvec_t *lower = data + pair->lower, *upper = data + pair->upper, *third = data + pair->cyclic;
     dft_inverse(from->lower, leaf, NULL);
-    UNROLL for (unsigned k = 0; k < leaf; k++) lower[k] = from->lower[k];
+    UNROLLED (k, 0, leaf)
+        lower[k] = from->lower[k];
     dft_inverse(from->upper, leaf, NULL);
-    UNROLL for (unsigned k = 0; k < leaf; k++)
-    {
+    UNROLLED (k, 0, leaf) {
         if (blend) {
             third[k] = cvec_select(cyclic, from->upper[k], third[k]);
             upper[k] = cvec_select(cyclic, upper[k], from->upper[k]);
@@ -88,11 +90,10 @@ INLINE void store_leaves(cvec_t *data, leaves_t *from, const leaf_pair_t *pair, 
 
 /* x = x*y, where `first` is a quarter of the lower leaf's first point. */
 INLINE void multiply_leaves(leaves_t *x, const leaves_t *y, cvec_t first, order_t order,
-                            const root_t *roots, unsigned leaf, bool square)
+                            const root_t *roots, size_t leaf, bool square)
 {
-    UNROLL for (unsigned k = 0; k < leaf; k++)
-    {
-        unsigned far = leaf - 1 - k;
+    UNROLLED (k, 0, leaf) {
+        size_t far = leaf - 1 - k;
         cvec_t t = shared_term(turn_in_leaf(first, k, leaf, roots), x->lower[k],
                                cvec_permute(x->upper[far], order), y->lower[k],
                                cvec_permute(y->upper[far], order));
@@ -104,11 +105,10 @@ INLINE void multiply_leaves(leaves_t *x, const leaves_t *y, cvec_t first, order_
 
 /* The values at the points conjugate to those of the edge pair. */
 INLINE void edge_conjugates(leaves_t *far, const leaves_t *z, order_t order, mask_t cyclic,
-                            unsigned leaf)
+                            size_t leaf)
 {
-    UNROLL for (unsigned k = 0; k < leaf; k++)
-    {
-        unsigned mirror = leaf - 1 - k;
+    UNROLLED (k, 0, leaf) {
+        size_t mirror = leaf - 1 - k;
         far->lower[k] =
             cvec_select(cyclic, z->lower[mirror], cvec_permute(z->upper[mirror], order));
         far->upper[k] = cvec_select(cyclic, z->upper[(mirror + leaf - 1) % leaf],
@@ -118,15 +118,14 @@ INLINE void edge_conjugates(leaves_t *far, const leaves_t *z, order_t order, mas
 
 /* At the edge the lanes disagree on which points pair, so each point is worked out alone. */
 INLINE void multiply_edge(leaves_t *x, const leaves_t *y, const point_tables_t *tables,
-                          cvec_t first, unsigned leaf, bool square)
+                          cvec_t first, size_t leaf, bool square)
 {
     order_t order = vec_order(tables->conjugate);
-    mask_t cyclic = vec_mask(tables->cyclic);
+    mask_t cyclic = vec_mask(&tables->cyclic);
     leaves_t x_far, y_far;
     edge_conjugates(&x_far, x, order, cyclic, leaf);
     edge_conjugates(&y_far, y, order, cyclic, leaf);
-    UNROLL for (unsigned k = 0; k < leaf; k++)
-    {
+    UNROLLED (k, 0, leaf) {
         cvec_t point = turn_in_leaf(first, k, leaf, tables->roots);
         cvec_t t = shared_term(point, x->lower[k], x_far.lower[k], y->lower[k], y_far.lower[k]);
         x->lower[k] = product_less(x->lower[k], y->lower[k], t, false, square);
@@ -137,10 +136,10 @@ INLINE void multiply_edge(leaves_t *x, const leaves_t *y, const point_tables_t *
 }
 
 INLINE void multiply_pair(const point_tables_t *tables, const leaf_pair_t *pair, order_t order,
-                          cvec_t *out, const cvec_t *x, const cvec_t *y, unsigned leaf, bool blend,
+                          cvec_t *out, const cvec_t *x, const cvec_t *y, size_t leaf, bool blend,
                           bool edge)
 {
-    mask_t cyclic = vec_mask(tables->cyclic);
+    mask_t cyclic = vec_mask(&tables->cyclic);
     cvec_t first = cvec_mul(*(const cvec_t *)tables->first_point, cvec_splat(pair->turn));
     leaves_t left, right;
     load_leaves(&left, x, pair, leaf, blend, cyclic);
@@ -154,7 +153,7 @@ INLINE void multiply_pair(const point_tables_t *tables, const leaf_pair_t *pair,
 }
 
 INLINE void multiply_pairs(const point_tables_t *tables, const leaf_pair_t *pairs, size_t count,
-                           cvec_t *out, const cvec_t *x, const cvec_t *y, unsigned leaf)
+                           cvec_t *out, const cvec_t *x, const cvec_t *y, size_t leaf)
 {
     order_t order = vec_order(tables->conjugate);
     const leaf_pair_t *end = pairs + count;
@@ -170,7 +169,7 @@ INLINE void multiply_pairs(const point_tables_t *tables, const leaf_pair_t *pair
 }
 
 INLINE void run_product(const point_tables_t *tables, const leaf_pair_t *pairs, size_t count,
-                        double *out, const double *x, const double *y, unsigned leaf)
+                        double *out, const double *x, const double *y, size_t leaf)
 {
     if (y)
         multiply_pairs(tables, pairs, count, (cvec_t *)out, (const cvec_t *)x, (const cvec_t *)y,

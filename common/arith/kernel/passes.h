@@ -3,31 +3,32 @@
 
 #include "common/arith/kernel/butterfly.h"
 
-INLINE void apply_twiddles(cvec_t *x, unsigned radix, const root_t *twiddles, bool inverse)
+INLINE void apply_twiddles(cvec_t *x, size_t radix, const root_t *twiddles, bool inverse)
 {
-    UNROLL for (unsigned k = 1; k < radix; k++)
-    {
+    UNROLLED (k, 1, radix) {
         cvec_t w = cvec_splat(twiddles[k - 1]);
         x[k] = inverse ? cvec_mul_conj(x[k], w) : cvec_mul(x[k], w);
     }
 }
 
 INLINE void run_pass(const pass_t *pass, double *data, size_t blocks, size_t first, size_t last,
-                     unsigned radix, bool inverse)
+                     size_t radix, bool inverse)
 {
     const size_t stride = pass->stride;
     const root_t *twiddles = pass->twiddles;
     for (cvec_t *block = (cvec_t *)data; blocks--; block += radix * stride) {
         for (size_t column = first; column < last; column++) {
             cvec_t x[MAX_RADIX];
-            UNROLL for (unsigned k = 0; k < radix; k++) x[k] = block[column + k * stride];
+            UNROLLED (k, 0, radix)
+                x[k] = block[column + k * stride];
             if (!inverse)
                 dft(x, radix, pass->roots);
             if (column > 0)
                 apply_twiddles(x, radix, twiddles + column * (radix - 1), inverse);
             if (inverse)
                 dft_inverse(x, radix, pass->roots);
-            UNROLL for (unsigned k = 0; k < radix; k++) block[column + k * stride] = x[k];
+            UNROLLED (k, 0, radix)
+                block[column + k * stride] = x[k];
         }
     }
 }

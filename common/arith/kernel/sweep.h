@@ -4,23 +4,31 @@
 #include "common/arith/kernel.h"
 #include "common/arith/kernel/vector.h"
 
+#define FEW_TAPS 4
+
 /* Consecutive words share a vector, so carries cannot ripple. Instead every word passes its carry
  * one place up at once, and each round of that leaves the excess smaller by the radix. */
-INLINE double run_sweep(const sweep_t *sweep, unsigned rounds)
+INLINE double run_sweep(const sweep_t *sweep, size_t taps, size_t rounds)
 {
     const vec_t radix = vec_splat(sweep->radix), inverse = vec_splat(1 / sweep->radix);
     const size_t count = sweep->count;
-    const unsigned taps = sweep->taps;
-    const double *first = sweep->first;
+    const double *first = sweep->first, *from[FEW_TAPS];
     double *out = sweep->out;
-    vec_t below[3] = {vec_splat(0), vec_splat(0), vec_splat(0)};
+    vec_t times[FEW_TAPS], below[3] = {vec_splat(0), vec_splat(0), vec_splat(0)};
+    UNROLLED (tap, 0, FEW_TAPS) {
+        from[tap] = sweep->from[tap];
+        times[tap] = vec_splat(sweep->times[tap]);
+    }
     for (size_t at = 0; at < count; at += LANES) {
         vec_t sum = *(const vec_t *)(first + at);
-        for (unsigned tap = 0; tap < taps; tap++)
+        UNROLLED (tap, 0, FEW_TAPS) {
+            if (tap < taps)
+                sum = vec_fma(times[tap], vec_load_unaligned(from[tap] + at), sum);
+        }
+        for (size_t tap = FEW_TAPS; tap < taps; tap++)
             sum = vec_fma(vec_splat(sweep->times[tap]), vec_load_unaligned(sweep->from[tap] + at),
                           sum);
-        UNROLL for (unsigned round = 0; round < rounds; round++)
-        {
+        UNROLLED (round, 0, rounds) {
             vec_t carry = vec_round_product(sum, inverse);
             sum = vec_fnma(carry, radix, sum) + vec_shift_in(carry, below[round]);
             below[round] = carry;
@@ -36,9 +44,11 @@ INLINE void run_scatter(double *const lanes[], const vec_t *vectors, size_t coun
     memcpy(to, lanes, sizeof to);
     for (size_t at = 0; at < count; at += LANES) {
         vec_t x[LANES];
-        UNROLL for (unsigned i = 0; i < LANES; i++) x[i] = vectors[at + i];
+        UNROLLED (i, 0, LANES)
+            x[i] = vectors[at + i];
         vec_transpose(x);
-        UNROLL for (unsigned i = 0; i < LANES; i++) * (vec_t *)(to[i] + at) = x[i];
+        UNROLLED (i, 0, LANES)
+            *(vec_t *)(to[i] + at) = x[i];
     }
 }
 
@@ -48,12 +58,12 @@ INLINE void run_gather(vec_t *vectors, const double *const lanes[], size_t count
     memcpy(from, lanes, sizeof from);
     for (size_t at = 0; at < count; at += LANES) {
         vec_t x[LANES];
-        UNROLL for (unsigned i = 0; i < LANES / 2; i++)
-        {
+        UNROLLED (i, 0, LANES / 2) {
             x[i] = *(const vec_t *)(from[i] + at);
             x[i + LANES / 2] = vec_splat(0);
         }
         vec_transpose(x);
-        UNROLL for (unsigned i = 0; i < LANES; i++) vectors[at + i] = x[i];
+        UNROLLED (i, 0, LANES)
+            vectors[at + i] = x[i];
     }
 }

@@ -9,13 +9,23 @@
 
 /* The kernels are templates: small loops unroll, and arguments that are constant fold away. */
 #define INLINE static inline __attribute__((always_inline))
+#if defined(__clang__)
+#define UNROLL _Pragma("clang loop unroll(full)")
+#else
 #define UNROLL _Pragma("GCC unroll 16")
+#endif
+
+#define UNROLLED(i, from, to) UNROLL for (size_t i = (from); i < (to); i++)
+
+/* Makes the compiler read through the pointer afresh, and not copy a table to the stack. */
+#define RELOAD(pointer) __asm__ volatile("" : "+r"(pointer))
 
 #if defined(VECTOR_AVX512)
 
 #include <immintrin.h>
 #define LANES 8
 #define LANE_LEVELS 3
+#define REGISTERS 32
 #define FUSED true
 typedef __m512d vec_t;
 typedef __mmask8 mask_t;
@@ -39,9 +49,12 @@ INLINE vec_t vec_max_abs(vec_t most, vec_t x)
 }
 
 /* Bit i of `bits` stands for lane i. */
-INLINE mask_t vec_mask(uint8_t bits)
+INLINE mask_t vec_mask(const uint8_t *bits)
 {
-    return bits;
+    /* Left to itself the compiler goes through an integer register, and takes a vector unit. */
+    mask_t mask;
+    __asm__ volatile("kmovb %1, %0" : "=k"(mask) : "m"(*bits));
+    return mask;
 }
 
 INLINE vec_t vec_select(mask_t mask, vec_t set, vec_t clear)
@@ -61,11 +74,17 @@ INLINE vec_t vec_permute(vec_t x, order_t order)
 }
 
 /* Lane i takes lane i ^ distance. */
-INLINE vec_t vec_swap(vec_t x, unsigned distance)
+INLINE vec_t vec_swap(vec_t x, size_t distance)
 {
     return distance == 4   ? _mm512_shuffle_f64x2(x, x, 0x4E)
            : distance == 2 ? _mm512_permutex_pd(x, 0x4E)
                            : _mm512_permute_pd(x, 0x55);
+}
+
+/* The lower half of vec_swap(low, LANES/4), with the upper half of vec_swap(high, LANES/4). */
+INLINE vec_t vec_swap_quarters(vec_t low, vec_t high)
+{
+    return _mm512_shuffle_f64x2(low, high, 0xB1);
 }
 
 /* Every lane of x moves up by one, and the top lane of `below` enters. */
@@ -75,7 +94,7 @@ INLINE vec_t vec_shift_in(vec_t x, vec_t below)
 }
 
 /* The lanes of a with the bit `distance` set trade places with those of b that have it clear. */
-INLINE void vec_trade(vec_t *a, vec_t *b, unsigned distance)
+INLINE void vec_trade(vec_t *a, vec_t *b, size_t distance)
 {
     vec_t x = *a, y = *b;
     if (distance == 4) {
@@ -95,6 +114,7 @@ INLINE void vec_trade(vec_t *a, vec_t *b, unsigned distance)
 #include <immintrin.h>
 #define LANES 4
 #define LANE_LEVELS 2
+#define REGISTERS 16
 #define FUSED true
 typedef __m256d vec_t;
 typedef __m256d mask_t;
@@ -116,7 +136,7 @@ INLINE vec_t vec_max_abs(vec_t most, vec_t x)
 }
 
 /* A look-up leaves the arithmetic units free. Only the sign of each lane counts. */
-INLINE mask_t vec_mask(uint8_t bits)
+INLINE mask_t vec_mask(const uint8_t *bits)
 {
 #define MASK(i)                                                                                    \
     {                                                                                              \
@@ -124,7 +144,7 @@ INLINE mask_t vec_mask(uint8_t bits)
     }
 #define MASKS(i) MASK(i), MASK((i) + 1), MASK((i) + 2), MASK((i) + 3)
     static const mask_t masks[16] = {MASKS(0), MASKS(4), MASKS(8), MASKS(12)};
-    return masks[bits];
+    return masks[*bits];
 }
 
 INLINE vec_t vec_select(mask_t mask, vec_t set, vec_t clear)
@@ -143,9 +163,14 @@ INLINE vec_t vec_permute(vec_t x, order_t order)
     return (vec_t)_mm256_permutevar8x32_ps((__m256)x, order);
 }
 
-INLINE vec_t vec_swap(vec_t x, unsigned distance)
+INLINE vec_t vec_swap(vec_t x, size_t distance)
 {
     return distance == 2 ? _mm256_permute2f128_pd(x, x, 1) : _mm256_permute_pd(x, 5);
+}
+
+INLINE vec_t vec_swap_quarters(vec_t low, vec_t high)
+{
+    return _mm256_permute_pd(_mm256_blend_pd(low, high, 0xC), 5);
 }
 
 INLINE vec_t vec_shift_in(vec_t x, vec_t below)
@@ -153,7 +178,7 @@ INLINE vec_t vec_shift_in(vec_t x, vec_t below)
     return _mm256_shuffle_pd(_mm256_permute2f128_pd(below, x, 0x21), x, 5);
 }
 
-INLINE void vec_trade(vec_t *a, vec_t *b, unsigned distance)
+INLINE void vec_trade(vec_t *a, vec_t *b, size_t distance)
 {
     vec_t x = *a, y = *b;
     *a = distance == 2 ? _mm256_permute2f128_pd(x, y, 0x20) : _mm256_unpacklo_pd(x, y);
@@ -164,6 +189,7 @@ INLINE void vec_trade(vec_t *a, vec_t *b, unsigned distance)
 
 #define LANES 2
 #define LANE_LEVELS 1
+#define REGISTERS 16
 typedef double vec_t __attribute__((vector_size(16), may_alias));
 typedef int64_t mask_t __attribute__((vector_size(16)));
 typedef mask_t order_t;
@@ -173,10 +199,10 @@ INLINE vec_t vec_splat(double x)
     return (vec_t){x, x};
 }
 
-INLINE mask_t vec_mask(uint8_t bits)
+INLINE mask_t vec_mask(const uint8_t *bits)
 {
     static const mask_t masks[4] = {{0, 0}, {-1, 0}, {0, -1}, {-1, -1}};
-    return masks[bits];
+    return masks[*bits];
 }
 
 INLINE vec_t vec_select(mask_t mask, vec_t set, vec_t clear)
@@ -216,7 +242,7 @@ INLINE vec_t vec_max_abs(vec_t most, vec_t x)
 
 #endif
 
-INLINE vec_t vec_swap(vec_t x, unsigned distance)
+INLINE vec_t vec_swap(vec_t x, size_t distance)
 {
     (void)distance;
     return (vec_t){x[1], x[0]};
@@ -224,7 +250,7 @@ INLINE vec_t vec_swap(vec_t x, unsigned distance)
 
 INLINE order_t vec_order(const uint8_t *from)
 {
-    return vec_mask(from[0] ? 3 : 0);
+    return vec_mask(&(uint8_t){from[0] ? 3 : 0});
 }
 
 INLINE vec_t vec_permute(vec_t x, order_t order)
@@ -237,7 +263,7 @@ INLINE vec_t vec_shift_in(vec_t x, vec_t below)
     return (vec_t){below[1], x[0]};
 }
 
-INLINE void vec_trade(vec_t *a, vec_t *b, unsigned distance)
+INLINE void vec_trade(vec_t *a, vec_t *b, size_t distance)
 {
     (void)distance;
     vec_t x = *a, y = *b;
@@ -274,11 +300,9 @@ INLINE vec_t vec_load_unaligned(const double *from)
 
 INLINE void vec_transpose(vec_t x[LANES])
 {
-    UNROLL for (unsigned level = 0; level < LANE_LEVELS; level++)
-    {
-        unsigned distance = 1U << level;
-        UNROLL for (unsigned i = 0; i < LANES; i++)
-        {
+    UNROLLED (level, 0, LANE_LEVELS) {
+        size_t distance = (size_t)1 << level;
+        UNROLLED (i, 0, LANES) {
             if (!(i & distance))
                 vec_trade(&x[i], &x[i + distance], distance);
         }

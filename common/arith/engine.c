@@ -1,0 +1,117 @@
+/* What the engines have in common: their beginning and end, and the way in and out of their values.
+ *
+ * A transform's value holds x*scale, and its product divides by the scale. So a product with a
+ * plain 1 takes the scale off, and one with scale^2 puts it on, for far less than GMP would charge.
+ */
+#include "common/arith/engine.h"
+
+#include "common/arith/roundoff.h"
+
+#include <stdlib.h>
+
+engine_t *engine_new(const mpz_t n, const plan_t *plan)
+{
+    if (plan->engine == ENGINE_GMP)
+        return gmp_engine_new(n);
+    return plan->engine == ENGINE_WEIGHTED ? weighted_engine_new(n, plan)
+                                           : padded_engine_new(n, plan);
+}
+
+void engine_init(engine_t *engine, const engine_ops_t *ops, const mpz_t n, const plan_t *plan)
+{
+    *engine = (engine_t){.ops = ops, .n = n};
+    mpz_init_set_ui(engine->scale, 1);
+    if (plan)
+        engine->transform = transform_new(plan->ops, &plan->layout, &plan->ring);
+}
+
+void engine_free(engine_t *engine)
+{
+    if (engine->transform)
+        transform_free(engine->transform);
+    mpz_clear(engine->scale);
+    free(engine->plain_one);
+    free(engine->scale_squared);
+    engine->ops->free(engine);
+}
+
+void engine_balance(mpz_t x, const mpz_t n)
+{
+    mpz_t rest;
+    mpz_init(rest);
+    mpz_mod(x, x, n);
+    mpz_sub(rest, x, n);
+    if (mpz_cmpabs(rest, x) < 0)
+        mpz_swap(x, rest);
+    mpz_clear(rest);
+}
+
+/* r = the words of integer * scale^power */
+static void split_scaled(engine_t *engine, void *r, const mpz_t integer, int power)
+{
+    mpz_t held;
+    mpz_init_set(held, integer);
+    while (power--)
+        mpz_mul(held, held, engine->scale);
+    engine_balance(held, engine->n);
+    engine->ops->split(engine, r, held);
+    mpz_clear(held);
+}
+
+/* The spectrum of scale^power, which is made when first needed. */
+static const double *scale_spectrum(engine_t *engine, double **spectrum, int power)
+{
+    if (!*spectrum) {
+        mpz_t one;
+        mpz_init_set_ui(one, 1);
+        void *words = engine->ops->new_value(engine);
+        split_scaled(engine, words, one, power);
+        *spectrum = transform_alloc(transform_size(engine->transform));
+        engine->ops->spectrum(engine, *spectrum, words);
+        engine->ops->free_value(words);
+        mpz_clear(one);
+    }
+    return *spectrum;
+}
+
+static bool multiply_once(engine_t *engine, void *r, const void *x, const double *spectrum)
+{
+    static const steps_t once = {.count = 1, .multiplier = 1};
+    return engine->ops->multiply(engine, r, (factor_t){x, NULL}, &(factor_t){NULL, spectrum},
+                                 &once) <= DOUBTFUL_ROUNDOFF;
+}
+
+static bool is_scaled(const engine_t *engine)
+{
+    return mpz_cmp_ui(engine->scale, 1) != 0;
+}
+
+void engine_set(engine_t *engine, void *r, const mpz_t integer)
+{
+    bool done = false;
+    if (is_scaled(engine) && mpz_size(integer) > 1) {
+        void *plain = engine->ops->new_value(engine);
+        split_scaled(engine, plain, integer, 0);
+        done = multiply_once(engine, r, plain, scale_spectrum(engine, &engine->scale_squared, 2));
+        engine->ops->free_value(plain);
+    }
+    if (!done)
+        split_scaled(engine, r, integer, 1);
+}
+
+void engine_get(engine_t *engine, mpz_t integer, const void *x)
+{
+    void *plain = engine->ops->new_value(engine);
+    bool unscaled = is_scaled(engine) &&
+                    multiply_once(engine, plain, x, scale_spectrum(engine, &engine->plain_one, 0));
+    engine->ops->join(engine, integer, unscaled ? plain : x);
+    if (!unscaled && is_scaled(engine)) {
+        mpz_t inverse;
+        mpz_init(inverse);
+        mpz_invert(inverse, engine->scale, engine->n);
+        mpz_mul(integer, integer, inverse);
+        mpz_clear(inverse);
+    }
+    mpz_mod(integer, integer, engine->n);
+    engine->ops->free_value(plain);
+}
