@@ -1,10 +1,10 @@
 #include "client/cli/range.h"
 
+#include "client/cli/json_fields.h"
 #include "client/net/request.h"
 #include "common/base/log.h"
 
 #include <math.h>
-#include <stdlib.h>
 
 typedef struct {
     remote_args_t remote;
@@ -16,29 +16,16 @@ static const option_t table[] = {
     {0},
 };
 
-static double number_at(const json_t *range, const char *key)
-{
-    return json_number_value(json_object_get(range, key));
-}
-
-static void print_text(const json_t *range, const char *key, int width)
-{
-    const char *text = json_string_value(json_object_get(range, key));
-    char *harmless = log_escape(text ? text : "");
-    printf("  %-*s", width, harmless);
-    free(harmless);
-}
-
 static void print_row(const json_t *range)
 {
-    printf("%4.0f", number_at(range, "id"));
-    print_text(range, "state", 9);
-    print_text(range, "verify", 6);
-    printf("  %5.1f%%  %10.0f  %9.0f  %9.0f  %6.0f",
-           floor(1000 * number_at(range, "fraction")) / 10, number_at(range, "remaining"),
-           number_at(range, "tested"), number_at(range, "verified"),
-           number_at(range, "prime_count"));
-    print_text(range, "title", 0);
+    printf("%4.0f  ", field_number(range, "id"));
+    field_print(range, "state", 11);
+    field_print(range, "verify", 6);
+    printf("  %5.1f%%  %10.0f  %9.0f  %9.0f  %6.0f  ",
+           floor(1000 * field_number(range, "fraction")) / 10, field_number(range, "remaining"),
+           field_number(range, "tested"), field_number(range, "verified"),
+           field_number(range, "prime_count"));
+    field_print(range, "title", 0);
 }
 
 static void print_ranges(const json_t *ranges, bool as_json)

@@ -1,0 +1,317 @@
+#include "client/worker/compute.h"
+
+#include "client/sieve/sieve.h"
+#include "client/worker/pace.h"
+#include "common/base/durable.h"
+#include "common/base/log.h"
+#include "common/base/memory.h"
+#include "common/base/system.h"
+#include "common/primality/checkpoint.h"
+#include "common/primality/fermat.h"
+#include "common/primality/primality.h"
+#include "common/proof/proof.h"
+
+#include <inttypes.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* A save waits for the disk, so quick results share one. A crash costs this much work at most. */
+#define SAVE_SECONDS 5.0
+#define SAVE_FIND_SECONDS 0.25
+
+/* Candidates in a band that comes without a bitmap. One that has a bitmap is bounded by it. */
+#define MAX_BARE_BAND (UINT64_C(1) << 26)
+
+typedef struct {
+    job_t *job;
+    const compute_options_t *options;
+    task_t task;
+    pace_t pace;
+    double counted_to; /* the time up to which the job's seconds are counted */
+    double saved_at;
+    bool has_new_find;
+    factor_list_t factors;
+} run_t;
+
+static void note_progress(run_t *run, double fraction, const char *stage)
+{
+    fraction = fmax(fraction, run->pace.fraction); /* a later stage counts from 0 again */
+    pace_note(&run->pace, system_awake_clock(), fraction);
+    double left = pace_left(&run->pace, (1 - fraction) * run->job->unit.seconds);
+    job_set_progress(run->job, (job_progress_t){fraction, left, stage});
+}
+
+static void note_test_progress(run_t *run, double of_candidate, const char *stage)
+{
+    double done = (double)run->job->report.results.count + of_candidate;
+    note_progress(run, done / (double)run->job->unit.candidates.count, stage);
+}
+
+static void on_test_progress(void *run, const task_progress_t *progress)
+{
+    note_test_progress(run, (double)progress->done / fmax(1, (double)progress->total),
+                       progress->stage);
+}
+
+static void on_notice(void *context, const char *message)
+{
+    log_info("unit %" PRId64 ": %s", ((run_t *)context)->job->unit.lease, message);
+}
+
+static bool save(run_t *run)
+{
+    double now = system_awake_clock();
+    job_add_seconds(run->job, now - run->counted_to);
+    run->counted_to = run->saved_at = now;
+    return job_save(run->job);
+}
+
+static const char *copy_or_null(const char *text)
+{
+    return text ? mem_strdup(text) : NULL;
+}
+
+static claim_verdict_t claim_of(const result_t *result)
+{
+    if (result->alarm)
+        return CLAIM_INCONCLUSIVE;
+    switch (result->verdict) {
+    case VERDICT_COMPOSITE:
+        return CLAIM_COMPOSITE;
+    case VERDICT_PROBABLE_PRIME:
+        return CLAIM_PROBABLE_PRIME;
+    case VERDICT_PRIME:
+        return CLAIM_PRIME;
+    default:
+        return CLAIM_INCONCLUSIVE;
+    }
+}
+
+static void describe(unit_result_t *claim, const result_t *result)
+{
+    claim->verdict = claim_of(result);
+    claim->method = copy_or_null(result->method);
+    claim->res64 = result->has_res64 ? mem_printf("%016" PRIX64, result->res64) : NULL;
+    claim->factor = copy_or_null(result->factor);
+    claim->reason = copy_or_null(result->reason);
+    claim->q = (int64_t)result->q;
+}
+
+static bool test_with_proof(run_t *run, result_t *result, const unit_candidate_t *candidate,
+                            const number_t *number, err_t *err)
+{
+    proof_t proof;
+    proof_init(&proof);
+    int depth = (int)candidate->proof_depth;
+    uint64_t salt = (uint64_t)run->job->unit.lease;
+    bool ok = proof_test(&proof, number->value, &number->sparse, depth, salt, &run->task, err);
+    if (ok && mpz_cmp_ui(proof.residue, 1) == 0) {
+        ok = primality_prove(result, number, &run->task, err);
+    } else if (ok) {
+        *result = (result_t){VERDICT_COMPOSITE, "prp", true, fermat_res64(proof.residue)};
+        size_t size;
+        uint8_t *bytes = proof_encode(&proof, &size);
+        job_save_proof(run->job, candidate->id, bytes, size);
+        free(bytes);
+    }
+    proof_clear(&proof);
+    return ok;
+}
+
+static bool test(run_t *run, unit_result_t *claim, const unit_candidate_t *candidate,
+                 const number_t *number, err_t *err)
+{
+    const unit_t *unit = &run->job->unit;
+    primality_request_t request = {.sieved = unit->sieved_to > 0};
+    result_t result = {0};
+    bool ok;
+    if (unit->kind == UNIT_CONFIRM)
+        ok = primality_confirm(&result, number, candidate->method, &run->task, err);
+    else if (candidate->proof_depth > 0 && candidate->proof_depth <= PROOF_MAX_DEPTH)
+        ok = test_with_proof(run, &result, candidate, number, err);
+    else
+        ok = primality_test(&result, number, &request, &run->task, err);
+    if (ok)
+        describe(claim, &result);
+    result_clear(&result);
+    return ok;
+}
+
+static bool certify(run_t *run, unit_result_t *claim, const unit_candidate_t *candidate,
+                    const number_t *number, err_t *err)
+{
+    certificate_t certificate;
+    certificate_answer_t answer;
+    certificate_init(&certificate);
+    bool ok =
+        certificate_decode(&certificate, candidate->claim.items, candidate->claim.count, err) &&
+        certificate_compute(&answer, &certificate, number->value, &number->sparse, &run->task, err);
+    if (ok)
+        claim->certificate = mem_strdup(answer.hex);
+    certificate_clear(&certificate);
+    return ok;
+}
+
+static bool check_size(const run_t *run, uint64_t digits, err_t *err)
+{
+    return digits <= run->options->max_digits ||
+           err_set(err, ERR_INPUT, "a number of %" PRIu64 " digits needs more memory than allowed",
+                   digits);
+}
+
+static bool evaluate(const run_t *run, number_t *number, const char *text, err_t *err)
+{
+    if (!number_parse(number, text, err) || !check_size(run, number->digits, err))
+        return false;
+    return mpz_cmp_ui(number->value, 2) >= 0 || err_set(err, ERR_INPUT, "a number is below 2");
+}
+
+/* The checkpoints go only once the result is on disk. Any others go with the job's folder. */
+static void record(run_t *run, unit_result_t claim, const number_t *number)
+{
+    job_add_result(run->job, claim);
+    note_test_progress(run, 0, NULL);
+    run->has_new_find |= result_is_find(&claim);
+    bool is_last = run->job->report.results.count == run->job->unit.candidates.count;
+    double patience = run->has_new_find ? SAVE_FIND_SECONDS : SAVE_SECONDS;
+    if (is_last || system_awake_clock() - run->saved_at < patience)
+        return;
+    if (save(run))
+        checkpoint_discard(&run->task, number->value);
+    if (run->has_new_find)
+        run->options->found(run->options->context);
+    run->has_new_find = false;
+}
+
+static bool settle(run_t *run, const unit_candidate_t *candidate, err_t *err)
+{
+    double start = system_awake_clock();
+    unit_result_t claim = {.id = candidate->id};
+    number_t number;
+    number_init(&number);
+    bool ok = evaluate(run, &number, candidate->number, err) &&
+              (run->job->unit.kind == UNIT_CERTIFICATE ? certify : test)(run, &claim, candidate,
+                                                                         &number, err);
+    claim.seconds = system_awake_clock() - start;
+    if (ok)
+        record(run, claim, &number);
+    number_clear(&number);
+    return ok;
+}
+
+static bool run_candidates(run_t *run, err_t *err)
+{
+    const job_t *job = run->job;
+    if (!check_size(run, job->digits, err))
+        return false;
+    while (job->report.results.count < job->unit.candidates.count) {
+        if (task_stopping(&run->task))
+            return err_set(err, ERR_STOPPED, "stopped");
+        if (!settle(run, &job->unit.candidates.items[job->report.results.count], err))
+            return false;
+    }
+    return true;
+}
+
+static void on_factor(void *run, factor_t factor)
+{
+    factor_list_add(&((run_t *)run)->factors, factor);
+}
+
+static bool on_sieve_progress(void *context, const sieve_progress_t *progress)
+{
+    run_t *run = context;
+    note_progress(run, progress->fraction, "sieve");
+    return !task_stopping(&run->task);
+}
+
+static bool read_band(band_t *band, const unit_t *unit, err_t *err)
+{
+    range_t range;
+    range_init(&range);
+    bool ok = range_parse(&range, unit->range ? unit->range : "", err);
+    uint64_t size = ok ? range_size(&range) : 0;
+    if (ok && (unit->alive.count ? unit->alive.count != (size + 7) / 8 : size > MAX_BARE_BAND))
+        ok = err_set(err, ERR_INPUT, "a band of %" PRIu64 " candidates has a bitmap of %zu bytes",
+                     size, unit->alive.count);
+    ok = ok && band_init(band, &range, err);
+    range_clear(&range);
+    if (ok && unit->alive.count)
+        memcpy(band->alive, unit->alive.items, unit->alive.count);
+    else if (ok)
+        factor_remove_tiny(band);
+    return ok;
+}
+
+static void record_factors(run_t *run, const band_t *band)
+{
+    unit_factor_t *factors = mem_alloc(run->factors.count + 1, sizeof *factors);
+    for (size_t i = 0; i < run->factors.count; i++) {
+        factor_t factor = run->factors.items[i];
+        factors[i] = (unit_factor_t){(int64_t)(factor.index / band->width),
+                                     (int64_t)band_n(band, factor.index), factor.p};
+    }
+    job_set_factors(run->job, factors, run->factors.count);
+}
+
+static bool run_sieve(run_t *run, err_t *err)
+{
+    const char *folder = run->task.checkpoint_dir;
+    band_t band;
+    if ((folder && !durable_make_folder(folder, err)) || !read_band(&band, &run->job->unit, err))
+        return false;
+    sieve_job_t job = {
+        .band = &band,
+        .from = run->job->unit.from,
+        .to = run->job->unit.to,
+        .kernel = run->task.arithmetic.kernel,
+        .dir = folder,
+        .removed = on_factor,
+        .progress = on_sieve_progress,
+        .context = run,
+    };
+    sieve_t *sieve = sieve_open(&job, err);
+    bool ok = sieve && sieve_run(sieve, err);
+    sieve_close(sieve);
+    if (ok)
+        record_factors(run, &band);
+    free(run->factors.items);
+    run->factors = (factor_list_t){0};
+    band_clear(&band);
+    return ok;
+}
+
+static bool run_unit(run_t *run, err_t *err)
+{
+    if (run->job->unit.kind == UNIT_UNKNOWN)
+        return err_set(err, ERR_INPUT, "release " CURIO_VERSION " does not know this kind of unit");
+    return run->job->unit.kind == UNIT_SIEVE ? run_sieve(run, err) : run_candidates(run, err);
+}
+
+void compute_job(job_t *job, const compute_options_t *options)
+{
+    run_t run = {.job = job, .options = options};
+    run.counted_to = run.saved_at = system_awake_clock();
+    run.task = (task_t){
+        .arithmetic = options->arithmetic,
+        .stop = &job->stop,
+        .progress = on_test_progress,
+        .notice = on_notice,
+        .context = &run,
+        .checkpoint_dir = job->folder,
+    };
+    if (job->unit.seconds >= SAVE_SECONDS) /* a brief unit that is lost is simply sent again */
+        job_save(job);
+
+    err_t err;
+    bool ok = run_unit(&run, &err);
+    if (!ok && err.kind == ERR_SYSTEM) {
+        log_warning("%s; trying again without checkpoints", err.message);
+        run.task.checkpoint_dir = NULL;
+        ok = run_unit(&run, &err);
+    }
+    if (ok || err.kind != ERR_STOPPED)
+        job_end(job, ok ? REPORT_DONE : REPORT_FAILED, ok ? NULL : err.message);
+    save(&run);
+}

@@ -1,0 +1,147 @@
+/* Starts and stops the threads that compute: one for each running job. */
+#include "client/worker/state.h"
+
+#include "client/worker/compute.h"
+#include "common/base/log.h"
+#include "common/base/memory.h"
+#include "common/number/number.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/param.h>
+
+typedef struct runner {
+    pthread_t thread;
+    job_t *job;
+    uv_async_t *wake;
+    compute_options_t options;
+    atomic_bool has_returned;
+} runner_t;
+
+static void wake_loop(void *context)
+{
+    uv_async_send(((runner_t *)context)->wake);
+}
+
+static void *run(void *context)
+{
+    runner_t *runner = context;
+    compute_job(runner->job, &runner->options);
+    runner->has_returned = true;
+    wake_loop(runner);
+    return NULL;
+}
+
+int crew_threads_of(const job_t *job)
+{
+    return job->runner ? job->runner->options.arithmetic.threads : 0;
+}
+
+static int threads_for(const worker_config_t *config, const job_t *job)
+{
+    if (job->unit.candidates.count == 0)
+        return 1;
+    if (config->threads_per_job)
+        return MIN(config->threads_per_job, config->machine.threads);
+    sparse_t sparse;
+    err_t ignored; /* a number with no sparse form goes to GMP, which has one thread */
+    if (!number_parse_sparse(&sparse, job->unit.candidates.items[0].number, &ignored))
+        return 1;
+    return plan_threads(&config->machine, job->digits, mod_working_set(&sparse));
+}
+
+/* False if the machine has no room for the job now. One job alone always has room. */
+static bool start(worker_t *worker, job_t *job)
+{
+    const worker_config_t *config = worker->config;
+    crew_t *crew = &worker->crew;
+    if (crew->threads >= config->machine.threads)
+        return false;
+    int threads = threads_for(config, job);
+    if (crew->threads > 0 && (crew->threads + threads > config->machine.threads ||
+                              crew->memory + plan_memory(job->digits) > config->machine.memory))
+        return false;
+
+    runner_t *runner = mem_alloc(1, sizeof *runner);
+    runner->job = job;
+    runner->wake = &worker->wake;
+    runner->options = (compute_options_t){
+        .arithmetic = {.kernel = config->kernel, .threads = threads},
+        .max_digits = plan_max_digits(&config->machine),
+        .found = wake_loop,
+        .context = runner,
+    };
+    job->stop = false;
+    int status = pthread_create(&runner->thread, NULL, run, runner);
+    if (status != 0) {
+        log_warning("cannot start a thread: %s", strerror(status));
+        free(runner);
+        return false;
+    }
+    log_debug("unit %" PRId64 " starts on %d threads", job->unit.lease, threads);
+    job->runner = runner;
+    crew->threads += threads;
+    crew->memory += plan_memory(job->digits);
+    crew->last_threads = threads;
+    return true;
+}
+
+static void note_end(worker_t *worker, const job_t *job)
+{
+    const report_t *report = &job->report;
+    const char *kind = unit_kind_names[job->unit.kind];
+    if (report->status == REPORT_FAILED) {
+        log_warning("unit %" PRId64 " failed: %s", report->lease, report->reason);
+        backoff_fail(&worker->crew.after_failure, worker->now);
+    } else if (report->status == REPORT_DONE) {
+        size_t count = report->results.count + report->factors.count;
+        if (!worker->config->is_quiet)
+            log_info("unit %" PRId64 " done: %s, %zu %s%s in %s", report->lease, kind, count,
+                     job->unit.kind == UNIT_SIEVE ? "factor" : "number", count == 1 ? "" : "s",
+                     value_format_duration(report->seconds).text);
+        worker->crew.after_failure = (backoff_t){0};
+    }
+}
+
+void crew_collect(worker_t *worker)
+{
+    for (job_t *job = spool_first(&worker->spool); job; job = spool_next(job)) {
+        if (!job->runner || !job->runner->has_returned)
+            continue;
+        pthread_join(job->runner->thread, NULL);
+        worker->crew.threads -= crew_threads_of(job);
+        worker->crew.memory -= plan_memory(job->digits);
+        free(job->runner);
+        job->runner = NULL;
+        note_end(worker, job);
+    }
+}
+
+static bool is_to_hand_back(const worker_t *worker, job_t *job)
+{
+    if (worker->ending == ENDING_FINISH && !job->runner && job->report.seconds == 0)
+        return true;
+    return job->unwanted || worker->ending == ENDING_HAND_BACK;
+}
+
+void crew_advance(worker_t *worker)
+{
+    worker_mode_t mode = worker->config->mode;
+    bool may_run = (mode == WORKER_WORK || mode == WORKER_OFFLINE) && !worker->resting &&
+                   worker->ending <= ENDING_FINISH;
+    bool has_room = may_run; /* jobs start in order, so that a large one cannot be starved */
+    for (job_t *job = spool_first(&worker->spool); job; job = spool_next(job)) {
+        if (job->runner) {
+            if (!may_run || is_to_hand_back(worker, job))
+                job->stop = true;
+        } else if (job_has_ended(job)) {
+            continue;
+        } else if (is_to_hand_back(worker, job)) {
+            job_end(job, REPORT_RELEASED, NULL);
+            job_save(job);
+        } else if (has_room) {
+            has_room = start(worker, job);
+        }
+    }
+}

@@ -1,0 +1,80 @@
+/* Announces each find on standard output, and adds it to a file of the volunteer's own. */
+#include "client/worker/state.h"
+
+#include "common/base/log.h"
+#include "common/base/memory.h"
+#include "common/number/number.h"
+
+#include <errno.h>
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+#include <time.h>
+#include <unistd.h>
+
+/* After a restart, the jobs in the spool show their finds again. */
+static bool is_listed(FILE *file, const char *number)
+{
+    char *line = NULL;
+    size_t size = 0, length = strlen(number);
+    bool found = false;
+    rewind(file);
+    while (!found && getline(&line, &size, file) > 0)
+        found = strncmp(line, number, length) == 0 && line[length] == ' ';
+    free(line);
+    fseek(file, 0, SEEK_END);
+    return found;
+}
+
+static char *describe(const char *number, const unit_result_t *result)
+{
+    char digits[40] = "", date[16] = "";
+    sparse_t sparse;
+    err_t ignored;
+    if (number_parse_sparse(&sparse, number, &ignored))
+        snprintf(digits, sizeof digits, "%" PRIu64 " digits, ", sparse_digits(&sparse));
+    time_t now = time(NULL);
+    struct tm utc;
+    if (gmtime_r(&now, &utc))
+        strftime(date, sizeof date, "%F", &utc);
+    return mem_printf("%s is %s (%s%s, found %s)\n", number,
+                      result->verdict == CLAIM_PRIME ? "prime" : "a probable prime", digits,
+                      result->method ? result->method : "prp", date);
+}
+
+static void announce(FILE *file, const char *text, const unit_result_t *result)
+{
+    char *number = log_escape(text);
+    if (!file || !is_listed(file, number)) {
+        char *line = describe(number, result);
+        fputs(line, stdout);
+        fflush(stdout);
+        if (file)
+            fputs(line, file);
+        free(line);
+    }
+    free(number);
+}
+
+void finds_announce(worker_t *worker)
+{
+    const char *path = worker->config->finds_path;
+    FILE *file = NULL;
+    bool has_finds = false;
+    for (job_t *job = spool_first(&worker->spool); job; job = spool_next(job)) {
+        report_t report = job_report(job);
+        for (; job->noted < report.results.count; job->noted++) {
+            const unit_result_t *result = &report.results.items[job->noted];
+            if (!path || job->unit.kind != UNIT_TEST || !result_is_find(result))
+                continue;
+            if (!has_finds)
+                file = fopen(path, "a+e");
+            has_finds = true;
+            announce(file, job->unit.candidates.items[job->noted].number, result);
+        }
+    }
+    if (has_finds && (!file || fflush(file) != 0 || fsync(fileno(file)) != 0))
+        log_warning("cannot write %s: %s", path, strerror(errno));
+    if (file)
+        fclose(file);
+}

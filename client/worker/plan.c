@@ -1,0 +1,59 @@
+#include "client/worker/plan.h"
+
+#include "common/base/system.h"
+
+#include <sys/param.h>
+
+enum {
+    /* A test of 2.7 million digits stays under 200 MB, with its checks and its proof. */
+    BYTES_PER_DIGIT = 72,
+    BYTES_PER_JOB = 4 << 20,
+
+    /* With less of each product than this, a thread spends its time waiting for the others. */
+    MIN_BYTES_PER_THREAD = 1 << 20,
+};
+
+machine_t plan_machine(int threads, uint64_t memory)
+{
+    return (machine_t){
+        .threads = threads ? threads : system_cpus(),
+        .own_cache = system_cache_size(2),
+        .last_cache = system_cache_size(3),
+        .memory = memory ? memory : system_memory() / 2,
+    };
+}
+
+uint64_t plan_memory(uint64_t digits)
+{
+    return BYTES_PER_JOB + BYTES_PER_DIGIT * digits;
+}
+
+uint64_t plan_max_digits(const machine_t *machine)
+{
+    if (machine->memory <= plan_memory(1))
+        return 1;
+    return (machine->memory - BYTES_PER_JOB) / BYTES_PER_DIGIT;
+}
+
+/* The fewest threads for each job with which the jobs that run at once, at `bytes` each, fit in
+ * `room`; or 0 if no count up to `most` does. */
+static size_t threads_to_fit(size_t cores, size_t most, uint64_t bytes, uint64_t room)
+{
+    for (size_t threads = 1; threads <= most; threads++) {
+        bool wastes_cores = cores % threads > cores / 8;
+        if (!wastes_cores && cores / threads * bytes <= room)
+            return threads;
+    }
+    return 0;
+}
+
+int plan_threads(const machine_t *machine, uint64_t digits, size_t working_set)
+{
+    size_t cores = (size_t)machine->threads;
+    size_t most = MAX(1, MIN(cores, working_set / MIN_BYTES_PER_THREAD));
+    size_t cache = machine->last_cache + cores * machine->own_cache;
+    /* Where nothing fits the cache, threads cost their waiting and save no trips to memory. */
+    size_t for_cache = threads_to_fit(cores, most, working_set, cache);
+    size_t for_memory = threads_to_fit(cores, most, plan_memory(digits), machine->memory);
+    return (int)MAX(for_cache, for_memory ? for_memory : most);
+}

@@ -1,0 +1,26 @@
+/* How jobs share a machine: the threads and the memory that each one gets. */
+#pragma once
+
+#include <stddef.h>
+#include <stdint.h>
+
+typedef struct {
+    int threads;       /* that may run at once */
+    size_t own_cache;  /* bytes for each core */
+    size_t last_cache; /* bytes that the cores share */
+    uint64_t memory;   /* bytes that the jobs may use together */
+} machine_t;
+
+/* This machine. A `threads` or `memory` of 0 asks for the default. */
+machine_t plan_machine(int threads, uint64_t memory);
+
+/* An upper estimate of the bytes that testing a number takes. */
+uint64_t plan_memory(uint64_t digits);
+
+/* The most digits for which that fits the machine. */
+uint64_t plan_max_digits(const machine_t *machine);
+
+/* Threads for each test of numbers of this size, whose products go through `working_set` bytes.
+ * A job for each core is fastest while all of them fit the cache. Past that they would wait for
+ * memory, and fewer jobs with more threads do better. */
+int plan_threads(const machine_t *machine, uint64_t digits, size_t working_set);

@@ -1,0 +1,114 @@
+#include "client/worker/spool.h"
+
+#include "client/worker/folder.h"
+#include "common/base/log.h"
+#include "common/base/memory.h"
+
+#include <errno.h>
+#include <inttypes.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define PREFIX "lease-"
+
+static void append(spool_t *spool, job_t *job)
+{
+    TAILQ_INSERT_TAIL(&spool->jobs, job, link);
+    spool->count++;
+}
+
+static void forget(spool_t *spool, job_t *job)
+{
+    TAILQ_REMOVE(&spool->jobs, job, link);
+    spool->count--;
+    job_free(job);
+}
+
+bool spool_open(spool_t *spool, const char *home, const char *coordinator, err_t *err)
+{
+    *spool = (spool_t){folder_named(home, "spool", coordinator), mem_strdup(coordinator)};
+    TAILQ_INIT(&spool->jobs);
+    folder_list_t folders;
+    bool ok = folder_list(&folders, spool->folder, PREFIX, err);
+    for (size_t i = 0; ok && i < folders.count; i++) {
+        job_t *job;
+        ok = job_load(&job, folders.paths[i], err);
+        if (job)
+            append(spool, job);
+    }
+    folder_list_clear(&folders);
+    return ok;
+}
+
+void spool_close(spool_t *spool)
+{
+    for (job_t *job = spool_first(spool), *next; job; job = next) {
+        next = spool_next(job);
+        job_free(job);
+    }
+    free(spool->folder);
+    free(spool->coordinator);
+    *spool = (spool_t){0};
+}
+
+job_t *spool_find(const spool_t *spool, int64_t lease)
+{
+    job_t *job = spool_first(spool);
+    while (job && job->unit.lease != lease)
+        job = spool_next(job);
+    return job;
+}
+
+message_ids_t spool_leases(const spool_t *spool)
+{
+    message_ids_t leases = {mem_alloc(spool->count + 1, sizeof(int64_t)), 0};
+    for (job_t *job = spool_first(spool); job; job = spool_next(job))
+        leases.items[leases.count++] = job->unit.lease;
+    return leases;
+}
+
+job_t *spool_add(spool_t *spool, unit_t *unit)
+{
+    char *folder = mem_printf("%s/" PREFIX "%" PRId64, spool->folder, unit->lease);
+    job_t *job = job_new(folder, unit);
+    append(spool, job);
+    free(folder);
+    return job;
+}
+
+static void remove_folder(const char *folder)
+{
+    err_t err;
+    if (!folder_remove(folder, &err))
+        log_warning("%s", err.message);
+}
+
+void spool_remove(spool_t *spool, job_t *job)
+{
+    remove_folder(job->folder);
+    forget(spool, job);
+}
+
+void spool_set_aside(spool_t *spool, job_t *job)
+{
+    char *path = mem_printf("%s/refused-%" PRId64, spool->folder, job->unit.lease);
+    remove_folder(path);
+    if (rename(job->folder, path) == 0)
+        log_warning("its files are kept in %s", path);
+    else
+        log_warning("cannot move %s: %s", job->folder, strerror(errno));
+    free(path);
+    forget(spool, job);
+}
+
+void spool_sweep(const spool_t *spool)
+{
+    folder_list_t folders;
+    err_t ignored;
+    folder_list(&folders, spool->folder, PREFIX, &ignored);
+    for (size_t i = 0; i < folders.count; i++)
+        if (!spool_find(spool, strtoll(strrchr(folders.paths[i], '-') + 1, NULL, 10)))
+            remove_folder(folders.paths[i]);
+    folder_list_clear(&folders);
+}
