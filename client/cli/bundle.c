@@ -10,6 +10,9 @@
 #include <string.h>
 #include <unistd.h>
 
+/* Few, since a newcomer may hold only so many leases; but enough for the cores to end together. */
+#define UNITS_PER_CORE 4
+
 typedef struct {
     work_setup_t setup;
     const char *path;
@@ -107,6 +110,7 @@ static bool take(args_t *args, err_t *err)
 {
     work_setup_t *setup = &args->setup;
     worker_outcome_t outcome;
+    setup->worker.unit_seconds = setup->worker.stock / UNITS_PER_CORE;
     if (!work_setup_locate(setup, err) || !work_setup_recall(setup, err) ||
         !work_setup_connect(setup, err) || !load_owner(args, true, err) ||
         !open_bundle(args, true, err) || !label_bundle(args, err) ||

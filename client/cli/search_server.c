@@ -127,8 +127,15 @@ bool search_server_start(search_server_t *server, const char *folder, const char
     char *program = system_sibling_program(PROGRAM, err);
     char *database = mem_printf("%s/search.db", folder);
     server->token_path = mem_printf("%s.token", database);
-    const char *arguments[] = {program, "--db",        database,  "--listen",
-                               listen,  "--log-level", "warning", "--exit-with-stdin",
+    /* The rate limit is far above what the worker can reach, which it must never hold up. */
+    const char *arguments[] = {program,
+                               "--db",
+                               database,
+                               "--listen",
+                               listen,
+                               "--log-level=warning",
+                               "--rate-limit=10000",
+                               "--exit-with-stdin",
                                NULL};
     int lock = program ? lock_for_child(folder, err) : -1;
     bool ok = lock >= 0 && spawn(server, arguments, err);

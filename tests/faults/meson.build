@@ -1,6 +1,7 @@
 dl = cc.find_library('dl', required: false)
 shared_module('disk-faults', 'disk.c', include_directories: root, dependencies: dl,
   override_options: ['b_sanitize=none'])
+shared_module('clock-faults', 'clock.c', override_options: ['b_sanitize=none'])
 
 wrappers = []
 foreach name : ['power_steps', 'square_steps', 'mul', 'copy', 'set', 'get']
