@@ -9,7 +9,7 @@ typedef struct {
     size_t count;
     uint64_t p[PRIMES_BATCH];
     uint64_t base[PRIMES_BATCH];
-    uint64_t cofactor[PRIMES_BATCH]; /* (p - 1) / g */
+    uint64_t cofactor[PRIMES_BATCH]; /* (p - 1) / g, or for g = 1 the equal and cheaper 0 */
     uint64_t image[PRIMES_BATCH];    /* base^cofactor */
     uint32_t g[PRIMES_BATCH];
     size_t first[PRIMES_BATCH + 1];
@@ -72,7 +72,7 @@ static void project(groups_t *groups, equations_t *whole, const plan_t *plan, co
 {
     for (size_t i = 0; i < groups->count; i++) {
         groups->g[i] = plan_divisor(plan, groups->p[i]);
-        groups->cofactor[i] = (groups->p[i] - 1) / groups->g[i];
+        groups->cofactor[i] = groups->g[i] > 1 ? (groups->p[i] - 1) / groups->g[i] : 0;
         for (size_t k = groups->first[i]; k < groups->first[i + 1]; k++) {
             whole->p[k] = groups->p[i];
             whole->n[k] = groups->cofactor[i];

@@ -6,12 +6,15 @@
 #include <stdlib.h>
 
 /* In units of one baby step or giant step: starting the search of a class, and passing one over. */
-#define START_COST 24.0
+#define START_COST 40.0
 #define SKIP_COST 3.0
 
 /* A g costs about g/2 steps and leaves 2 * sqrt(candidates / g), which is least near
  * g = 1.6 * cbrt(candidates). Few p offer a choice, so one a few times larger is still taken. */
 #define G_PER_CUBE_ROOT 5.0
+
+/* With fewer n than this for each sequence, a root's whole walk costs less than its power. */
+#define RESIDUE_WIDTH 50
 
 static plan_coefficient_t split_coefficient(const sparse_t *sparse)
 {
@@ -117,9 +120,11 @@ static plan_split_t best_split(const plan_t *plan, uint32_t order, const double 
 static void choose_divisors(plan_t *plan, const double *shares)
 {
     double limit = G_PER_CUBE_ROOT * cbrt((double)plan->count * (double)plan->band->width);
-    limit = fmin(fmin(limit, (double)plan->band->width), PLAN_MAX_G);
+    limit = fmin(limit, PLAN_MAX_G);
+    if (plan->band->width < RESIDUE_WIDTH * plan->count)
+        limit = 1;
     uint8_t count = 0;
-    for (uint32_t g = 1; g == 1 || g <= limit; g++) {
+    for (uint32_t g = 1; g <= limit; g++) {
         if (PLAN_SMOOTH % g)
             continue;
         plan->splits[g] = best_split(plan, g, shares);

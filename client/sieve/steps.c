@@ -15,13 +15,13 @@
 #define MAX_BUCKETS 65536
 
 /* At least this many for each entry, so that nearly every look-up ends at an empty one. */
-#define BUCKETS_PER_ENTRY 8
+#define BUCKETS_PER_ENTRY 16
 
 /* An entry costs this many look-ups. */
 #define ENTRY_COST 1.3
 
 /* The most steps that are walked before they are looked up, to stay in the level 1 cache. */
-#define MAX_STEPS 4096
+#define MAX_STEPS 2048
 
 struct steps {
     const plan_t *plan;

@@ -14,6 +14,7 @@
 
 #define RANGE "--form riesel --n 1..600 --d 3,15"
 #define TO 60000
+#define SAMPLE "sieve-ce293e804423b02ee4d726c02957ee34"
 #define NEVER UINT64_MAX
 
 static char folder[] = "/tmp/curio-sieve-XXXXXX";
@@ -67,10 +68,12 @@ static void stop_past(uint64_t p)
     close_run(&run);
 }
 
-static void finish(void)
+static void finish(uint64_t stop)
 {
     run_t run;
-    assert_true(open_run(&run, folder, TO, KERNEL_AUTO) && sieve_run(run.sieve, &run.err));
+    assert_true(open_run(&run, folder, TO, KERNEL_AUTO));
+    run.stop_past = stop;
+    assert_true(sieve_run(run.sieve, &run.err));
     assert_int_equal(run.found.count, straight.count);
     assert_memory_equal(run.found.items, straight.items, straight.count * sizeof(factor_t));
     sieve_discard(run.sieve);
@@ -117,7 +120,7 @@ static void test_stopping_at_every_round(void **state)
         if (done)
             break;
     }
-    finish();
+    finish(NEVER);
     assert_null(checkpoint_path());
 }
 
@@ -131,10 +134,10 @@ static void test_damage(void **state)
     char *good = read_file(path, &size);
     for (size_t at = 0; at < size; at += at < 64 ? 4 : 29) {
         write_file(path, good, at);
-        finish();
+        finish(NEVER);
         good[at] ^= 2;
         write_file(path, good, size);
-        finish();
+        finish(NEVER);
         good[at] ^= 2;
     }
     free(good);
@@ -178,6 +181,22 @@ static void test_newer_version_is_left_alone(void **state)
     free(path);
 }
 
+/* The sample holds the whole job, so a run that may do only one round ends only if it reads it. */
+static void test_version_1(void **state)
+{
+    (void)state;
+    char *sample = mem_printf("%s/v1/" SAMPLE, getenv("CURIO_TEST_DATA"));
+    char *copy = mem_printf("%s/" SAMPLE, folder);
+    size_t size = 0;
+    char *data = read_file(sample, &size);
+    write_file(copy, data, size);
+    finish(FACTOR_TINY_MAX);
+    assert_null(checkpoint_path());
+    free(data);
+    free(copy);
+    free(sample);
+}
+
 static int set_up(void **state)
 {
     (void)state;
@@ -204,6 +223,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(test_stopping_at_every_round),
         cmocka_unit_test(test_damage),
+        cmocka_unit_test(test_version_1),
         cmocka_unit_test(test_one_job_has_one_owner),
         cmocka_unit_test(test_newer_version_is_left_alone),
     };
