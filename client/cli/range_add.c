@@ -1,16 +1,19 @@
 #include "client/cli/range.h"
 
+#include "client/cli/json_fields.h"
 #include "client/cli/range_options.h"
-#include "client/net/request.h"
-#include "common/base/log.h"
+#include "client/cli/range_steer.h"
+#include "common/base/memory.h"
+#include "common/protocol/estimate_json.h"
 
 #include <stdlib.h>
 
 typedef struct {
     range_args_t range;
     remote_args_t remote;
+    action_args_t steering;
     int verify; /* -1 leaves it to the coordinator */
-    bool json;
+    bool dry_run, paused, json;
 } args_t;
 
 static const char *const verify_names[] = {"none", "double", "proof", NULL};
@@ -19,57 +22,103 @@ static const option_t table[] = {
     {"verify", OPTION_CHOICE(args_t, verify), "HOW",
      "When to believe a composite: at once, after a second test, or, by default, after its proof",
      .choices = verify_names},
+    {"dry-run", OPTION_FLAG(args_t, dry_run),
+     .help = "Add nothing, and estimate the work and the primes. It needs no coordinator"},
+    {"paused", OPTION_FLAG(args_t, paused), .help = "Hand none of it out until it is resumed"},
     {"json", OPTION_FLAG(args_t, json), .help = "Print the range as JSON"},
     {0},
 };
 
-static json_t *describe(const args_t *args, const range_t *range)
+static void print_estimate(const args_t *args, const range_t *range)
+{
+    json_t *json = estimate_json(range);
+    if (args->json) {
+        columns_print_json(json);
+    } else {
+        printf("candidates       %.0f\n", field_number(json, "candidates"));
+        printf("survivors        %.0f, of a sieve to %.1e\n", field_number(json, "survivors"),
+               field_number(json, "depth"));
+        printf("core-days        %.3g, before any second tests\n", field_number(json, "core_days"));
+        printf("expected primes  %.3g\n", field_number(json, "primes"));
+    }
+    json_decref(json);
+}
+
+static json_t *describe(const args_t *args, const options_t *options, const range_t *range)
 {
     char *text = range_text(range);
     json_t *body = json_pack("{ss, ss*}", "range", text, "verify",
                              args->verify < 0 ? NULL : verify_names[args->verify]);
     free(text);
+    range_add_settings(body, &args->steering, options);
     return body;
 }
 
-static void print_added(const args_t *args, const reply_t *reply)
+static void print_added(const args_t *args, const json_t *range, bool is_new)
 {
     if (args->json) {
-        json_dumpf(reply->json, stdout, JSON_COMPACT);
-        putchar('\n');
+        columns_print_json(range);
         return;
     }
-    const char *text = json_string_value(json_object_get(reply->json, "title"));
-    char *title = log_escape(text ? text : "");
-    printf("%s range %" JSON_INTEGER_FORMAT ": %s\n",
-           reply->status == 201 ? "added" : "already have",
-           json_integer_value(json_object_get(reply->json, "id")), title);
-    free(title);
+    printf("%s range %.0f: ", is_new ? "added" : "already have", field_number(range, "id"));
+    field_print(range, "title", 0);
+    putchar('\n');
 }
 
-static bool send_range(const args_t *args, const remote_t *remote, const range_t *range, err_t *err)
+/* Replaces `range` with what it has become. */
+static bool assign(const remote_t *remote, json_t **range, const json_t *assignees, bool resume,
+                   err_t *err)
 {
-    json_t *body = describe(args, range);
+    char *path = mem_printf("/api/v1/ranges/%.0f", field_number(*range, "id"));
+    char *assignment = mem_printf("%s/assignment", path);
+    json_t *change = resume ? json_pack("{ss}", "state", "active") : json_object();
+    json_t *assigned = request_json(remote, "PUT", assignment, assignees, err);
+    json_decref(*range);
+    *range = assigned ? request_json(remote, "PATCH", path, change, err) : NULL;
+    json_decref(assigned);
+    json_decref(change);
+    free(assignment);
+    free(path);
+    return *range || err_prefix(err, "the range is there, but may be paused or unassigned");
+}
+
+/* A range for named workers starts paused, so that no others are given any of it meanwhile. */
+static bool send_range(const args_t *args, const remote_t *remote, json_t *body, err_t *err)
+{
+    json_t *assignees = range_assignees(remote, &args->steering, err);
+    if (!assignees)
+        return false;
+    bool assigning = args->steering.workers.count + args->steering.teams.count > 0;
+    json_object_set_new(body, "paused", json_boolean(args->paused || assigning));
     reply_t reply;
     bool ok =
         request_send(remote, &(request_t){.path = "/api/v1/ranges", .json = body}, &reply, err);
     if (ok && !reply.json)
         ok = err_set(err, ERR_SYSTEM, "%s did not answer as a coordinator does", remote->url);
+    bool is_new = reply.status == 201;
+    if (ok && assigning)
+        ok = assign(remote, &reply.json, assignees, is_new && !args->paused, err);
     if (ok)
-        print_added(args, &reply);
+        print_added(args, reply.json, is_new);
     reply_clear(&reply);
-    json_decref(body);
+    json_decref(assignees);
     return ok;
 }
 
-static bool add(const args_t *args, err_t *err)
+static bool add(const args_t *args, const options_t *options, err_t *err)
 {
     range_t range;
-    remote_t remote = {0};
-    bool ok = range_from_args(&range, &args->range, err) &&
-              remote_init_operator(&remote, &args->remote, err) &&
-              send_range(args, &remote, &range, err);
-    remote_clear(&remote);
+    bool ok = range_from_args(&range, &args->range, err);
+    if (ok && args->dry_run) {
+        print_estimate(args, &range);
+    } else if (ok) {
+        remote_t remote;
+        json_t *body = describe(args, options, &range);
+        ok = remote_init_operator(&remote, &args->remote, err) &&
+             send_range(args, &remote, body, err);
+        json_decref(body);
+        remote_clear(&remote);
+    }
     range_clear(&range);
     return ok;
 }
@@ -85,9 +134,11 @@ bool cli_range_add(int argc, char **argv, err_t *err)
         .epilog = range_options_epilog,
         .groups = {{"Range", range_options, &args.range},
                    {"Options", table, &args},
+                   {NULL, range_setting_options, &args.steering},
+                   {NULL, range_assignee_options, &args.steering},
                    REMOTE_OPTION_GROUPS(&args.remote)},
     };
-    bool ok = options_parse(&options, argc, argv, err) && add(&args, err);
+    bool ok = options_parse(&options, argc, argv, err) && add(&args, &options, err);
     options_clear(&options);
     return ok;
 }

@@ -29,7 +29,7 @@ enum {
 #define CHECK_SECONDS 60.0
 
 /* What the product at the end of a block costs, in squarings. */
-#define PRODUCT_COST 2.0
+#define PRODUCT_COST 1.6
 
 /* The counters of the checkpoint, whose order is part of its format. */
 enum {
@@ -110,8 +110,10 @@ static void advance(fermat_t *test)
                           multiple_below(high, test->counters[BLOCK]));
     if (test->points)
         low = larger(low, multiple_below(high, test->spacing));
-    if (between_blocks(test))
+    if (between_blocks(test)) {
+        mod_keep(test->mod, test->now.x); /* the next squaring uses the same transform */
         mod_mul(test->mod, test->now.product, test->now.product, test->now.x);
+    }
     mod_power_steps(test->mod, test->now.x, test->base, test->exponent, high, low);
     test->done += high - low;
     if (test->points && low > 0 && low % test->spacing == 0)

@@ -1,0 +1,102 @@
+#include "client/cli/admin.h"
+
+#include "common/base/durable.h"
+#include "common/base/log.h"
+#include "common/base/memory.h"
+
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+/* The coordinator is silent while it goes through the whole database. */
+#define PATIENCE_SECONDS 3600
+
+static bool download(call_t *call, FILE *stream, err_t *err)
+{
+    request_t request = {.path = call->path, .download = stream, .patience = PATIENCE_SECONDS};
+    reply_t reply;
+    bool ok = request_send(&call->remote, &request, &reply, err);
+    reply_clear(&reply);
+    return ok;
+}
+
+static bool starts_as_database(const durable_file_t *file, err_t *err)
+{
+    static const char magic[] = "SQLite format 3";
+    if (fflush(file->stream) != 0)
+        return err_errno(err, "cannot write %s", file->path);
+    char start[sizeof magic];
+    FILE *copy = fopen(file->temporary, "re");
+    bool ok = copy && fread(start, sizeof start, 1, copy) && !memcmp(start, magic, sizeof magic);
+    if (copy)
+        fclose(copy);
+    return ok || err_set(err, ERR_SYSTEM, "what the server sent is not a database");
+}
+
+/* Renaming a copy over the live file would lose everything written to it from then on. */
+static bool is_not_live(const char *path, err_t *err)
+{
+    char *log = mem_printf("%s-wal", path);
+    bool live = access(log, F_OK) == 0;
+    free(log);
+    return !live || err_set(err, ERR_INPUT, "%s is a database in use: choose another name", path);
+}
+
+bool admin_backup(call_t *call, err_t *err)
+{
+    const char *path = call->options->operands[0];
+    durable_file_t file;
+    if (!is_not_live(path, err) || !durable_begin(&file, path, 0600, err))
+        return false;
+    if (!download(call, file.stream, err) || !starts_as_database(&file, err)) {
+        durable_abandon(&file);
+        return false;
+    }
+    json_t *summary = json_pack("{sI}", "bytes", (json_int_t)ftello(file.stream));
+    bool ok = durable_commit(&file, err);
+    if (ok)
+        action_print(call, summary);
+    json_decref(summary);
+    return ok;
+}
+
+// clang-format off
+static const column_t range_columns[] = {
+    {"ID", "id"}, {"COMPLETE", "complete"}, {"CANDIDATES", "candidates"}, {"TINY FACTOR", "removed"},
+    {"FACTORED", "factored"}, {"VERIFIED", "verified"}, {"PRIMES", "primes"},
+    {"UNFINISHED", "unfinished"}, {"HOLES", "holes"}, {"RANGE", "title"}, {0},
+};
+// clang-format on
+
+static void print_findings(const json_t *findings)
+{
+    const json_t *ranges = json_object_get(findings, "ranges");
+    const json_t *problems = json_object_get(findings, "problems");
+    if (json_array_size(ranges) > 0)
+        columns_print(range_columns, ranges);
+    for (size_t i = 0; i < json_array_size(problems); i++) {
+        const char *problem = json_string_value(json_array_get(problems, i));
+        char *harmless = log_escape(problem ? problem : "");
+        puts(harmless);
+        free(harmless);
+    }
+    if (json_is_true(json_object_get(findings, "ok")))
+        puts("the database is sound, and has no holes");
+}
+
+bool admin_check(call_t *call, err_t *err)
+{
+    char *path = mem_printf("%s?range=%d", call->path, call->args.range);
+    request_t request = {.path = path, .patience = PATIENCE_SECONDS};
+    reply_t reply;
+    bool ok = request_send(&call->remote, &request, &reply, err);
+    if (ok && call->json)
+        columns_print_json(reply.json);
+    else if (ok)
+        print_findings(reply.json);
+    if (ok && !json_is_true(json_object_get(reply.json, "ok")))
+        ok = err_set(err, ERR_SYSTEM, "the database failed its check");
+    reply_clear(&reply);
+    free(path);
+    return ok;
+}

@@ -1,0 +1,78 @@
+#include "client/cli/admin.h"
+
+#include "client/cli/json_fields.h"
+#include "common/base/log.h"
+
+// clang-format off
+static const column_t result_columns[] = {
+    {"RESULT", "id"}, {"VERDICT", "verdict"}, {"RES64", "res64"}, {"STATE", "state"},
+    {"WORKER", "worker_id"}, {"VERSION", "version"}, {"VOLUNTEER", "volunteer"}, {0},
+};
+
+static const column_t stretch_columns[] = {
+    {"STRETCH", "id"}, {"RANGE", "range_id"}, {"N FROM", "n_lo"}, {"N TO", "n_hi"},
+    {"P FROM", "p_from"}, {"P TO", "p_to"}, {0},
+};
+// clang-format on
+
+static void print_number(const json_t *number)
+{
+    printf("number %.0f, %s: ", field_number(number, "id"),
+           json_is_true(json_object_get(number, "disputed")) ? "disputed" : "set aside");
+    field_print(number, "number", 0);
+    putchar('\n');
+    const json_t *results = json_object_get(number, "results");
+    if (json_array_size(results) > 0)
+        columns_print(result_columns, results);
+    putchar('\n');
+}
+
+static void print_troubles(const json_t *numbers, const json_t *stretches)
+{
+    for (size_t i = 0; i < json_array_size(numbers); i++)
+        print_number(json_array_get(numbers, i));
+    if (json_array_size(stretches) > 0) {
+        puts("sieving that is set aside:");
+        columns_print(stretch_columns, stretches);
+    } else if (json_array_size(numbers) == 0) {
+        log_info("nothing is disputed or set aside");
+    }
+}
+
+static bool list(call_t *call, err_t *err)
+{
+    json_t *reply = action_fetch_all(&call->remote, call->path, "numbers", err);
+    if (!reply)
+        return false;
+    json_object_del(reply, "next");
+    if (call->json)
+        columns_print_json(reply);
+    else
+        print_troubles(json_object_get(reply, "numbers"), json_object_get(reply, "stretches"));
+    json_decref(reply);
+    return true;
+}
+
+// clang-format off
+static const action_t actions[] = {
+    {"list", "List the mismatches, and the work that is set aside", .method = "GET",
+     .path = ADMIN_PATH "troubles", .run = list},
+    {"accept", "Settle a mismatch by vouching for one result",
+     "It then counts as a trusted worker's, and those who contradict it are caught. Get the "
+     "residue yourself first, with 'curio test --method prp'.",
+     .usage = "RESULT", .method = "POST", .path = ADMIN_PATH "results/%/accept",
+     .done = "result % is accepted"},
+    {"retry", "Put a number that was set aside back in the queue", .usage = "ID",
+     .method = "POST", .path = ADMIN_PATH "numbers/%/retry", .done = "number % is queued again"},
+    {"resieve", "Put sieving that was set aside back in the queue", .usage = "STRETCH",
+     .method = "POST", .path = ADMIN_PATH "stretches/%/retry", .done = "stretch % is queued again"},
+    {0},
+};
+// clang-format on
+
+bool cli_admin_trouble(int argc, char **argv, err_t *err)
+{
+    return action_dispatch("curio admin trouble",
+                           "Shows and settles results that disagree, and work that keeps failing.",
+                           actions, argc, argv, err);
+}
