@@ -33,6 +33,12 @@ secret_t protocol_secret(void)
 #define STRUCTS(limit, type) LIST_OF(limit, FIELD_STRUCT, .message = &(type))
 #define MESSAGE(S, ...) {sizeof(S), (const field_t[]){__VA_ARGS__, {0}}}
 
+const message_type_t problem_type = MESSAGE(problem_t,
+    {AT(problem_t, type), FIELD_TEXT, .max = MAX_REASON},
+    {AT(problem_t, title), FIELD_TEXT, .max = MAX_REASON},
+    {AT(problem_t, status), ID},
+    {AT(problem_t, detail), FIELD_TEXT, .max = sizeof(((err_t *)0)->message)});
+
 const message_type_t registration_type = MESSAGE(registration_t,
     {AT(registration_t, protocol), ID, .required = true},
     {AT(registration_t, token), FIELD_TEXT, .max = PROTOCOL_SECRET_LENGTH, .required = true},

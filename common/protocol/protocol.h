@@ -98,7 +98,7 @@ typedef struct {
 typedef struct {
     int64_t id;
     const char *number;    /* an expression */
-    int64_t proof_depth;   /* test: 0 for no proof. The proof's salt is the lease */
+    int64_t proof_depth;   /* test: 0 for no proof. */
     const char *method;    /* confirm: the first proof's method, to be avoided if another applies */
     message_bytes_t claim; /* certificate */
 } unit_candidate_t;
@@ -197,7 +197,14 @@ typedef struct {
     double credit;
 } receipts_t;
 
-extern const message_type_t registration_type, welcome_type;
+/* RFC 9457. */
+typedef struct {
+    const char *type, *title;
+    int64_t status;
+    const char *detail;
+} problem_t;
+
+extern const message_type_t problem_type, registration_type, welcome_type;
 extern const message_type_t lease_request_type, lease_reply_type, unit_type;
 extern const message_type_t heartbeat_type, heartbeat_reply_type;
 extern const message_type_t reports_type, report_type, unit_result_type, receipts_type;

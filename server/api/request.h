@@ -88,6 +88,7 @@ struct request {
         void (*work)(void *data);
         job_speed_t speed;
         bool parked;
+        double until;
     } next;
 };
 
@@ -121,9 +122,9 @@ bool request_refuse(request_t *request, unsigned status, err_t *err, const char 
 bool request_defer(request_t *request, job_speed_t speed, void (*work)(void *data),
                    handler_fn *next);
 
-/* In place of a reply: leaves the request waiting until request_resume runs `next`. */
-bool request_park(request_t *request, handler_fn *next);
-void request_resume(request_t *request);
+/* In place of a reply: runs `next` when there may be new work to lease, or when the coordinator's
+ * clock reaches `until`. Nothing may depend on this step being kept. Returns true. */
+bool request_park(request_t *request, double until, handler_fn *next);
 
 /* Whether the client has hung up, and whether connections are so many that none should be parked.
  */
@@ -139,11 +140,13 @@ typedef struct transport {
     const char *(*header)(const request_t *request, const char *name);
     bool (*abandoned)(const request_t *request);
     bool (*crowded)(const request_t *request);
+    const char *(*status_name)(unsigned status);
     void (*send)(request_t *request); /* request->reply is final */
 } transport_t;
 
 /* For the listener. `send` is called once, never before request_start returns. */
 void request_init(request_t *request, coordinator_t *coordinator, const transport_t *transport);
 void request_start(request_t *request, handler_fn *handler);
+void request_resume(request_t *request);
 void request_set_problem(request_t *request, unsigned status, const char *detail);
 void request_clear(request_t *request);

@@ -26,12 +26,13 @@ typedef struct coordinator {
         uint64_t requests, refused, leases, reports, commits, connections;
     } counts; /* since the start, but for connections, which are those open now */
 
+    struct waiting_room *waiting_room; /* private to server/api */
     struct engine *engine;       /* private to coordinator.c */
     struct scheduler *scheduler; /* private to the rest of this folder */
 } coordinator_t;
 
 /* Needs `loop`, `store` and `policy`, the rest being zero. */
-void coordinator_init(coordinator_t *coordinator);
+bool coordinator_init(coordinator_t *coordinator, err_t *err);
 
 /* After coordinator_stop, run the loop until it ends, and then call coordinator_clear. */
 void coordinator_stop(coordinator_t *coordinator);

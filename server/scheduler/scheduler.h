@@ -14,6 +14,10 @@ void scheduler_clear(coordinator_t *coordinator);
 /* Looks again, soon, at what there is to lay out, hand out, take back or call complete. */
 void scheduler_changed(coordinator_t *coordinator);
 
+/* Has `changed` called whenever a worker that was given nothing might now be given a unit, or be
+ * told that nothing is left. It is called within steps, so it should only take a note. */
+void scheduler_watch(coordinator_t *coordinator, void (*changed)(coordinator_t *coordinator));
+
 /* Widens a range that has a form to n_lo..n_hi. */
 bool scheduler_extend(coordinator_t *coordinator, int64_t range_id, uint64_t n_lo, uint64_t n_hi,
                       err_t *err);

@@ -26,3 +26,55 @@ typedef struct {
 /* False if there is none. */
 bool store_worker_by_token(store_t *store, const char *token, worker_t *worker);
 bool store_worker(store_t *store, int64_t id, worker_t *worker);
+
+typedef enum {
+    REGISTRATION_OPEN,
+    REGISTRATION_INVITATION,
+    REGISTRATION_CLOSED,
+} registration_mode_t;
+
+extern const char *const registration_mode_names[];
+
+registration_mode_t store_registration(store_t *store);
+void store_set_registration(store_t *store, registration_mode_t mode);
+
+/* Uses up an invitation. False if there is no such one left. */
+bool store_redeem_invitation(store_t *store, const char *code);
+
+/* These give 0 if there is none. */
+int64_t store_participant_by_key(store_t *store, const char *key);
+int64_t store_add_participant(store_t *store, const char *key, const char *name);
+int64_t store_add_worker(store_t *store, int64_t participant_id, const char *token);
+
+/* Sets the worker's name, and its participant's name and team as far as the operator allows. NULL
+ * leaves one as it is, and the team "" is none. */
+void store_set_labels(store_t *store, const worker_t *worker, const char *name,
+                      bool rename_participant, const char *team);
+void store_trust_worker(store_t *store, int64_t worker_id);
+
+/* Fills all but `protocol`, with texts for message_clear to free. */
+void store_welcome(store_t *store, int64_t worker_id, welcome_t *welcome);
+
+bool store_version_blocked(store_t *store, const char *version);
+
+/* Notes that the worker is there. A NULL version leaves that and the threads as they are. */
+void store_worker_seen(store_t *store, int64_t worker_id, const char *version, int64_t threads);
+
+/* Writes back its speed, strikes and benched_until. */
+void store_save_worker(store_t *store, const worker_t *worker);
+
+/* For accepted work, which raises the participant's standing too. Negative to take it back. */
+void store_add_credit(store_t *store, int64_t participant_id, double credit, int64_t tests,
+                      int64_t factors);
+
+void store_halve_standing(store_t *store, int64_t participant_id);
+
+/* Marks the participant, and distrusts its workers. False if it was caught before. */
+bool store_catch(store_t *store, int64_t participant_id, const char *reason);
+
+/* Who has been heard from in the last `seconds`. */
+typedef struct {
+    int64_t threads;
+    int64_t participants;
+} crowd_t;
+crowd_t store_crowd(store_t *store, int64_t seconds);

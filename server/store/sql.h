@@ -47,6 +47,9 @@ int64_t sql_get_int(store_t *store, sql_t sql);
 double sql_get_real(store_t *store, sql_t sql);
 char *sql_get_text(store_t *store, sql_t sql);
 
+/* The first column of up to `most` rows. Returns how many there were. */
+size_t sql_get_ids(store_t *store, sql_t sql, int64_t *ids, size_t most);
+
 /* An array with an object for each row, and the first row's object or NULL. Columns give their
  * names to the fields. One named "name:bool" gives true or false, and "name:json" is parsed. */
 json_t *sql_get_rows(store_t *store, sql_t sql);
@@ -69,6 +72,13 @@ const void *sql_bytes(row_t *row, int column, size_t *size);
 
 /* Copies a text into `size` bytes, cut short if need be; NULL gives "". */
 void sql_copy(row_t *row, int column, char *text, size_t size);
+
+/* Copies to be freed; NULL for NULL. */
+char *sql_dup(row_t *row, int column);
+void *sql_dup_bytes(row_t *row, int column, size_t *size);
+
+/* The place of a text in `names`, which has NULL last; 0 if it is not there. */
+int sql_choice(row_t *row, int column, const char *const *names);
 
 /* For what queries cannot do, such as a backup. */
 sqlite3 *sql_connection(store_t *store);

@@ -34,3 +34,13 @@ bool store_failed(const store_t *store);
 
 /* Puts the steps since the last call on disk. If it fails, they are all undone. */
 bool store_commit(store_t *store, err_t *err);
+
+/* Whether there is anything for it to write. */
+bool store_has_changes(const store_t *store);
+
+/* Writes a whole copy to a new file, atomically. Call it outside a step; a reader will do. */
+bool store_copy(store_t *store, const char *path, err_t *err);
+
+/* The coordinator's seconds of service, as last saved. */
+double store_clock(store_t *store);
+void store_set_clock(store_t *store, double clock);

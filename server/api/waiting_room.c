@@ -1,0 +1,111 @@
+#include "server/api/waiting_room.h"
+
+#include "common/base/memory.h"
+#include "server/scheduler/scheduler.h"
+
+#include <stdlib.h>
+#include <sys/queue.h>
+
+/* Most changes are of no use to most of those who wait. After this many have looked in vain the
+ * rest wait for a moment, which keeps a room of thousands to a few percent of the processor. */
+#define VAIN_LOOKS 16
+#define PAUSE_MILLISECONDS 20
+
+/* And this many may leave in one turn of the loop. */
+#define MOST_LOOKS 128
+
+#define TICK_MILLISECONDS 250
+
+typedef struct seat {
+    request_t *request;
+    uint64_t changes; /* the room's count when it last looked */
+    TAILQ_ENTRY(seat) link;
+} seat_t;
+
+typedef struct waiting_room {
+    uv_timer_t timer;
+    TAILQ_HEAD(, seat) seats; /* by when they last looked */
+    uint64_t changes, entries;
+    bool pausing;
+} waiting_room_t;
+
+static void on_timer(uv_timer_t *timer);
+
+static void look(waiting_room_t *room, seat_t *seat)
+{
+    request_t *request = seat->request;
+    TAILQ_REMOVE(&room->seats, seat, link);
+    free(seat);
+    request_resume(request);
+}
+
+static void on_timer(uv_timer_t *timer)
+{
+    coordinator_t *coordinator = timer->data;
+    waiting_room_t *room = coordinator->waiting_room;
+    uint64_t changes = room->changes, entries = room->entries;
+    double now = coordinator_clock(coordinator);
+    int looks = 0;
+    seat_t *seat = TAILQ_FIRST(&room->seats);
+    while (seat && room->entries - entries < VAIN_LOOKS && looks < MOST_LOOKS) {
+        seat_t *next = TAILQ_NEXT(seat, link);
+        if (seat->changes < changes || now >= seat->request->next.until) {
+            look(room, seat);
+            looks++;
+        }
+        seat = next;
+    }
+    room->pausing = room->entries - entries >= VAIN_LOOKS;
+    bool more = seat || room->changes != changes;
+    if (!TAILQ_EMPTY(&room->seats))
+        uv_timer_start(timer, on_timer,
+                       room->pausing ? PAUSE_MILLISECONDS : more ? 1 : TICK_MILLISECONDS, 0);
+    else
+        room->pausing = false;
+}
+
+static void on_change(coordinator_t *coordinator)
+{
+    waiting_room_t *room = coordinator->waiting_room;
+    if (!room)
+        return;
+    room->changes++;
+    if (!room->pausing && !TAILQ_EMPTY(&room->seats))
+        uv_timer_start(&room->timer, on_timer, 0, 0);
+}
+
+void waiting_room_enter(request_t *request)
+{
+    waiting_room_t *room = request->coordinator->waiting_room;
+    seat_t *seat = mem_alloc(1, sizeof *seat);
+    *seat = (seat_t){.request = request, .changes = room->changes};
+    TAILQ_INSERT_TAIL(&room->seats, seat, link);
+    room->entries++;
+    if (!uv_is_active((uv_handle_t *)&room->timer))
+        uv_timer_start(&room->timer, on_timer, TICK_MILLISECONDS, 0);
+}
+
+void waiting_room_open(coordinator_t *coordinator)
+{
+    waiting_room_t *room = coordinator->waiting_room = mem_alloc(1, sizeof *room);
+    TAILQ_INIT(&room->seats);
+    uv_timer_init(coordinator->loop, &room->timer);
+    room->timer.data = coordinator;
+    scheduler_watch(coordinator, on_change);
+}
+
+static void free_room(uv_handle_t *timer)
+{
+    free(timer); /* its first member */
+}
+
+void waiting_room_close(coordinator_t *coordinator)
+{
+    waiting_room_t *room = coordinator->waiting_room;
+    for (seat_t *seat = TAILQ_FIRST(&room->seats), *next; seat; seat = next) {
+        next = TAILQ_NEXT(seat, link);
+        look(room, seat);
+    }
+    uv_close((uv_handle_t *)&room->timer, free_room);
+    coordinator->waiting_room = NULL;
+}

@@ -1,0 +1,12 @@
+/* Requests for work that wait until there is some, so that workers need not poll. */
+#pragma once
+
+#include "server/api/request.h"
+
+void waiting_room_open(coordinator_t *coordinator);
+
+/* Sends everyone away. The coordinator must be stopping. */
+void waiting_room_close(coordinator_t *coordinator);
+
+/* For a request that has been parked. */
+void waiting_room_enter(request_t *request);

@@ -1,0 +1,190 @@
+#include "server/http/exchange.h"
+
+#include "common/base/memory.h"
+#include "common/base/system.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+/* A body must keep up this pace, which a dial-up line does. */
+#define SLOWEST_BYTES_PER_SECOND 2000.0
+
+static const exchange_t *exchange_of(const request_t *request)
+{
+    return (const exchange_t *)request;
+}
+
+static const char *query_value(const request_t *request, const char *name)
+{
+    return MHD_lookup_connection_value(exchange_of(request)->handle, MHD_GET_ARGUMENT_KIND, name);
+}
+
+static const char *header_value(const request_t *request, const char *name)
+{
+    return MHD_lookup_connection_value(exchange_of(request)->handle, MHD_HEADER_KIND, name);
+}
+
+/* libmicrohttpd does not watch a suspended connection, so ask the socket. */
+static bool has_hung_up(const request_t *request)
+{
+    char byte;
+    ssize_t got = recv(exchange_of(request)->connection->socket, &byte, 1, MSG_PEEK | MSG_DONTWAIT);
+    return got == 0 || (got < 0 && errno != EAGAIN && errno != EINTR);
+}
+
+/* The last quarter of the connections is kept for those who come and go. */
+static bool is_crowded(const request_t *request)
+{
+    return request->coordinator->counts.connections * 4 >
+           (uint64_t)exchange_of(request)->http->settings.connections * 3;
+}
+
+static void wake(request_t *request)
+{
+    exchange_t *exchange = (exchange_t *)request;
+    exchange->answered = true;
+    exchange->http->due = true;
+    MHD_resume_connection(exchange->handle);
+}
+
+static const transport_t transport = {.query = query_value,
+                                      .header = header_value,
+                                      .abandoned = has_hung_up,
+                                      .crowded = is_crowded,
+                                      .status_name = MHD_get_reason_phrase_for,
+                                      .send = wake};
+
+static enum MHD_Result send_reply(exchange_t *exchange)
+{
+    request_t *request = &exchange->request;
+    struct MHD_Response *response =
+        request->reply.file >= 0
+            ? MHD_create_response_from_fd64(request->reply.size, request->reply.file)
+            : MHD_create_response_from_buffer(request->reply.size, request->reply.body,
+                                              MHD_RESPMEM_MUST_FREE);
+    if (!response)
+        return MHD_NO;
+    request->reply.file = -1;
+    request->reply.body = NULL;
+    if (request->reply.type)
+        MHD_add_response_header(response, "Content-Type", request->reply.type);
+    for (int i = 0; i < request->reply.header_count; i++)
+        MHD_add_response_header(response, request->reply.headers[i].name,
+                                request->reply.headers[i].value);
+    MHD_add_response_header(response, "X-Content-Type-Options", "nosniff");
+    if (!MHD_get_response_header(response, "Cache-Control"))
+        MHD_add_response_header(response, "Cache-Control", "no-store");
+    if (is_crowded(request))
+        MHD_add_response_header(response, "Connection", "close");
+    enum MHD_Result result = MHD_queue_response(exchange->handle, request->reply.status, response);
+    MHD_destroy_response(response);
+    return result;
+}
+
+static bool refuse_for(exchange_t *exchange, const err_t *err)
+{
+    request_set_problem(&exchange->request, err->kind == ERR_INPUT ? 400 : 503, err->message);
+    return false;
+}
+
+static bool open_body(exchange_t *exchange)
+{
+    err_t err;
+    if (exchange->route->body != BODY_PROOF && exchange->route->body != BODY_FILE)
+        return true;
+    exchange->request.file = request_scratch_file(&exchange->request, &err);
+    return exchange->request.file >= 0 || refuse_for(exchange, &err);
+}
+
+static bool add_to_body(exchange_t *exchange, const char *data, size_t size)
+{
+    uint64_t offset = exchange->size;
+    exchange->size += size;
+    exchange->connection->deadline += (double)size / SLOWEST_BYTES_PER_SECOND;
+    if (!gate_allow_body(exchange, exchange->size))
+        return false;
+    if (exchange->request.file < 0) {
+        exchange->text = mem_resize(exchange->text, exchange->size, 1);
+        memcpy(exchange->text + offset, data, size);
+        return true;
+    }
+    errno = ENOSPC; /* what a short write means */
+    if (pwrite(exchange->request.file, data, size, (off_t)offset) == (ssize_t)size)
+        return true;
+    err_t err;
+    err_errno(&err, "cannot store the upload");
+    return refuse_for(exchange, &err);
+}
+
+static bool close_body(exchange_t *exchange)
+{
+    request_t *request = &exchange->request;
+    request->file_size = exchange->size;
+    if (exchange->route->body != BODY_JSON)
+        return true;
+    err_t err;
+    request->json = exchange->size ? message_parse(exchange->text, exchange->size, &err)
+                                   : json_object();
+    free(exchange->text);
+    exchange->text = NULL;
+    return request->json || refuse_for(exchange, &err);
+}
+
+static exchange_t *exchange_new(http_t *http, struct MHD_Connection *handle, const char *path)
+{
+    exchange_t *exchange = mem_alloc(1, sizeof *exchange);
+    request_init(&exchange->request, http->coordinator, &transport);
+    exchange->request.path = path;
+    exchange->http = http;
+    exchange->handle = handle;
+    exchange->connection =
+        MHD_get_connection_info(handle, MHD_CONNECTION_INFO_SOCKET_CONTEXT)->socket_context;
+    exchange->connection->deadline = system_clock() + http->settings.idle_seconds;
+    http->coordinator->counts.requests++;
+    return exchange;
+}
+
+/* Called with the headers, with each piece of the body, at its end, and once more when woken. */
+enum MHD_Result exchange_advance(void *http, struct MHD_Connection *handle, const char *path,
+                                 const char *method, const char *version, const char *data,
+                                 size_t *size, void **state)
+{
+    (void)version;
+    exchange_t *exchange = *state;
+    if (!exchange) {
+        exchange = *state = exchange_new(http, handle, path);
+        return gate_admit(exchange, method) && open_body(exchange) ? MHD_YES : send_reply(exchange);
+    }
+    if (*size > 0) {
+        /* No reply can be sent in the middle of a body. The rest is dropped, and earns no time. */
+        exchange->answered = exchange->answered || !add_to_body(exchange, data, *size);
+        *size = 0;
+        return MHD_YES;
+    }
+    exchange->connection->deadline = 0;
+    if (exchange->request.coordinator->stopping && !exchange->answered)
+        return MHD_NO;
+    if (exchange->answered || !close_body(exchange))
+        return send_reply(exchange);
+    MHD_suspend_connection(handle);
+    request_start(&exchange->request, exchange->route->handler);
+    return MHD_YES;
+}
+
+void exchange_end(void *http, struct MHD_Connection *handle, void **state,
+                  enum MHD_RequestTerminationCode code)
+{
+    (void)handle, (void)code;
+    exchange_t *exchange = *state;
+    if (!exchange)
+        return;
+    exchange->connection->deadline = system_clock() + ((http_t *)http)->settings.idle_seconds;
+    if (exchange->pool)
+        *exchange->pool -= exchange->pooled;
+    request_clear(&exchange->request);
+    free(exchange->text);
+    free(exchange);
+    *state = NULL;
+}

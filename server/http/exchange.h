@@ -1,0 +1,59 @@
+/* The inside of the listener. http.c keeps the connections, exchange.c carries one request from its
+ * headers to its reply, and gate.c decides from the headers whether it may go on. */
+#pragma once
+
+#include "server/api/request.h"
+#include "server/http/address.h"
+#include "server/http/http.h"
+#include "server/http/rate.h"
+
+#include <microhttpd.h>
+#include <sys/queue.h>
+
+typedef struct connection {
+    int socket;
+    double deadline; /* for the request that is being read; 0 while it is our turn */
+    bool surplus;    /* it came past the limit, and is only told so */
+    LIST_ENTRY(connection) link;
+} connection_t;
+
+struct http {
+    coordinator_t *coordinator;
+    http_settings_t settings;
+    char *url;
+    network_t *proxies;
+    struct MHD_Daemon *daemon;
+    uv_poll_t poll;
+    uv_prepare_t prepare;
+    uv_timer_t wake, sweep;
+    bool due; /* the daemon has something to do */
+    LIST_HEAD(, connection) connections;
+    uint64_t bytes_in_memory, bytes_on_disk; /* of strangers' bodies under way */
+    rate_t by_address, by_worker, registrations;
+};
+
+typedef struct {
+    request_t request; /* first, so that the transport's calls can find the rest */
+    http_t *http;
+    struct MHD_Connection *handle;
+    connection_t *connection;
+    const route_t *route;
+    char *text;      /* the body of a JSON request */
+    uint64_t size;   /* of the body so far */
+    uint64_t *pool;  /* the count in http_t that it is added to */
+    uint64_t pooled; /* and by how much */
+    bool answered;   /* request.reply is final */
+} exchange_t;
+
+/* Finds the route and the caller, and applies the limits. On false, the refusal is the reply. */
+bool gate_admit(exchange_t *exchange, const char *method);
+
+/* Whether the body may grow to `size` bytes. On false, the refusal is the reply. */
+bool gate_allow_body(exchange_t *exchange, uint64_t size);
+
+/* libmicrohttpd's callbacks. */
+enum MHD_Result exchange_advance(void *http, struct MHD_Connection *handle, const char *path,
+                                 const char *method, const char *version, const char *data,
+                                 size_t *size, void **state);
+void exchange_end(void *http, struct MHD_Connection *handle, void **state,
+                  enum MHD_RequestTerminationCode code);

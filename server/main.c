@@ -1,0 +1,157 @@
+/* curio-server: starts the parts, runs the loop until a signal, and stops them in order. */
+#include "common/arith/mod.h"
+#include "common/base/command.h"
+#include "common/base/durable.h"
+#include "common/base/log.h"
+#include "common/base/memory.h"
+#include "common/base/system.h"
+#include "common/base/version.h"
+#include "server/api/waiting_room.h"
+#include "server/scheduler/scheduler.h"
+#include "server/settings.h"
+
+#include <microhttpd.h>
+#include <sodium.h>
+#include <sqlite3.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+/* What ends the loop. */
+typedef struct {
+    uv_signal_t terminate, interrupt;
+    uv_poll_t input;
+} exits_t;
+
+static bool print_version(void)
+{
+    version_print("curio-server");
+    printf("SQLite %s\nlibmicrohttpd %s\nkernel %s\n", sqlite3_libversion(), MHD_get_version(),
+           kernel_name(kernel_best()));
+    return true;
+}
+
+/* The file comes first: a crash before the commit only means that it is written again. */
+static bool issue_token(store_t *store, err_t *err)
+{
+    secret_t token = protocol_secret();
+    char *path = mem_printf("%s.token", store_path(store));
+    char *line = mem_printf("%s\n", token.text);
+    bool ok = durable_write(path, line, strlen(line), 0600, err);
+    if (ok) {
+        store_set_operator(store, token.text);
+        log_info("the operator's token is in %s", path);
+    }
+    free(line);
+    free(path);
+    return ok;
+}
+
+static bool apply_settings(store_t *store, const server_settings_t *settings, err_t *err)
+{
+    store_begin(store);
+    bool needs_token = settings->new_token || !store_has_operator(store);
+    bool ok = store_failed(store) || !needs_token || issue_token(store, err);
+    if (options_given(&settings->options, "registration"))
+        store_set_registration(store, (registration_mode_t)settings->registration);
+    return store_end(store, ok, err) && ok && store_commit(store, err);
+}
+
+static void on_signal(uv_signal_t *signal, int number)
+{
+    (void)number;
+    uv_stop(signal->loop);
+}
+
+static void on_input(uv_poll_t *input, int status, int events)
+{
+    (void)events;
+    char ignored[256];
+    if (status < 0 || read(STDIN_FILENO, ignored, sizeof ignored) == 0)
+        uv_stop(input->loop);
+}
+
+static bool watch_exits(exits_t *exits, uv_loop_t *loop, bool with_stdin, err_t *err)
+{
+    uv_signal_init(loop, &exits->terminate);
+    uv_signal_init(loop, &exits->interrupt);
+    uv_signal_start(&exits->terminate, on_signal, SIGTERM);
+    uv_signal_start(&exits->interrupt, on_signal, SIGINT);
+    if (!with_stdin)
+        return true;
+    if (uv_poll_init(loop, &exits->input, STDIN_FILENO) != 0)
+        return err_set(err, ERR_INPUT, "--exit-with-stdin needs a pipe as standard input");
+    uv_poll_start(&exits->input, UV_READABLE, on_input);
+    return true;
+}
+
+static void close_exits(exits_t *exits)
+{
+    uv_close((uv_handle_t *)&exits->terminate, NULL);
+    uv_close((uv_handle_t *)&exits->interrupt, NULL);
+    if (exits->input.loop)
+        uv_close((uv_handle_t *)&exits->input, NULL);
+}
+
+static void run(coordinator_t *coordinator, http_t *http)
+{
+    scheduler_start(coordinator);
+    waiting_room_open(coordinator);
+    printf("listening on %s\n", http_url(http));
+    fflush(stdout);
+    system_notify("READY=1");
+    uv_run(coordinator->loop, UV_RUN_DEFAULT);
+    system_notify("STOPPING=1");
+}
+
+static bool serve(store_t *store, const server_settings_t *settings, err_t *err)
+{
+    coordinator_t coordinator = {
+        .loop = uv_default_loop(), .store = store, .policy = settings->policy};
+    exits_t exits = {0};
+    http_t *http = NULL;
+    bool ok = watch_exits(&exits, coordinator.loop, settings->exit_with_stdin, err);
+    ok = coordinator_init(&coordinator, err) && ok &&
+         (http = http_open(&coordinator, &settings->http, err)) &&
+         apply_settings(store, settings, err);
+    if (ok)
+        run(&coordinator, http);
+
+    close_exits(&exits);
+    coordinator_stop(&coordinator);
+    if (ok)
+        waiting_room_close(&coordinator);
+    if (http)
+        http_stop(http);
+    uv_run(coordinator.loop, UV_RUN_DEFAULT);
+    http_free(http);
+    scheduler_clear(&coordinator);
+    coordinator_clear(&coordinator);
+    uv_loop_close(coordinator.loop);
+    return ok;
+}
+
+static bool start(const server_settings_t *settings, err_t *err)
+{
+    if (sodium_init() < 0)
+        return err_set(err, ERR_SYSTEM, "cannot start libsodium");
+    signal(SIGPIPE, SIG_IGN);
+    signal(SIGXFSZ, SIG_IGN); /* a limit on file size is then a full disk like any other */
+    log_set_level((log_level_t)settings->log_level);
+    log_use_timestamps();
+    store_t *store = store_open(settings->db, err);
+    bool ok = store && (settings->new_token ? apply_settings(store, settings, err)
+                                            : serve(store, settings, err));
+    store_close(store);
+    return ok;
+}
+
+int main(int argc, char **argv)
+{
+    err_t err = {0};
+    server_settings_t settings;
+    bool ok = server_settings_read(&settings, argc, argv, &err) &&
+              (settings.version ? print_version() : start(&settings, &err));
+    options_clear(&settings.options);
+    return command_exit_status("curio-server", ok, &err);
+}

@@ -1,0 +1,86 @@
+#include "server/settings.h"
+
+#include "common/base/log.h"
+#include "common/base/settings.h"
+#include "server/store/people.h"
+
+// clang-format off
+static const option_t general[] = {
+    {"db", OPTION_TEXT(server_settings_t, db), "FILE",
+     .help = "The database. The first start creates it, and the operator's token in FILE.token"},
+    {"config", OPTION_TEXT(server_settings_t, config), "FILE",
+     "Read settings from this INI file, whose keys are these options", .command_line_only = true},
+    {"registration", OPTION_CHOICE(server_settings_t, registration), "MODE",
+     "Who may join. It is open at first, and stays as it was last set",
+     .choices = registration_mode_names},
+    {"log-level", OPTION_CHOICE(server_settings_t, log_level), "LEVEL", "How much to log",
+     .initial = "info", .choices = log_level_names},
+    {"new-token", OPTION_FLAG(server_settings_t, new_token),
+     .help = "Replace a lost operator's token, and exit", .command_line_only = true},
+    {"exit-with-stdin", OPTION_FLAG(server_settings_t, exit_with_stdin),
+     .help = "Exit when standard input, a pipe, is closed", .command_line_only = true},
+    {"version", OPTION_FLAG(server_settings_t, version),
+     .help = "Print the version, the libraries and the kernel", .command_line_only = true},
+    {0},
+};
+
+static const option_t network[] = {
+    {"listen", OPTION_TEXT(http_settings_t, listen), "HOST:PORT",
+     "Where to listen; port 0 picks a free one", .initial = "127.0.0.1:8080"},
+    {"trusted-proxy", OPTION_LIST(http_settings_t, proxies), "ADDRESS",
+     .help = "Believe X-Forwarded-For from this address or network; may be repeated"},
+    {"max-connections", OPTION_INT(http_settings_t, connections), "N",
+     "Connections that may be open at once", .initial = "4096", .min = 4, .max = 1000000},
+    {"idle-timeout", OPTION_DURATION(http_settings_t, idle_seconds), "TIME",
+     "Close a connection that takes this long over a request", .initial = "30s", .min = 1,
+     .max = 3600},
+    {"rate-limit", OPTION_REAL(http_settings_t, requests_per_second), "N",
+     "Requests a second from one address or one worker; 0 for no limit", .initial = "200"},
+    {"registration-limit", OPTION_REAL(http_settings_t, registrations_per_hour), "N",
+     "Registrations an hour from one address; 0 for no limit", .initial = "2000"},
+    {0},
+};
+
+static const option_t policy[] = {
+    {"unit-seconds", OPTION_DURATION(policy_t, unit_seconds), "TIME",
+     "The time that a unit is sized to take", .initial = "10m", .max = 86400},
+    {"lease-seconds", OPTION_DURATION(policy_t, lease_seconds), "TIME",
+     "The shortest lease; a unit's also lasts ten times its expected time", .initial = "60s",
+     .min = 1, .max = 2592000},
+    {"newcomer-leases", OPTION_INT(policy_t, newcomer_leases), "N",
+     "Leases that a participant may hold before any of its work has checked", .initial = "16",
+     .min = 1, .max = 1000000},
+    {"audit-share", OPTION_REAL(policy_t, audit_share), "SHARE",
+     "The share of accepted results that trusted workers test again", .initial = "2%", .max = 1},
+    {"proof-digits", OPTION_COUNT(policy_t, proof_digits), "N",
+     "Smaller numbers are double-checked in place of a proof", .initial = "20000"},
+    {"claim-seconds", OPTION_DURATION(policy_t, claim_seconds), "TIME",
+     "Hand out a proof's claim as a certificate if it would take longer than this",
+     .initial = "2s"},
+    {"own-digits", OPTION_COUNT(policy_t, own_digits), "N",
+     "With no trusted worker, confirm primes and settle mismatches here up to this size",
+     .initial = "300000"},
+    {"private-primes", OPTION_FLAG(policy_t, private_primes),
+     .help = "In new ranges, keep primes private until they are confirmed"},
+    {0},
+};
+// clang-format on
+
+bool server_settings_read(server_settings_t *settings, int argc, char **argv, err_t *err)
+{
+    *settings = (server_settings_t){0};
+    options_t *options = &settings->options;
+    *options = (options_t){
+        .command = "curio-server",
+        .usage = "--db FILE [OPTION...]",
+        .about = "Coordinates a search for primes: it keeps the ranges, hands out work, checks "
+                 "what comes back, and serves the status page.",
+        .groups = {{"Options", general, settings},
+                   {"Network", network, &settings->http},
+                   {"Work and trust", policy, &settings->policy}},
+    };
+    return options_parse(options, argc, argv, err) &&
+           (settings->version ||
+            ((!settings->config || settings_load(options, settings->config, true, err)) &&
+             options_require(options, "db", err)));
+}

@@ -1,0 +1,37 @@
+/* The inside of a store, shared by store.c, sql.c and migrate.c. */
+#pragma once
+
+#include "common/base/durable.h"
+#include "server/store/sql.h"
+
+/* Several times the queries that the program has, so that probes are short. */
+#define STATEMENT_SLOTS 2048
+
+struct row {
+    store_t *store;
+    const char *text; /* NULL in a free slot */
+    sqlite3_stmt *statement;
+};
+
+struct store {
+    sqlite3 *db;
+    char *path;
+    durable_lock_t lock; /* held by the one connection that writes */
+    err_t failure;       /* the first of this step */
+    err_t lost;          /* set if that took the earlier steps of the transaction with it */
+    row_t statements[STATEMENT_SLOTS];
+    row_t no_rows; /* what a query gives after a failure */
+};
+
+/* Notes the connection's latest error as the step's failure, unless it has one. */
+void store_fail(store_t *store);
+
+/* Runs statements that are not worth keeping, outside any step. */
+bool store_execute(store_t *store, const char *script, err_t *err);
+
+/* Refuses a database that this release must not touch. */
+bool store_check_version(store_t *store, err_t *err);
+bool store_migrate(store_t *store, err_t *err);
+
+/* The files of schema/ in order, with NULL last. The build generates it. */
+extern const char *const store_migrations[];

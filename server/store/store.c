@@ -1,0 +1,190 @@
+#include "server/store/connection.h"
+
+#include "common/base/memory.h"
+
+#include <fcntl.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+/* Only a stranger to the lock, such as the sqlite3 shell, can keep us waiting. */
+#define BUSY_MILLISECONDS 2000
+
+static const char writer_settings[] =
+    "PRAGMA journal_mode = WAL;"
+    "PRAGMA synchronous = FULL;" /* in WAL mode, anything less may lose a commit to a power cut */
+    "PRAGMA foreign_keys = ON;"
+    "PRAGMA temp_store = MEMORY;" /* the undo log of a step */
+    "PRAGMA cache_size = -24000;" /* kB: the upper levels of every tree, at ten million rows */
+    "PRAGMA journal_size_limit = 67108864;";
+
+static bool describe_error(store_t *store, err_t *err)
+{
+    int code = sqlite3_errcode(store->db), cause = sqlite3_system_errno(store->db);
+    bool has_cause = cause && (code == SQLITE_IOERR || code == SQLITE_CANTOPEN);
+    return err_set(err, ERR_SYSTEM, "%s%s%s", sqlite3_errmsg(store->db), has_cause ? ": " : "",
+                   has_cause ? strerror(cause) : "");
+}
+
+void store_fail(store_t *store)
+{
+    if (!store_failed(store))
+        describe_error(store, &store->failure);
+}
+
+bool store_failed(const store_t *store)
+{
+    return store->failure.kind != ERR_NONE;
+}
+
+bool store_execute(store_t *store, const char *script, err_t *err)
+{
+    return sqlite3_exec(store->db, script, NULL, NULL, NULL) == SQLITE_OK ||
+           describe_error(store, err);
+}
+
+static store_t *store_new(const char *path)
+{
+    store_t *store = mem_alloc(1, sizeof *store);
+    store->path = mem_strdup(path);
+    store->no_rows.store = store;
+    return store;
+}
+
+static bool connect_file(store_t *store, int flags, err_t *err)
+{
+    /* SQLite gives names such as ":memory:" and "file:x" another meaning. */
+    char *name = mem_printf("%s%s", store->path[0] == '/' ? "" : "./", store->path);
+    int status = sqlite3_open_v2(name, &store->db, flags | SQLITE_OPEN_NOMUTEX, NULL);
+    free(name);
+    if (status != SQLITE_OK)
+        return describe_error(store, err);
+    sqlite3_busy_timeout(store->db, BUSY_MILLISECONDS);
+    return store_check_version(store, err);
+}
+
+static store_t *opened(store_t *store, bool ok, err_t *err)
+{
+    if (ok)
+        return store;
+    err_prefix(err, "cannot open the database %s", store->path);
+    store_close(store);
+    return NULL;
+}
+
+/* The file holds residues that must stay hidden, so it is made for its owner alone. */
+static bool claim_file(store_t *store, err_t *err)
+{
+    if (access(store->path, F_OK) != 0) {
+        int file = open(store->path, O_WRONLY | O_CREAT | O_CLOEXEC, 0600);
+        if (file < 0)
+            return err_errno(err, "cannot create it");
+        close(file);
+    }
+    char *lock = mem_printf("%s.lock", store->path);
+    bool ok = durable_lock(&store->lock, lock, "it", err);
+    free(lock);
+    return ok;
+}
+
+store_t *store_open(const char *path, err_t *err)
+{
+    store_t *store = store_new(path);
+    bool ok = claim_file(store, err) && connect_file(store, SQLITE_OPEN_READWRITE, err) &&
+              store_execute(store, writer_settings, err) && store_migrate(store, err);
+    return opened(store, ok, err);
+}
+
+store_t *store_open_reader(const char *path, err_t *err)
+{
+    store_t *store = store_new(path);
+    return opened(store, connect_file(store, SQLITE_OPEN_READONLY, err), err);
+}
+
+void store_close(store_t *store)
+{
+    if (!store)
+        return;
+    for (size_t i = 0; i < STATEMENT_SLOTS; i++)
+        sqlite3_finalize(store->statements[i].statement);
+    sqlite3_close(store->db);
+    durable_unlock(&store->lock);
+    free(store->path);
+    free(store);
+}
+
+const char *store_path(const store_t *store)
+{
+    return store->path;
+}
+
+static bool in_transaction(const store_t *store)
+{
+    return !sqlite3_get_autocommit(store->db);
+}
+
+/* Hands over the failure, if there is one, so that queries run again. */
+static bool take_failure(store_t *store, err_t *err)
+{
+    if (!store_failed(store))
+        return true;
+    *err = store->failure;
+    store->failure.kind = ERR_NONE;
+    return err_prefix(err, "database");
+}
+
+void store_begin(store_t *store)
+{
+    if (!in_transaction(store))
+        sql_run(store, SQL("BEGIN"));
+    sql_run(store, SQL("SAVEPOINT step"));
+}
+
+bool store_end(store_t *store, bool keep, err_t *err)
+{
+    bool ok = take_failure(store, err);
+    if (!ok || !keep)
+        sql_run(store, SQL("ROLLBACK TO step"));
+    sql_run(store, SQL("RELEASE step"));
+    /* On a full disk or an I/O error, SQLite may drop the whole transaction. */
+    if (!take_failure(store, &store->lost)) {
+        if (!ok)
+            store->lost = *err;
+        *err = store->lost;
+        ok = false;
+    }
+    err_t unused;
+    if (sqlite3_db_readonly(store->db, "main"))
+        store_commit(store, &unused);
+    return ok;
+}
+
+bool store_has_changes(const store_t *store)
+{
+    return sqlite3_txn_state(store->db, NULL) == SQLITE_TXN_WRITE;
+}
+
+bool store_commit(store_t *store, err_t *err)
+{
+    if (store->lost.kind == ERR_NONE && in_transaction(store)) {
+        sql_run(store, SQL("COMMIT"));
+        take_failure(store, &store->lost);
+    }
+    if (store->lost.kind == ERR_NONE)
+        return true;
+    *err = store->lost;
+    store->lost.kind = ERR_NONE;
+    if (in_transaction(store))
+        sqlite3_exec(store->db, "ROLLBACK", NULL, NULL, NULL);
+    return false;
+}
+
+double store_clock(store_t *store)
+{
+    return sql_get_real(store, SQL("SELECT clock FROM coordinator"));
+}
+
+void store_set_clock(store_t *store, double clock)
+{
+    sql_run(store, SQL("UPDATE coordinator SET clock = ?1", clock));
+}
