@@ -31,6 +31,7 @@ CREATE TABLE participant (
     hidden INTEGER NOT NULL DEFAULT 0,
     caught TEXT,                            -- what it was caught at; it gets no work until cleared
     standing INTEGER NOT NULL DEFAULT 0,    -- grows as its work checks, and allows more leases
+    leases INTEGER NOT NULL DEFAULT 0,      -- open ones, kept by triggers
     credit REAL NOT NULL DEFAULT 0,         -- these three count accepted work
     tests INTEGER NOT NULL DEFAULT 0,
     factors INTEGER NOT NULL DEFAULT 0,
@@ -93,11 +94,13 @@ CREATE TABLE range (
     private_primes INTEGER NOT NULL DEFAULT 0,
     assigned INTEGER NOT NULL DEFAULT 0,  -- only those in the table assignment may work on it
     laid_out INTEGER NOT NULL DEFAULT 0,  -- every candidate is in tally
+    cost_ahead REAL NOT NULL DEFAULT 0,   -- an estimate for those that are not yet
     served REAL NOT NULL DEFAULT 0,       -- the cost handed out, for taking turns
     created_at INTEGER NOT NULL DEFAULT (unixepoch()),
     completed_at INTEGER                  -- set while every candidate is settled
 ) STRICT;
 CREATE INDEX range_by_spec ON range (spec);
+CREATE INDEX range_incomplete ON range (state) WHERE completed_at IS NULL;
 
 CREATE TABLE assignment (
     range_id INTEGER NOT NULL REFERENCES range ON DELETE CASCADE,
@@ -115,12 +118,12 @@ CREATE TABLE band (
     n_hi INTEGER NOT NULL,
     laid_to INTEGER NOT NULL,   -- the place, counting by n and then d, up to which rows are made
     state TEXT NOT NULL DEFAULT 'laying' CHECK (state IN ('laying', 'sieving', 'testing')),
-    alive INTEGER NOT NULL DEFAULT 0, -- candidates that the sieve has left, and what they cost
-    cost REAL NOT NULL DEFAULT 0,
+    alive INTEGER NOT NULL DEFAULT 0, -- untested candidates that the sieve has left
     issued_to INTEGER NOT NULL, -- every p up to this has been handed out
     sieved_to INTEGER NOT NULL, -- and up to this has come back
     UNIQUE (range_id, n_lo)
 ) STRICT;
+CREATE INDEX band_unready ON band (range_id, n_lo) WHERE state <> 'testing';
 
 CREATE TABLE band_bitmap (
     band_id INTEGER PRIMARY KEY REFERENCES band ON DELETE CASCADE,
@@ -134,11 +137,11 @@ CREATE TABLE stretch (
     band_id INTEGER NOT NULL REFERENCES band ON DELETE CASCADE,
     p_from INTEGER NOT NULL,
     p_to INTEGER NOT NULL,
-    lease_id INTEGER, -- NULL while it waits for a worker
+    lease_id INTEGER, -- NULL while it waits for a worker; 0 once it is not worth sieving
     failures INTEGER NOT NULL DEFAULT 0,
     aside INTEGER NOT NULL DEFAULT 0
 ) STRICT;
-CREATE INDEX stretch_by_band ON stretch (band_id, p_from);
+CREATE UNIQUE INDEX stretch_by_band ON stretch (band_id, p_from);
 CREATE INDEX stretch_by_lease ON stretch (lease_id, range_id);
 
 -- Numbers -----------------------------------------------------------------------------------------
@@ -160,13 +163,17 @@ CREATE TABLE number (
     need TEXT DEFAULT 'test',
     tested_by INTEGER NOT NULL DEFAULT 0, -- the participant who must not take that step
     lease_id INTEGER,                     -- who is taking it; 0 for the coordinator
-    failures INTEGER NOT NULL DEFAULT 0,
+    failures INTEGER NOT NULL DEFAULT 0,  -- weighted: see scheduler/leases.c
+    failed_by INTEGER NOT NULL DEFAULT 0,
     disputed INTEGER NOT NULL DEFAULT 0,  -- its results disagree, and nothing trusted has decided
     factor TEXT,
     res64 TEXT,                           -- only once it is accepted, so it is safe to show
     expression TEXT NOT NULL
 ) STRICT;
 CREATE INDEX number_in_trouble ON number (id) WHERE disputed OR state = 'aside';
+-- What the coordinator may do itself.
+CREATE INDEX number_for_coordinator ON number (need, lease_id, digits)
+    WHERE need IN ('fold', 'confirm', 'referee');
 
 -- A rectangle of a range's picture.
 CREATE TABLE tile (
@@ -242,6 +249,12 @@ WHEN old.state <> new.state BEGIN
     ON CONFLICT DO UPDATE SET count = count + 1;
 END;
 
+CREATE TRIGGER candidate_reopened AFTER UPDATE OF state ON candidate
+WHEN old.state IN ('factored', 'verified', 'prime')
+    AND new.state NOT IN ('factored', 'verified', 'prime') BEGIN
+    UPDATE range SET completed_at = NULL WHERE id = new.range_id;
+END;
+
 -- Work --------------------------------------------------------------------------------------------
 
 -- A unit in a worker's hands. The row stays after its end, so that late results find their place.
@@ -258,9 +271,12 @@ CREATE TABLE lease (
     last_call REAL NOT NULL, -- past this, heartbeats no longer keep others from the work
     bundle TEXT,
     version TEXT NOT NULL,
-    band_id INTEGER,         -- these three for a sieve unit
+    strikes INTEGER NOT NULL, -- its worker's, when it was given
+    band_id INTEGER,         -- these five for a sieve unit
     p_from INTEGER,
     p_to INTEGER,
+    factors_expected REAL,
+    factors_found INTEGER NOT NULL DEFAULT 0,
     reason TEXT,             -- why it failed
     leased_at INTEGER NOT NULL DEFAULT (unixepoch())
 ) STRICT;
@@ -268,13 +284,34 @@ CREATE INDEX lease_by_deadline ON lease (deadline) WHERE state = 'open';
 CREATE INDEX lease_by_worker ON lease (worker_id) WHERE state = 'open';
 CREATE INDEX lease_by_range ON lease (range_id) WHERE state = 'open';
 
--- The numbers of a lease that have no result from it yet.
+CREATE TRIGGER lease_added AFTER INSERT ON lease BEGIN
+    UPDATE participant SET leases = leases + (new.state = 'open')
+    WHERE id = (SELECT participant_id FROM worker WHERE id = new.worker_id);
+END;
+
+CREATE TRIGGER lease_changed AFTER UPDATE OF state ON lease WHEN old.state <> new.state BEGIN
+    UPDATE participant SET leases = leases + (new.state = 'open') - (old.state = 'open')
+    WHERE id = (SELECT participant_id FROM worker WHERE id = new.worker_id);
+END;
+
+CREATE TRIGGER worker_revoked AFTER UPDATE OF revoked ON worker WHEN new.revoked BEGIN
+    UPDATE lease SET deadline = 0 WHERE worker_id = new.id AND state = 'open';
+END;
+
+CREATE TRIGGER participant_caught AFTER UPDATE OF caught ON participant
+WHEN new.caught IS NOT NULL BEGIN
+    UPDATE lease SET deadline = 0
+    WHERE worker_id IN (SELECT id FROM worker WHERE participant_id = new.id) AND state = 'open';
+END;
+
 CREATE TABLE lease_item (
     lease_id INTEGER NOT NULL REFERENCES lease,
     number_id INTEGER NOT NULL REFERENCES number,
     need TEXT NOT NULL,
     proof_depth INTEGER NOT NULL DEFAULT 0,
     proof_id INTEGER, -- certificate units: whose claim it is
+    has_proof INTEGER NOT NULL DEFAULT 0,
+    has_result INTEGER NOT NULL DEFAULT 0,
     PRIMARY KEY (lease_id, number_id)
 ) STRICT, WITHOUT ROWID;
 
@@ -295,6 +332,7 @@ CREATE TABLE result (
     q INTEGER,
     seconds REAL NOT NULL DEFAULT 0,
     proved INTEGER NOT NULL DEFAULT 0, -- its proof of exponentiation has checked
+    suspect INTEGER NOT NULL DEFAULT 0, -- its residue is one by which a prime could be disguised
     -- Only accepted results earn credit. A void one was withdrawn without being shown wrong.
     state TEXT NOT NULL DEFAULT 'pending' CHECK (state IN ('pending', 'accepted', 'wrong', 'void')),
     reported_at INTEGER NOT NULL DEFAULT (unixepoch())
@@ -306,7 +344,8 @@ CREATE TABLE proof (
     id INTEGER PRIMARY KEY AUTOINCREMENT,
     number_id INTEGER NOT NULL REFERENCES number,
     lease_id INTEGER NOT NULL REFERENCES lease,
-    expected TEXT, -- once it is folded: the secret answer to the claim
+    expected TEXT, -- once it is folded: the secret answer to the claim, and what that costs
+    cost REAL NOT NULL DEFAULT 0,
     UNIQUE (number_id, lease_id)
 ) STRICT;
 

@@ -98,7 +98,7 @@ typedef struct {
 typedef struct {
     int64_t id;
     const char *number;    /* an expression */
-    int64_t proof_depth;   /* test: 0 for no proof. */
+    int64_t proof_depth;   /* test: 0 for no proof. The proof's salt is the lease */
     const char *method;    /* confirm: the first proof's method, to be avoided if another applies */
     message_bytes_t claim; /* certificate */
 } unit_candidate_t;

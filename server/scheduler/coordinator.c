@@ -102,8 +102,13 @@ static void commit(coordinator_t *coordinator)
         coordinator->counts.commits++;
     }
     bool ok = store_commit(store, &err);
-    if (!ok)
+    if (!ok) {
         complain(coordinator, &err);
+        /* Chores wait for their timers, or they would spin on a full disk. */
+        for (chore_t *chore = SLIST_FIRST(&coordinator->engine->chores); chore;
+             chore = SLIST_NEXT(chore, link))
+            chore->due = false;
+    }
 
     /* Those who join while these are told belong to the next commit. */
     struct waiters told = STAILQ_HEAD_INITIALIZER(told);

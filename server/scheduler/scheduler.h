@@ -5,8 +5,8 @@
  * the rows and call scheduler_changed. Never change the table number: use the calls below. */
 #pragma once
 
-#include "common/protocol/protocol.h"
 #include "server/scheduler/coordinator.h"
+#include "server/store/results.h"
 
 void scheduler_start(coordinator_t *coordinator);
 void scheduler_clear(coordinator_t *coordinator);
@@ -32,11 +32,6 @@ void scheduler_retry(coordinator_t *coordinator, int64_t number_id);
 bool scheduler_vouch(coordinator_t *coordinator, int64_t result_id, err_t *err);
 
 /* Withdraws the results of one participant, worker or version, and tests their numbers again. */
-typedef struct {
-    int64_t participant_id, worker_id;
-    const char *version;
-    bool proved_too; /* even those whose proofs have checked */
-} recall_t;
 void scheduler_recall(coordinator_t *coordinator, const recall_t *recall);
 
 /* The next two are for imports. They return false, and change nothing, if it is known already. */

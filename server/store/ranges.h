@@ -1,0 +1,80 @@
+/* Ranges: their settings, their progress, and who may work on them. */
+#pragma once
+
+#include "server/store/people.h"
+
+/* From the most trusting to the least. */
+typedef enum {
+    VERIFY_NONE,
+    VERIFY_DOUBLE,
+    VERIFY_PROOF,
+} verify_t;
+
+extern const char *const verify_names[];
+
+/* What the operator chooses for a new range. */
+typedef struct {
+    verify_t verify;
+    int64_t priority;
+    bool stop_at_prime, private_primes;
+    bool paused; /* so that it can be assigned before anyone works on it */
+} range_options_t;
+
+typedef struct {
+    const char *title, *form;
+    const char *spec; /* NULL for a list, which starts out loading */
+    uint64_t n_lo, n_hi, d_count, sieved_to;
+} range_shape_t;
+
+int64_t store_add_range(store_t *store, const range_shape_t *shape, const range_options_t *options);
+void store_reshape_range(store_t *store, int64_t id, const range_shape_t *shape);
+
+/* The latest range like this that is not cancelled, or 0. */
+int64_t store_range_by_spec(store_t *store, const char *spec);
+
+/* To be freed; NULL for a list, or if there is no such range. */
+char *store_range_spec(store_t *store, int64_t id);
+
+/* A range's settings and progress, or NULL; and an array of them all. */
+json_t *store_range_json(store_t *store, int64_t id);
+json_t *store_ranges_json(store_t *store);
+
+/* Its primes from the one after `after`, private ones too. */
+json_t *store_range_primes_json(store_t *store, int64_t id, int64_t after, int64_t most);
+
+/* Makes a list that is whole active, or paused. */
+void store_open_list(store_t *store, int64_t id, bool paused);
+
+/* Marks every list that is loading, or just the one, as never to be finished. */
+void store_abandon_lists(store_t *store, int64_t id);
+
+/* Deletes a few rows of an abandoned list. False if there is none. */
+bool store_sweep_lists(store_t *store);
+
+/* A range as it is offered to one worker. */
+typedef struct {
+    int64_t id;
+    char form[32];
+    verify_t verify;
+    uint64_t sieved_to;
+    bool only_trusted_work; /* it is complete, stopped, or for others: confirmations and audits */
+    bool only_confirmations; /* it is to stop at a prime, and one is reported */
+    bool laid_out;
+} offer_t;
+
+/* The ranges that the worker may work on, best first. Free the array. */
+offer_t *store_offers(store_t *store, const worker_t *worker, int64_t only_range, size_t *count);
+
+void store_add_served(store_t *store, int64_t range_id, double cost);
+
+/* The cost of the candidates in a state. */
+double store_range_cost(store_t *store, int64_t range_id, const char *state);
+
+/* A range that has just become complete, which is marked so; or 0. */
+int64_t store_complete_a_range(store_t *store);
+
+/* Stops the ranges that hold this number and wait for a prime. */
+void store_stop_ranges_at(store_t *store, int64_t number_id);
+
+void store_add_activity(store_t *store, int64_t range_id, int64_t tests, int64_t factors,
+                        double cost);
