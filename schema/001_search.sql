@@ -31,6 +31,7 @@ CREATE TABLE participant (
     hidden INTEGER NOT NULL DEFAULT 0,
     caught TEXT,                            -- what it was caught at; it gets no work until cleared
     standing INTEGER NOT NULL DEFAULT 0,    -- grows as its work checks, and allows more leases
+    bad_proofs INTEGER NOT NULL DEFAULT 0,
     leases INTEGER NOT NULL DEFAULT 0,      -- open ones, kept by triggers
     credit REAL NOT NULL DEFAULT 0,         -- these three count accepted work
     tests INTEGER NOT NULL DEFAULT 0,
@@ -332,7 +333,7 @@ CREATE TABLE result (
     q INTEGER,
     seconds REAL NOT NULL DEFAULT 0,
     proved INTEGER NOT NULL DEFAULT 0, -- its proof of exponentiation has checked
-    suspect INTEGER NOT NULL DEFAULT 0, -- its residue is one by which a prime could be disguised
+    suspect INTEGER NOT NULL DEFAULT 0, -- its proof failed, or its residue could disguise a prime
     -- Only accepted results earn credit. A void one was withdrawn without being shown wrong.
     state TEXT NOT NULL DEFAULT 'pending' CHECK (state IN ('pending', 'accepted', 'wrong', 'void')),
     reported_at INTEGER NOT NULL DEFAULT (unixepoch())
@@ -409,7 +410,7 @@ CREATE TABLE activity (
 ) STRICT, WITHOUT ROWID;
 
 -- What the operator should hear of. News: prime, confirmed, complete. Alarms: mismatch, caught,
--- hoarding, refuted, aside, inconclusive, certificate.
+-- hoarding, refuted, aside, inconclusive, proof, wrong.
 CREATE TABLE event (
     id INTEGER PRIMARY KEY AUTOINCREMENT,
     kind TEXT NOT NULL,

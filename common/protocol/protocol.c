@@ -6,7 +6,6 @@
 #define MAX_SECONDS ((int64_t)1 << 50)
 #define MAX_LABEL 64 /* a version, a form, a method */
 #define MAX_REASON 500
-#define MAX_FACTOR 1000          /* digits: trial division finds nothing near it */
 #define MAX_EXPRESSION (1 << 24) /* a number from a file may be written out in full */
 #define MAX_ALIVE (1 << 26)      /* bytes of a band's bitmap */
 
@@ -14,6 +13,22 @@ const char *const unit_kind_names[] = {"unknown", "sieve", "test", "certificate"
 const char *const claim_verdict_names[] = {"unknown", "composite",    "probable-prime",
                                            "prime",   "inconclusive", NULL};
 static const char *const status_names[] = {"partial", "done", "released", "failed", NULL};
+
+claim_verdict_t claim_verdict_of(const result_t *result)
+{
+    if (result->alarm)
+        return CLAIM_INCONCLUSIVE;
+    switch (result->verdict) {
+    case VERDICT_COMPOSITE:
+        return CLAIM_COMPOSITE;
+    case VERDICT_PROBABLE_PRIME:
+        return CLAIM_PROBABLE_PRIME;
+    case VERDICT_PRIME:
+        return CLAIM_PRIME;
+    default:
+        return CLAIM_INCONCLUSIVE;
+    }
+}
 
 secret_t protocol_secret(void)
 {
@@ -113,7 +128,7 @@ const message_type_t unit_result_type = MESSAGE(unit_result_t,
     {AT(unit_result_t, verdict), FIELD_CHOICE, .choices = claim_verdict_names},
     {AT(unit_result_t, method), FIELD_TEXT, .max = MAX_LABEL},
     {AT(unit_result_t, res64), FIELD_TEXT, .max = 16},
-    {AT(unit_result_t, factor), FIELD_TEXT, .max = MAX_FACTOR},
+    {AT(unit_result_t, factor), FIELD_TEXT, .max = PROTOCOL_MAX_FACTOR_DIGITS},
     {AT(unit_result_t, reason), FIELD_TEXT, .max = MAX_REASON},
     {AT(unit_result_t, q), ID},
     {AT(unit_result_t, seconds), SECONDS},

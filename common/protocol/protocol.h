@@ -20,6 +20,7 @@
  * A field may be added in any release, but none may change its name or meaning. */
 #pragma once
 
+#include "common/primality/result.h"
 #include "common/protocol/message.h"
 
 /* Every request states the highest version that its sender speaks, and the reply the one in use. */
@@ -28,14 +29,15 @@
 #define PROTOCOL_MAX_BODY (1 << 20)   /* bytes of a JSON request */
 #define PROTOCOL_MAX_PROOF (64 << 20) /* bytes of a proof */
 #define PROTOCOL_MAX_REPLY (128 << 20)
-#define PROTOCOL_MAX_NAME 200      /* bytes of a name or a team */
-#define PROTOCOL_MAX_UNITS 256     /* in one reply or one list of reports */
-#define PROTOCOL_MAX_HELD 8192     /* leases of one worker */
-#define PROTOCOL_MAX_BATCH 256     /* candidates in a unit */
-#define PROTOCOL_MAX_FACTORS 10000 /* in one request: send the rest as partial reports first */
-#define PROTOCOL_MAX_WAIT 25       /* seconds for which a request for work is kept waiting */
-#define PROTOCOL_MAX_HOLD 15552000 /* seconds of a lease: 180 days */
-#define PROTOCOL_SECRET_LENGTH 64  /* hex digits of a token or a key */
+#define PROTOCOL_MAX_NAME 200           /* bytes of a name or a team */
+#define PROTOCOL_MAX_UNITS 256          /* in one reply or one list of reports */
+#define PROTOCOL_MAX_HELD 8192          /* leases of one worker */
+#define PROTOCOL_MAX_BATCH 256          /* candidates in a unit */
+#define PROTOCOL_MAX_FACTORS 10000      /* in one request: send the rest as partial reports first */
+#define PROTOCOL_MAX_FACTOR_DIGITS 1000 /* trial division finds nothing near it */
+#define PROTOCOL_MAX_WAIT 25            /* seconds for which a request for work is kept waiting */
+#define PROTOCOL_MAX_HOLD 15552000      /* seconds of a lease: 180 days */
+#define PROTOCOL_SECRET_LENGTH 64       /* hex digits of a token or a key */
 
 typedef struct {
     char text[PROTOCOL_SECRET_LENGTH + 1];
@@ -145,6 +147,8 @@ typedef enum {
 } claim_verdict_t;
 
 extern const char *const claim_verdict_names[];
+
+claim_verdict_t claim_verdict_of(const result_t *result);
 
 /* What a worker found for one candidate of a unit. */
 typedef struct {

@@ -172,14 +172,11 @@ bool request_park(request_t *request, double until, handler_fn *next)
     return true;
 }
 
-/* A request may have waited since its token was read, so every step looks at the worker again. */
-static bool admit_worker(request_t *request, err_t *err)
+bool request_admit_worker(request_t *request, const worker_t *worker, err_t *err)
 {
-    if (!store_worker(request->store, request->worker.id, &request->worker))
-        return request_refuse(request, 401, err, "this token is not known here");
-    if (request->worker.revoked)
+    if (worker->revoked)
         return request_refuse(request, 403, err, "the operator has revoked this worker");
-    if (request->worker.caught)
+    if (worker->caught)
         return request_refuse(request, 403, err,
                               "a result of this participant was wrong: check the machine, and ask "
                               "the operator to let it work again");
@@ -193,7 +190,10 @@ static bool run_handler(coordinator_t *coordinator, void *data, err_t *err)
     memset(&request->next, 0, sizeof request->next);
     if (coordinator->stopping)
         return err_set(err, ERR_STOPPED, "the coordinator is stopping");
-    return (!request->worker.id || admit_worker(request, err)) && handler(request, err);
+    /* A request may have waited since its token was read, so every step looks at the worker. */
+    if (request->worker.id && !store_worker(request->store, request->worker.id, &request->worker))
+        return request_refuse(request, 401, err, "this token is not known here");
+    return request_admit_worker(request, &request->worker, err) && handler(request, err);
 }
 
 static void do_work(void *data)
@@ -216,7 +216,8 @@ static void after_commit(void *data, const err_t *failure)
     } else if (!request->next.handler) {
         request->transport->send(request);
     } else if (request->next.work) {
-        coordinator_offload(request->coordinator, request->next.speed, do_work, after_work, request);
+        coordinator_offload(request->coordinator, request->next.speed, do_work, after_work,
+                            request);
     } else {
         request_resume(request);
     }

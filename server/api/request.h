@@ -60,6 +60,7 @@ struct request {
     const char *path;
     int64_t ids[2];
     bool is_operator; /* it carries the operator's token, whatever the route's access */
+    bool superseded;  /* while it was parked, its client left or asked again */
     worker_t worker;  /* for ACCESS_WORKER */
     json_t *json;     /* for BODY_JSON */
     int file;         /* for the other bodies: a file with no name, at its start; closed for you */
@@ -130,6 +131,9 @@ bool request_park(request_t *request, double until, handler_fn *next);
  */
 bool request_abandoned(const request_t *request);
 bool request_crowded(const request_t *request);
+
+/* Refuses a worker that is revoked or caught. */
+bool request_admit_worker(request_t *request, const worker_t *worker, err_t *err);
 
 /* An empty file with no name, beside the database; -1 on failure. */
 int request_scratch_file(const request_t *request, err_t *err);

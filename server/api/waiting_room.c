@@ -18,6 +18,7 @@
 
 typedef struct seat {
     request_t *request;
+    int64_t worker_id;
     uint64_t changes; /* the room's count when it last looked */
     TAILQ_ENTRY(seat) link;
 } seat_t;
@@ -36,6 +37,7 @@ static void look(waiting_room_t *room, seat_t *seat)
     request_t *request = seat->request;
     TAILQ_REMOVE(&room->seats, seat, link);
     free(seat);
+    request->superseded = request->superseded || request_abandoned(request);
     request_resume(request);
 }
 
@@ -59,7 +61,10 @@ static void on_timer(uv_timer_t *timer)
     bool more = seat || room->changes != changes;
     if (!TAILQ_EMPTY(&room->seats))
         uv_timer_start(timer, on_timer,
-                       room->pausing ? PAUSE_MILLISECONDS : more ? 1 : TICK_MILLISECONDS, 0);
+                       room->pausing ? PAUSE_MILLISECONDS
+                       : more        ? 1
+                                     : TICK_MILLISECONDS,
+                       0);
     else
         room->pausing = false;
 }
@@ -78,11 +83,23 @@ void waiting_room_enter(request_t *request)
 {
     waiting_room_t *room = request->coordinator->waiting_room;
     seat_t *seat = mem_alloc(1, sizeof *seat);
-    *seat = (seat_t){.request = request, .changes = room->changes};
+    *seat = (seat_t){request, request->worker.id, .changes = room->changes};
     TAILQ_INSERT_TAIL(&room->seats, seat, link);
     room->entries++;
     if (!uv_is_active((uv_handle_t *)&room->timer))
         uv_timer_start(&room->timer, on_timer, TICK_MILLISECONDS, 0);
+}
+
+void waiting_room_supersede(const request_t *request)
+{
+    waiting_room_t *room = request->coordinator->waiting_room;
+    for (seat_t *seat = TAILQ_FIRST(&room->seats); seat; seat = TAILQ_NEXT(seat, link)) {
+        if (seat->worker_id != request->worker.id)
+            continue;
+        seat->request->superseded = true;
+        seat->request->next.until = 0;
+        uv_timer_start(&room->timer, on_timer, 0, 0);
+    }
 }
 
 void waiting_room_open(coordinator_t *coordinator)

@@ -10,3 +10,6 @@ void waiting_room_close(coordinator_t *coordinator);
 
 /* For a request that has been parked. */
 void waiting_room_enter(request_t *request);
+
+/* Marks a waiting request of the same worker as superseded, and has it answered soon. */
+void waiting_room_supersede(const request_t *request);

@@ -131,7 +131,8 @@ int address_listen(const char *host_and_port, char **url, err_t *err)
     const char *colon = strrchr(host_and_port, ':');
     unsigned port = 0;
     if (!colon || !parse_small(&port, colon + 1, UINT16_MAX)) {
-        err_set(err, ERR_INPUT, "cannot listen on '%s': expected HOST:PORT, with a port up to 65535",
+        err_set(err, ERR_INPUT,
+                "cannot listen on '%s': expected HOST:PORT, with a port up to 65535",
                 host_and_port);
         return -1;
     }

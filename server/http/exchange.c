@@ -125,8 +125,8 @@ static bool close_body(exchange_t *exchange)
     if (exchange->route->body != BODY_JSON)
         return true;
     err_t err;
-    request->json = exchange->size ? message_parse(exchange->text, exchange->size, &err)
-                                   : json_object();
+    request->json =
+        exchange->size ? message_parse(exchange->text, exchange->size, &err) : json_object();
     free(exchange->text);
     exchange->text = NULL;
     return request->json || refuse_for(exchange, &err);

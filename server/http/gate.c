@@ -52,7 +52,8 @@ static bool find_route(exchange_t *exchange, const char *method)
     for (size_t i = 0; i < COUNT_OF(tables); i++) {
         for (const route_t *route = tables[i]; route->path; route++) {
             bool is_fallback = strchr(route->path, '*');
-            if (!path_matches(route->path, request->path, request->ids) || (is_fallback && *allowed))
+            if (!path_matches(route->path, request->path, request->ids) ||
+                (is_fallback && *allowed))
                 continue;
             if (strcmp(route->method, strcmp(method, "HEAD") == 0 ? "GET" : method) == 0) {
                 exchange->route = route;
@@ -142,7 +143,8 @@ static bool has_access(exchange_t *exchange)
     access_t access = exchange->route->access;
     if (access == ACCESS_PUBLIC)
         request->worker = (worker_t){0};
-    if (access == ACCESS_PUBLIC || (access == ACCESS_WORKER ? request->worker.id : request->is_operator))
+    if (access == ACCESS_PUBLIC ||
+        (access == ACCESS_WORKER ? request->worker.id : request->is_operator))
         return true;
     if (request->worker.id || request->is_operator)
         return refuse(exchange, 403,

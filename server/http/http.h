@@ -1,4 +1,5 @@
-/* The listener: libmicrohttpd on the coordinator's loop, with routing, limits and authentication. */
+/* The listener: libmicrohttpd on the coordinator's loop, with routing, limits and authentication.
+ */
 #pragma once
 
 #include "common/base/options.h"

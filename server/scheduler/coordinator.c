@@ -1,5 +1,6 @@
 /* Group commit. Steps pile up in one transaction while the loop has events to serve. Then one sync
- * covers them all, and only then is anyone told. The busier the coordinator, the larger the group. */
+ * covers them all, and only then is anyone told. The busier the coordinator, the larger the group.
+ */
 #include "server/scheduler/coordinator.h"
 
 #include "common/base/log.h"

@@ -9,7 +9,7 @@
 typedef struct {
     double unit_seconds;   /* the time that a unit is sized to take */
     double lease_seconds;  /* the shortest lease */
-    double longest_hold;  /* the longest that a worker may ask for */
+    double longest_hold;   /* the longest that a worker may ask for */
     double audit_share;    /* of strangers' accepted results that trusted workers test again */
     uint64_t own_digits;   /* the largest number that the coordinator tests or proves itself */
     uint64_t proof_digits; /* the smallest that gets a proof */
@@ -28,8 +28,8 @@ typedef struct coordinator {
     } counts; /* since the start, but for connections, which are those open now */
 
     struct waiting_room *waiting_room; /* private to server/api */
-    struct engine *engine;       /* private to coordinator.c */
-    struct scheduler *scheduler; /* private to the rest of this folder */
+    struct engine *engine;             /* private to coordinator.c */
+    struct scheduler *scheduler;       /* private to the rest of this folder */
 } coordinator_t;
 
 /* Needs `loop`, `store` and `policy`, the rest being zero. */

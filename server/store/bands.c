@@ -46,14 +46,13 @@ bool store_unready_band(store_t *store, int64_t range_id, band_row_t *band)
 int64_t store_hungry_range(store_t *store, int64_t count, int64_t many, double cost)
 {
     return sql_get_int(
-        store,
-        SQL("SELECT r.id FROM range r "
-            "LEFT JOIN tally t ON t.range_id = r.id AND t.state = 'waiting' "
-            "WHERE r.state = 'active' AND completed_at IS NULL AND NOT laid_out "
-            "AND (coalesce(count, 0) < ?1 OR (count < ?2 AND cost < ?3)) AND NOT EXISTS "
-            "(SELECT 1 FROM band INDEXED BY band_unready WHERE range_id = r.id "
-            "AND band.state <> 'testing') ORDER BY priority DESC, count",
-            count, many, cost));
+        store, SQL("SELECT r.id FROM range r "
+                   "LEFT JOIN tally t ON t.range_id = r.id AND t.state = 'waiting' "
+                   "WHERE r.state = 'active' AND completed_at IS NULL AND NOT laid_out "
+                   "AND (coalesce(count, 0) < ?1 OR (count < ?2 AND cost < ?3)) AND NOT EXISTS "
+                   "(SELECT 1 FROM band INDEXED BY band_unready WHERE range_id = r.id "
+                   "AND band.state <> 'testing') ORDER BY priority DESC, count",
+                   count, many, cost));
 }
 
 bool store_range_gap(store_t *store, int64_t range_id, uint64_t from, uint64_t *n_lo,
@@ -131,11 +130,11 @@ uint8_t *store_bitmap(store_t *store, int64_t band_id, size_t *size)
     return alive;
 }
 
-void store_add_tile(store_t *store, int64_t range_id, const tile_t *tile)
+int64_t store_add_tile(store_t *store, int64_t range_id, const tile_t *tile)
 {
-    sql_run(store, SQL("INSERT INTO tile (range_id, n_lo, n_hi, d_lo, d_hi) "
-                       "VALUES (?1, ?2, ?3, ?4, ?5)",
-                       range_id, tile->n_lo, tile->n_hi, tile->d_lo, tile->d_hi));
+    return sql_insert(store, SQL("INSERT INTO tile (range_id, n_lo, n_hi, d_lo, d_hi) "
+                                 "VALUES (?1, ?2, ?3, ?4, ?5)",
+                                 range_id, tile->n_lo, tile->n_hi, tile->d_lo, tile->d_hi));
 }
 
 size_t store_tiles_at(store_t *store, int64_t range_id, uint64_t n, tile_t *tiles)
@@ -147,9 +146,9 @@ size_t store_tiles_at(store_t *store, int64_t range_id, uint64_t n, tile_t *tile
                    "ORDER BY d_lo LIMIT ?3",
                    range_id, n, TILE_MAX_GROUPS));
     while (sql_next(row))
-        tiles[count++] = (tile_t){sql_int(row, 0), (uint64_t)sql_int(row, 1),
-                                  (uint64_t)sql_int(row, 2), (uint64_t)sql_int(row, 3),
-                                  (uint64_t)sql_int(row, 4)};
+        tiles[count++] =
+            (tile_t){sql_int(row, 0), (uint64_t)sql_int(row, 1), (uint64_t)sql_int(row, 2),
+                     (uint64_t)sql_int(row, 3), (uint64_t)sql_int(row, 4)};
     return count;
 }
 
@@ -163,11 +162,14 @@ void store_add_presieved(store_t *store, int64_t range_id, int64_t tile_id, int6
                        tile_id, count));
 }
 
-uint64_t store_depth_at(store_t *store, int64_t range_id, uint64_t n)
+uint64_t store_depth_of(store_t *store, int64_t range_id, int64_t number_id)
 {
-    return (uint64_t)sql_get_int(store, SQL("SELECT sieved_to FROM band WHERE range_id = ?1 "
-                                            "AND n_lo <= ?2 ORDER BY n_lo DESC",
-                                            range_id, n));
+    return (uint64_t)sql_get_int(
+        store, SQL("SELECT coalesce((SELECT b.sieved_to FROM band b WHERE b.range_id = ?1 "
+                   "AND b.n_lo <= c.n ORDER BY b.n_lo DESC), r.sieved_to) "
+                   "FROM range r, candidate c INDEXED BY candidate_by_number "
+                   "WHERE r.id = ?1 AND c.range_id = ?1 AND number_id = ?2",
+                   range_id, number_id));
 }
 
 bool store_band_waiting(store_t *store, int64_t band_id)

@@ -42,7 +42,7 @@ typedef struct {
     uint64_t n_lo, n_hi, d_lo, d_hi;
 } tile_t;
 
-void store_add_tile(store_t *store, int64_t range_id, const tile_t *tile);
+int64_t store_add_tile(store_t *store, int64_t range_id, const tile_t *tile);
 
 #define TILE_MAX_GROUPS 16 /* of d, side by side */
 
@@ -50,8 +50,8 @@ void store_add_tile(store_t *store, int64_t range_id, const tile_t *tile);
 size_t store_tiles_at(store_t *store, int64_t range_id, uint64_t n, tile_t *tiles);
 void store_add_presieved(store_t *store, int64_t range_id, int64_t tile_id, int64_t count);
 
-/* The depth to which the band that holds this n has been sieved; 0 if there is none. */
-uint64_t store_depth_at(store_t *store, int64_t range_id, uint64_t n);
+/* The depth to which a number has been sieved in a range. */
+uint64_t store_depth_of(store_t *store, int64_t range_id, int64_t number_id);
 
 /* Whether any of the band's candidates still waits for its test. */
 bool store_band_waiting(store_t *store, int64_t band_id);

@@ -8,14 +8,14 @@ void store_add_lease(store_t *store, lease_t *lease, const char *bundle)
 {
     const stretch_t *stretch = &lease->stretch;
     lease->id = sql_insert(
-        store, SQL("INSERT INTO lease (worker_id, range_id, kind, cost, hold, deadline, last_call, "
-                   "bundle, version, strikes, band_id, p_from, p_to, factors_expected) "
-                   "VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10, ?11, nullif(?12, 0), "
-                   "nullif(?13, 0), nullif(?14, 0))",
-                   lease->worker_id, lease->range_id, unit_kind_names[lease->kind], lease->cost,
-                   lease->hold, lease->deadline, lease->last_call, bundle, lease->version,
-                   lease->strikes, sql_id(stretch->band_id), stretch->from, stretch->to,
-                   lease->factors_expected));
+        store,
+        SQL("INSERT INTO lease (worker_id, range_id, kind, cost, hold, deadline, last_call, "
+            "bundle, version, strikes, band_id, p_from, p_to, factors_expected) "
+            "VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10, ?11, nullif(?12, 0), "
+            "nullif(?13, 0), nullif(?14, 0))",
+            lease->worker_id, lease->range_id, unit_kind_names[lease->kind], lease->cost,
+            lease->hold, lease->deadline, lease->last_call, bundle, lease->version, lease->strikes,
+            sql_id(stretch->band_id), stretch->from, stretch->to, lease->factors_expected));
 }
 
 bool store_lease(store_t *store, int64_t id, lease_t *lease)
@@ -67,8 +67,9 @@ size_t store_open_leases(store_t *store, int64_t worker_id, const char *bundle, 
 
 size_t store_overdue_leases(store_t *store, double clock, int64_t *ids, size_t most)
 {
-    return sql_get_ids(
-        store, SQL("SELECT id FROM lease WHERE state = 'open' AND deadline < ?1", clock), ids, most);
+    return sql_get_ids(store,
+                       SQL("SELECT id FROM lease WHERE state = 'open' AND deadline < ?1", clock),
+                       ids, most);
 }
 
 bool store_any_open_lease(store_t *store)
@@ -135,4 +136,21 @@ size_t store_open_items(store_t *store, int64_t lease_id, item_t *items)
         items[count++] = read_item(row);
     sql_done(row);
     return count;
+}
+
+bool store_items_wanted(store_t *store, int64_t lease_id)
+{
+    return sql_get_int(store,
+                       SQL("SELECT 1 FROM lease_item i JOIN number n ON n.id = number_id "
+                           "WHERE i.lease_id = ?1 AND NOT has_result AND (n.need = i.need "
+                           "OR (n.need IN ('test', 'check') AND i.need IN ('test', 'check')))"
+                           " AND (proof_id IS NULL "
+                           "OR EXISTS (SELECT 1 FROM proof WHERE id = proof_id))",
+                           lease_id));
+}
+
+bool store_lease_settles_doubt(store_t *store, int64_t lease_id)
+{
+    return sql_get_int(
+        store, SQL("SELECT 1 FROM lease_item WHERE lease_id = ?1 AND need = 'referee'", lease_id));
 }

@@ -61,3 +61,9 @@ bool store_item(store_t *store, int64_t lease_id, int64_t number_id, item_t *ite
 
 /* Fills `items`, which holds PROTOCOL_MAX_BATCH, with those that have no result. */
 size_t store_open_items(store_t *store, int64_t lease_id, item_t *items);
+
+/* Whether one of those numbers still needs what the lease is to do for it. */
+bool store_items_wanted(store_t *store, int64_t lease_id);
+
+/* Whether it is a referee's, which matters even once its range is closed. */
+bool store_lease_settles_doubt(store_t *store, int64_t lease_id);

@@ -78,8 +78,9 @@ bool store_migrate(store_t *store, err_t *err)
     for (; ok && store_migrations[version]; version++)
         ok = store_execute(store, store_migrations[version], err) ||
              err_prefix(err, "migration %" PRId64, version + 1);
-    char *finish = mem_printf("PRAGMA application_id = %d; PRAGMA user_version = %" PRId64
-                              "; COMMIT", APPLICATION_ID, version);
+    char *finish =
+        mem_printf("PRAGMA application_id = %d; PRAGMA user_version = %" PRId64 "; COMMIT",
+                   APPLICATION_ID, version);
     ok = ok && store_execute(store, finish, err);
     free(finish);
     return ok;

@@ -2,8 +2,8 @@
 
 #include "server/store/sql.h"
 
-const char *const number_state_names[] = {"waiting",  "testing", "factored", "composite", "verified",
-                                          "reported", "prime",   "aside",    NULL};
+const char *const number_state_names[] = {
+    "waiting", "testing", "factored", "composite", "verified", "reported", "prime", "aside", NULL};
 const char *const need_names[] = {"",        "test",    "check", "fold", "certify",
                                   "confirm", "referee", "audit", NULL};
 
@@ -107,16 +107,15 @@ static void peek_part(store_t *store, const batch_query_t *query, int64_t lo, in
                       batch_t *batch)
 {
     row_t *row = sql_query(
-        store,
-        SQL("SELECT id, digits, cost, n, failures, length(expression), CASE ?2 "
-            "WHEN 'check' THEN EXISTS (SELECT 1 FROM result r WHERE r.number_id = x.id "
-            "AND participant_id = ?5 AND r.state <> 'void') "
-            "WHEN 'certify' THEN EXISTS (SELECT 1 FROM proof p JOIN failed_certificate "
-            "ON proof_id = p.id WHERE p.number_id = x.id AND participant_id = ?5) END "
-            "FROM candidate c CROSS JOIN number x ON id = number_id "
-            "WHERE range_id = ?1 AND queue = ?2 AND c.tested_by BETWEEN ?3 AND ?4 "
-            "ORDER BY c.tested_by, n",
-            query->range_id, need_names[query->need], lo, hi, query->participant_id));
+        store, SQL("SELECT id, digits, cost, n, failures, length(expression), CASE ?2 "
+                   "WHEN 'check' THEN EXISTS (SELECT 1 FROM result r WHERE r.number_id = x.id "
+                   "AND participant_id = ?5 AND r.state <> 'void') "
+                   "WHEN 'certify' THEN EXISTS (SELECT 1 FROM proof p JOIN failed_certificate "
+                   "ON proof_id = p.id WHERE p.number_id = x.id AND participant_id = ?5) END "
+                   "FROM candidate c CROSS JOIN number x ON id = number_id "
+                   "WHERE range_id = ?1 AND queue = ?2 AND c.tested_by BETWEEN ?3 AND ?4 "
+                   "ORDER BY c.tested_by, n",
+                   query->range_id, need_names[query->need], lo, hi, query->participant_id));
     int64_t bytes = 0, misfits = 0;
     while (batch->count < query->most && misfits < MISFITS && sql_next(row)) {
         int64_t id = sql_int(row, 0);

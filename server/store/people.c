@@ -16,7 +16,8 @@ secret_hash_t store_hash_secret(const char *secret)
 }
 
 /* Hashes may be compared in variable time: that tells nothing about a secret. */
-#define HASH_OF(secret) sql_blob((secret_hash_t[]){store_hash_secret(secret)}, sizeof(secret_hash_t))
+#define HASH_OF(secret)                                                                            \
+    sql_blob((secret_hash_t[]){store_hash_secret(secret)}, sizeof(secret_hash_t))
 
 bool store_has_operator(store_t *store)
 {
@@ -181,8 +182,16 @@ void store_add_credit(store_t *store, int64_t participant_id, double credit, int
 
 void store_halve_standing(store_t *store, int64_t participant_id)
 {
-    sql_run(store, SQL("UPDATE participant SET standing = standing / 2 WHERE id = ?1",
-                       participant_id));
+    sql_run(store,
+            SQL("UPDATE participant SET standing = standing / 2 WHERE id = ?1", participant_id));
+}
+
+bool store_count_bad_proof(store_t *store, int64_t participant_id)
+{
+    return sql_get_int(store,
+                       SQL("UPDATE participant SET bad_proofs = bad_proofs + 1 WHERE id = ?1 "
+                           "RETURNING bad_proofs > 2 + tests / 100",
+                           participant_id));
 }
 
 bool store_catch(store_t *store, int64_t participant_id, const char *reason)

@@ -69,6 +69,9 @@ void store_add_credit(store_t *store, int64_t participant_id, double credit, int
 
 void store_halve_standing(store_t *store, int64_t participant_id);
 
+/* Counts one. True if they are now too many to put down to chance. */
+bool store_count_bad_proof(store_t *store, int64_t participant_id);
+
 /* Marks the participant, and distrusts its workers. False if it was caught before. */
 bool store_catch(store_t *store, int64_t participant_id, const char *reason);
 

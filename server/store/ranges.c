@@ -89,8 +89,11 @@ json_t *store_range_primes_json(store_t *store, int64_t id, int64_t after, int64
 
 void store_open_list(store_t *store, int64_t id, bool paused)
 {
-    sql_run(store, SQL("UPDATE range SET state = ?2, laid_out = 1 WHERE id = ?1", id,
-                       paused ? "paused" : "active"));
+    sql_run(store,
+            SQL("UPDATE range SET laid_out = 1, state = iif(stop_at_prime AND EXISTS (SELECT 1 "
+                "FROM tally t WHERE range_id = ?1 AND t.state = 'prime' AND count), "
+                "'stopped', ?2) WHERE id = ?1",
+                id, paused ? "paused" : "active"));
 }
 
 /* An abandoned list is one that is loading, with nothing more to come. */
@@ -120,7 +123,8 @@ offer_t *store_offers(store_t *store, const worker_t *worker, int64_t only_range
     "SELECT id, form, verify, sieved_to, laid_out, stop_at_prime AND EXISTS "                      \
     "(SELECT 1 FROM tally WHERE range_id = id AND tally.state = 'reported' AND count), "           \
     "state = 'active' AND completed_at IS NULL AND (NOT assigned OR EXISTS (SELECT 1 FROM "        \
-    "assignment WHERE range_id = id AND (worker_id = ?1 OR team_id = ?2))) AS open "               \
+    "assignment WHERE range_id = id AND (worker_id = ?1 OR team_id = ?2))) AS open, "              \
+    "state <> 'active' "                                                                           \
     "FROM range WHERE ?3 IN (0, id) AND " which                                                    \
     " ORDER BY open DESC, assigned DESC, priority DESC, served, id"
     row_t *row = sql_query(
@@ -139,7 +143,8 @@ offer_t *store_offers(store_t *store, const worker_t *worker, int64_t only_range
                                    .sieved_to = (uint64_t)sql_int(row, 3),
                                    .laid_out = sql_int(row, 4),
                                    .only_confirmations = sql_int(row, 5),
-                                   .only_trusted_work = !sql_int(row, 6)};
+                                   .only_trusted_work = !sql_int(row, 6),
+                                   .closed = sql_int(row, 7)};
         sql_copy(row, 1, offers[*count].form, sizeof offers->form);
     }
     return offers;
@@ -174,6 +179,13 @@ void store_stop_ranges_at(store_t *store, int64_t number_id)
                        "WHERE id IN (SELECT range_id FROM candidate WHERE number_id = ?1) "
                        "AND stop_at_prime AND state IN ('active', 'paused')",
                        number_id));
+}
+
+void store_stop_range(store_t *store, int64_t range_id)
+{
+    sql_run(store, SQL("UPDATE range SET state = 'stopped' WHERE id = ?1 AND stop_at_prime "
+                       "AND state IN ('active', 'paused')",
+                       range_id));
 }
 
 void store_add_activity(store_t *store, int64_t range_id, int64_t tests, int64_t factors,

@@ -57,9 +57,11 @@ typedef struct {
     char form[32];
     verify_t verify;
     uint64_t sieved_to;
-    bool only_trusted_work; /* it is complete, stopped, or for others: confirmations and audits */
+    bool only_trusted_work;  /* it is complete, stopped, or for others: confirmations and audits */
     bool only_confirmations; /* it is to stop at a prime, and one is reported */
+    bool closed;             /* it is cancelled or stopped, so not even audits */
     bool laid_out;
+    unsigned queues; /* left 0, for the caller to keep store_queues in */
 } offer_t;
 
 /* The ranges that the worker may work on, best first. Free the array. */
@@ -75,6 +77,9 @@ int64_t store_complete_a_range(store_t *store);
 
 /* Stops the ranges that hold this number and wait for a prime. */
 void store_stop_ranges_at(store_t *store, int64_t number_id);
+
+/* The same for one range, into which a known prime is being laid out. */
+void store_stop_range(store_t *store, int64_t range_id);
 
 void store_add_activity(store_t *store, int64_t range_id, int64_t tests, int64_t factors,
                         double cost);

@@ -12,14 +12,14 @@ static const char *const state_names[] = {"pending", "accepted", "wrong", "void"
 void store_add_result(store_t *store, int64_t number_id, const source_t *source,
                       const unit_result_t *result)
 {
-    sql_run(store, SQL("INSERT INTO result (number_id, lease_id, worker_id, participant_id, "
-                       "origin, trusted, proved, version, verdict, res64, method, q, seconds) "
-                       "VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, upper(?10), ?11, ?12, ?13)",
-                       number_id, sql_id(source->lease_id), sql_id(source->worker_id),
-                       sql_id(source->participant_id), origin_names[source->origin],
-                       source->trusted, source->proved, source->version,
-                       claim_verdict_names[result->verdict], result->res64, result->method,
-                       sql_id(result->q), result->seconds));
+    sql_run(store,
+            SQL("INSERT INTO result (number_id, lease_id, worker_id, participant_id, "
+                "origin, trusted, proved, version, verdict, res64, method, q, seconds) "
+                "VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, upper(?10), ?11, ?12, ?13)",
+                number_id, sql_id(source->lease_id), sql_id(source->worker_id),
+                sql_id(source->participant_id), origin_names[source->origin], source->trusted,
+                source->proved, source->version, claim_verdict_names[result->verdict],
+                result->res64, result->method, sql_id(result->q), result->seconds));
 }
 
 #define SELECT_RESULT                                                                              \
@@ -44,8 +44,9 @@ static void read_result(row_t *row, result_row_t *result)
 result_row_t *store_results(store_t *store, int64_t number_id, size_t *count)
 {
     result_row_t *results = NULL;
-    row_t *row = sql_query(
-        store, SQL(SELECT_RESULT "WHERE number_id = ?1 AND state <> 'void' ORDER BY id", number_id));
+    row_t *row =
+        sql_query(store, SQL(SELECT_RESULT "WHERE number_id = ?1 AND state <> 'void' ORDER BY id",
+                             number_id));
     for (*count = 0; sql_next(row); ++*count) {
         results = mem_resize(results, *count + 1, sizeof *results);
         read_result(row, &results[*count]);
@@ -79,14 +80,15 @@ char *store_prime_method(store_t *store, int64_t number_id)
 bool store_list_prime(store_t *store, int64_t number_id, int64_t claim, int64_t confirmation)
 {
     bool news = sql_run(
-        store, SQL("INSERT INTO prime (number_id, digits, state, verdict, public, method, q, "
-                   "res64, seconds, finder_id, found_at) "
-                   "SELECT n.id, digits, 'reported', verdict, NOT EXISTS (SELECT 1 FROM candidate c "
-                   "JOIN range ON range.id = range_id WHERE c.number_id = ?1 AND private_primes), "
-                   "method, q, r.res64, seconds, participant_id, reported_at "
-                   "FROM result r JOIN number n ON n.id = r.number_id WHERE r.id = ?2 "
-                   "AND NOT EXISTS (SELECT 1 FROM prime WHERE number_id = ?1)",
-                   number_id, claim));
+        store,
+        SQL("INSERT INTO prime (number_id, digits, state, verdict, public, method, q, "
+            "res64, seconds, finder_id, found_at) "
+            "SELECT n.id, digits, 'reported', verdict, NOT EXISTS (SELECT 1 FROM candidate c "
+            "JOIN range ON range.id = range_id WHERE c.number_id = ?1 AND private_primes), "
+            "method, q, r.res64, seconds, participant_id, reported_at "
+            "FROM result r JOIN number n ON n.id = r.number_id WHERE r.id = ?2 "
+            "AND NOT EXISTS (SELECT 1 FROM prime WHERE number_id = ?1)",
+            number_id, claim));
     if (!confirmation) {
         sql_run(store, SQL("UPDATE prime SET state = 'reported', confirm_method = NULL, "
                            "confirmer_id = NULL, confirmed_at = NULL WHERE number_id = ?1",
@@ -94,14 +96,15 @@ bool store_list_prime(store_t *store, int64_t number_id, int64_t claim, int64_t 
         return news;
     }
     /* The trusted proof decides between prime and probable prime. */
-    return sql_run(store, SQL("UPDATE prime SET state = 'confirmed', public = 1, "
-                              "verdict = r.verdict, "
-                              "method = iif(prime.verdict = r.verdict, prime.method, r.method), "
-                              "q = iif(prime.verdict = r.verdict, prime.q, r.q), "
-                              "confirm_method = r.method, confirmer_id = r.participant_id, "
-                              "confirmed_at = r.reported_at FROM result r "
-                              "WHERE prime.number_id = ?1 AND r.id = ?2 AND prime.state = 'reported'",
-                              number_id, confirmation));
+    return sql_run(store,
+                   SQL("UPDATE prime SET state = 'confirmed', public = 1, "
+                       "verdict = r.verdict, "
+                       "method = iif(prime.verdict = r.verdict, prime.method, r.method), "
+                       "q = iif(prime.verdict = r.verdict, prime.q, r.q), "
+                       "confirm_method = r.method, confirmer_id = r.participant_id, "
+                       "confirmed_at = r.reported_at FROM result r "
+                       "WHERE prime.number_id = ?1 AND r.id = ?2 AND prime.state = 'reported'",
+                       number_id, confirmation));
 }
 
 bool store_unlist_prime(store_t *store, int64_t number_id)

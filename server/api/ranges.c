@@ -1,0 +1,120 @@
+#include "server/api/ranges.h"
+
+#include "common/base/memory.h"
+#include "common/base/value.h"
+#include "server/scheduler/layout.h"
+
+#include <stdlib.h>
+
+#define MAX_PRIORITY 1000000
+#define PRIMES_IN_A_REPLY 1000
+
+static bool set_parameter(range_t *range, const char *name, json_t *value, err_t *err)
+{
+    if (!value || json_is_null(value))
+        return true;
+    if (json_is_string(value))
+        return range_set(range, name, json_string_value(value), err);
+    if (!json_is_integer(value))
+        return err_set(err, ERR_INPUT, "%s must be a string or a whole number", name);
+    char *text = mem_printf("%" JSON_INTEGER_FORMAT, json_integer_value(value));
+    bool ok = range_set(range, name, text, err);
+    free(text);
+    return ok;
+}
+
+bool api_read_range(range_t *range, json_t *json, err_t *err)
+{
+    range_init(range);
+    const char *text = json_string_value(json_object_get(json, "range"));
+    if (text)
+        return range_parse(range, text, err);
+    for (const char *const *name = RANGE_PARAMETERS; *name; name++)
+        if (!set_parameter(range, *name, json_object_get(json, *name), err))
+            return false;
+    return range_finish(range, err);
+}
+
+bool api_read_range_options(range_options_t *options, const request_t *request, json_t *json,
+                            err_t *err)
+{
+    const char *verify = verify_names[VERIFY_PROOF];
+    json_int_t priority = 0;
+    int stop = false, private = request->coordinator->policy.private_primes, paused = false, mode;
+    json_error_t error;
+    if (json_unpack_ex(json, &error, 0, "{s?s s?I s?b s?b s?b}", "verify", &verify, "priority",
+                       &priority, "stop_at_prime", &stop, "private_primes", &private, "paused",
+                       &paused) != 0)
+        return err_set(err, ERR_INPUT,
+                       "verify is a string, priority a whole number, and the others true or "
+                       "false: %s",
+                       error.text);
+    if (!value_parse_choice(&mode, verify, verify_names, err))
+        return err_prefix(err, "verify");
+    if (priority < -MAX_PRIORITY || priority > MAX_PRIORITY)
+        return err_set(err, ERR_INPUT, "priority must be from -%d to %d", MAX_PRIORITY,
+                       MAX_PRIORITY);
+    *options = (range_options_t){(verify_t)mode, priority, stop, private, paused};
+    return true;
+}
+
+static json_t *find_range(request_t *request, int64_t id, err_t *err)
+{
+    json_t *range = store_range_json(request->store, id);
+    if (!range)
+        request_refuse(request, 404, err, "there is no such range");
+    return range;
+}
+
+bool api_reply_range(request_t *request, unsigned status, int64_t id, err_t *err)
+{
+    json_t *range = find_range(request, id, err);
+    return range && request_reply(request, status, range);
+}
+
+/* The same range again is no new range, so a command that lost its answer can be repeated. */
+static bool add_range(request_t *request, err_t *err)
+{
+    range_t range;
+    range_options_t options;
+    bool ok = api_read_range(&range, request->json, err) &&
+              api_read_range_options(&options, request, request->json, err);
+    if (ok) {
+        char *spec = range_text(&range);
+        int64_t id = store_range_by_spec(request->store, spec);
+        unsigned status = id ? 200 : 201;
+        free(spec);
+        if (!id)
+            id = layout_add_range(request->coordinator, &range, 0, &options);
+        ok = api_reply_range(request, status, id, err);
+    }
+    range_clear(&range);
+    return ok;
+}
+
+static bool list_ranges(request_t *request, err_t *err)
+{
+    (void)err;
+    return request_reply(request, 200,
+                         json_pack("{so}", "ranges", store_ranges_json(request->store)));
+}
+
+static bool show_range(request_t *request, err_t *err)
+{
+    int64_t id = request->ids[0], after = 0;
+    if (!request_query_int(request, "after", 0, INT64_MAX, &after, err))
+        return false;
+    json_t *range = find_range(request, id, err);
+    if (!range)
+        return false;
+    json_object_set_new(range, "primes",
+                        store_range_primes_json(request->store, id, after, PRIMES_IN_A_REPLY));
+    return request_reply(request, 200, range);
+}
+
+const route_t range_routes[] = {
+    {"POST", "/api/v1/ranges", ACCESS_OPERATOR, BODY_JSON, add_range},
+    {"GET", "/api/v1/ranges", ACCESS_OPERATOR, BODY_NONE, list_ranges},
+    {"GET", "/api/v1/ranges/{id}", ACCESS_OPERATOR, BODY_NONE, show_range},
+    {0},
+};

@@ -1,0 +1,17 @@
+/* What the routes that take a range share. */
+#pragma once
+
+#include "common/number/range.h"
+#include "server/api/request.h"
+#include "server/store/ranges.h"
+
+/* Reads "range", as range_text writes it, or else the parameters one by one as strings or whole
+ * numbers. range_clear is due even after a failure. */
+bool api_read_range(range_t *range, json_t *json, err_t *err);
+
+/* Reads "verify", "priority", "stop_at_prime", "private_primes" and "paused", all optional. */
+bool api_read_range_options(range_options_t *options, const request_t *request, json_t *json,
+                            err_t *err);
+
+/* Answers with the range's object, or with 404. */
+bool api_reply_range(request_t *request, unsigned status, int64_t id, err_t *err);

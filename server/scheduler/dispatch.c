@@ -1,0 +1,378 @@
+/* Which unit comes next. */
+#include "server/scheduler/layout.h"
+#include "server/scheduler/state.h"
+#include "server/scheduler/work.h"
+
+#include "common/base/memory.h"
+#include "common/proof/proof.h"
+
+#include <math.h>
+#include <sodium.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* A worker that has not been timed is taken to be slow, and starts with a short unit. */
+#define ASSUMED_SPEED 0.25
+#define FIRST_UNIT_SECONDS 20
+
+/* A batch takes at most this share of what is left for each thread, so that batches shrink towards
+ * the end of a range and no thread is left with a long one. But below the least cost, a unit would
+ * be mostly its own paperwork. */
+#define TAIL_SHARE 0.25
+#define LEAST_BATCH_SECONDS 0.01
+
+/* A lease lasts this many times the unit's expected time, so that a night's sleep does not cost a
+ * volunteer a long test. Heartbeats can stretch it to this many times that, and no further. */
+#define HOLD_FACTOR 10
+#define LAST_CALL_FACTOR 4
+
+#define HEARTBEATS_PER_HOLD 4
+#define LONGEST_HEARTBEAT_SECONDS 900
+
+/* One request stops at this many candidates or bytes, and the worker asks again. */
+#define REPLY_CANDIDATES 1024
+#define REPLY_BYTES (8 << 20)
+
+#define RETRY_SECONDS 30
+
+/* For how long after it last asked a trusted worker is counted on to ask again. */
+#define TRUSTED_PATIENCE_SECONDS 120
+
+typedef struct {
+    coordinator_t *coordinator;
+    store_t *store;
+    const worker_t *worker;
+    const lease_request_t *request;
+    lease_reply_t *reply;
+    double speed, budget; /* the cost that a unit should have */
+    size_t candidates, bytes;
+    bool probing; /* only finding out whether there is a unit */
+} dispatch_t;
+
+static bool lists(const message_texts_t *list, const char *text)
+{
+    for (size_t i = 0; i < list->count; i++)
+        if (strcmp(list->items[i], text) == 0)
+            return true;
+    return false;
+}
+
+static bool can_do(const dispatch_t *dispatch, unit_kind_t kind)
+{
+    return lists(&dispatch->request->kinds, unit_kind_names[kind]);
+}
+
+static bool has_room(const dispatch_t *dispatch)
+{
+    return dispatch->reply->units.count < PROTOCOL_MAX_UNITS &&
+           dispatch->candidates < REPLY_CANDIDATES && dispatch->bytes < REPLY_BYTES;
+}
+
+static void fill_sieve_unit(dispatch_t *dispatch, const lease_t *lease, unit_t *unit)
+{
+    band_row_t band;
+    range_t range;
+    if (!store_band(dispatch->store, lease->stretch.band_id, &band) ||
+        !layout_load_range(dispatch->store, lease->range_id, &band, &range))
+        return;
+    unit->range = range_text(&range);
+    unit->from = lease->stretch.from;
+    unit->to = lease->stretch.to;
+    unit->alive.items = store_bitmap(dispatch->store, band.id, &unit->alive.count);
+    dispatch->bytes += unit->alive.count + strlen(unit->range);
+    range_clear(&range);
+}
+
+static void fill_candidates(dispatch_t *dispatch, const lease_t *lease, unit_t *unit)
+{
+    item_t items[PROTOCOL_MAX_BATCH];
+    size_t count = store_open_items(dispatch->store, lease->id, items);
+    unit->candidates.items = mem_alloc(count + 1, sizeof *unit->candidates.items);
+    unit->candidates.count = count;
+    for (size_t i = 0; i < count; i++) {
+        unit_candidate_t *candidate = &unit->candidates.items[i];
+        candidate->id = items[i].number_id;
+        candidate->number = store_expression(dispatch->store, candidate->id);
+        candidate->proof_depth = items[i].proof_depth;
+        if (lease->kind == UNIT_CONFIRM)
+            candidate->method = store_prime_method(dispatch->store, candidate->id);
+        if (lease->kind == UNIT_CERTIFICATE)
+            candidate->claim.items =
+                store_proof_data(dispatch->store, items[i].proof_id, &candidate->claim.count);
+        dispatch->bytes +=
+            candidate->claim.count + (candidate->number ? strlen(candidate->number) : 0);
+    }
+    dispatch->candidates += count;
+    if (lease->kind == UNIT_TEST && count > 0)
+        unit->sieved_to = store_depth_of(dispatch->store, lease->range_id, items[0].number_id);
+}
+
+static void send_unit(dispatch_t *dispatch, const lease_t *lease)
+{
+    lease_reply_t *reply = dispatch->reply;
+    reply->units.items = mem_resize(reply->units.items, reply->units.count + 1, sizeof(unit_t));
+    unit_t *unit = &reply->units.items[reply->units.count++];
+    *unit = (unit_t){
+        .lease = lease->id,
+        .kind = lease->kind,
+        .seconds = lease->cost / dispatch->speed,
+        .hold = lease->hold,
+        .heartbeat = fmin(lease->hold / HEARTBEATS_PER_HOLD, LONGEST_HEARTBEAT_SECONDS),
+    };
+    if (lease->kind == UNIT_SIEVE)
+        fill_sieve_unit(dispatch, lease, unit);
+    else
+        fill_candidates(dispatch, lease, unit);
+}
+
+static int compare_ids(const void *a, const void *b)
+{
+    return (*(const int64_t *)a > *(const int64_t *)b) -
+           (*(const int64_t *)a < *(const int64_t *)b);
+}
+
+/* Sends again the leases that the worker should have and does not. Returns how many it has then. */
+static size_t resend_lost(dispatch_t *dispatch)
+{
+    const message_ids_t *held = &dispatch->request->held;
+    int64_t *open = mem_resize(NULL, PROTOCOL_MAX_HELD, sizeof *open);
+    size_t count = store_open_leases(dispatch->store, dispatch->worker->id,
+                                     dispatch->request->bundle, open, PROTOCOL_MAX_HELD);
+    if (held->count > 0)
+        qsort(held->items, held->count, sizeof *held->items, compare_ids);
+    size_t kept = count;
+    for (size_t i = 0; i < count && has_room(dispatch); i++) {
+        lease_t lease;
+        if ((held->count > 0 &&
+             bsearch(&open[i], held->items, held->count, sizeof *held->items, compare_ids)) ||
+            !store_lease(dispatch->store, open[i], &lease))
+            continue;
+        bool elsewhere = dispatch->request->range && lease.range_id != dispatch->request->range;
+        if (elsewhere || !leases_wanted(dispatch->coordinator, &lease)) {
+            leases_end(dispatch->coordinator, &lease, LEASE_RELEASED, NULL);
+            kept--;
+            continue;
+        }
+        leases_extend(dispatch->coordinator, &lease);
+        send_unit(dispatch, &lease);
+    }
+    free(open);
+    return kept;
+}
+
+/* Takes a lease with its kind and cost, and its stretch if it has one. */
+static void open_lease(dispatch_t *dispatch, const offer_t *offer, lease_t *lease)
+{
+    const policy_t *policy = &dispatch->coordinator->policy;
+    double now = coordinator_clock(dispatch->coordinator);
+    double natural = policy->lease_seconds + HOLD_FACTOR * lease->cost / dispatch->speed;
+    lease->worker_id = dispatch->worker->id;
+    lease->range_id = offer->id;
+    lease->strikes = dispatch->worker->strikes;
+    lease->hold = fmax(natural, fmin(dispatch->request->hold, policy->longest_hold));
+    lease->deadline = now + lease->hold;
+    lease->last_call = lease->deadline + (LAST_CALL_FACTOR - 1) * natural;
+    snprintf(lease->version, sizeof lease->version, "%s", dispatch->request->version);
+    store_add_lease(dispatch->store, lease, dispatch->request->bundle);
+    store_add_served(dispatch->store, offer->id, lease->cost);
+    dispatch->coordinator->counts.leases++;
+}
+
+static bool grant_stretch(dispatch_t *dispatch, const offer_t *offer, lease_t *lease)
+{
+    if (dispatch->probing)
+        return true;
+    open_lease(dispatch, offer, lease);
+    store_lease_stretch(dispatch->store, &lease->stretch, lease->id);
+    send_unit(dispatch, lease);
+    return true;
+}
+
+static int64_t proof_depth_for(const dispatch_t *dispatch, const offer_t *offer, uint64_t digits)
+{
+    if (offer->verify != VERIFY_PROOF || dispatch->worker->trusted ||
+        digits < dispatch->coordinator->policy.proof_digits)
+        return 0;
+    int depth = proof_depth(digits);
+    while (depth > 0 && proof_size_limit(digits, depth) > PROTOCOL_MAX_PROOF)
+        depth--;
+    return depth;
+}
+
+static double batch_budget(dispatch_t *dispatch, const offer_t *offer, need_t need)
+{
+    double left =
+        store_range_cost(dispatch->store, offer->id,
+                         number_state_names[need == NEED_TEST ? STATE_WAITING : STATE_COMPOSITE]);
+    int64_t threads = scheduler_crowd(dispatch->coordinator).threads;
+    if (threads < dispatch->request->threads)
+        threads = dispatch->request->threads;
+    return fmin(dispatch->budget, fmax(left * TAIL_SHARE / (double)threads, LEAST_BATCH_SECONDS));
+}
+
+static bool grant_batch(dispatch_t *dispatch, const offer_t *offer, need_t need, uint64_t n_limit)
+{
+    unit_kind_t kind = need == NEED_CONFIRM   ? UNIT_CONFIRM
+                       : need == NEED_CERTIFY ? UNIT_CERTIFICATE
+                                              : UNIT_TEST;
+    if (!(offer->queues & 1U << need) || !can_do(dispatch, kind))
+        return false;
+    batch_query_t query = {.range_id = offer->id,
+                           .need = need,
+                           .participant_id = dispatch->worker->participant_id,
+                           .n_limit = n_limit,
+                           .max_digits = (uint64_t)dispatch->request->max_digits,
+                           .budget = batch_budget(dispatch, offer, need),
+                           .alone_from = FAILURE_POINTS,
+                           .most = kind == UNIT_CERTIFICATE ? 1 : PROTOCOL_MAX_BATCH};
+    batch_t batch;
+    proof_row_t proof = {0};
+    if (!store_peek_batch(dispatch->store, &query, &batch) ||
+        (need == NEED_CERTIFY &&
+         !store_pending_proof(dispatch->store, batch.numbers[0].id, &proof)))
+        return false;
+    if (dispatch->probing)
+        return true;
+    lease_t lease = {.kind = kind, .cost = proof.id ? proof.cost : batch.cost};
+    open_lease(dispatch, offer, &lease);
+    for (size_t i = 0; i < batch.count; i++) {
+        item_t item = {batch.numbers[i].id, need, .proof_id = proof.id};
+        if (kind == UNIT_TEST)
+            item.proof_depth = proof_depth_for(dispatch, offer, batch.numbers[i].digits);
+        store_take_number(dispatch->store, item.number_id, need, lease.id);
+        store_save_item(dispatch->store, lease.id, &item);
+    }
+    send_unit(dispatch, &lease);
+    return true;
+}
+
+static bool grant_any(dispatch_t *dispatch, const offer_t *offer, need_t need)
+{
+    return grant_batch(dispatch, offer, need, UINT64_MAX);
+}
+
+/* The bands in order of n: each is sieved, and then tested. */
+static bool grant_search(dispatch_t *dispatch, const offer_t *offer)
+{
+    bool sieves = can_do(dispatch, UNIT_SIEVE);
+    lease_t lease = {0};
+    if (sieves && sieving_plan_returned(dispatch->coordinator, offer->id, &lease))
+        return grant_stretch(dispatch, offer, &lease);
+    band_row_t band;
+    while (store_unready_band(dispatch->store, offer->id, &band)) {
+        if (grant_batch(dispatch, offer, NEED_TEST, band.n_lo))
+            return true;
+        if (!band.sieving)
+            return false;
+        if (sieving_plan(dispatch->coordinator, &band, dispatch->budget, &lease))
+            return sieves && grant_stretch(dispatch, offer, &lease);
+        store_end_sieving(dispatch->store, band.id);
+        scheduler_changed(dispatch->coordinator);
+    }
+    return grant_any(dispatch, offer, NEED_TEST);
+}
+
+static bool grant_from(dispatch_t *dispatch, offer_t *offer)
+{
+    offer->queues = store_queues(dispatch->store, offer->id);
+    bool trusted = dispatch->worker->trusted;
+    if (trusted &&
+        (grant_any(dispatch, offer, NEED_CONFIRM) || grant_any(dispatch, offer, NEED_REFEREE)))
+        return true;
+    if (trusted && !offer->closed && grant_any(dispatch, offer, NEED_AUDIT))
+        return true;
+    if (offer->only_trusted_work || offer->only_confirmations)
+        return false;
+    if (grant_any(dispatch, offer, NEED_CERTIFY))
+        return true;
+    /* Checks and the search take turns, so that neither holds the other up. */
+    bool checks_first = offer->queues & 1U << NEED_CHECK && randombytes_uniform(2);
+    return (checks_first && grant_any(dispatch, offer, NEED_CHECK)) ||
+           grant_search(dispatch, offer) ||
+           (!checks_first && grant_any(dispatch, offer, NEED_CHECK));
+}
+
+/* Whether a range with no unit for this worker now may have one later. */
+static bool has_more_to_come(dispatch_t *dispatch, const offer_t *offer)
+{
+    band_row_t band;
+    if (offer->only_trusted_work)
+        return false;
+    if (store_range_busy(dispatch->store, offer->id))
+        return true;
+    if (offer->only_confirmations)
+        return false;
+    return store_unready_band(dispatch->store, offer->id, &band)
+               ? !band.sieving
+               : !offer->laid_out && !(offer->queues & 1U << NEED_TEST);
+}
+
+/* Gives one unit if there is one. If not, sets the reply's `idle`. */
+static bool grant_one(dispatch_t *dispatch)
+{
+    size_t count;
+    offer_t *offers =
+        store_offers(dispatch->store, dispatch->worker, dispatch->request->range, &count);
+    bool granted = false, more = false;
+    for (size_t i = 0; i < count && !granted; i++) {
+        if (!lists(&dispatch->request->forms, offers[i].form))
+            continue;
+        granted = grant_from(dispatch, &offers[i]);
+        more = more || (!granted && has_more_to_come(dispatch, &offers[i]));
+    }
+    free(offers);
+    dispatch->reply->idle = !granted && !more && dispatch->reply->units.count == 0 &&
+                            !own_work_pending(dispatch->coordinator) &&
+                            !store_recall_pending(dispatch->store);
+    return granted;
+}
+
+/* How many more leases the worker may take. Accepted work raises its participant's allowance. */
+static int64_t allowance(const dispatch_t *dispatch, size_t held)
+{
+    const worker_t *worker = dispatch->worker;
+    if (coordinator_clock(dispatch->coordinator) < worker->benched_until)
+        return 0;
+    int64_t own = (worker->strikes >= 2 ? 1 : PROTOCOL_MAX_HELD / 2) - (int64_t)held;
+    if (worker->trusted)
+        return own;
+    int64_t shared = dispatch->coordinator->policy.newcomer_leases + worker->standing -
+                     store_count_leases(dispatch->store, worker->participant_id);
+    return own < shared ? own : shared;
+}
+
+static double unit_seconds(const dispatch_t *dispatch)
+{
+    const lease_request_t *request = dispatch->request;
+    double seconds = dispatch->coordinator->policy.unit_seconds;
+    if (request->seconds > 0)
+        seconds =
+            dispatch->worker->trusted ? request->seconds : fmin(request->seconds, seconds * 6);
+    return dispatch->worker->speed > 0 || request->bundle ? seconds
+                                                          : fmin(seconds, FIRST_UNIT_SECONDS);
+}
+
+void work_lease(coordinator_t *coordinator, const worker_t *worker, const lease_request_t *request,
+                lease_reply_t *reply)
+{
+    *reply = (lease_reply_t){0};
+    dispatch_t dispatch = {coordinator, coordinator->store, worker, request, .reply = reply};
+    dispatch.speed = worker->speed > 0 ? worker->speed : ASSUMED_SPEED;
+    dispatch.budget = unit_seconds(&dispatch) * dispatch.speed;
+    double now = coordinator_clock(coordinator);
+    if (worker->trusted && can_do(&dispatch, UNIT_CONFIRM) && !request->bundle)
+        coordinator->scheduler->trusted_until = now + TRUSTED_PATIENCE_SECONDS;
+
+    int64_t allowed = allowance(&dispatch, resend_lost(&dispatch));
+    int64_t wanted = request->want - (int64_t)reply->units.count;
+    dispatch.probing = allowed <= 0 || wanted <= 0;
+    if (dispatch.probing && reply->units.count == 0)
+        grant_one(&dispatch);
+    for (; allowed > 0 && wanted > 0 && has_room(&dispatch) && grant_one(&dispatch); wanted--)
+        allowed--;
+    if (reply->units.count == 0)
+        reply->retry_after =
+            now < worker->benched_until ? worker->benched_until - now : RETRY_SECONDS;
+    else /* there may be room for the next band now */
+        coordinator_soon(coordinator->scheduler->review);
+}

@@ -1,0 +1,387 @@
+/* Taking in a worker's report. Every part of it may have come before, and changes nothing then. */
+#include "server/scheduler/layout.h"
+#include "server/scheduler/state.h"
+#include "server/scheduler/work.h"
+
+#include "common/base/log.h"
+#include "common/base/memory.h"
+#include "common/number/algebraic.h"
+#include "common/number/band.h"
+#include "common/proof/proof.h"
+
+#include <inttypes.h>
+#include <math.h>
+#include <sodium.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* Chance alone leaves a stretch that should have this many factors with none once in 10^21. */
+#define SURE_OF_FACTORS 50
+
+/* The weight of the latest unit in a worker's speed, and the bounds on what is believed. */
+#define SPEED_WEIGHT 0.3
+#define LEAST_SPEED 0.001
+#define MOST_SPEED 64
+
+typedef struct {
+    coordinator_t *coordinator;
+    store_t *store;
+    const worker_t *worker;
+    intake_t *intake;
+    lease_t lease;
+    int64_t tests, factors; /* that are new, and what they cost */
+    double cost;
+} entry_t;
+
+static bool own_lease(store_t *store, const worker_t *worker, int64_t id, lease_t *lease)
+{
+    return store_lease(store, id, lease) && lease->worker_id == worker->id;
+}
+
+bool intake_prepare(intake_t *intake, coordinator_t *coordinator, const worker_t *worker,
+                    const report_t *report)
+{
+    store_t *store = coordinator->store;
+    *intake = (intake_t){.report = report, .receipt.lease = report->lease};
+    range_init(&intake->band);
+    intake->numbers = mem_alloc(report->results.count + 1, sizeof *intake->numbers);
+    intake->factors = mem_alloc(report->results.count + 1, sizeof *intake->factors);
+    lease_t lease;
+    band_row_t band;
+    bool any = false;
+    if (report->factors.count > 0 && own_lease(store, worker, report->lease, &lease) &&
+        lease.kind == UNIT_SIEVE && store_band(store, lease.stretch.band_id, &band))
+        any = layout_load_range(store, lease.range_id, &band, &intake->band);
+    for (size_t i = 0; i < report->results.count; i++) {
+        const unit_result_t *result = &report->results.items[i];
+        item_t item;
+        if (result->factor && own_lease(store, worker, report->lease, &lease) &&
+            store_item(store, lease.id, result->id, &item) && !item.has_result) {
+            intake->numbers[i] = store_expression(store, result->id);
+            any = true;
+        }
+    }
+    return any;
+}
+
+static bool divides_candidate(const range_t *band, const unit_factor_t *factor)
+{
+    if ((uint64_t)factor->d_index >= band->d_count || (uint64_t)factor->n < band->n_lo ||
+        (uint64_t)factor->n > band->n_hi)
+        return false;
+    sparse_t number;
+    range_candidate(&number, band, band->d[factor->d_index], (uint64_t)factor->n);
+    return sparse_has_factor_ui(&number, factor->p);
+}
+
+static bool divides_expression(const char *expression, const mpz_t factor)
+{
+    err_t err;
+    sparse_t sparse;
+    if (number_parse_sparse(&sparse, expression, &err))
+        return sparse_has_factor(&sparse, factor);
+    number_t number;
+    number_init(&number);
+    bool divides = number_parse(&number, expression, &err) && mpz_cmp_ui(factor, 1) > 0 &&
+                   mpz_cmp(factor, number.value) < 0 && mpz_divisible_p(number.value, factor);
+    number_clear(&number);
+    return divides;
+}
+
+/* A factor of the number, to be freed, if the worker's is one or if its shape gives one. An
+ * algebraic factor may be too long for a message. */
+static char *checked_factor(const char *expression, const char *text)
+{
+    mpz_t factor;
+    mpz_init(factor);
+    bool divides = text[strspn(text, "0123456789")] == '\0' && mpz_set_str(factor, text, 10) == 0 &&
+                   divides_expression(expression, factor);
+    mpz_clear(factor);
+    if (divides)
+        return mem_strdup(text + strspn(text, "0"));
+    err_t err;
+    sparse_t number, part;
+    char terms[SPARSE_TEXT_SIZE];
+    if (number_parse_sparse(&number, expression, &err) && algebraic_factor(&part, &number))
+        return mem_strdup(sparse_text(terms, &part));
+    return NULL;
+}
+
+void intake_check(intake_t *intake)
+{
+    const report_t *report = intake->report;
+    for (size_t i = 0; intake->band.form && i < report->factors.count; i++)
+        intake->has_false |= !divides_candidate(&intake->band, &report->factors.items[i]);
+    for (size_t i = 0; i < report->results.count; i++) {
+        const char *text = report->results.items[i].factor;
+        if (!intake->numbers[i])
+            continue;
+        intake->factors[i] = checked_factor(intake->numbers[i], text);
+        /* One that fills its field may have been cut short. */
+        intake->has_false |= !intake->factors[i] && strlen(text) < PROTOCOL_MAX_FACTOR_DIGITS;
+    }
+}
+
+void intake_clear(intake_t *intake)
+{
+    if (!intake->report)
+        return;
+    for (size_t i = 0; i < intake->report->results.count; i++) {
+        free(intake->numbers[i]);
+        free(intake->factors[i]);
+    }
+    free(intake->numbers);
+    free(intake->factors);
+    range_clear(&intake->band);
+}
+
+static void refuse(intake_t *intake, size_t count, const char *reason)
+{
+    intake->receipt.refused += (int64_t)count;
+    if (!intake->receipt.reason)
+        intake->receipt.reason = reason;
+}
+
+static bool refuse_all(intake_t *intake, const char *reason)
+{
+    refuse(intake, intake->report->results.count + intake->report->factors.count - intake->next,
+           reason);
+    return true;
+}
+
+static bool record_factors(entry_t *entry, int64_t *budget)
+{
+    intake_t *intake = entry->intake;
+    const range_t *range = &intake->band;
+    band_t band = {.range = *range, .width = range->n_hi - range->n_lo + 1};
+    size_t bytes, first = intake->next;
+    band.alive = store_bitmap(entry->store, entry->lease.stretch.band_id, &bytes);
+    for (; band.alive && intake->next<intake->report->factors.count && * budget> 0; --*budget) {
+        const unit_factor_t *factor = &intake->report->factors.items[intake->next++];
+        place_t place = {entry->lease.range_id, 0, (uint64_t)factor->n, (uint64_t)factor->d_index};
+        int64_t id = store_number_at(entry->store, &place);
+        char text[24];
+        snprintf(text, sizeof text, "%" PRIu64, factor->p);
+        entry->factors += id && record_factor(entry->coordinator, id, text);
+        entry->lease.factors_found += id && factor->p >= entry->lease.stretch.from;
+        band_remove(&band, band_index(&band, place.d_index, place.n));
+    }
+    intake->receipt.recorded += (int64_t)(intake->next - first);
+    store_set_bitmap(entry->store, entry->lease.stretch.band_id, band.alive, bytes);
+    store_count_removed(entry->store, entry->lease.stretch.band_id, entry->factors);
+    store_save_lease(entry->store, &entry->lease, NULL);
+    free(band.alive);
+    return intake->next == intake->report->factors.count;
+}
+
+static void record_certificate(entry_t *entry, const item_t *item, const char *answer)
+{
+    proof_row_t proof;
+    number_row_t number;
+    if (!store_pending_proof(entry->store, item->number_id, &proof) || proof.id != item->proof_id)
+        return; /* it was settled meanwhile */
+    size_t length = strlen(proof.expected);
+    if (strlen(answer) == length && sodium_memcmp(answer, proof.expected, length) == 0) {
+        record_proof(entry->coordinator, &proof, PROOF_HOLDS, answer);
+        store_add_credit(entry->store, entry->worker->participant_id, proof.cost, 0, 0);
+        entry->cost += proof.cost;
+    } else {
+        store_add_failed_certificate(entry->store, proof.id, entry->worker->participant_id,
+                                     entry->lease.id, answer);
+    }
+    if (!store_number(entry->store, item->number_id, &number))
+        return;
+    if (number.lease_id == entry->lease.id)
+        number.lease_id = LEASE_NONE;
+    judge_number(entry->coordinator, &number);
+}
+
+static void record_test(entry_t *entry, const unit_result_t *result, const char *factor)
+{
+    if (factor) {
+        entry->factors += record_factor(entry->coordinator, result->id, factor);
+        return;
+    }
+    const char *version = entry->intake->report->version;
+    source_t source = {.lease_id = entry->lease.id,
+                       .worker_id = entry->worker->id,
+                       .participant_id = entry->worker->participant_id,
+                       .origin = entry->lease.kind == UNIT_CONFIRM ? ORIGIN_CONFIRM : ORIGIN_TEST,
+                       .trusted = entry->worker->trusted,
+                       .version = version ? version : entry->lease.version};
+    entry->cost += record_result(entry->coordinator, result->id, &source, result);
+    entry->tests++;
+}
+
+/* Returns why it is refused, or NULL. */
+static const char *take_result(entry_t *entry, const unit_result_t *result, const char *factor)
+{
+    item_t item;
+    if (!store_item(entry->store, entry->lease.id, result->id, &item))
+        return "a result is for a candidate that is not in the unit";
+    if (item.has_result)
+        return NULL;
+    bool certifies = entry->lease.kind == UNIT_CERTIFICATE;
+    if (certifies ? !result->certificate : !result_is_well_formed(result))
+        return "a result is malformed";
+    if (!certifies && result->verdict == CLAIM_INCONCLUSIVE) {
+        /* Once for each lease, and the number goes back in the queue as a failure. */
+        if (entry->lease.state == LEASE_OPEN && !item.has_proof)
+            scheduler_event(
+                entry->coordinator,
+                &(event_t){"inconclusive", true, 0, result->id, entry->worker->participant_id},
+                "gave tests that contradict each other on worker %" PRId64 ": %s",
+                entry->worker->id, result->reason ? result->reason : "no reason was given");
+        item.has_proof = true;
+    } else {
+        item.has_result = true;
+    }
+    store_save_item(entry->store, entry->lease.id, &item);
+    if (certifies)
+        record_certificate(entry, &item, result->certificate);
+    else if (item.has_result)
+        record_test(entry, result, factor);
+    return NULL;
+}
+
+static void note_success(entry_t *entry)
+{
+    worker_t worker;
+    if (!store_worker(entry->store, entry->worker->id, &worker))
+        return;
+    double seconds = entry->intake->report->seconds;
+    if (entry->lease.kind == UNIT_TEST && seconds > 0) {
+        double speed = fmin(fmax(entry->lease.cost / seconds, LEAST_SPEED), MOST_SPEED);
+        worker.speed += (speed - worker.speed) * (worker.speed > 0 ? SPEED_WEIGHT : 1);
+    }
+    worker.strikes = 0;
+    worker.benched_until = 0;
+    store_save_worker(entry->store, &worker);
+}
+
+/* Why a unit that is said to be done is not, or NULL. */
+static const char *shortfall(entry_t *entry)
+{
+    const lease_t *lease = &entry->lease;
+    if (lease->kind != UNIT_SIEVE)
+        return store_items_wanted(entry->store, lease->id) ? "results were missing" : NULL;
+    return lease->factors_expected >= SURE_OF_FACTORS && !lease->factors_found &&
+                   !entry->worker->trusted
+               ? "no factors were found where many are due"
+               : NULL;
+}
+
+static void end_lease(entry_t *entry)
+{
+    const report_t *report = entry->intake->report;
+    lease_t *lease = &entry->lease;
+    if (report->status == REPORT_PARTIAL || lease->state > LEASE_EXPIRED)
+        return;
+    if (report->status == REPORT_RELEASED) {
+        leases_end(entry->coordinator, lease, LEASE_RELEASED, NULL);
+        return;
+    }
+    const char *reason = report->status == REPORT_DONE ? shortfall(entry) : report->reason;
+    if (reason || report->status == REPORT_FAILED) {
+        log_info("worker %" PRId64 " failed a unit: %s", entry->worker->id,
+                 reason ? reason : "no reason was given");
+        leases_end(entry->coordinator, lease, LEASE_FAILED, reason);
+        return;
+    }
+    if (lease->kind == UNIT_SIEVE) {
+        store_finish_stretch(entry->store, &lease->stretch);
+        store_add_credit(entry->store, entry->worker->participant_id, lease->cost, 0, 0);
+        entry->cost += lease->cost;
+    }
+    note_success(entry);
+    leases_end(entry->coordinator, lease, LEASE_DONE, NULL);
+}
+
+/* A report that cannot be believed at all. Its work goes back in the queue. */
+static bool throw_out(entry_t *entry, lease_state_t state, const char *reason)
+{
+    if (entry->lease.state <= LEASE_EXPIRED)
+        leases_end(entry->coordinator, &entry->lease, state, reason);
+    return refuse_all(entry->intake, reason);
+}
+
+static bool punish_false_factor(entry_t *entry)
+{
+    const worker_t *worker = entry->worker;
+    if (!worker->trusted)
+        judge_catch(entry->coordinator, worker->participant_id, false, "a false factor");
+    else if (entry->lease.state <= LEASE_EXPIRED)
+        scheduler_event(
+            entry->coordinator, &(event_t){"wrong", true, .participant_id = worker->participant_id},
+            "trusted worker %" PRId64 " sent a false factor: check the machine", worker->id);
+    return throw_out(entry, LEASE_FAILED, "a factor is false");
+}
+
+static void record_results(entry_t *entry)
+{
+    intake_t *intake = entry->intake;
+    for (size_t i = 0; i < intake->report->results.count; i++) {
+        const char *refusal =
+            take_result(entry, &intake->report->results.items[i], intake->factors[i]);
+        if (refusal)
+            refuse(intake, 1, refusal);
+        else
+            intake->receipt.recorded++;
+    }
+}
+
+bool intake_record(intake_t *intake, coordinator_t *coordinator, const worker_t *worker,
+                   int64_t *budget)
+{
+    const report_t *report = intake->report;
+    entry_t entry = {coordinator, coordinator->store, worker, .intake = intake};
+    *budget -= 1 + (int64_t)report->results.count;
+    if (!own_lease(entry.store, worker, report->lease, &entry.lease))
+        return refuse_all(intake, "the lease is not this worker's");
+    if (store_version_blocked(entry.store, report->version ? report->version : entry.lease.version))
+        return throw_out(&entry, LEASE_RELEASED, "the operator has blocked this version: upgrade");
+    if (intake->has_false)
+        return punish_false_factor(&entry);
+
+    bool finished = !intake->band.form || record_factors(&entry, budget);
+    if (finished) {
+        if (report->factors.count > intake->next)
+            refuse(intake, report->factors.count, "factors came for a unit that is not a sieve");
+        record_results(&entry);
+        end_lease(&entry);
+        coordinator->counts.reports++;
+    }
+    if (entry.factors > 0)
+        store_add_credit(entry.store, worker->participant_id, 0, 0, entry.factors);
+    if (entry.tests > 0 || entry.factors > 0 || entry.cost > 0)
+        store_add_activity(entry.store, entry.lease.range_id, entry.tests, entry.factors,
+                           entry.cost);
+    return finished;
+}
+
+size_t work_proof_limit(coordinator_t *coordinator, const worker_t *worker, int64_t lease_id,
+                        int64_t number_id)
+{
+    store_t *store = coordinator->store;
+    lease_t lease;
+    item_t item;
+    number_row_t number;
+    if (!own_lease(store, worker, lease_id, &lease) ||
+        !store_item(store, lease_id, number_id, &item) || !item.proof_depth ||
+        !store_number(store, number_id, &number))
+        return 0;
+    return proof_size_limit(number.digits, (int)item.proof_depth);
+}
+
+void work_add_proof(coordinator_t *coordinator, int64_t lease_id, int64_t number_id,
+                    const void *data, size_t size)
+{
+    item_t item;
+    if (!store_item(coordinator->store, lease_id, number_id, &item) || item.has_proof)
+        return;
+    item.has_proof = true;
+    store_save_item(coordinator->store, lease_id, &item);
+    store_add_proof(coordinator->store, number_id, lease_id, data, size);
+    if (item.has_result)
+        judge_again(coordinator, number_id);
+}

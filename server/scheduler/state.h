@@ -1,0 +1,90 @@
+/* What the files of the scheduler share. None of it has to survive a restart. */
+#pragma once
+
+#include "server/scheduler/scheduler.h"
+#include "server/store/leases.h"
+
+/* Failures are counted in points, so that some can weigh more than others: see leases.c. */
+#define FAILURE_POINTS 4
+#define FAILURE_LIMIT (3 * FAILURE_POINTS) /* at which work is set aside */
+
+/* The coordinator checks proofs in one lane, and tests numbers in the other. */
+enum {
+    LANE_PROOFS,
+    LANE_TESTS,
+    LANES,
+};
+
+typedef struct scheduler {
+    chore_t *review;
+    void (*watcher)(coordinator_t *coordinator);
+
+    crowd_t crowd;
+    double crowd_until;
+
+    struct laying *laying; /* the band that is being laid out, or NULL */
+
+    int64_t own_numbers[LANES]; /* 0 for a free lane */
+    double trusted_until;       /* a trusted worker may be counted on to ask for work */
+    int64_t left_to_trusted;    /* the number that waits for one, and since when */
+    double left_since;
+} scheduler_t;
+
+/* Who has been working lately. */
+crowd_t scheduler_crowd(coordinator_t *coordinator);
+
+/* Logs it too. A number's expression goes before the message. */
+void scheduler_event(coordinator_t *coordinator, const event_t *event, const char *format, ...)
+    PRINTF_LIKE(3, 4);
+
+/* judge.c: works out a number's state and next step from all that is known of it, and saves it with
+ * the changes that the caller has made. Credit and blame follow. */
+void judge_number(coordinator_t *coordinator, number_row_t *number);
+void judge_again(coordinator_t *coordinator, int64_t number_id);
+
+/* Changes a result's state, and its participant's credit with it. */
+void judge_set_state(coordinator_t *coordinator, const number_row_t *number, result_row_t *result,
+                     result_state_t state);
+
+/* For a claim that the coordinator or a trusted worker has shown false. */
+void judge_catch(coordinator_t *coordinator, int64_t participant_id, bool proved_too,
+                 const char *reason);
+
+/* record.c: these take what has passed every check that can be made on it alone. The first returns
+ * the number's cost, and the second whether it had no factor yet. */
+double record_result(coordinator_t *coordinator, int64_t number_id, const source_t *source,
+                     const unit_result_t *result);
+bool record_factor(coordinator_t *coordinator, int64_t number_id, const char *factor);
+
+/* Ends a proof's trial. `answer` is the true one to its claim, or NULL if it has none. */
+typedef enum {
+    PROOF_HOLDS,
+    PROOF_FAILS,
+    PROOF_UNCONVINCING, /* a root of unity, which may be honest */
+    PROOF_UNREADABLE,
+} proof_outcome_t;
+void record_proof(coordinator_t *coordinator, const proof_row_t *proof, proof_outcome_t outcome,
+                  const char *answer);
+
+/* leases.c */
+void leases_end(coordinator_t *coordinator, lease_t *lease, lease_state_t state,
+                const char *reason);
+void leases_expire(coordinator_t *coordinator);
+bool leases_wanted(coordinator_t *coordinator, const lease_t *lease);
+
+/* Moves its deadline on, and takes back what it lost if it had expired. */
+void leases_extend(coordinator_t *coordinator, lease_t *lease);
+
+/* sieving.c: the next stretch of p that is worth sieving, which should cost about `budget`. It
+ * fills the lease's stretch, cost and expected factors. */
+bool sieving_plan(coordinator_t *coordinator, const band_row_t *band, double budget,
+                  lease_t *lease);
+bool sieving_plan_returned(coordinator_t *coordinator, int64_t range_id, lease_t *lease);
+
+/* layout.c and own_work.c: start or continue what there is to do. */
+void layout_review(coordinator_t *coordinator);
+void layout_clear(coordinator_t *coordinator);
+void own_work_review(coordinator_t *coordinator);
+
+/* Whether the coordinator has work of its own under way or to come. */
+bool own_work_pending(coordinator_t *coordinator);
