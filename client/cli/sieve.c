@@ -72,8 +72,11 @@ static void on_removed(void *context, factor_t factor)
 static bool on_progress(void *context, const sieve_progress_t *progress)
 {
     run_t *run = context;
-    meter_show(&run->meter, progress->fraction, "p = %.4g, %" PRIu64 " candidates",
-               (double)progress->reached, progress->alive);
+    if (progress->reached <= FACTOR_TINY_MAX) /* their pace says nothing of the rest */
+        log_progress("p = %" PRIu64 ", %" PRIu64 " candidates", progress->reached, progress->alive);
+    else
+        meter_show(&run->meter, progress->fraction, "p = %.4g, %" PRIu64 " candidates",
+                   (double)progress->reached, progress->alive);
     return !*run->stop_asked;
 }
 

@@ -1,6 +1,7 @@
 #include "client/sieve/plan.h"
 
 #include "common/base/memory.h"
+#include "common/number/word.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -37,12 +38,12 @@ static plan_coefficient_t split_coefficient(const sparse_t *sparse)
 static bool find_classes(bool seen[PLAN_PERIOD], const band_t *band, uint64_t first)
 {
     bool any = false;
-    for (uint64_t class = 0; class < PLAN_PERIOD; class ++) {
-        uint64_t offset = class;
+    for (uint64_t residue = 0; residue < PLAN_PERIOD; residue++) {
+        uint64_t offset = residue;
         while (offset < band->width && !band_is_alive(band, first + offset))
             offset += PLAN_PERIOD;
-        seen[class] = offset < band->width;
-        any |= seen[class];
+        seen[residue] = offset < band->width;
+        any |= seen[residue];
     }
     return any;
 }
@@ -54,8 +55,8 @@ static void mark_classes(plan_sequence_t *sequence, const bool seen[PLAN_PERIOD]
     for (uint32_t modulus = 1; modulus <= PLAN_PERIOD; modulus++) {
         if (PLAN_PERIOD % modulus)
             continue;
-        for (uint32_t class = 0; class < modulus; class ++, bit++) {
-            uint32_t member = class;
+        for (uint32_t residue = 0; residue < modulus; residue++, bit++) {
+            uint32_t member = residue;
             while (member < PLAN_PERIOD && !seen[member])
                 member += modulus;
             if (member < PLAN_PERIOD) {
@@ -84,22 +85,12 @@ static void add_sequence(plan_t *plan, size_t d_index, double *shares)
     mark_classes(added, seen, shares);
 }
 
-static uint32_t gcd(uint32_t x, uint32_t y)
-{
-    while (y) {
-        uint32_t rest = x % y;
-        x = y;
-        y = rest;
-    }
-    return x;
-}
-
 /* A finer split leaves fewer n to search, in more classes that each have to be started. */
 static plan_split_t best_split(const plan_t *plan, uint32_t order, const double *shares)
 {
     plan_split_t best = {0};
     double least = INFINITY;
-    uint32_t known = gcd(order, PLAN_PERIOD), classes = 0;
+    uint32_t known = (uint32_t)word_gcd(order, PLAN_PERIOD), classes = 0;
     for (uint32_t modulus = 1; modulus <= PLAN_PERIOD; modulus++) {
         if (PLAN_PERIOD % modulus)
             continue;

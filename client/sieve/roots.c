@@ -20,6 +20,7 @@ typedef uint64_t column_t[PRIMES_BATCH];
 typedef struct {
     const lanes_t *lanes;
     const roots_t *roots;
+    size_t count;
     size_t at_level[LEVELS + 1]; /* how many primes have s >= the level */
     column_t half_odd;           /* (t - 1) / 2 */
     column_t generator;          /* of order 2^s, where s >= 2 */
@@ -80,7 +81,7 @@ static void find_generators(batch_t *batch)
 {
     const uint64_t *p = batch->roots->p;
     column_t odd;
-    for (size_t i = 0; i < batch->roots->count; i++) {
+    for (size_t i = 0; i < batch->count; i++) {
         odd[i] = (p[i] - 1) >> level_of(p[i]);
         batch->half_odd[i] = odd[i] / 2;
     }
@@ -94,7 +95,7 @@ static void square_roots(const batch_t *batch, uint64_t *root, bool *exists, con
 {
     const lanes_t *lanes = batch->lanes;
     const uint64_t *p = batch->roots->p;
-    size_t count = batch->roots->count;
+    size_t count = batch->count;
 
     /* Throughout, root^2 = x * error, and the order of the error divides 2^(level - 1). */
     column_t error, generator, scratch;
@@ -121,17 +122,17 @@ static void square_roots(const batch_t *batch, uint64_t *root, bool *exists, con
 static void evaluate(const batch_t *batch, uint64_t *value, const plan_coefficient_t *coefficient)
 {
     const roots_t *roots = batch->roots;
-    for (size_t i = 0; i < roots->count; i++)
+    for (size_t i = 0; i < batch->count; i++)
         value[i] = word_reduce(coefficient->constant, roots->p[i]);
     for (int k = 0; k < coefficient->rest.count; k++) {
         column_t power, factor;
-        for (size_t i = 0; i < roots->count; i++) {
+        for (size_t i = 0; i < batch->count; i++) {
             power[i] = coefficient->rest.terms[k].exp;
             factor[i] = word_reduce(coefficient->rest.terms[k].coeff, roots->p[i]);
         }
-        batch->lanes->power(power, roots->base, power, roots->p, roots->count);
-        batch->lanes->multiply(power, power, factor, roots->p, roots->count);
-        for (size_t i = 0; i < roots->count; i++)
+        batch->lanes->power(power, roots->base, power, roots->p, batch->count);
+        batch->lanes->multiply(power, power, factor, roots->p, batch->count);
+        for (size_t i = 0; i < batch->count; i++)
             value[i] = word_add(value[i], power[i], roots->p[i]);
     }
 }
@@ -147,7 +148,7 @@ static void solve_linear(const batch_t *batch, uint64_t *y, const plan_sequence_
     const roots_t *roots = batch->roots;
     column_t b;
     evaluate(batch, b, &sequence->b);
-    for (size_t i = 0; i < roots->count; i++)
+    for (size_t i = 0; i < batch->count; i++)
         y[i * roots->slots] = over_minus_c(b[i], c, roots->p[i]);
 }
 
@@ -158,16 +159,16 @@ static void solve_quadratic(const batch_t *batch, uint64_t *y, const plan_sequen
     const roots_t *roots = batch->roots;
     const uint64_t *p = roots->p;
     column_t a, h, square, root;
-    bool exists[PRIMES_BATCH];
+    bool exists[PRIMES_BATCH] = {0};
     evaluate(batch, a, &sequence->a);
     evaluate(batch, h, &sequence->b);
-    for (size_t i = 0; i < roots->count; i++)
+    for (size_t i = 0; i < batch->count; i++)
         h[i] = word_half(over_minus_c(h[i], c, p[i]), p[i]);
-    batch->lanes->multiply(square, h, h, p, roots->count);
-    for (size_t i = 0; i < roots->count; i++)
+    batch->lanes->multiply(square, h, h, p, batch->count);
+    for (size_t i = 0; i < batch->count; i++)
         square[i] = word_add(square[i], over_minus_c(a[i], c, p[i]), p[i]);
     square_roots(batch, root, exists, square);
-    for (size_t i = 0; i < roots->count; i++) {
+    for (size_t i = 0; i < batch->count; i++) {
         y[i * roots->slots] = exists[i] * word_add(h[i], root[i], p[i]);
         y[i * roots->slots + 1] = exists[i] * word_sub(h[i], root[i], p[i]);
     }
@@ -176,7 +177,7 @@ static void solve_quadratic(const batch_t *batch, uint64_t *y, const plan_sequen
 void roots_find(roots_t *roots, const plan_t *plan, const lanes_t *lanes, const uint64_t *p,
                 size_t count)
 {
-    batch_t batch = {.lanes = lanes, .roots = roots};
+    batch_t batch = {.lanes = lanes, .roots = roots, .count = count};
     roots->count = count;
     sort_by_level(roots->p, batch.at_level, p, count);
     for (size_t i = 0; i < count; i++)

@@ -15,17 +15,10 @@ typedef struct {
     uint64_t p[PRIMES_BATCH], indexes[PRIMES_BATCH], exponents[PRIMES_BATCH];
 } trials_t;
 
-static sequence_kind_t kind_of(const band_t *band)
-{
-    sequence_t sequence;
-    range_sequence(&sequence, &band->range, band->range.d[0]);
-    return sequence.kind;
-}
-
 bool shaped_applies(const band_t *band)
 {
-    if (kind_of(band) != SEQUENCE_MERSENNE)
-        return kind_of(band) == SEQUENCE_FERMAT;
+    if (factor_kind(&band->range) != SEQUENCE_MERSENNE)
+        return factor_kind(&band->range) == SEQUENCE_FERMAT;
     for (uint64_t i = band_next(band, 0); i < band->size; i = band_next(band, i + 1))
         if (band_n(band, i) > 1 && !word_is_prime(band_n(band, i)))
             return false;
@@ -73,7 +66,7 @@ void shaped_find(const band_t *band, const lanes_t *lanes, uint64_t from, uint64
     trials_t trials = {
         .lanes = lanes,
         .found = found,
-        .mersenne = kind_of(band) == SEQUENCE_MERSENNE,
+        .mersenne = factor_kind(&band->range) == SEQUENCE_MERSENNE,
         .base = band->range.base,
     };
     for (uint64_t i = band_next(band, 0); i < band->size; i = band_next(band, i + 1)) {

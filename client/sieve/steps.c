@@ -160,18 +160,19 @@ void steps_solve(steps_t *steps, const lanes_t *lanes, classes_t *classes, facto
     lanes->power(equations->base, equations->base, equations->n, equations->p, equations->count);
     lanes->multiply(equations->y, equations->y, equations->base, equations->p, equations->count);
 
+    size_t count = classes->count;
     search_t searches[PRIMES_BATCH];
     uint64_t ratios[PRIMES_BATCH], leaps[PRIMES_BATCH];
-    lanes->power(ratios, classes->base, classes->stride, classes->p, classes->count);
-    for (size_t i = 0; i < classes->count; i++) {
+    lanes->power(ratios, classes->base, classes->stride, classes->p, count);
+    for (size_t i = 0; i < count; i++) {
         search_t *search = &searches[i];
         *search = (search_t){classes->p[i], classes->stride[i], ratios[i], 0, 0, equations, found};
         choose_sizes(search, steps->plan->band->width, classes->first[i + 1] - classes->first[i]);
         leaps[i] = word_reduce(-(int64_t)search->length, search->p - 1);
     }
-    lanes->power(leaps, ratios, leaps, classes->p, classes->count);
+    lanes->power(leaps, ratios, leaps, classes->p, count);
 
-    for (size_t i = 0; i < classes->count; i++) {
+    for (size_t i = 0; i < count; i++) {
         const search_t *search = &searches[i];
         const uint64_t one = 1;
         lanes->walk(steps->entries, &one, 1, leaps[i], search->p, search->entries);

@@ -10,16 +10,19 @@
 
 /* The sieve's time for one prime: a fixed part, a part for each d, and a part for each unit of
  * sqrt(candidates), which is its baby steps and giant steps. */
-#define PRIME_SECONDS 5e-8
-#define SEQUENCE_SECONDS 4e-8
-#define STEP_SECONDS 3e-10
+#define PRIME_SECONDS 9e-8
+#define SEQUENCE_SECONDS 8e-8
+#define STEP_SECONDS 6e-10
+
+/* A linear form needs no square roots, and small primes empty more of its classes of n. */
+#define LINEAR_SHARE 0.5
 
 /* Its time for each k in p = k * step + 1, where only factors of that shape are tried. */
-#define SHAPE_SECONDS 3e-9
+#define SHAPE_SECONDS 4.5e-9
 
 /* Past this p the sieve leaves floating point for integers, which are this much slower. */
 #define VECTOR_LIMIT 0x1p50
-#define INTEGER_SLOWDOWN 3
+#define INTEGER_SLOWDOWN 4
 
 /* Halvings that narrow a search over ln(p) to under one part in 10^13. */
 #define BISECTIONS 50
@@ -33,23 +36,17 @@ double cost_test_seconds(double digits)
     return TEST_SETUP_SECONDS + squarings * SQUARING_SECONDS * digits * log2(digits + 2);
 }
 
-static sequence_kind_t kind_of(const range_t *range)
-{
-    sequence_t sequence;
-    range_sequence(&sequence, range, range->d[0]);
-    return sequence.kind;
-}
-
 /* The time to move the sieve from p to p + 1. */
 static double seconds_at(const range_t *range, double p)
 {
     double for_prime = PRIME_SECONDS + SEQUENCE_SECONDS * (double)range->d_count +
                        STEP_SECONDS * sqrt((double)range_size(range));
-    double seconds = for_prime / log(p + 2);
+    sequence_kind_t kind = factor_kind(range);
+    double seconds = (kind == SEQUENCE_QUADRATIC ? 1 : LINEAR_SHARE) * for_prime / log(p + 2);
     double lo = (double)range->n_lo, hi = (double)range->n_hi;
-    if (kind_of(range) == SEQUENCE_FERMAT) /* the sum of 1 / 2^(n+1) */
+    if (kind == SEQUENCE_FERMAT) /* the sum of 1 / 2^(n+1) */
         seconds = SHAPE_SECONDS * exp2(-lo);
-    if (kind_of(range) == SEQUENCE_MERSENNE) /* the sum of 1 / 2n over prime n */
+    if (kind == SEQUENCE_MERSENNE) /* the sum of 1 / 2n over prime n */
         seconds = fmin(seconds, SHAPE_SECONDS / 2 * log(log(hi + 3) / log(lo + 2)));
     return p > VECTOR_LIMIT ? seconds * INTEGER_SLOWDOWN : seconds;
 }
@@ -79,7 +76,7 @@ uint64_t cost_sieve_reach(const range_t *range, uint64_t from, uint64_t limit, d
 static double least_factor(const range_t *range)
 {
     double n = (double)(range->n_lo + range->n_hi) / 2;
-    sequence_kind_t kind = kind_of(range);
+    sequence_kind_t kind = factor_kind(range);
     return fmax(2, kind == SEQUENCE_MERSENNE ? 2 * n : kind == SEQUENCE_FERMAT ? exp2(n + 1) : 2);
 }
 

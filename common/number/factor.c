@@ -48,6 +48,13 @@ void factor_list_sort(factor_list_t *list)
         qsort(list->items, list->count, sizeof *list->items, compare_factors);
 }
 
+sequence_kind_t factor_kind(const range_t *range)
+{
+    sequence_t sequence;
+    range_sequence(&sequence, range, range->d[0]);
+    return sequence.kind;
+}
+
 /* Tries the candidates from `index` up to `end` by `step`, which are all equal mod p. So one check
  * of a large one serves for the rest. */
 static void remove_class(const tiny_t *tiny, uint64_t index, uint64_t end, uint64_t step)

@@ -28,6 +28,9 @@ void factor_list_add(factor_list_t *list, factor_t factor);
 /* By rising p, then by rising index. */
 void factor_list_sort(factor_list_t *list);
 
+/* The kind of the range's sequences, which decides how their factors are sought. */
+sequence_kind_t factor_kind(const range_t *range);
+
 typedef void factor_fn(void *context, factor_t factor);
 
 /* Removes every candidate that has a tiny prime factor other than itself. It takes a few

@@ -13,6 +13,12 @@ uint64_t word_pow(uint64_t x, uint64_t exponent, uint64_t p)
     return result;
 }
 
+uint64_t word_gcd(uint64_t x, uint64_t y)
+{
+    mp_limb_t limb = x;
+    return x && y ? mpn_gcd_1(&limb, 1, y) : x | y;
+}
+
 bool word_is_prime(uint64_t n)
 {
     /* For up to 24 rounds GMP runs the Baillie-PSW test alone. No composite word passes it. */

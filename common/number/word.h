@@ -32,12 +32,15 @@ static inline uint64_t word_mul(uint64_t x, uint64_t y, uint64_t p)
 static inline uint64_t word_reduce(int64_t x, uint64_t p)
 {
     uint64_t size = x < 0 ? 0 - (uint64_t)x : (uint64_t)x;
+    // NOLINTNEXTLINE(clang-analyzer-core.DivideZero): no modulus is 0
     size = size < p ? size : size % p;
     return x < 0 ? word_sub(0, size, p) : size;
 }
 
 /* x may be any word. */
 uint64_t word_pow(uint64_t x, uint64_t exponent, uint64_t p);
+
+uint64_t word_gcd(uint64_t x, uint64_t y);
 
 /* Exact for every word. */
 bool word_is_prime(uint64_t n);

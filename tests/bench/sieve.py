@@ -2,7 +2,7 @@
 """Times `curio sieve` in turns with cksieve and srsieve2, where those are on the PATH.
 
 It prints ratios with their spread, the gain from threads, and the memory of a wide band. The peers'
-factors are compared with Curio's, so that both are known to have done the same job.
+factors must all be among Curio's.
 """
 
 import argparse
@@ -77,14 +77,16 @@ def race(title, job, start, end, peer, rounds):
         commands[peer[0]] = [*peer, f"-p{start}", f"-P{end}", "-opeer.out", "-Opeer.factors"]
     timings = in_turns(commands, rounds)
 
-    print(f"\n{title}, p from {start:.6g} to {end:.6g}, one thread")
+    print(f"\n{title}, p from {start:.0e} for {end - start:.0e}, one thread")
     for name, runs in timings.items():
         line = f"  {name:9} {min(run.cpu for run in runs):7.3f} s"
         if name in ours and peer[0] in timings:
-            ratios = [theirs.cpu / run.cpu for theirs, run in zip(timings[peer[0]], runs)]
+            ratios = [other.cpu / run.cpu for other, run in zip(timings[peer[0]], runs)]
             line += f"   {spread(ratios)} times {peer[0]}"
-            if factors(f"{name}.factors", end) != factors("peer.factors", end):
-                line += "   THE FACTORS DIFFER"
+            mine, theirs = factors(f"{name}.factors", end), factors("peer.factors", end)
+            if theirs - mine:
+                sys.exit(f"{name} missed the factors {theirs - mine}")
+            line += f", which finds {len(theirs)} of these {len(mine)} factors"
         print(line)
     for path in Path().glob("*.factors"):
         path.unlink()

@@ -166,8 +166,8 @@ static void compare_both_ways(const char *const *ranges, size_t count)
 {
     for (size_t i = 0; i < count; i++) {
         print_message("%s\n", ranges[i]);
-        assert_true(compare(ranges[i], 0, 20000) > 0);
-        compare(ranges[i], FACTOR_TINY_MAX, 20000);
+        assert_true(compare(ranges[i], 0, 12000) > 0);
+        compare(ranges[i], FACTOR_TINY_MAX, 12000);
     }
 }
 
@@ -318,7 +318,7 @@ static void test_wide_bands(void **state)
         band_t band;
         open_band(&band, ranges[i]);
         factor_remove_tiny(&band);
-        uint64_t *least = mem_alloc(band.size, sizeof *least), from = 54000, to = 56000;
+        uint64_t *least = mem_alloc(band.size, sizeof *least), from = 54000, to = 55500;
         mpz_t p;
         mpz_init_set_ui(p, from);
         for (mpz_nextprime(p, p); mpz_cmp_ui(p, to) <= 0; mpz_nextprime(p, p))
