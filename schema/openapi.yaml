@@ -1,0 +1,545 @@
+openapi: 3.1.0
+info:
+  title: Curio coordinator
+  version: "1"
+  license: {name: MIT, identifier: MIT}
+  description: >
+    Routes and fields may be added in any release, but none changes its name or meaning, so ignore
+    the fields that you do not know. Every GET also answers HEAD. A cost or a credit is in seconds
+    of a reference core. Public times are RFC 3339, and the operator's are Unix seconds.
+tags:
+  - {name: public, description: Needs no token}
+  - {name: pages, description: For browsers}
+  - {name: workers, description: "Each request is safe to repeat. Fields that are 0, false or empty may be left out"}
+  - {name: operator, description: A PATCH changes only the fields that it gives}
+
+paths:
+  # Public ----------------------------------------------------------------------------------------
+  /api/v1/status:
+    get:
+      tags: [public]
+      summary: Totals, and each range's progress
+      responses:
+        "200": {description: The status, content: {application/json: {schema: {$ref: "#/components/schemas/Status"}}}}
+        default: &problem {$ref: "#/components/responses/Problem"}
+  /api/v1/ranges/{id}/progress:
+    parameters: &id [{$ref: "#/components/parameters/id"}]
+    get:
+      tags: [public]
+      summary: One range's progress, with the primes that are expected
+      responses:
+        "200": {description: The range, content: {application/json: {schema: {$ref: "#/components/schemas/Progress"}}}}
+        default: *problem
+  /api/v1/ranges/{id}/map:
+    parameters: *id
+    get:
+      tags: [public]
+      summary: Candidates by state, on a grid of n against d
+      description: A view of more than about 200,000 candidates is widened to the tiles in which they are counted.
+      parameters:
+        - {name: from, in: query, description: The first n, schema: {type: integer}}
+        - {name: to, in: query, description: The last n, schema: {type: integer}}
+        - {name: first_row, in: query, description: "A place in the range's list of d, from 0", schema: {type: integer}}
+        - {name: last_row, in: query, schema: {type: integer}}
+        - {name: columns, in: query, description: At most, schema: {type: integer, minimum: 1, maximum: 240, default: 240}}
+      responses:
+        "200": {description: The grid, content: {application/json: {schema: {$ref: "#/components/schemas/Map"}}}}
+        default: *problem
+  /api/v1/primes:
+    parameters: &prime_filters
+      - {name: sort, in: query, description: A minus sign reverses it, schema: {enum: [found, -found, digits, -digits], default: found}}
+      - {name: verdict, in: query, schema: {enum: [prime, probable-prime], default: prime}}
+      - {name: state, in: query, schema: {enum: [reported, confirmed]}}
+      - {name: form, in: query, schema: {type: string}}
+      - {name: range, in: query, schema: {type: integer}}
+      - {name: finder, in: query, description: The whole name of a volunteer or a team, schema: {type: string}}
+      - {name: min_digits, in: query, schema: {type: integer}}
+      - {name: max_digits, in: query, schema: {type: integer}}
+    get:
+      tags: [public]
+      summary: One page of primes
+      parameters:
+        - {name: limit, in: query, schema: {type: integer, minimum: 1, maximum: 1000, default: 100}}
+        - {name: after, in: query, description: The id of the last prime of the page before, schema: {type: integer}}
+        - {name: after_digits, in: query, description: "Its digits, when sorting by them", schema: {type: integer}}
+      responses:
+        "200":
+          description: The page
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [primes, next, total]
+                properties:
+                  primes: &primes {type: array, items: {$ref: "#/components/schemas/Prime"}}
+                  next: {type: [string, "null"], description: The path and query of the next page}
+                  total: {type: integer, description: Over all pages}
+        default: *problem
+  /api/v1/primes.csv:
+    parameters: *prime_filters
+    get:
+      tags: [public]
+      summary: Every prime that fits, as CSV
+      responses:
+        "200": {description: A name that a spreadsheet would run has an apostrophe in front, content: {text/csv: {}}}
+        default: *problem
+  /api/v1/primes.json:
+    parameters: *prime_filters
+    get:
+      tags: [public]
+      summary: Every prime that fits, as JSON
+      responses:
+        "200":
+          description: The primes
+          content: {application/json: {schema: {type: object, required: [primes], properties: {primes: *primes}}}}
+        default: *problem
+  /api/v1/primes/{id}:
+    parameters: *id
+    get:
+      tags: [public]
+      summary: One prime, with the sources of its tests
+      responses:
+        "200": {description: The prime, content: {application/json: {schema: {$ref: "#/components/schemas/Prime"}}}}
+        default: *problem
+  /api/v1/primes/{id}/digits:
+    parameters: *id
+    get:
+      tags: [public]
+      summary: A prime's decimal expansion
+      responses:
+        "200": {description: One line, content: {text/plain: {}}}
+        default: *problem
+  /api/v1/candidate:
+    get:
+      tags: [public]
+      summary: What is known of one candidate
+      parameters:
+        - {name: number, in: query, description: An expression, schema: {type: string}}
+        - {name: range, in: query, description: "With n and d, in place of a number", schema: {type: integer}}
+        - {name: n, in: query, schema: {type: integer}}
+        - {name: d, in: query, description: By default the range's first, schema: {type: integer}}
+      responses:
+        "200": {description: The candidate, content: {application/json: {schema: {$ref: "#/components/schemas/Candidate"}}}}
+        default: *problem
+  /api/v1/volunteers:
+    get:
+      tags: [public]
+      summary: Volunteers and teams, by falling credit
+      parameters:
+        - {name: limit, in: query, schema: {type: integer, minimum: 1, maximum: 1000, default: 100}}
+      responses:
+        "200":
+          description: The standings
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [volunteers, teams, total]
+                properties:
+                  volunteers: &standings {type: array, items: {$ref: "#/components/schemas/Standing"}}
+                  teams: *standings
+                  total: {type: integer, description: Volunteers}
+        default: *problem
+  /api/v1/throughput:
+    get:
+      tags: [public]
+      summary: The work that came back, over time
+      parameters:
+        - name: period
+          in: query
+          description: By default the shortest that holds the whole search, up to a month
+          schema: &period {enum: [hour, day, week, month, year]}
+      responses:
+        "200":
+          description: Oldest first. The last step is not over yet
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [period, step, points]
+                properties:
+                  period: *period
+                  step: {type: integer, description: Seconds}
+                  points:
+                    type: array
+                    items:
+                      type: object
+                      required: [time, tests, factors, cost]
+                      properties:
+                        time: &time {type: string, format: date-time}
+                        tests: &count {type: integer, minimum: 0}
+                        factors: *count
+                        cost: &number {type: number}
+        default: *problem
+  /api/v1/openapi.yaml:
+    get:
+      tags: [public]
+      summary: This description
+      responses: {"200": {description: YAML, content: {text/plain: {}}}, default: *problem}
+  /feed.atom:
+    get:
+      tags: [public]
+      summary: The latest 50 primes
+      responses: {"200": {description: An Atom feed, content: {application/atom+xml: {}}}, default: *problem}
+  /metrics:
+    get:
+      tags: [public]
+      summary: Metrics
+      responses: {"200": {description: Prometheus's text format, content: {text/plain: {}}}, default: *problem}
+  /healthz:
+    get:
+      tags: [public]
+      summary: Liveness
+      responses: {"200": {description: It is serving, content: {text/plain: {}}}, default: *problem}
+
+  # Pages -----------------------------------------------------------------------------------------
+  /:
+    get:
+      tags: [pages]
+      summary: The front page
+      responses: &page {"200": {description: The page, content: {text/html: {}}}, default: *problem}
+  /primes: {get: {tags: [pages], summary: The list of primes, responses: *page}}
+  /primes/{id}: {parameters: *id, get: {tags: [pages], summary: One prime, responses: *page}}
+  /ranges/{id}: {parameters: *id, get: {tags: [pages], summary: One range, responses: *page}}
+  /volunteers: {get: {tags: [pages], summary: Volunteers and teams, responses: *page}}
+  /lookup: {get: {tags: [pages], summary: Looking up a candidate, responses: *page}}
+  /operator: {get: {tags: [pages], summary: The operator's page, responses: *page}}
+  /assets/{path}:
+    get:
+      tags: [pages]
+      summary: A file that the pages load
+      parameters:
+        - {name: path, in: path, required: true, description: It changes from release to release, schema: {type: string}}
+      responses:
+        "200": {description: The file, content: {text/javascript: {}, text/css: {}, image/svg+xml: {}}}
+        default: *problem
+
+  # Workers ---------------------------------------------------------------------------------------
+  /api/v1/workers:
+    post:
+      tags: [workers]
+      summary: Register, or change the name and the team
+      description: With the operator's token as its bearer, it makes a trusted worker.
+      security: [{}, {operator: []}]
+      requestBody: {content: {application/json: {schema: {$ref: "#/components/schemas/Registration"}}}}
+      responses:
+        2XX: {description: Registered, content: {application/json: {schema: {$ref: "#/components/schemas/Welcome"}}}}
+        default: *problem
+  /api/v1/leases:
+    post:
+      tags: [workers]
+      summary: Ask for units
+      security: &worker [{worker: []}]
+      requestBody: {content: {application/json: {schema: {$ref: "#/components/schemas/LeaseRequest"}}}}
+      responses:
+        "200":
+          description: The units
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [protocol, units, idle]
+                properties:
+                  protocol: &protocol {type: integer, description: "The highest version that the sender speaks; in a reply, the one in use"}
+                  units: {type: array, items: {$ref: "#/components/schemas/Unit"}}
+                  idle: {type: boolean, description: "Nothing is left for this worker, now or when units under way come back"}
+                  retry_after: {type: number, description: Seconds}
+        default: *problem
+  /api/v1/heartbeats:
+    post:
+      tags: [workers]
+      summary: Extend leases
+      security: *worker
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [protocol, leases]
+              properties: {protocol: *protocol, leases: &ids {type: array, items: {type: integer}}}
+      responses:
+        "200":
+          description: The leases that are no longer wanted
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [protocol, cancelled, credit]
+                properties: {protocol: *protocol, cancelled: *ids, credit: *number}
+        default: *problem
+  /api/v1/reports:
+    post:
+      tags: [workers]
+      summary: Send results and factors
+      security: *worker
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [protocol, reports]
+              properties:
+                protocol: *protocol
+                reports: {type: array, maxItems: 256, items: {$ref: "#/components/schemas/Report"}}
+      responses:
+        "200":
+          description: A final answer to each report, once it is on disk
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [protocol, receipts, credit]
+                properties:
+                  protocol: *protocol
+                  credit: *number
+                  receipts:
+                    type: array
+                    items:
+                      type: object
+                      required: [lease, recorded, refused]
+                      properties: {lease: *count, recorded: *count, refused: *count, reason: &text {type: string}}
+        default: *problem
+  /api/v1/leases/{lease}/proofs/{candidate}:
+    put:
+      tags: [workers]
+      summary: Send a proof, before the report that has its residue
+      security: *worker
+      parameters:
+        - {name: lease, in: path, required: true, schema: {type: integer}}
+        - {name: candidate, in: path, required: true, schema: {type: integer}}
+      requestBody: {description: Up to 64 MiB, content: {application/octet-stream: {}}}
+      responses: &done
+        "200": {description: Done, content: {application/json: {schema: {type: object, properties: {}}}}}
+        default: *problem
+
+#OPERATOR
+components:
+  securitySchemes:
+    worker: {type: http, scheme: bearer, description: The token with which the worker registered}
+    operator: {type: http, scheme: bearer, description: The token in DATABASE.token}
+  parameters:
+    id: {name: id, in: path, required: true, schema: {type: integer}}
+  responses:
+    Problem:
+      description: Only 429 and 5xx are worth trying again, after Retry-After if there is one
+      content:
+        application/problem+json:
+          schema:
+            type: object
+            required: [status, detail]
+            properties: {type: *text, title: *text, status: *count, detail: *text}
+
+  schemas:
+    Status:
+      type: object
+      required: [version, protocol, coordinator, time, registration, private_primes, forms, totals, ranges]
+      properties:
+        version: *text
+        protocol: *count
+        coordinator: {type: string, description: Random for each database}
+        time: *time
+        registration: {enum: [open, invitation, closed]}
+        private_primes: {type: boolean, description: Whether new ranges hide a prime until it is confirmed}
+        forms:
+          type: array
+          items: {type: object, required: [name, formula], properties: {name: *text, formula: *text}}
+        totals:
+          type: object
+          description: A candidate of two ranges counts twice, but a prime only once
+          required: [candidates, sieved, tested, remaining, primes, probable_primes, volunteers, workers]
+          properties:
+            candidates: *count
+            sieved: *count
+            tested: *count
+            remaining: *count
+            primes: *count
+            probable_primes: *count
+            volunteers: *count
+            workers: {type: integer, description: "Those that hold a lease, or were heard from in the last five minutes"}
+        ranges: {type: array, items: {$ref: "#/components/schemas/Progress"}}
+    Progress:
+      type: object
+      required: [id, title, form, range, formula, d, d_name, n_from, n_to, state, verify, created_at, candidates,
+                 counts, sieve_depth, share_tested, share_verified, tested_to, verified_to, seconds_left]
+      properties:
+        id: *count
+        title: *text
+        form: {type: string, description: "`expression` for a list of numbers, in which n is the place"}
+        range: {type: [string, "null"], description: As options for curio}
+        formula: {type: [string, "null"]}
+        d: {type: [string, "null"], description: "The list, if it has several values"}
+        d_name: {enum: [d, f]}
+        n_from: *count
+        n_to: *count
+        state: {enum: [active, paused, stopped, cancelled, complete]}
+        verify: {enum: [none, double, proof]}
+        created_at: *time
+        candidates: *count
+        counts:
+          type: object
+          required: &states [sieved, waiting, under_way, composite, verified, probable_prime, prime]
+          propertyNames: {enum: *states}
+          additionalProperties: *count
+        sieve_depth: {type: integer, description: The greatest in any part of the range}
+        share_tested: &share {type: number, minimum: 0, maximum: 1, description: By cost}
+        share_verified: *share
+        tested_to: &frontier {type: [integer, "null"], description: The n up to which it holds for every candidate}
+        verified_to: *frontier
+        seconds_left: {type: [number, "null"], description: "Until it is tested, at the pace of the last 24 hours"}
+        expected:
+          type: [object, "null"]
+          description: Primes, up to tested_to and in the whole range. The status leaves this out
+          required: [so_far, in_all]
+          properties: {so_far: *number, in_all: *number}
+    Map:
+      type: object
+      required: [range, row_count, edges, rows]
+      properties:
+        range: *count
+        row_count: {type: integer, description: The length of the range's list of d}
+        edges: {type: array, items: *count, description: "Column i has edges[i] <= n < edges[i + 1]"}
+        rows:
+          type: array
+          maxItems: 16
+          items:
+            type: object
+            required: [first_row, last_row, d_from, d_to, counts]
+            properties:
+              first_row: *count
+              last_row: *count
+              d_from: {type: [string, "null"]}
+              d_to: {type: [string, "null"]}
+              counts:
+                type: object
+                required: *states
+                propertyNames: {enum: *states}
+                additionalProperties: {type: array, items: *count}
+    Prime:
+      type: object
+      required: [id, number, digits, state, verdict, method, q, finder, team, imported, found_at, confirm_method,
+                 confirmed_by, confirmer, confirmed_at, range]
+      properties:
+        id: *count
+        number: *text
+        digits: *count
+        state: {enum: [reported, confirmed]}
+        verdict: {enum: [prime, probable-prime]}
+        method: {type: [string, "null"]}
+        method_source: &source {type: [string, "null"], description: Lists leave this out}
+        q: {type: [integer, "null"]}
+        finder: &name {type: [string, "null"], description: Null if there is none or it is hidden}
+        team: *name
+        imported: {type: boolean}
+        found_at: *time
+        confirm_method: {type: [string, "null"]}
+        confirm_source: *source
+        confirmed_by: {enum: [coordinator, volunteer, null]}
+        confirmer: *name
+        confirmed_at: {type: [string, "null"], format: date-time}
+        range: {type: [integer, "null"], description: The first that holds it}
+    Candidate:
+      type: object
+      required: [number, digits, state, factor, res64, prime, range]
+      properties:
+        number: *text
+        digits: *count
+        state: {enum: *states}
+        factor: {type: [string, "null"], description: An expression}
+        res64: {type: [string, "null"], pattern: "^[0-9A-F]{16}$", description: Only once it is verified}
+        prime:
+          type: [object, "null"]
+          required: [id, state, verdict]
+          properties: {id: *count, state: {enum: [reported, confirmed]}, verdict: {enum: [prime, probable-prime]}}
+        range: *count
+    Standing:
+      type: object
+      required: [name, credit, tests, primes]
+      properties: {name: *name, team: *name, members: *count, credit: *number, tests: *count, primes: *count}
+
+    Registration:
+      type: object
+      required: [protocol, token, key]
+      properties:
+        protocol: *protocol
+        token: {type: string, description: 64 hex digits that the worker makes up}
+        key: {type: string, description: "The same, for its participant"}
+        join: {type: boolean, description: Refuse the key unless it is known}
+        name: *text
+        team: *text
+        invitation: *text
+    Welcome:
+      type: object
+      required: [protocol, coordinator, worker, participant]
+      properties:
+        {protocol: *protocol, coordinator: *text, worker: *count, participant: *count, name: *text, team: *text,
+         trusted: {type: boolean}}
+    LeaseRequest:
+      type: object
+      required: [protocol, version, forms, kinds]
+      properties:
+        protocol: *protocol
+        version: *text
+        forms: {type: array, items: *text}
+        kinds: {type: array, items: *text}
+        threads: *count
+        max_digits: *count
+        want: {type: integer, description: "Units, at most"}
+        seconds: {type: number, description: That a unit should take}
+        held: {type: array, items: *count, description: Its other open leases are sent again first}
+        wait: {type: number, description: "Seconds to wait for a unit, up to 25"}
+        until_idle: {type: boolean, description: Stop waiting once it is idle}
+        hold: {type: number, description: Seconds that the leases should last without a heartbeat}
+        bundle: {type: string, description: A random name for units that are worked elsewhere}
+        range: {type: integer, description: The one range to work on}
+    Unit:
+      type: object
+      required: [lease, kind]
+      properties:
+        lease: *count
+        kind: {enum: [sieve, test, certificate, confirm]}
+        seconds: {type: number, description: The estimate for this worker}
+        hold: {type: number, description: Seconds that the lease lasts after each heartbeat}
+        heartbeat: {type: number, description: Seconds between heartbeats}
+        range: {type: string, description: The band to sieve}
+        from: &word {type: string, pattern: "^[0-9]+$"}
+        to: *word
+        alive: {type: string, contentEncoding: base64, description: A bit for each candidate that is left}
+        sieved_to: *word
+        candidates:
+          type: array
+          items:
+            type: object
+            required: [id, number]
+            properties:
+              id: *count
+              number: *text
+              proof_depth: *count
+              method: {type: string, description: "The first proof's, to be avoided"}
+              claim: {type: string, contentEncoding: base64}
+    Report:
+      type: object
+      required: [lease, status]
+      properties:
+        lease: *count
+        status: {enum: [partial, done, released, failed]}
+        reason: *text
+        version: *text
+        seconds: *number
+        results:
+          type: array
+          items:
+            type: object
+            required: [id]
+            properties:
+              id: *count
+              verdict: {enum: [composite, probable-prime, prime, inconclusive]}
+              method: *text
+              res64: *text
+              factor: *text
+              reason: *text
+              q: *count
+              seconds: *number
+              certificate: {type: string, description: The answer to a claim}
+        factors:
+          type: array
+          items: {type: object, required: [d_index, n, p], properties: {d_index: *count, n: *count, p: *word}}

@@ -1,0 +1,106 @@
+/* Looking up one candidate, by its expression or by its place in a range. A stranger's expression
+ * is never evaluated. */
+#include "server/api/public.h"
+
+#include "common/number/algebraic.h"
+#include "common/number/factor.h"
+#include "server/scheduler/layout.h"
+#include "server/store/numbers.h"
+
+#include <inttypes.h>
+
+/* Tiny and algebraic factors are not stored, so they are found again. */
+static json_t *evident_factor(const sparse_t *number)
+{
+    if (sparse_compare(number, 2) < 0)
+        return NULL;
+    uint64_t tiny = factor_find_tiny(number);
+    if (tiny)
+        return json_sprintf("%" PRIu64, tiny);
+    sparse_t factor;
+    char text[SPARSE_TEXT_SIZE];
+    return algebraic_factor(&factor, number) ? json_string(sparse_text(text, &factor)) : NULL;
+}
+
+static json_t *unstored_candidate(const sparse_t *number, json_int_t range_id)
+{
+    char text[SPARSE_TEXT_SIZE];
+    json_t *factor = evident_factor(number);
+    shown_t shown = factor || sparse_compare(number, 2) < 0 ? SHOWN_SIEVED : SHOWN_WAITING;
+    return json_pack("{ss sI ss so? sn sn sI}", "number", sparse_text(text, number), "digits",
+                     (json_int_t)sparse_digits(number), "state", shown_names[shown], "factor",
+                     factor, "res64", "prime", "range", range_id);
+}
+
+static json_t *stored_candidate(store_t *store, const sparse_t *number)
+{
+    number_key_t key = layout_key(number);
+    return public_candidate(store, store_number_by_key(store, &key));
+}
+
+static json_t *find_by_terms(store_t *store, const sparse_t *number)
+{
+    json_t *found = stored_candidate(store, number);
+    public_range_t range = {0};
+    while (!found && public_range_find(store, public_range_after(store, range.id), &range)) {
+        int64_t d;
+        uint64_t n;
+        if (range.has_form && range_locate(&range.range, number, &d, &n))
+            found = unstored_candidate(number, range.id);
+        public_range_clear(&range);
+    }
+    return found;
+}
+
+/* `found` is left alone if the range has no such place. */
+static bool find_by_place(const request_t *request, const public_range_t *range, json_t **found,
+                          err_t *err)
+{
+    int64_t n = -1, d = range->has_form ? range->range.d[0] : 0;
+    if (!request_query_int(request, "n", 0, INT64_MAX, &n, err) ||
+        !request_query_int(request, "d", -RANGE_MAX_VALUE, RANGE_MAX_VALUE, &d, err))
+        return false;
+    if (n < range->n_lo || n > range->n_hi)
+        return true;
+    if (!range->has_form) {
+        place_t place = {.range_id = range->id, .n = (uint64_t)n};
+        *found = public_candidate(request->store, store_number_at(request->store, &place));
+    } else if (range_d_index(&range->range, d) >= 0) {
+        sparse_t number;
+        range_candidate(&number, &range->range, d, (uint64_t)n);
+        *found = stored_candidate(request->store, &number);
+        *found = *found ? *found : unstored_candidate(&number, range->id);
+    }
+    return true;
+}
+
+static bool find(request_t *request, json_t **found, err_t *err)
+{
+    const char *expression = request_query(request, "number");
+    if (expression) {
+        sparse_t number;
+        if (!number_parse_sparse(&number, expression, err))
+            return false;
+        *found = find_by_terms(request->store, &number);
+        return true;
+    }
+    if (!request_query(request, "range") || !request_query(request, "n"))
+        return err_set(err, ERR_INPUT, "give a number, or a range with n and d");
+    int64_t id = 0;
+    public_range_t range;
+    if (!request_query_int(request, "range", 1, INT64_MAX, &id, err) ||
+        !public_need_range(request, id, &range, err))
+        return false;
+    bool ok = find_by_place(request, &range, found, err);
+    public_range_clear(&range);
+    return ok;
+}
+
+bool serve_candidate(request_t *request, err_t *err)
+{
+    json_t *found = NULL;
+    if (!find(request, &found, err))
+        return false;
+    return found ? request_reply(request, 200, found)
+                 : request_refuse(request, 404, err, "that number is in no range of this search");
+}

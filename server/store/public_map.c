@@ -1,0 +1,246 @@
+/* A range's picture: a grid of cells, each with its count of candidates in each state. A small view
+ * is counted from the candidates themselves, and a large one from the tallies of its tiles. */
+#include "server/store/public.h"
+
+#include "common/base/memory.h"
+#include "server/store/sql.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+
+/* Reading this many candidates takes some 40 ms, if the sieve has left them all in the table. */
+#define MOST_READ 200000
+
+/* Finding the candidates of one n costs about as much as reading this many. */
+#define SEEK_COST 8
+
+/* Cell i holds the values from edges[i] up to, but not including, edges[i + 1]. */
+typedef struct {
+    int64_t edges[MAP_MAX_COLUMNS + 1];
+    int count;
+} axis_t;
+
+typedef struct {
+    store_t *store;
+    const public_range_t *range;
+    axis_t columns, rows;
+    int64_t counts[MAP_MAX_ROWS][MAP_MAX_COLUMNS][SHOWN_STATES];
+} grid_t;
+
+static int64_t least(int64_t x, int64_t y)
+{
+    return x < y ? x : y;
+}
+
+static int64_t most(int64_t x, int64_t y)
+{
+    return x > y ? x : y;
+}
+
+/* Cells of one size, but for the last. */
+static void divide(axis_t *axis, int64_t first, int64_t last, int64_t cells)
+{
+    int64_t step = (last - first) / cells + 1;
+    for (axis->count = 0; first <= last; first += step)
+        axis->edges[axis->count++] = first;
+    axis->edges[axis->count] = last + 1;
+}
+
+static int64_t end_of(const axis_t *axis)
+{
+    return axis->edges[axis->count];
+}
+
+static int64_t width_of(const axis_t *axis, int cell)
+{
+    return axis->edges[cell + 1] - axis->edges[cell];
+}
+
+/* The cell that holds `value`, or -1. */
+static int cell_of(const axis_t *axis, int64_t value)
+{
+    if (value < axis->edges[0] || value >= end_of(axis))
+        return -1;
+    int low = 0;
+    for (int high = axis->count; high - low > 1;) {
+        int middle = (low + high) / 2;
+        *(axis->edges[middle] <= value ? &low : &high) = middle;
+    }
+    return low;
+}
+
+static void add(grid_t *grid, int64_t n, int64_t d_index, shown_t shown, int64_t count)
+{
+    int row = cell_of(&grid->rows, d_index), column = cell_of(&grid->columns, n);
+    if (row >= 0 && column >= 0)
+        grid->counts[row][column][shown] += count;
+}
+
+static bool has_every_row(const grid_t *grid)
+{
+    return end_of(&grid->rows) - grid->rows.edges[0] == grid->range->d_count;
+}
+
+static bool is_small(const grid_t *grid)
+{
+    int64_t height = end_of(&grid->rows) - grid->rows.edges[0];
+    int64_t width = end_of(&grid->columns) - grid->columns.edges[0];
+    return width <= MOST_READ / (has_every_row(grid) ? height : height + SEEK_COST);
+}
+
+static void read_candidates(grid_t *grid, int64_t from, int64_t to)
+{
+    row_t *row = sql_query(
+        grid->store, SQL("SELECT n, d_index, state FROM candidate WHERE range_id = ?1"
+                         " AND (n, d_index) >= (?2, ?3) AND (n, d_index) < (?4, ?5)"
+                         " AND state <> 'factored'",
+                         grid->range->id, from, grid->rows.edges[0], to, end_of(&grid->rows)));
+    while (sql_next(row)) {
+        add(grid, sql_int(row, 0), sql_int(row, 1), public_shown(sql_text(row, 2)), 1);
+        add(grid, sql_int(row, 0), sql_int(row, 1), SHOWN_SIEVED, -1);
+    }
+}
+
+/* Where n is laid out, a candidate without a row was removed by the sieve. */
+static void count_laid_out(grid_t *grid, int64_t from, int64_t to)
+{
+    const int64_t *edges = grid->columns.edges;
+    from = most(from, edges[0]);
+    to = least(to, end_of(&grid->columns) - 1);
+    for (int column = 0; column < grid->columns.count; column++) {
+        int64_t width = most(0, least(to + 1, edges[column + 1]) - most(from, edges[column]));
+        for (int row = 0; row < grid->rows.count; row++)
+            grid->counts[row][column][SHOWN_SIEVED] += width * width_of(&grid->rows, row);
+    }
+    if (has_every_row(grid))
+        read_candidates(grid, from, to);
+    else
+        for (int64_t n = from; n <= to; n++)
+            read_candidates(grid, n, n);
+}
+
+static void count_candidates(grid_t *grid)
+{
+    const public_range_t *range = grid->range;
+    if (range->laid_out) {
+        count_laid_out(grid, range->n_lo, range->n_hi);
+        return;
+    }
+    row_t *row = sql_query(grid->store,
+                           SQL("SELECT n_lo, n_hi FROM band WHERE range_id = ?1"
+                               " AND state <> 'laying' AND n_hi >= ?2 AND n_lo < ?3",
+                               range->id, grid->columns.edges[0], end_of(&grid->columns)));
+    while (sql_next(row))
+        count_laid_out(grid, sql_int(row, 0), sql_int(row, 1));
+}
+
+/* Each gives the first value of a tile and the one past its last, for the last tile that starts at
+ * or before the value ?2. All along a range, the tiles divide the list of d in the same way. */
+static const char TILE_COLUMN[] = "SELECT n_lo, n_hi + 1 FROM tile WHERE range_id = ?1"
+                                  " AND n_lo <= ?2 ORDER BY n_lo DESC LIMIT 1";
+static const char TILE_ROW[] = "SELECT d_lo, d_hi + 1 FROM tile WHERE range_id = ?1 AND d_lo <= ?2"
+                               " AND n_lo = (SELECT min(n_lo) FROM tile WHERE range_id = ?1)"
+                               " ORDER BY d_lo DESC LIMIT 1";
+
+/* Moves each edge that cuts a tile to that tile's start, but the last edge to its end. */
+static void snap_to_tiles(grid_t *grid, axis_t *axis, const char *query)
+{
+    int kept = 0;
+    for (int i = 0; i <= axis->count; i++) {
+        int64_t edge = axis->edges[i];
+        row_t *tile = sql_query(grid->store, SQL(query, grid->range->id, edge));
+        if (sql_next(tile) && sql_int(tile, 0) < edge && edge < sql_int(tile, 1))
+            edge = sql_int(tile, i == axis->count);
+        sql_done(tile);
+        if (kept == 0 || edge > axis->edges[kept - 1])
+            axis->edges[kept++] = edge;
+    }
+    axis->count = kept - 1;
+}
+
+static void count_tiles(grid_t *grid)
+{
+    snap_to_tiles(grid, &grid->columns, TILE_COLUMN);
+    snap_to_tiles(grid, &grid->rows, TILE_ROW);
+    row_t *row = sql_query(
+        grid->store, SQL("SELECT n_lo, d_lo, state, count FROM tile JOIN tile_tally ON tile_id = id"
+                         " WHERE range_id = ?1 AND n_lo >= ?2 AND n_lo < ?3 AND count > 0",
+                         grid->range->id, grid->columns.edges[0], end_of(&grid->columns)));
+    while (sql_next(row))
+        add(grid, sql_int(row, 0), sql_int(row, 1), public_shown(sql_text(row, 2)),
+            sql_int(row, 3));
+}
+
+static void move_exception(void *context, int64_t n, int64_t d_index, shown_t shown)
+{
+    grid_t *grid = context;
+    int row = cell_of(&grid->rows, d_index), column = cell_of(&grid->columns, n);
+    /* It was not counted at all if its band is still being laid out. */
+    if (row >= 0 && column >= 0 && grid->counts[row][column][SHOWN_PRIME] > 0) {
+        grid->counts[row][column][SHOWN_PRIME]--;
+        grid->counts[row][column][shown]++;
+    }
+}
+
+static void count_the_rest_as_waiting(grid_t *grid)
+{
+    for (int row = 0; row < grid->rows.count; row++) {
+        for (int column = 0; column < grid->columns.count; column++) {
+            int64_t *counts = grid->counts[row][column];
+            int64_t rest = width_of(&grid->rows, row) * width_of(&grid->columns, column);
+            for (int shown = 0; shown < SHOWN_STATES; shown++)
+                rest -= counts[shown];
+            counts[SHOWN_WAITING] += rest;
+        }
+    }
+}
+
+/* As text, since a d may be too large for a JSON number. */
+static json_t *d_json(const public_range_t *range, int64_t place)
+{
+    return range->has_form ? json_sprintf("%" PRId64, range->range.d[place]) : json_null();
+}
+
+static json_t *row_json(const grid_t *grid, int row)
+{
+    int64_t first = grid->rows.edges[row], last = grid->rows.edges[row + 1] - 1;
+    json_t *counts = json_object();
+    for (int shown = 0; shown < SHOWN_STATES; shown++) {
+        json_t *cells = json_array();
+        for (int column = 0; column < grid->columns.count; column++)
+            json_array_append_new(cells, json_integer(grid->counts[row][column][shown]));
+        json_object_set_new(counts, shown_names[shown], cells);
+    }
+    return json_pack("{sI sI so so so}", "first_row", (json_int_t)first, "last_row",
+                     (json_int_t)last, "d_from", d_json(grid->range, first), "d_to",
+                     d_json(grid->range, last), "counts", counts);
+}
+
+static json_t *grid_json(const grid_t *grid)
+{
+    json_t *edges = json_array(), *rows = json_array();
+    for (int i = 0; i <= grid->columns.count; i++)
+        json_array_append_new(edges, json_integer(grid->columns.edges[i]));
+    for (int i = 0; i < grid->rows.count; i++)
+        json_array_append_new(rows, row_json(grid, i));
+    return json_pack("{sI sI so so}", "range", (json_int_t)grid->range->id, "row_count",
+                     (json_int_t)grid->range->d_count, "edges", edges, "rows", rows);
+}
+
+json_t *public_map(store_t *store, const public_range_t *range, const map_view_t *view)
+{
+    grid_t *grid = mem_alloc(1, sizeof *grid);
+    grid->store = store;
+    grid->range = range;
+    divide(&grid->columns, view->from, view->to, view->columns);
+    divide(&grid->rows, view->first_row, view->last_row, MAP_MAX_ROWS);
+    if (is_small(grid))
+        count_candidates(grid);
+    else
+        count_tiles(grid);
+    public_each_exception(store, range->id, move_exception, grid);
+    count_the_rest_as_waiting(grid);
+    json_t *json = grid_json(grid);
+    free(grid);
+    return json;
+}

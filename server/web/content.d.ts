@@ -1,0 +1,2 @@
+/** What lib/dom.js can put in an element. False and null stand for nothing. */
+type Content = Node | string | number | null | undefined | false | readonly Content[];

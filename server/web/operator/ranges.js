@@ -1,0 +1,158 @@
+// Adding ranges, and steering those that there are.
+
+import { Problem, explain, query } from "../lib/api.js";
+import { h, patch } from "../lib/dom.js";
+import { duration, grouped, percent, rounded } from "../lib/format.js";
+import { magnitude } from "../lib/math.js";
+import { badge, choice, definitions, empty, field, link, section, table } from "../parts/widgets.js";
+import { action, actionColumn, question, tick, valuesOf } from "./actions.js";
+import { call, watch } from "./session.js";
+
+const PARAMETERS = ["form", "n", "d", "m", "f", "base", "a", "c"];
+
+/**
+ * A form takes only some of the parameters, so the empty ones are left out.
+ * @param {Record<string, string>} values
+ */
+function newRange(values) {
+  const given = PARAMETERS.filter((name) => values[name]).map((name) => [name, values[name]]);
+  return { ...Object.fromEntries(given), verify: values.verify, ...settings(values) };
+}
+
+/** @param {Record<string, string>} values */
+function settings(values) {
+  return {
+    priority: Number(values.priority),
+    stop_at_prime: "stop_at_prime" in values,
+    private_primes: "private_primes" in values,
+  };
+}
+
+/** @param {Pick<OperatorRange, "priority" | "stop_at_prime" | "private_primes">} range */
+function settingFields(range) {
+  return [
+    field("Priority", { name: "priority", type: "number", value: range.priority, required: true }),
+    tick("Stop at its first prime", "stop_at_prime", range.stop_at_prime),
+    tick("Keep primes private until they are confirmed", "private_primes", range.private_primes),
+  ];
+}
+
+function estimator() {
+  const output = h("div", { class: "whole", role: "status" });
+  /** @param {{target: {form: HTMLFormElement}}} event */
+  async function onclick({ target }) {
+    try {
+      const guess = await call("POST", "/ranges/estimate", newRange(valuesOf(target.form)));
+      patch(output, definitions("facts", [
+        ["Candidates", grouped(guess.candidates)],
+        ["Likely survivors", [rounded(guess.survivors), " of a sieve to ", magnitude(Number(guess.depth))]],
+        ["On one core", duration(guess.core_days * 86400)],
+        ["Primes expected", rounded(guess.primes)],
+      ]));
+    } catch (error) {
+      patch(output, h("p", { class: "problem" }, explain(error)));
+    }
+  }
+  return [h("button", { type: "button", class: "plain", onclick }, "Estimate first"), output];
+}
+
+async function addQuestion() {
+  /** @type {Status} */
+  const { forms, private_primes } = await call("GET", "/status");
+  return {
+    text: "Leave a parameter empty for its default. A list is written 1,2,4..8.",
+    fields: [
+      h("div", { class: "whole" },
+        choice("Form", "form", forms.map(({ name, formula }) => [name, `${name}: ${formula}`]))),
+      field("n", { name: "n", placeholder: "3..2000", required: true }),
+      PARAMETERS.slice(2).map((name) => field(name, { name })),
+      choice("Verify by", "verify", [["proof", "proof"], ["double", "double check"], ["none", "nothing"]]),
+      settingFields({ priority: 0, stop_at_prime: false, private_primes }),
+      estimator(),
+    ],
+    run: (/** @type {Record<string, string>} */ values) => call("POST", "/ranges", newRange(values)),
+  };
+}
+
+/**
+ * Names, or ids written #12, separated by commas.
+ * @param {"workers" | "teams"} kind
+ * @param {string} list
+ * @returns {Promise<number[]>}
+ */
+function idsOf(kind, list) {
+  const names = list.split(",").map((name) => name.trim()).filter(Boolean);
+  return Promise.all(names.map(async (name) => {
+    if (/^#\d+$/.test(name)) return Number(name.slice(1));
+    const found = (await call("GET", `/admin/${kind}${query({ name })}`))[kind];
+    if (found.length === 1) return found[0].id;
+    throw new Problem(400, found.length === 0
+      ? `none of the ${kind} is named ${name}`
+      : `several ${kind} are named ${name}: give an id, such as #${found[0].id}`);
+  }));
+}
+
+/** @param {OperatorRange} range */
+async function assignQuestion(range) {
+  const path = `/ranges/${range.id}/assignment`;
+  /** @type {Record<"workers" | "teams", {id: number, name: string}[]>} */
+  const now = await call("GET", path);
+  const named = [...now.workers, ...now.teams].map(({ id, name }) => `${name} (#${id})`);
+  /** @param {"workers" | "teams"} kind */
+  const ids = (kind) => now[kind].map(({ id }) => `#${id}`).join(", ");
+  return {
+    text: [`It is now open to ${named.join(", ") || "everyone"}. `,
+      "Give names, or ids such as #12, with commas between. Leave both empty to open it to everyone."],
+    fields: [
+      field("Workers", { name: "workers", value: ids("workers") }),
+      field("Teams", { name: "teams", value: ids("teams") }),
+    ],
+    run: async (/** @type {Record<string, string>} */ values) => call("PUT", path, {
+      workers: await idsOf("workers", values.workers),
+      teams: await idsOf("teams", values.teams),
+    }),
+  };
+}
+
+/** @param {OperatorRange} range */
+function rangeActions(range) {
+  const subject = `range ${range.id}`;
+  /** @param {object} changes */
+  const change = (changes) => call("PATCH", `/ranges/${range.id}`, changes);
+  const isActive = range.state === "active";
+  return [
+    range.state !== "complete" &&
+      action(isActive ? "Pause" : "Resume", subject, () => change({ state: isActive ? "paused" : "active" })),
+    question("Change", subject, () => ({
+      text: "The highest priority is served first, and equals share the work.",
+      fields: settingFields(range),
+      run: (values) => change(settings(values)),
+    })),
+    range.range && question("Extend", subject, () => ({
+      fields: field("n", { name: "n", value: /--n (\S+)/.exec(range.range ?? "")?.[1], required: true }),
+      run: change,
+    })),
+    question("Assign", subject, () => assignQuestion(range)),
+    !["complete", "cancelled"].includes(range.state) && question("Cancel", subject, () => ({
+      text: "Its units are taken back, and no more are handed out. Its results are kept.",
+      confirm: "Cancel the range",
+      run: () => change({ state: "cancelled" }),
+    })),
+  ];
+}
+
+/** @param {{ranges: OperatorRange[]}} answer */
+function draw({ ranges }) {
+  if (ranges.length === 0) return empty("There are no ranges yet. Add one, and workers will start on it.");
+  return table("Ranges", [
+    { head: "Range", cell: (range) => link(`/ranges/${range.id}`, `${range.id}. `, h("bdi", {}, range.title)) },
+    { head: "State", cell: (range) => badge(range.state) },
+    { head: "Done", cell: (range) => percent(range.fraction), style: "figure" },
+    { head: "Priority", cell: (range) => range.priority, style: "figure optional" },
+    actionColumn(rangeActions),
+  ], ranges, (range) => range.id);
+}
+
+export function rangesView() {
+  return section("Ranges", question("Add", "a range", addQuestion), watch("/ranges", draw));
+}

@@ -1,0 +1,190 @@
+// The picture of a range: n runs across, and d runs down.
+
+import { query } from "../lib/api.js";
+import { h, svg } from "../lib/dom.js";
+import { grouped } from "../lib/format.js";
+import { variable } from "../lib/math.js";
+import { ticks } from "./axis.js";
+import { STATES } from "./ranges.js";
+import { link } from "./widgets.js";
+
+/** The survivors' states, stacked from the foot of a column. The sieved are its background. */
+const STACK = /** @type {const} */ (["verified", "composite", "under_way", "waiting"]);
+/** A click shows this many times fewer values of n. */
+const ZOOM = 16;
+
+/**
+ * The part of the range that a map shows, as its query gives it.
+ * @param {RangeMap} map
+ */
+export function viewOf({ edges, rows }) {
+  return {
+    from: edges[0],
+    to: edges[edges.length - 1] - 1,
+    first_row: rows[0].first_row,
+    last_row: rows[rows.length - 1].last_row,
+  };
+}
+
+/** @param {RangeMap} map */
+function width(map) {
+  return map.edges[map.edges.length - 1] - map.edges[0];
+}
+
+/**
+ * @param {RangeMap} map
+ * @param {number} n
+ * @returns {string} where n begins, across the picture
+ */
+function across(map, n) {
+  return `${(100 * (n - map.edges[0])) / width(map)}%`;
+}
+
+/**
+ * One path for each state. A column is shared among its survivors alone: at their true share of
+ * the candidates they would be too thin to see.
+ * @param {RangeMap} map
+ * @param {MapRow} row
+ */
+function drawColumns(map, { counts }) {
+  const outlines = STACK.map(() => "");
+  counts.sieved.forEach((_, column) => {
+    const [left, right] = [column, column + 1].map((i) => map.edges[i] - map.edges[0]);
+    const survivors = STACK.reduce((sum, state) => sum + counts[state][column], 0);
+    let y = 1;
+    STACK.forEach((state, i) => {
+      if (counts[state][column] === 0) return;
+      const height = counts[state][column] / survivors;
+      outlines[i] += `M${left} ${y}H${right}v${-height}H${left}z`;
+      y -= height;
+    });
+  });
+  return svg("svg", { viewBox: `0 0 ${width(map)} 1`, preserveAspectRatio: "none" },
+    STACK.map((state, i) => svg("path", { class: state, d: outlines[i] })));
+}
+
+/**
+ * @param {RangeMap} map
+ * @param {MapRow} row
+ * @param {"prime" | "probable_prime"} state
+ */
+function drawFinds(map, row, state) {
+  const found = row.counts[state].flatMap((count, column) => (count > 0 ? column : []));
+  const isCrowded = found.length > row.counts[state].length / 4;
+  return found.map((column) => svg("circle", {
+    class: state,
+    cx: across(map, (map.edges[column] + map.edges[column + 1]) / 2),
+    cy: "50%",
+    r: isCrowded ? 3 : 5,
+  }));
+}
+
+/**
+ * @param {RangeMap} map
+ * @param {MouseEvent} event
+ */
+function columnAt(map, event) {
+  const box = /** @type {Element} */ (event.currentTarget).getBoundingClientRect();
+  const n = map.edges[0] + ((event.clientX - box.left) / box.width) * width(map);
+  return map.edges.slice(1, -1).filter((edge) => edge <= n).length;
+}
+
+/** @param {(state: State) => number} count */
+function listCounts(count) {
+  const present = STATES.filter(([state]) => count(state) > 0);
+  return present.map(([state, name]) => `${grouped(count(state))} ${name}`).join(", ");
+}
+
+/**
+ * @param {RangeMap} map
+ * @param {MapRow} row
+ * @param {number} column
+ */
+function describe(map, row, column) {
+  const [from, to] = [map.edges[column], map.edges[column + 1] - 1];
+  const place = from === to ? grouped(from) : `${grouped(from)} to ${grouped(to)}`;
+  return `n = ${place}: ${listCounts((state) => row.counts[state][column])}`;
+}
+
+/**
+ * Where a click on a cell leads: closer in, and at last to the candidate itself.
+ * @param {RangeMap} map
+ * @param {MapRow} row
+ * @param {number} column
+ */
+function destination(map, row, column) {
+  const view = viewOf(map);
+  const { first_row, last_row } = hasOneD(row) ? view : row;
+  const n = Math.floor((map.edges[column] + map.edges[column + 1]) / 2);
+  if (map.edges[column + 1] - map.edges[column] === 1 && hasOneD(row)) {
+    return `/lookup${query({ range: map.range, d: row.d_from, n })}`;
+  }
+  const margin = Math.ceil(Math.max(width(map) / ZOOM, ZOOM) / 2);
+  const [from, to] = [Math.max(view.from, n - margin), Math.min(view.to, n + margin)];
+  return query({ from, to, first_row, last_row });
+}
+
+/** @param {MapRow} row */
+function hasOneD(row) {
+  return row.first_row === row.last_row;
+}
+
+/**
+ * A row of several d is a link to those alone.
+ * @param {RangeMap} map
+ * @param {MapRow} row
+ * @param {string} letter
+ */
+function rowName(map, row, letter) {
+  const [from, to] = [row.d_from, row.d_to].map((d) => d?.replace("-", "−"));
+  const { first_row, last_row } = row;
+  if (hasOneD(row)) return [variable(letter), ` = ${from}`];
+  return link(query({ ...viewOf(map), first_row, last_row }), `${from} to ${to}`);
+}
+
+/**
+ * @param {RangeMap} map
+ * @param {MapRow} row
+ */
+function drawStrip(map, row) {
+  return h("div", {
+    class: "strip",
+    role: "img",
+    "aria-label": listCounts((state) => row.counts[state].reduce((sum, count) => sum + count)),
+    onpointermove: (event) => (event.currentTarget.title = describe(map, row, columnAt(map, event))),
+    onclick: (event) => location.assign(destination(map, row, columnAt(map, event))),
+  }, svg("svg", {},
+    drawColumns(map, row), drawFinds(map, row, "probable_prime"), drawFinds(map, row, "prime")));
+}
+
+/** @param {RangeMap} map */
+function drawAxis(map) {
+  const { from, to } = viewOf(map);
+  const marks = ticks(from, to, innerWidth < 600 ? 3 : 8, 1).map((n) => {
+    const x = across(map, n + 0.5);
+    return [svg("line", { x1: x, x2: x, y2: 5 }), svg("text", { x, y: 20 }, grouped(n))];
+  });
+  return svg("svg", { class: "axis", "aria-hidden": "true" }, marks);
+}
+
+/**
+ * @param {RangeMap} map
+ * @param {SearchRange} range
+ */
+export function rangeMap(map, range) {
+  const isFinest = width(map) === map.edges.length - 1 && map.rows.every(hasOneD);
+  const states = STATES.filter(([state]) => state !== "probable_prime" || range.counts[state] > 0);
+  return h("figure", { class: "map" },
+    h("div", { class: "rows" },
+      map.rows.map((row) => [
+        h("span", { class: "name" }, range.d && rowName(map, row, range.d_name)),
+        drawStrip(map, row),
+      ]),
+      h("span", { class: "name" }, range.formula ? variable("n") : "place"),
+      drawAxis(map)),
+    h("ul", { class: "legend" }, states.map(([state, text]) => h("li", {},
+      h("span", { class: `swatch ${state}` }), h("b", {}, grouped(range.counts[state])), ` ${text}`))),
+    h("figcaption", {}, isFinest
+      ? "Each cell is one candidate. Click it to see its factor or its residue."
+      : "Each cell is shared among its candidates that survived the sieve. Click to look closer."));
+}
