@@ -84,6 +84,8 @@ estimate_t estimate_range(const range_t *range)
     range_t slice = *range;
     for (; slice.n_lo <= range->n_hi; slice.n_lo = slice.n_hi + 1) {
         slice.n_hi = (uint64_t)fmin((double)slice.n_lo * ratio, (double)range->n_hi);
+        if (sequence.kind == SEQUENCE_MERSENNE) /* only prime n survive, and they thin out */
+            share = 1 / log((double)slice.n_hi + 3);
         add_slice(&estimate, &slice, share);
     }
     return estimate;
