@@ -34,7 +34,7 @@ static json_t *unstored_candidate(const sparse_t *number, json_int_t range_id)
 
 static json_t *stored_candidate(store_t *store, const sparse_t *number)
 {
-    number_key_t key = layout_key(number);
+    number_key_t key = layout_key_of_sparse(number, sparse_digits(number));
     return public_candidate(store, store_number_by_key(store, &key));
 }
 
