@@ -2,7 +2,10 @@
 
 #include <stdlib.h>
 
-#define PUBLIC(path, handler) {"GET", path, ACCESS_PUBLIC, BODY_NONE, handler}
+#define PUBLIC(path, handler)                                                                      \
+    {                                                                                              \
+        "GET", path, ACCESS_PUBLIC, BODY_NONE, handler                                             \
+    }
 
 const route_t public_routes[] = {
     PUBLIC("/api/v1/status", serve_status),

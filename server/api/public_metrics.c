@@ -1,4 +1,5 @@
-/* Metrics in Prometheus's text format. They are public, so they say no more than the status does. */
+/* Metrics in Prometheus's text format. They are public, so they say no more than the status does.
+ */
 #include "server/api/public.h"
 
 #include <inttypes.h>
@@ -44,7 +45,8 @@ static void write_ranges(FILE *file, const json_t *ranges)
     for (size_t i = 0; i < json_array_size(ranges); i++) {
         const json_t *range = json_array_get(ranges, i);
         for (int shown = 0; shown < SHOWN_STATES; shown++)
-            fprintf(file, "curio_range_candidates{range=\"%" PRId64 "\",state=\"%s\"} %" PRId64 "\n",
+            fprintf(file,
+                    "curio_range_candidates{range=\"%" PRId64 "\",state=\"%s\"} %" PRId64 "\n",
                     public_int(range, "id"), shown_names[shown],
                     public_int(json_object_get(range, "counts"), shown_names[shown]));
     }

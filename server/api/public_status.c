@@ -25,8 +25,8 @@ static json_t *candidate_totals(const json_t *ranges)
     json_int_t remaining = sum_over(ranges, SHOWN_WAITING) + sum_over(ranges, SHOWN_UNDER_WAY);
     for (shown_t shown = SHOWN_COMPOSITE; shown < SHOWN_STATES; shown++)
         tested += sum_over(ranges, shown);
-    return json_pack("{sI sI sI sI sI}", "candidates", sieved + tested + remaining, "sieved", sieved,
-                     "tested", tested, "remaining", remaining, "probable_primes",
+    return json_pack("{sI sI sI sI sI}", "candidates", sieved + tested + remaining, "sieved",
+                     sieved, "tested", tested, "remaining", remaining, "probable_primes",
                      (json_int_t)sum_over(ranges, SHOWN_PROBABLE_PRIME));
 }
 
@@ -139,5 +139,6 @@ bool serve_throughput(request_t *request, err_t *err)
     json_int_t step = periods[period].step;
     json_t *points = public_throughput(request->store, step, periods[period].count);
     return request_reply(
-        request, 200, json_pack("{ss sI so}", "period", names[period], "step", step, "points", points));
+        request, 200,
+        json_pack("{ss sI so}", "period", names[period], "step", step, "points", points));
 }

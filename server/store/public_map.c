@@ -126,10 +126,10 @@ static void count_candidates(grid_t *grid)
         count_laid_out(grid, range->n_lo, range->n_hi);
         return;
     }
-    row_t *row = sql_query(grid->store,
-                           SQL("SELECT n_lo, n_hi FROM band WHERE range_id = ?1"
-                               " AND state <> 'laying' AND n_hi >= ?2 AND n_lo < ?3",
-                               range->id, grid->columns.edges[0], end_of(&grid->columns)));
+    row_t *row =
+        sql_query(grid->store, SQL("SELECT n_lo, n_hi FROM band WHERE range_id = ?1"
+                                   " AND state <> 'laying' AND n_hi >= ?2 AND n_lo < ?3",
+                                   range->id, grid->columns.edges[0], end_of(&grid->columns)));
     while (sql_next(row))
         count_laid_out(grid, sql_int(row, 0), sql_int(row, 1));
 }

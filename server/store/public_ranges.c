@@ -215,7 +215,7 @@ json_t *public_candidate(store_t *store, int64_t number_id)
                    " (SELECT json_object('id', id, 'state', state, 'verdict', verdict)"
                    "  FROM public_prime WHERE number_id = ?1) AS 'prime:json',"
                    " " FIRST_RANGE_OF("?1") " AS range"
-                   " FROM number WHERE id = ?1",
+                                            " FROM number WHERE id = ?1",
                    number_id));
     if (!json_is_integer(json_object_get(json, "range"))) {
         json_decref(json);

@@ -9,9 +9,10 @@
 
 json_t *public_summary(store_t *store)
 {
-    json_t *summary = sql_get_object(
-        store, SQL("SELECT name AS coordinator, registration, " SQL_TIME("unixepoch()") " AS time"
-                   " FROM coordinator"));
+    json_t *summary =
+        sql_get_object(store, SQL("SELECT name AS coordinator, registration, " SQL_TIME(
+                                  "unixepoch()") " AS time"
+                                                 " FROM coordinator"));
     json_t *totals = sql_get_object(
         store, SQL("SELECT (SELECT count(*) FROM prime WHERE " PROVED ") AS primes,"
                    " (SELECT count(*) FROM participant) AS volunteers,"
@@ -29,15 +30,15 @@ json_t *public_standings(store_t *store, int64_t limit)
                    " (SELECT count(*) FROM prime WHERE finder_id = person.id AND " PROVED ")"
                    "  AS primes FROM public_person AS person ORDER BY credit DESC LIMIT ?1",
                    limit));
-    json_t *teams = sql_get_rows(
-        store, SQL("SELECT iif(team.hidden, NULL, team.name) AS name, team.credit,"
-                   " count(*) AS members, sum(tests) AS tests,"
-                   " sum((SELECT count(*) FROM prime WHERE finder_id = participant.id"
-                   "  AND " PROVED ")) AS primes"
-                   " FROM (SELECT * FROM team ORDER BY credit DESC LIMIT ?1) AS team"
-                   " JOIN participant ON team_id = team.id"
-                   " GROUP BY team.id ORDER BY team.credit DESC, team.id",
-                   limit));
+    json_t *teams =
+        sql_get_rows(store, SQL("SELECT iif(team.hidden, NULL, team.name) AS name, team.credit,"
+                                " count(*) AS members, sum(tests) AS tests,"
+                                " sum((SELECT count(*) FROM prime WHERE finder_id = participant.id"
+                                "  AND " PROVED ")) AS primes"
+                                " FROM (SELECT * FROM team ORDER BY credit DESC LIMIT ?1) AS team"
+                                " JOIN participant ON team_id = team.id"
+                                " GROUP BY team.id ORDER BY team.credit DESC, team.id",
+                                limit));
     json_int_t total = sql_get_int(store, SQL("SELECT count(*) FROM participant"));
     return json_pack("{so so sI}", "volunteers", volunteers, "teams", teams, "total", total);
 }

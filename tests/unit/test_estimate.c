@@ -32,7 +32,8 @@ static double count_primes(const char *text)
     double count = 0;
     for (uint64_t i = 0; i < range_size(&range); i++) {
         sparse_t number;
-        range_candidate(&number, &range, range.d[i % range.d_count], range.n_lo + i / range.d_count);
+        range_candidate(&number, &range, range.d[i % range.d_count],
+                        range.n_lo + i / range.d_count);
         sparse_value(value, &number);
         count += mpz_probab_prime_p(value, 1) > 0;
     }
