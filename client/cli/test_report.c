@@ -23,15 +23,15 @@ static void put_evidence(FILE *file, const result_t *result)
         return;
     if (result->has_res64)
         (void)fprintf(file, ", RES64 %016" PRIX64, result->res64);
-    for (size_t i = 0; i < result->closing_count; i++)
+    for (size_t i = 0; result->has_closing && i < result->closing_count; i++)
         (void)fprintf(file, "%s %016" PRIX64, i ? "" : ", closing", result->closing[i]);
 }
 
 void test_report_result(FILE *file, const number_t *number, const result_t *result)
 {
     static const char *const phrases[] = {
-        [VERDICT_NOT_APPLICABLE] = "was not tested, as the method is not applicable",
-        [VERDICT_INCONCLUSIVE] = "is undecided, as the test is inconclusive",
+        [VERDICT_NOT_APPLICABLE] = "was not tested",
+        [VERDICT_INCONCLUSIVE] = "is undecided",
         [VERDICT_COMPOSITE] = "is composite",
         [VERDICT_PROBABLE_PRIME] = "is a probable prime",
         [VERDICT_PRIME] = "is prime",

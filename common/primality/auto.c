@@ -60,10 +60,9 @@ bool auto_fermat(result_t *result, const run_setup_t *setup, long base, err_t *e
                          .has_res64 = true,
                          .res64 = fermat_res64(residue)};
     mpz_clear(residue);
-    /* A prime fails the test to a base that it divides. */
-    if (mpz_cmp_si(number->value, base) <= 0 && base % mpz_get_si(number->value) == 0 &&
-        word_is_prime(mpz_get_ui(number->value)))
-        set_verdict(result, VERDICT_INCONCLUSIVE, mem_strdup("N divides the base"));
+    /* A prime that divides the base leaves 0, and is no composite for that. */
+    if (mpz_cmp_si(number->value, base) <= 0 && word_is_prime(mpz_get_ui(number->value)))
+        result->verdict = VERDICT_PROBABLE_PRIME;
     if (ok && setup->explanation)
         (void)fprintf(setup->explanation, "Fermat test: %ld^(N-1) is %s1 (mod N)\n", base,
                       passes ? "" : "not ");

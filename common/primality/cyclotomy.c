@@ -5,6 +5,9 @@
 
 #include <stdlib.h>
 
+/* Up to here the a_i are exact, and are shown. Past it they matter only mod N. */
+#define LARGEST_EXACT_R 20
+
 static bool is_good(const mpz_t n, unsigned long r, int sign, unsigned long q)
 {
     if (q % r != 1 || !word_is_prime(q))
@@ -76,19 +79,23 @@ static mpz_srcptr coefficient(mpz_t view, const cyclic_t *x, size_t index)
     return mpz_roinit_n(view, mpz_limbs_read(x->packed) + start, (mp_size_t)length);
 }
 
-static void widen(cyclic_t *x, size_t r, size_t slot)
+/* Moves to slots of another size, and reduces the coefficients unless `modulus` is NULL. */
+static void repack(cyclic_t *x, size_t r, size_t slot, mpz_srcptr modulus)
 {
-    mpz_t wide;
-    mpz_t view;
-    mpz_init(wide);
+    mpz_t wide, value, view;
+    mpz_inits(wide, value, NULL);
     mp_limb_t *limbs = mpz_limbs_write(wide, (mp_size_t)(r * slot));
     mpn_zero(limbs, (mp_size_t)(r * slot));
-    for (size_t i = 0; i < r; i++)
-        mpz_export(limbs + i * slot, NULL, -1, sizeof *limbs, 0, 0, coefficient(view, x, i));
+    for (size_t i = 0; i < r; i++) {
+        mpz_set(value, coefficient(view, x, i));
+        if (modulus)
+            mpz_mod(value, value, modulus);
+        mpz_export(limbs + i * slot, NULL, -1, sizeof *limbs, 0, 0, value);
+    }
     mpz_limbs_finish(wide, (mp_size_t)(r * slot));
     mpz_swap(x->packed, wide);
     x->slot = slot;
-    mpz_clear(wide);
+    mpz_clears(wide, value, NULL);
 }
 
 typedef struct {
@@ -109,7 +116,6 @@ static void jacobi_sum(cyclic_t *sum, const field_t *field, unsigned long i)
 
 /* The product of `count` Jacobi sums from j_first on. Splitting it in halves keeps most of the
  * work on short coefficients, so that r in the thousands takes seconds rather than hours. */
-// NOLINTNEXTLINE(misc-no-recursion): at most log2(r) deep
 static void jacobi_product(run_t *run, cyclic_t *product, const field_t *field, unsigned long first,
                            unsigned long count)
 {
@@ -126,11 +132,15 @@ static void jacobi_product(run_t *run, cyclic_t *product, const field_t *field, 
     jacobi_product(run, product, field, first, count / 2);
     jacobi_product(run, &other, field, first + count / 2, count - count / 2);
 
-    /* The coefficients add up to (q-2)^count, so none can spill out of this slot. */
+    /* None can spill out of its slot: exact ones add up to (q-2)^count, and reduced ones are sums
+     * of r products. */
     size_t q_bits = (size_t)(64 - __builtin_clzl(field->q));
     size_t slot = count * q_bits / GMP_NUMB_BITS + 1;
-    widen(product, field->r, slot);
-    widen(&other, field->r, slot);
+    size_t reduced_slot = 2 * mpz_size(run->n) + 1;
+    mpz_srcptr modulus = field->r > LARGEST_EXACT_R && slot > reduced_slot ? run->n : NULL;
+    slot = modulus ? reduced_slot : slot;
+    repack(product, field->r, slot, modulus);
+    repack(&other, field->r, slot, modulus);
     mpz_mul(product->packed, product->packed, other.packed);
 
     mp_bitcnt_t wrap = field->r * slot * GMP_NUMB_BITS;
@@ -206,7 +216,8 @@ static void general_p(run_t *run, mpz_t p, unsigned long r, unsigned long q, con
     for (unsigned long i = 0; i < r && run_alive(run); i++) {
         char name[32];
         (void)snprintf(name, sizeof name, "a_%lu", i);
-        run_note_integer(run, name, coefficient(view, &a, i));
+        if (r <= LARGEST_EXACT_R)
+            run_note_integer(run, name, coefficient(view, &a, i));
         mpz_addmul(p, coefficient(view, &a, i), c);
         recur(run, c, before, root);
     }

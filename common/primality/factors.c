@@ -123,7 +123,6 @@ static bool is_proved(run_t *run, const mpz_t probable_prime)
     return run_alive(run) && proved;
 }
 
-// NOLINTNEXTLINE(misc-no-recursion): each level takes off at least 16 of at most 400 bits
 static void take_large_primes(run_t *run, factors_t *factors, const mpz_t cofactor)
 {
     if (mpz_cmp_ui(cofactor, 1) == 0 || mpz_sizeinbase(cofactor, 2) > LARGEST_COFACTOR_BITS ||

@@ -97,20 +97,24 @@ bool loop_next(loop_t *loop, run_t *run)
         begin(loop, run);
     } else {
         loop->done += loop->taken;
-        if (loop->checkpoint)
+        if (loop->checkpoint && loop->done == loop->poll_at)
             run->ok = checkpoint_poll(loop->checkpoint, run->err);
     }
+    if (!run->ok || loop->done == loop->steps) {
+        loop_leave(loop);
+        return false;
+    }
+    if (loop->done >= loop->poll_at)
+        loop->poll_at =
+            loop->checkpoint ? loop->done + checkpoint_stride(loop->checkpoint) : loop->steps;
     loop->taken = 1;
-    if (run->ok && loop->done < loop->steps)
-        return true;
-    loop_leave(loop);
-    return false;
+    return true;
 }
 
 uint64_t loop_next_stride(loop_t *loop, run_t *run)
 {
     if (!loop_next(loop, run))
         return 0;
-    loop->taken = loop->checkpoint ? checkpoint_stride(loop->checkpoint) : loop->steps;
+    loop->taken = loop->poll_at - loop->done;
     return loop->taken;
 }

@@ -25,7 +25,8 @@ typedef struct {
 
     /* Private. */
     run_t *run;
-    uint64_t taken;
+    uint64_t taken;   /* steps since the last call */
+    uint64_t poll_at; /* the end of the current stride */
     char *identity;
     task_t task;
     checkpoint_state_t saved;

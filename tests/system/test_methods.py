@@ -58,7 +58,7 @@ def williams_t2(rng, size):
 
 
 def williams_t4(rng, size):
-    form = draw_trinomial(rng, size, [3, 3, 5, 5, 6, 7, 10, 10, 11, 13, 14, 22, 23, 28, 33, 2])
+    form = draw_trinomial(rng, size, [3, 3, 5, 5, 6, 7, 10, 10, 11, 13, 14, 22, 23, 28, 33, 61, 2])
     q = rng.choice([None] * 9 + [31, 43])
     return case(trinomial(*form[:4]), ref.williams_t4, *form, q, q=q)
 

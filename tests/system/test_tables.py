@@ -146,10 +146,11 @@ def check_residues(kernel, most_digits):
 
 @pytest.mark.parametrize("kernel", kernels())
 def test_published_residues(kernel):
-    check_residues(kernel, {"avx512": 10**6, "avx2": 10**6}.get(kernel, 2100))
+    vector = kernel not in ("generic", "gmp")
+    check_residues(kernel, 10**6 if kernel == kernels()[0] and vector else 7000 if vector else 1500)
 
 
 @LONG
-@pytest.mark.parametrize("kernel", [name for name in kernels() if not name.startswith("avx")])
-def test_every_published_residue_on_the_slow_kernels(kernel):
+@pytest.mark.parametrize("kernel", kernels())
+def test_every_published_residue_on_every_kernel(kernel):
     check_residues(kernel, 10**6)
