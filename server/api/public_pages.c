@@ -3,7 +3,7 @@
 #include "server/api/public.h"
 
 #include "common/base/memory.h"
-#include "server/embed.h"
+#include "server/web/embed.h"
 
 #include <string.h>
 

@@ -1,4 +1,4 @@
-embed = find_program('../embed.py')
+embed = find_program('embed.py')
 
 list_web = 'cd "$0"; find * -name "*.html" -o -name "*.js" -o -name "*.css" -o -name "*.svg"'
 web_files = run_command('sh', '-c', list_web, meson.current_source_dir(), check: true).stdout().split()
