@@ -1,7 +1,7 @@
 # shellcheck shell=bash disable=SC2154
 # The parts of `./run tests`. ./run sources this file, and lends it its variables and functions.
 
-default_parts=(lint unit system browser sanitizers fuzz threads)
+default_parts=(lint unit system browser install sanitizers fuzz threads)
 
 describe_parts() {
     cat <<'END'
@@ -12,12 +12,19 @@ With no PART, these run:
   unit        the C tests
   system      the real programs, over loopback
   browser     the pages, in Chromium
+  install     the installed files, and TLS through Caddy
   sanitizers  the C tests under AddressSanitizer and UBSan, built by clang
   fuzz        each libFuzzer target for $FUZZ_SECONDS (3)
   threads     the worker under ThreadSanitizer
 
 These run only when named:
   long        the long forms of the system tests
+  clang       an optimised build by clang, with the C tests
+
+These too, and they need root:
+  fresh       the README's commands, the archive and the packages, on bare Debian systems
+  slurm       the job array, on a one-node Slurm
+  emulated    64-bit ARM, and x86-64 without AVX, under qemu-user
 END
 }
 
@@ -46,6 +53,10 @@ run_pytest() {
     PYTHONDONTWRITEBYTECODE=1 fix_addresses "$python" -m pytest -q -ra "$@" "${pytest_options[@]}"
 }
 
+run_c_tests() {
+    fix_addresses meson test -C "$1" --print-errorlogs | grep -Ev '^(\[[0-9]+/[0-9]+\]|ninja: E|$)'
+}
+
 # Puts a package's programs on the PATH without installing it, which would start its service.
 borrow() {
     local package=$1 program=$2 folder=$root/build/borrowed
@@ -72,7 +83,7 @@ fix_addresses() {
 build_optimised() {
     need "${build_needs[@]}" "${c_test_needs[@]}"
     configure build "$werror"
-    compile build "$@"
+    compile build
 }
 
 # build_sanitized FOLDER SANITIZERS [MESON OPTION...]
@@ -95,8 +106,8 @@ part_lint() {
 }
 
 part_unit() {
-    build_optimised all unit-tests
-    meson test -C build --no-rebuild --print-errorlogs
+    build_optimised
+    run_c_tests build
 }
 
 part_system() {
@@ -114,10 +125,16 @@ part_browser() {
     run_pytest tests/browser
 }
 
+part_install() {
+    need "${pytest_needs[@]}" man-db:man zsh:zsh systemd:systemd-analyze
+    borrow caddy caddy
+    build_optimised
+    run_pytest tests/deploy/test_install.py tests/deploy/test_caddy.py
+}
+
 part_sanitizers() {
     build_sanitized build-asan address,undefined -Dfuzzers=true
-    compile build-asan unit-tests
-    fix_addresses meson test -C build-asan --no-rebuild --print-errorlogs
+    run_c_tests build-asan
 }
 
 # The corpus grows in the build folder from run to run, and an input that fails is saved there.
@@ -152,6 +169,35 @@ part_long() {
     need "${system_needs[@]}"
     build_optimised
     run_pytest -m long tests/system
+}
+
+part_clang() {
+    need "${build_needs[@]}" "${c_test_needs[@]}" clang:clang
+    CC=clang configure build-clang "$werror"
+    compile build-clang
+    run_c_tests build-clang
+}
+
+need_root() {
+    ((EUID == 0)) || die "this part needs root"
+    need "${pytest_needs[@]}" "$@"
+    build_optimised
+}
+
+part_fresh() {
+    need_root debootstrap:debootstrap git:git npm:npm xz-utils:xz
+    run_pytest tests/deploy/test_fresh.py
+}
+
+part_slurm() {
+    need_root slurmctld:slurmctld slurmd:slurmd slurm-client:sbatch munge:munged iproute2:ip
+    PYTHONDONTWRITEBYTECODE=1 unshare --net --pid --fork --mount-proc --kill-child \
+        "$python" -m pytest -q tests/deploy/test_slurm.py "${pytest_options[@]}"
+}
+
+part_emulated() {
+    need_root debootstrap:debootstrap git:git qemu-user:qemu-x86_64
+    run_pytest tests/deploy/test_emulated.py
 }
 
 # Runs every part even after one fails, and sums them up.

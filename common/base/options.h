@@ -63,9 +63,10 @@ typedef enum {
 #define OPTION_CHOICE(S, field) OPTION_FIELD(CHOICE, int, S, field)        /* index in .choices */
 #define OPTION_CUSTOM(S, field) .type = OPTION_TYPE_CUSTOM, offsetof(S, field) /* by .parse */
 
-// NOLINTNEXTLINE(bugprone-macro-parentheses): T is a type
+// NOLINTBEGIN(bugprone-macro-parentheses): S and T are types
 #define OPTION_FIELD(kind, T, S, field)                                                            \
     .type = OPTION_TYPE_##kind, _Generic(((S *)0)->field, T : offsetof(S, field))
+// NOLINTEND(bugprone-macro-parentheses)
 
 typedef struct {
     const char *name; /* without the dashes; NULL ends a table */

@@ -1,0 +1,90 @@
+"""The README's two commands, the archive and the packages, each on a bare Debian system."""
+
+import re
+import shlex
+import shutil
+
+import pytest
+
+import debian_root
+import paper
+from harness import BUILD, ROOT, run
+
+SEARCH = f"search {shlex.join(paper.nines(2000))}"
+
+
+@pytest.fixture
+def root(tmp_path):
+    fresh = debian_root.bare().copy(tmp_path / "root")
+    yield fresh
+    shutil.rmtree(fresh.path)
+
+
+def test_clone_searches_and_passes_its_tests(root):
+    root.clone_project("/curio")
+    assert paper.printed(root.sh(f"cd /curio; ./run {SEARCH}").stdout) == paper.primes(2000)
+    registry = run("npm", "config", "get", "registry").stdout.strip()
+    done = root.sh("cd /curio; ./run tests", status=None, env={
+        "npm_config_registry": registry, "npm_config_cafile": "/etc/ssl/certs/ca-certificates.crt"})
+    print(done.stdout, done.stderr)
+    assert done.returncode == 0
+
+
+def test_archive_searches_for_a_user_with_sudo(root):
+    run("meson", "dist", "-C", BUILD, "--no-tests", "--allow-dirty", timeout=debian_root.HOURS)
+    root.install("sudo")
+    root.sh("useradd -m someone; echo 'someone ALL=NOPASSWD: ALL' >/etc/sudoers.d/someone")
+    newest = max((BUILD / "meson-dist").glob("*.tar.xz"), key=lambda path: path.stat().st_mtime)
+    run("tar", "-C", root / "/home/someone", "-xf", newest)
+    done = root.sh(f"chown -R someone ~someone; su - someone -c 'curio-*/run {SEARCH}'")
+    assert paper.printed(done.stdout) == paper.primes(2000)
+
+
+def as_service(root, name):
+    """The unit's command, as its user and with its state folder, since no systemd runs here."""
+    unit = (root / f"/lib/systemd/system/{name}.service").read_text()
+    root.sh(f"install -d -o {name} -m 700 /var/lib/{name}")
+    command = re.search(r"^ExecStart=(.*)", unit, re.M)[1]
+    return f"setpriv --reuid {name} --regid {name} --init-groups {command}"
+
+
+def test_packages_install_search_and_keep_their_data(root):
+    for package in run(ROOT / "run", "packages", timeout=debian_root.HOURS).stdout.splitlines():
+        shutil.copy(package, root / "/tmp")
+    root.sh("echo curio curio/server string http://127.0.0.1:8080 | debconf-set-selections")
+    root.install("/tmp/*.deb")
+    assert paper.printed(root.sh(f"curio {SEARCH}").stdout) == paper.primes(2000)
+    assert root.sh("systemd-analyze verify --man=no curio.service curio-server.service").stderr == ""
+
+    root.install("iproute2")
+    with_server = f"""
+        ip link set lo up
+        {as_service(root, "curio-server")} >/tmp/ready &
+        timeout 60 sh -c 'until [ -s /tmp/ready ]; do sleep 0.1; done'
+        operator='--server http://127.0.0.1:8080 --token-file /var/lib/curio-server/curio.db.token'
+        %s
+        kill $!; wait; rm /tmp/ready"""
+
+    def serving(script):
+        return root.sh(f"unshare --net sh -ec {shlex.quote(with_server % script)}").stdout
+
+    serving(f"""curio range add {shlex.join(paper.nines(400))} --verify none $operator
+                {as_service(root, "curio")} --until-idle --priority normal""")
+    ranges = serving("curio range list --json $operator")
+    assert f'"prime_count":{len(paper.primes(400))}' in ranges
+
+    settings = root / "/etc/curio/worker.ini"
+    edited = settings.read_text().replace("127.0.0.1", "localhost") + "threads = 1\n"
+    settings.write_text(edited)
+    root.sh("dpkg -i /tmp/*.deb")  # runs the same scripts as an upgrade
+    assert settings.read_text() == edited
+
+    def stored():
+        return {path: path.read_bytes() for folder in ("curio", "curio-server")
+                for path in (root / f"/var/lib/{folder}").rglob("*") if path.is_file()}
+
+    before = stored()
+    root.sh("apt-get purge -y curio curio-server")
+    assert before and stored() == before
+    root.install("/tmp/*.deb")
+    assert serving("curio range list --json $operator") == ranges
