@@ -17,13 +17,14 @@ add_project_arguments(
     '-ffp-contract=off'),
   language: 'c')
 
+unsanitized = meson.project_source_root() / 'tests/unsanitized.txt'
+if get_option('b_sanitize') != 'none'
+  add_project_arguments('-fno-sanitize-recover=all',
+    cc.get_supported_arguments('-fsanitize-ignorelist=' + unsanitized), language: 'c')
+endif
 if get_option('fuzzers')
   add_project_arguments('-fsanitize=fuzzer-no-link',
-    '-fsanitize-coverage-ignorelist=' + meson.project_source_root() / 'tests/fuzz/uncovered.txt',
-    language: 'c')
-endif
-if get_option('b_sanitize') != 'none'
-  add_project_arguments('-fno-sanitize-recover=all', language: 'c')
+    '-fsanitize-coverage-ignorelist=' + unsanitized, language: 'c')
 endif
 
 root = include_directories('.')

@@ -78,9 +78,8 @@ def read_command(program: str, words: list[str], summary: str) -> Command:
 
 def roff(text: str) -> str:
     """Commands and formulas must survive being copied, so nothing turns typographic."""
-    for plain, escaped in ("\\", "\\e"), ("-", "\\-"), ("^", "\\(ha"), ("'", "\\(aq"):
-        text = text.replace(plain, escaped)
-    return re.sub(r"^\.", r"\\&.", text, flags=re.M)
+    escapes = {"\\": r"\e", "-": r"\-", "^": r"\(ha", "~": r"\(ti", "'": r"\(aq", "`": r"\(ga"}
+    return re.sub(r"^\.", r"\\&.", "".join(escapes.get(c, c) for c in text), flags=re.M)
 
 
 def describe(command: Command) -> Iterator[str]:
@@ -100,6 +99,7 @@ def describe(command: Command) -> Iterator[str]:
 
 def manual_page(program: Command, release: str, ending: str) -> Iterator[str]:
     name_line, _, ending = ending.partition("\n")
+    yield ".nr HY 0"  # no hyphenation
     yield f'.TH {roff(program.name.upper())} 1 "" "{release}" "User Commands"\n.nh\n.ad l'
     yield f".SH NAME\n{name_line}"
     for command in program.walk():
@@ -133,7 +133,7 @@ def bash_completion(program: Command) -> Iterator[str]:
                 yield f"    '{command.name}:{option.name}') offer=({bash_values(option)}) ;;"
         words = [child.words[-1] for child in command.children]
         words += [option.name for option in command.options] + ["--help"]
-        files = " -f" if re.search(r"\b(FILE|DIR)(\.\.\.)?\]?$", command.usage) else ""
+        files = " -f" if re.search(r"(^|\] |\[)(FILE|DIR|BUNDLE)\b", command.usage) else ""
         yield f"    '{command.name}:'*) offer=(-W '{' '.join(words)}'{files}) ;;"
     yield f"""    esac
     mapfile -t COMPREPLY < <(compgen "${{offer[@]}}" -- "$current")

@@ -58,7 +58,7 @@ command+=(--threads "${SLURM_CPUS_PER_TASK:-$SLURM_CPUS_ON_NODE}" --priority nor
 left=$(seconds_left) || left=
 limit=
 if [[ $left ]]; then
-    limit=$((left > 2 * margin ? left - margin : left / 2 + 1))
+    limit=$((left > margin ? left - margin : 1))
     command+=(--time-limit "$limit")
 fi
 

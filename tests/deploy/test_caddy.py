@@ -6,8 +6,8 @@ import ssl
 
 import pytest
 
-import paper
-from harness import ROOT, curio, wait_for
+from harness import ROOT, curio, refusal, wait_for
+from workers import listed_primes, paper_primes
 
 # Everything stays on loopback, and nothing outside the test's folder changes.
 PRIVATE = """{
@@ -64,19 +64,19 @@ def server(cluster):
 
 def test_a_worker_completes_a_range_over_tls(cluster, server):
     caddy = Caddy(cluster, server)
-    curio("range", "add", *paper.nines(400), "--verify", "none", "--server", caddy.url,
-          "--ca", caddy.authority, "--token-file", server.token_file)
+    curio("range", "add", "--form", "nines", "--n", "3..400", "--verify", "none",
+          "--server", caddy.url, "--ca", caddy.authority, "--token-file", server.token_file)
     worker = cluster.worker(caddy.url, "--ca", caddy.authority, "--until-idle")
     worker.wait()
     assert "clear" not in worker.stderr
-    assert paper.listed(server) == paper.primes(400)
+    assert listed_primes(server) == paper_primes(400)
 
 
 def test_a_worker_refuses_a_wrong_certificate(cluster, server):
     caddy, other = Caddy(cluster, server), Caddy(cluster, server, "other")
     for trust in [], ["--ca", other.authority]:
-        cluster.worker(caddy.url, *trust).wait_for_output("certificate")
-    assert server.get("/api/v1/admin/workers", server.token)["workers"] == []
+        line = refusal("work", "--server", caddy.url, *trust, status=1)
+        assert "refusing the certificate" in line
 
 
 def test_rate_limits_see_the_real_client(cluster):

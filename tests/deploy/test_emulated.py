@@ -7,8 +7,8 @@ import shlex
 import pytest
 
 import debian_root
-import paper
 from harness import BUILD, DATA, json_lines, run, table
+from workers import paper_primes
 
 # Emulated floating point is some hundred times slower, so the sizes are smaller than elsewhere.
 UNIT_TESTS = ["tests/unit/test_arith", "tests/unit/test_sieve", "tests/unit/test_sieve_lanes"]
@@ -94,6 +94,6 @@ def test_the_residues_are_the_published_ones(machine):
 
 def test_the_papers_primes_are_proved(machine):
     emulate, _ = machine
-    done = emulate("curio", "test", "--json", *paper.primes(700))
+    done = emulate("curio", "test", "--json", *paper_primes(700))
     assert [line["verdict"] for line in json_lines(done.stdout)] == ["prime"] * len(
-        paper.primes(700))
+        paper_primes(700))

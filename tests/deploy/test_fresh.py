@@ -7,10 +7,10 @@ import shutil
 import pytest
 
 import debian_root
-import paper
 from harness import BUILD, ROOT, run
+from workers import paper_primes, printed_primes
 
-SEARCH = f"search {shlex.join(paper.nines(2000))}"
+SEARCH = "search --form nines --n 3..2000"
 
 
 @pytest.fixture
@@ -22,7 +22,7 @@ def root(tmp_path):
 
 def test_clone_searches_and_passes_its_tests(root):
     root.clone_project("/curio")
-    assert paper.printed(root.sh(f"cd /curio; ./run {SEARCH}").stdout) == paper.primes(2000)
+    assert printed_primes(root.sh(f"cd /curio; ./run {SEARCH}").stdout) == paper_primes(2000)
     registry = run("npm", "config", "get", "registry").stdout.strip()
     done = root.sh("cd /curio; ./run tests", status=None, env={
         "npm_config_registry": registry, "npm_config_cafile": "/etc/ssl/certs/ca-certificates.crt"})
@@ -37,7 +37,7 @@ def test_archive_searches_for_a_user_with_sudo(root):
     newest = max((BUILD / "meson-dist").glob("*.tar.xz"), key=lambda path: path.stat().st_mtime)
     run("tar", "-C", root / "/home/someone", "-xf", newest)
     done = root.sh(f"chown -R someone ~someone; su - someone -c 'curio-*/run {SEARCH}'")
-    assert paper.printed(done.stdout) == paper.primes(2000)
+    assert printed_primes(done.stdout) == paper_primes(2000)
 
 
 def as_service(root, name):
@@ -53,8 +53,8 @@ def test_packages_install_search_and_keep_their_data(root):
         shutil.copy(package, root / "/tmp")
     root.sh("echo curio curio/server string http://127.0.0.1:8080 | debconf-set-selections")
     root.install("/tmp/*.deb")
-    assert paper.printed(root.sh(f"curio {SEARCH}").stdout) == paper.primes(2000)
-    assert root.sh("systemd-analyze verify --man=no curio.service curio-server.service").stderr == ""
+    assert printed_primes(root.sh(f"curio {SEARCH}").stdout) == paper_primes(2000)
+    assert not root.sh("systemd-analyze verify --man=no curio.service curio-server.service").stderr
 
     root.install("iproute2")
     with_server = f"""
@@ -68,10 +68,10 @@ def test_packages_install_search_and_keep_their_data(root):
     def serving(script):
         return root.sh(f"unshare --net sh -ec {shlex.quote(with_server % script)}").stdout
 
-    serving(f"""curio range add {shlex.join(paper.nines(400))} --verify none $operator
+    serving(f"""curio range add --form nines --n 3..400 --verify none $operator
                 {as_service(root, "curio")} --until-idle --priority normal""")
     ranges = serving("curio range list --json $operator")
-    assert f'"prime_count":{len(paper.primes(400))}' in ranges
+    assert f'"prime_count":{len(paper_primes(400))}' in ranges
 
     settings = root / "/etc/curio/worker.ini"
     edited = settings.read_text().replace("127.0.0.1", "localhost") + "threads = 1\n"

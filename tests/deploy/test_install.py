@@ -5,8 +5,8 @@ import shlex
 
 import pytest
 
-import paper
 from harness import BUILD, ROOT, curio, run
+from workers import paper_primes, printed_primes
 
 
 @pytest.fixture(scope="module")
@@ -17,8 +17,8 @@ def prefix(tmp_path_factory):
 
 
 def test_the_installed_programs_search(prefix, tmp_path):
-    done = run(prefix / "bin/curio", "search", *paper.nines(200), cwd=tmp_path)
-    assert paper.printed(done.stdout) == paper.primes(200)
+    done = run(prefix / "bin/curio", "search", "--form", "nines", "--n", "3..200", cwd=tmp_path)
+    assert printed_primes(done.stdout) == paper_primes(200)
 
 
 @pytest.mark.parametrize("program, library", [("curio", "libcurl"), ("curio-server", "SQLite")])
@@ -63,11 +63,12 @@ def zsh_offers(prefix, line):
         zmodload zsh/zpty
         zpty shell zsh -f -i
         zpty -w shell 'fpath+=({prefix}/share/zsh/site-functions); autoload compinit; compinit -uD'
-        zpty -w shell 'show() {{ print -r "<<$BUFFER>""""> " }}; zle -N show; bindkey ^G show'
+        zpty -w shell 'show() {{ print -r "<<$BUFFER>>" }}; zle -N show; bindkey ^G show'
         zpty -w shell $'{line}\\t\\a'
-        zpty -r shell text '*<<*>> *'
+        zpty -r shell text '*<<curio*>>*'
         print -r -- $text"""
-    return re.search(r"<<(curio.*?) ?>> ", run("zsh", "-fc", script, cwd=prefix).stdout)[1].split()[-1]
+    screen = run("zsh", "-fc", script, cwd=prefix).stdout
+    return re.search(r"<<(curio.*?)>>", screen)[1].split()[-1]
 
 
 @pytest.mark.parametrize("offers", [bash_offers, zsh_offers])

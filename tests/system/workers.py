@@ -29,6 +29,11 @@ def listed_primes(server):
     return sorted(prime["number"] for prime in server.get("/api/v1/primes")["primes"])
 
 
+def printed_primes(output):
+    """The numbers that start the lines of `curio search`, sorted."""
+    return sorted(line.split()[0] for line in output.splitlines())
+
+
 def ranges(server):
     return json_lines(server.operator("range", "list", "--json").stdout)
 
