@@ -36,12 +36,13 @@ uint64_t plan_max_digits(const machine_t *machine)
 }
 
 /* The fewest threads for each job with which the jobs that run at once, at `bytes` each, fit in
- * `room`; or 0 if no count up to `most` does. */
+ * `room`; or 0 if no count up to `most` does. It may leave an eighth of the cores idle. */
 static size_t threads_to_fit(size_t cores, size_t most, uint64_t bytes, uint64_t room)
 {
     for (size_t threads = 1; threads <= most; threads++) {
-        bool wastes_cores = cores % threads > cores / 8;
-        if (!wastes_cores && cores / threads * bytes <= room)
+        size_t jobs = cores / threads;
+        bool is_good_split = cores / jobs == threads && cores % threads <= cores / 8;
+        if (is_good_split && jobs * bytes <= room)
             return threads;
     }
     return 0;

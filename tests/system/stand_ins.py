@@ -213,6 +213,7 @@ class Clock:
     """Give `.env` to a program, and its clocks can be moved."""
 
     def __init__(self, folder):
+        Path(folder).mkdir(exist_ok=True)
         self.path = Path(folder) / "clock"
         self.date = self.suspended = 0
         self.env = {"LD_PRELOAD": BUILD / "tests/faults/libclock-faults.so",
