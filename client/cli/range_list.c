@@ -1,5 +1,6 @@
 #include "client/cli/range.h"
 
+#include "client/cli/columns.h"
 #include "client/cli/json_fields.h"
 #include "client/net/request.h"
 #include "common/base/log.h"
@@ -26,6 +27,7 @@ static void print_row(const json_t *range)
            field_number(range, "tested"), field_number(range, "verified"),
            field_number(range, "prime_count"));
     field_print(range, "title", 0);
+    putchar('\n');
 }
 
 static void print_ranges(const json_t *ranges, bool as_json)
@@ -34,13 +36,8 @@ static void print_ranges(const json_t *ranges, bool as_json)
         log_info("there are no ranges yet; 'curio range add' adds one");
     else if (!as_json)
         puts("  ID  STATE      VERIFY    DONE   REMAINING     TESTED   VERIFIED  PRIMES  RANGE");
-    for (size_t i = 0; i < json_array_size(ranges); i++) {
-        if (as_json)
-            json_dumpf(json_array_get(ranges, i), stdout, JSON_COMPACT);
-        else
-            print_row(json_array_get(ranges, i));
-        putchar('\n');
-    }
+    for (size_t i = 0; i < json_array_size(ranges); i++)
+        (as_json ? columns_print_json : print_row)(json_array_get(ranges, i));
 }
 
 static bool list(const args_t *args, err_t *err)

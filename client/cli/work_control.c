@@ -1,11 +1,13 @@
 /* status, pause, resume and stop: the commands that act on the workers of a folder. */
 #include "client/cli/commands.h"
 
+#include "client/cli/columns.h"
 #include "client/cli/work_setup.h"
 #include "client/cli/work_status.h"
 #include "client/worker/control.h"
 #include "client/worker/status.h"
 #include "common/base/log.h"
+#include "common/base/memory.h"
 
 #include <stdlib.h>
 #include <unistd.h>
@@ -32,9 +34,27 @@ static const option_t stop_options[] = {
     {0},
 };
 
+/* A bundle is itself a worker's folder. */
+static bool find_bundle(args_t *args, err_t *err)
+{
+    identity_t identity;
+    bool ok = identity_load(&identity, args->setup.folder, err);
+    bool is_bundle = identity.bundle != NULL;
+    identity_clear(&identity);
+    if (!is_bundle)
+        return ok;
+    if (args->finish || args->hand_back || args->key)
+        return err_set(err, ERR_INPUT, "%s is a bundle, which has no key and no coordinator here",
+                       args->setup.folder);
+    args->homes.paths = mem_resize(args->homes.paths, args->homes.count + 1, sizeof(char *));
+    args->homes.paths[args->homes.count++] = mem_strdup(args->setup.folder);
+    return true;
+}
+
 static bool find_workers(args_t *args, err_t *err)
 {
-    if (!work_setup_locate(&args->setup, err) || !home_list(&args->homes, args->setup.folder, err))
+    if (!work_setup_locate(&args->setup, err) ||
+        !home_list(&args->homes, args->setup.folder, err) || !find_bundle(args, err))
         return false;
     return args->homes.count > 0 ||
            err_set(err, ERR_SYSTEM, "no worker has run in %s; 'curio work --server URL' starts one",
@@ -62,12 +82,7 @@ static bool print_status(const args_t *args, const char *folder, err_t *err)
         status = status_of_stopped(folder, err);
     if (!status)
         return false;
-    if (args->json) {
-        json_dumpf(status, stdout, JSON_COMPACT);
-        putchar('\n');
-    } else {
-        work_status_print(status);
-    }
+    (args->json ? columns_print_json : work_status_print)(status);
     json_decref(status);
     return true;
 }

@@ -11,6 +11,7 @@
 enum {
     DEFAULT_MAX_REPLY = 16 << 20,
     DEFAULT_PATIENCE = 60, /* seconds */
+    MAX_VALUES = 1 << 19,  /* in a reply's JSON, each of which takes about 100 bytes once parsed */
     CONNECT_SECONDS = 20,  /* enough for four tries of a lost SYN */
 };
 
@@ -190,6 +191,21 @@ static bool describe_refusal(const transfer_t *transfer, err_t *err)
     return err_set(err, ERR_SYSTEM, "%s answered %d: %s", url, status, detail);
 }
 
+static size_t count_values(const char *text, size_t size)
+{
+    size_t count = 0;
+    bool quoted = false;
+    for (size_t i = 0; i < size; i++) {
+        if (text[i] == '"')
+            quoted = !quoted;
+        else if (quoted)
+            i += text[i] == '\\';
+        else
+            count += text[i] == ',' || text[i] == '[' || text[i] == '{';
+    }
+    return count;
+}
+
 bool transfer_finish(transfer_t *transfer, CURLcode result, err_t *err)
 {
     reply_t *reply = &transfer->reply;
@@ -204,7 +220,8 @@ bool transfer_finish(transfer_t *transfer, CURLcode result, err_t *err)
     curl_easy_getinfo(transfer->easy, CURLINFO_RETRY_AFTER, &retry_after);
     reply->status = (int)status_of(transfer);
     reply->retry_after = fmax(0, (double)retry_after);
-    if (reply->body && type && strstr(type, "json"))
+    if (reply->body && type && strstr(type, "json") &&
+        count_values(reply->body, reply->size) <= MAX_VALUES)
         reply->json = json_loadb(reply->body, reply->size, 0, NULL);
     reply->is_problem = type && reply->json && strstr(type, "problem+json");
     return reply->status / 100 == 2 || describe_refusal(transfer, err);

@@ -23,6 +23,9 @@
 /* Candidates in a band that comes without a bitmap. One that has a bitmap is bounded by it. */
 #define MAX_BARE_BAND (UINT64_C(1) << 26)
 
+/* Each may get a factor, and they must all fit in the job's record. */
+#define MAX_ALIVE (UINT64_C(1) << 25)
+
 typedef struct {
     job_t *job;
     const compute_options_t *options;
@@ -271,7 +274,11 @@ static bool run_sieve(run_t *run, err_t *err)
         .progress = on_sieve_progress,
         .context = run,
     };
-    sieve_t *sieve = sieve_open(&job, err);
+    sieve_t *sieve = NULL;
+    if (band_count(&band) > MAX_ALIVE)
+        err_set(err, ERR_INPUT, "a band has more than %" PRIu64 " candidates left", MAX_ALIVE);
+    else
+        sieve = sieve_open(&job, err);
     bool ok = sieve && sieve_run(sieve, err);
     sieve_close(sieve);
     if (ok)

@@ -33,8 +33,8 @@ static void hours_wrap_round_midnight(void **state)
     assert_int_equal(open_minutes("0-24", &hours), HOURS_MINUTES);
     assert_int_equal(open_minutes("Always", &hours), HOURS_MINUTES);
 
-    static const char *const bad[] = {"", "9", "9-9", "24-0", "9-25", "9:5-10", "9:60-10", "9-10,",
-                                      "9am-5pm", "900-1700"};
+    static const char *const bad[] = {"",       "9",       "9-9",   "24-0",    "9-25",
+                                      "9:5-10", "9:60-10", "9-10,", "9am-5pm", "900-1700"};
     for (size_t i = 0; i < COUNT_OF(bad); i++)
         assert_int_equal(open_minutes(bad[i], &hours), -1);
 }
