@@ -63,8 +63,8 @@ class Listener(ThreadingHTTPServer):
 def wire(answer):
     body = answer.body if isinstance(answer.body, bytes) else json.dumps(answer.body).encode()
     headers = {"Content-Type": "application/json", "Content-Length": len(body), **answer.headers}
-    lines = [f"HTTP/1.1 {answer.status} X", *(f"{name}: {value}" for name, value in headers.items())]
-    return "\r\n".join([*lines, "", ""]).encode() + body
+    fields = "".join(f"{name}: {value}\r\n" for name, value in headers.items())
+    return f"HTTP/1.1 {answer.status} X\r\n{fields}\r\n".encode() + body
 
 
 def hang_up(handler):

@@ -9,8 +9,8 @@ import pytest
 
 from harness import CURIO, curio, refusal, run, wait_for
 from stand_ins import Answer, Clock, ScriptedCoordinator, problem
-from workers import (ENDLESS, MEDIUM, PRIME, RES64, SLOWLY, SMALL, closed_port, spooled, status,
-                     wait_for_progress, wait_for_state)
+from workers import (ENDLESS, MEDIUM, PRIME, RES64, SLOWLY, SMALL, closed_port, divides_nines,
+                     spooled, status, wait_for_progress, wait_for_state)
 
 
 @pytest.fixture
@@ -65,9 +65,7 @@ def test_many_factors_go_in_several_requests(cluster, script):
     assert [report["status"] for report in script.reports][-2:] == ["partial", "done"]
     factors = [factor for report in script.reports for factor in report["factors"]]
     assert len({(factor["d_index"], factor["n"]) for factor in factors}) == len(factors) > 10000
-    for factor in factors[::50]:
-        d, n, p = [1, 2, 4, 5, 7, 8][factor["d_index"]], factor["n"], int(factor["p"])
-        assert (pow(10, 2 * n + 1, p) - d * pow(10, n, p) - 1) % p == 0
+    assert all(divides_nines(factor) for factor in factors[::50])
     assert script.last_report(lease)["status"] == "done"
 
 
@@ -343,7 +341,7 @@ def make_certificate(folder, name, subject):
 def test_certificates_are_verified(cluster, tmp_path):
     ours, tls = make_certificate(tmp_path, "ours", "IP:127.0.0.1")
     misnamed, misnamed_tls = make_certificate(tmp_path, "misnamed", "DNS:other.invalid")
-    for context, options in [(tls, []), (tls, ["--ca", misnamed]), (misnamed_tls, ["--ca", misnamed])]:
+    for context, *options in [[tls], [tls, "--ca", misnamed], [misnamed_tls, "--ca", misnamed]]:
         with ScriptedCoordinator(context) as script:
             worker = cluster.worker(script, *options)
             worker.wait(1)

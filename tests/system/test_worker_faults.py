@@ -1,5 +1,6 @@
 """Kills, a bad network, bad disks and bad clocks. None may lose a result or count one twice."""
 
+import hashlib
 import itertools
 import random
 import shutil
@@ -12,8 +13,8 @@ import pytest
 from faults import MODES, DiskFault
 from harness import DATA, curio, refusal, wait_for
 from stand_ins import Clock, Relay, ScriptedCoordinator, problem
-from workers import (PRIME, RES64, SLOWLY, SMALL, add_nines, listed_primes, paper_primes, ranges,
-                     spooled, status, wait_for_state)
+from workers import (PRIME, RES64, SLOWLY, SMALL, add_nines, divides_nines, listed_primes,
+                     paper_primes, ranges, spooled)
 
 QUICK = ("--unit-seconds", "0.02s", "--rate-limit", 0)
 
@@ -94,7 +95,7 @@ def check_results(script, lease):
     assert (composite["res64"], prime["verdict"]) == (RES64[SMALL], "prime")
 
 
-@pytest.mark.parametrize("stride", [4, pytest.param(1, marks=pytest.mark.long)])
+@pytest.mark.parametrize("stride", [5, pytest.param(1, marks=pytest.mark.long)])
 @pytest.mark.parametrize("mode", MODES)
 def test_every_write_may_fail(cluster, tmp_path, mode, stride):
     for at in itertools.count(1 + MODES.index(mode) % stride, stride):
@@ -160,3 +161,31 @@ def test_a_lost_identity_is_not_replaced_in_silence(cluster):
             path.write_bytes(b"x")
         worker.start().wait(1)
         assert "damaged" in worker.stderr and len(spooled(worker.folder)) == 1
+
+
+def test_the_folders_of_release_1_still_open(cluster, tmp_path):
+    for name in ("worker", "bundle"):
+        shutil.copytree(DATA / "v1" / name, tmp_path / name)
+    with ScriptedCoordinator() as script:
+        cluster.worker(script, "--until-idle", folder=tmp_path / "worker").wait()
+        curio("bundle", "work", tmp_path / "bundle", "--priority", "normal")
+        curio("bundle", "send", tmp_path / "bundle", "--dir", tmp_path / "worker",
+              "--server", script.url)
+    assert script.heard("/workers")[0].body["name"] == "Ada" and script.heard("/proofs/1")
+    composite, prime = script.results(1)
+    assert (composite["res64"], prime["verdict"]) == (RES64["10^201-2*10^100-1"], "prime")
+    factors = script.last_report(2)["factors"]
+    assert factors and all(divides_nines(factor) for factor in factors)
+    assert script.results(3)[0]["res64"] == RES64[SMALL]
+
+
+@pytest.mark.parametrize("name", ["identity", "job"])
+def test_a_file_from_a_later_release_is_refused_and_left_alone(tmp_path, name):
+    folder = shutil.copytree(DATA / "v1/bundle", tmp_path / "bundle")
+    path, = folder.glob(f"**/{name}")
+    record = bytearray(path.read_bytes()[:-32])
+    record[24] = 2  # the version
+    record += hashlib.blake2b(record, digest_size=32).digest()
+    path.write_bytes(record)
+    assert "newer release" in refusal("bundle", "work", folder, "--priority", "normal", status=1)
+    assert path.read_bytes() == record

@@ -19,6 +19,11 @@ def nines(n, d):
     return f"10^{2 * n + 1}-{'' if d == 1 else f'{d}*'}10^{n}-1"
 
 
+def divides_nines(factor):
+    d, n, p = [1, 2, 4, 5, 7, 8][factor["d_index"]], factor["n"], int(factor["p"])
+    return (pow(10, 2 * n + 1, p) - d * pow(10, n, p) - 1) % p == 0
+
+
 def paper_primes(highest_n):
     """Table 3 of Roettger and Williams, 2021: `--form nines --n 3..highest_n`, sorted."""
     return sorted(nines(int(row["n"]), int(row["d"])) for row in table("rw2021-table3.tsv")
