@@ -115,14 +115,14 @@ static void on_reply(void *context, const reply_t *reply, const err_t *failure)
     worker_advance(channel->worker);
 }
 
-bool link_is_ready(worker_t *worker, int which)
+bool link_is_ready(worker_t *worker, channel_id_t which)
 {
     const channel_t *channel = &worker->link.channels[which];
     return !channel->call &&
            worker_is_due(worker, fmax(channel->backoff.not_before, worker->link.quiet_until));
 }
 
-void link_send(worker_t *worker, int which, const exchange_t *exchange, request_t request)
+void link_send(worker_t *worker, channel_id_t which, const exchange_t *exchange, request_t request)
 {
     channel_t *channel = &worker->link.channels[which];
     if (which != CHANNEL_JOIN)
@@ -135,7 +135,7 @@ void link_send(worker_t *worker, int which, const exchange_t *exchange, request_
     channel->call = async_send(worker->link.async, &request, on_reply, channel);
 }
 
-void link_post(worker_t *worker, int which, const exchange_t *exchange, request_t request,
+void link_post(worker_t *worker, channel_id_t which, const exchange_t *exchange, request_t request,
                const message_type_t *type, const void *message)
 {
     json_t *json = message_encode(type, message);
@@ -144,12 +144,12 @@ void link_post(worker_t *worker, int which, const exchange_t *exchange, request_
     json_decref(json);
 }
 
-bool link_is_busy(const worker_t *worker, int which)
+bool link_is_busy(const worker_t *worker, channel_id_t which)
 {
     return worker->link.channels[which].call != NULL;
 }
 
-void link_cancel(worker_t *worker, int which)
+void link_cancel(worker_t *worker, channel_id_t which)
 {
     async_cancel(worker->link.channels[which].call);
     worker->link.channels[which].call = NULL;

@@ -38,13 +38,13 @@ typedef struct {
     backoff_t backoff;
 } channel_t;
 
-enum {
+typedef enum {
     CHANNEL_JOIN,
     CHANNEL_LEASE,
     CHANNEL_REPORT,
     CHANNEL_HEARTBEAT,
-    CHANNEL_COUNT
-};
+    CHANNEL_COUNT,
+} channel_id_t;
 
 typedef struct {
     async_t *async; /* NULL when offline */
@@ -122,12 +122,12 @@ void crew_advance(worker_t *worker);
 int crew_threads_of(const job_t *job);
 
 /* link.c: requests, and what their failures mean. */
-bool link_is_ready(worker_t *worker, int channel);
-void link_send(worker_t *worker, int channel, const exchange_t *exchange, request_t request);
-void link_post(worker_t *worker, int channel, const exchange_t *exchange, request_t request,
+bool link_is_ready(worker_t *worker, channel_id_t which);
+void link_send(worker_t *worker, channel_id_t which, const exchange_t *exchange, request_t request);
+void link_post(worker_t *worker, channel_id_t which, const exchange_t *exchange, request_t request,
                const message_type_t *type, const void *message);
-bool link_is_busy(const worker_t *worker, int channel);
-void link_cancel(worker_t *worker, int channel);
+bool link_is_busy(const worker_t *worker, channel_id_t which);
+void link_cancel(worker_t *worker, channel_id_t which);
 
 /* Whether someone who waits at a terminal would have given up on the coordinator by now. */
 bool link_seems_down(const worker_t *worker);

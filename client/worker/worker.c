@@ -91,7 +91,7 @@ static bool follow_coordinator(worker_t *worker)
     const char *wanted = worker->identity->coordinator, *open = worker->spool.coordinator;
     if (!wanted || (open && strcmp(open, wanted) == 0))
         return true;
-    for (int channel = 0; channel < CHANNEL_COUNT; channel++)
+    for (channel_id_t channel = 0; channel < CHANNEL_COUNT; channel++)
         link_cancel(worker, channel);
     for (job_t *job = spool_first(&worker->spool); job; job = spool_next(job))
         job->stop = true;

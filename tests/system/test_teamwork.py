@@ -95,7 +95,7 @@ def test_bundles_complete_a_range_and_may_be_sent_twice(cluster, server, tmp_pat
     add_nines(server, "3..500")
     home = ["--dir", tmp_path / "home"]
     for trip in range(20):
-        taken, carried, copy = (tmp_path / f"{name}-{trip}" for name in ("taken", "carried", "copy"))
+        taken, carried, copy = (tmp_path / f"{trip}-{step}" for step in range(3))
         curio("bundle", "take", taken, "--server", server.url, "--stock", "1h", *home)
         shutil.copytree(taken, carried)
         curio("bundle", "work", carried, "--threads", 1, "--priority", "normal")
