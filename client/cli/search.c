@@ -22,6 +22,9 @@
 /* Long enough to make the exchanges cheap, and short enough for a lively progress bar. */
 #define UNIT_SECONDS 2.0
 
+/* Work in hand for each core, so that none waits for an exchange between two units. */
+#define STOCK_SECONDS 0.05
+
 enum {
     BAR_WIDTH = 24
 };
@@ -176,6 +179,7 @@ static bool work(search_t *search, err_t *err)
     worker_config_t *worker = &search->setup.worker;
     worker->until_idle = worker->is_quiet = true;
     worker->unit_seconds = UNIT_SECONDS;
+    worker->stock = STOCK_SECONDS;
     worker->signal_status = EXIT_FAILURE;
     worker->watch = watch;
     worker->context = search;

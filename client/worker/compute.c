@@ -75,25 +75,9 @@ static const char *copy_or_null(const char *text)
     return text ? mem_strdup(text) : NULL;
 }
 
-static claim_verdict_t claim_of(const result_t *result)
-{
-    if (result->alarm)
-        return CLAIM_INCONCLUSIVE;
-    switch (result->verdict) {
-    case VERDICT_COMPOSITE:
-        return CLAIM_COMPOSITE;
-    case VERDICT_PROBABLE_PRIME:
-        return CLAIM_PROBABLE_PRIME;
-    case VERDICT_PRIME:
-        return CLAIM_PRIME;
-    default:
-        return CLAIM_INCONCLUSIVE;
-    }
-}
-
 static void describe(unit_result_t *claim, const result_t *result)
 {
-    claim->verdict = claim_of(result);
+    claim->verdict = claim_verdict_of(result);
     claim->method = copy_or_null(result->method);
     claim->res64 = result->has_res64 ? mem_printf("%016" PRIX64, result->res64) : NULL;
     claim->factor = copy_or_null(result->factor);

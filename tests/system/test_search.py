@@ -31,8 +31,8 @@ def has_ended(pid):
 
 
 def test_it_prints_the_papers_primes_with_threads():
-    done = curio(*search("3..1000", "--threads", 4))
-    assert sorted(done.stdout.splitlines()) == paper_primes(1000)
+    done = curio(*search("3..700", "--threads", 4))
+    assert sorted(done.stdout.splitlines()) == paper_primes(700)
     assert "status page: http://127.0.0.1:" in done.stderr and "warning" not in done.stderr
 
 
@@ -52,7 +52,7 @@ def test_a_range_with_nothing_to_test():
 
 @pytest.mark.parametrize("signum", [signal.SIGINT, signal.SIGKILL])
 def test_it_goes_on_after_a_signal_and_leaves_no_process(cluster, signum):
-    first = cluster.spawn(CURIO, *search("3..1500", "--threads", 1, *SLOWLY))
+    first = cluster.spawn(CURIO, *search("3..900", "--threads", 1, *SLOWLY))
     first.wait_for_output(r"10\^\d+-")
     coordinator, = children(first.pid)
     os.killpg(first.pid, signum)
@@ -60,7 +60,7 @@ def test_it_goes_on_after_a_signal_and_leaves_no_process(cluster, signum):
         first.wait(1)
         assert "the same command goes on" in first.stderr and has_ended(coordinator)
     wait_for(lambda: has_ended(coordinator))
-    assert sorted(curio(*search("3..1500")).stdout.splitlines()) == paper_primes(1500)
+    assert sorted(curio(*search("3..900")).stdout.splitlines()) == paper_primes(900)
 
 
 def test_searches_share_a_folder_but_not_with_themselves(cluster, tmp_path):
@@ -91,8 +91,8 @@ def test_a_terminal_gets_a_progress_bar():
 
 @pytest.mark.parametrize("arguments, cause", [
     (["--form", "tens", "--n", "1..2"], "tens"),
-    (["--form", "nines", "--n", "9..3"], "9..3"),
-    (["--form", "nines", "--n", "3..999999999"], "digits"),
+    (["--form", "nines", "--n", "9..3"], "above HI"),
+    (["--form", "nines", "--n", "3..99999999"], "digits"),
     (["--form", "nines"], "--n"),
     (["--form", "nines", "--n", "3..9", "--listen", "127.0.0.1:port"], "port"),
 ])

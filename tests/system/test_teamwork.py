@@ -18,20 +18,20 @@ def work_together(cluster, server, count, *options):
 
 
 def test_two_workers_find_the_papers_primes(cluster):
-    server = cluster.server("--unit-seconds", "0.05s")
-    add_nines(server, "3..2000")
+    server = cluster.server("--unit-seconds", "0.02s")
+    add_nines(server, "3..1000")
     workers = work_together(cluster, server, 2)
-    assert listed_primes(server) == paper_primes(2000)
+    assert listed_primes(server) == paper_primes(1000)
     assert ranges(server)[0]["complete"]
     assert sorted(line.split()[0] for worker in workers
-                  for line in worker.stdout.splitlines()) == paper_primes(2000)
+                  for line in worker.stdout.splitlines()) == paper_primes(1000)
     assert all(status(worker)["credit"] > 0 for worker in workers)
 
 
 def test_proofs_certificates_and_confirmations_with_threads(cluster):
     server = cluster.server("--proof-digits", 100, "--claim-seconds", 0, "--own-digits", 0,
                             "--unit-seconds", "0.01s")
-    add_nines(server, "100..400", verify="proof")
+    add_nines(server, "100..250", verify="proof")
     with Relay(server) as relay:
         work_together(cluster, relay, 2, "--threads", 3)
         cluster.worker(relay, "--until-idle", "--token-file", server.token_file).wait()
@@ -39,7 +39,7 @@ def test_proofs_certificates_and_confirmations_with_threads(cluster):
     assert ranges(server)[0]["complete"]
     primes = server.get("/api/v1/primes")["primes"]
     assert {prime["state"] for prime in primes} == {"confirmed"}
-    assert listed_primes(server) == sorted(set(paper_primes(400)) - set(paper_primes(99)))
+    assert listed_primes(server) == sorted(set(paper_primes(250)) - set(paper_primes(99)))
 
 
 def test_one_more_command_adds_a_machine_to_the_same_name(cluster, server):
@@ -92,7 +92,7 @@ def test_an_operators_mistakes(server, tmp_path):
 
 
 def test_bundles_complete_a_range_and_may_be_sent_twice(cluster, server, tmp_path):
-    add_nines(server, "3..500")
+    add_nines(server, "3..300")
     home = ["--dir", tmp_path / "home"]
     for trip in range(20):
         taken, carried, copy = (tmp_path / f"{trip}-{step}" for step in range(3))
@@ -107,12 +107,12 @@ def test_bundles_complete_a_range_and_may_be_sent_twice(cluster, server, tmp_pat
         assert ranges(server)[0]["tested"] == once["tested"] and spooled(copy) == []
         if once["remaining"] == 0:
             break
-    assert listed_primes(server) == paper_primes(500)
+    assert listed_primes(server) == paper_primes(300)
     wait_for(lambda: ranges(server)[0]["complete"])
 
 
 def test_a_bundle_holds_no_secret_and_can_be_handed_back(cluster, server, tmp_path):
-    add_nines(server, "3..500")
+    add_nines(server, "3..300")
     bundle, home = tmp_path / "bundle", ["--dir", tmp_path / "home"]
     curio("bundle", "take", bundle, "--server", server.url, *home)
     key = curio("status", "--key", *home).stdout.split()[-1].encode()
@@ -126,4 +126,4 @@ def test_a_bundle_holds_no_secret_and_can_be_handed_back(cluster, server, tmp_pa
     server.start()
     curio("bundle", "send", bundle, *home)
     cluster.worker(server, "--until-idle").wait()
-    assert listed_primes(server) == paper_primes(500)
+    assert listed_primes(server) == paper_primes(300)

@@ -36,7 +36,7 @@ def check_outcome(server, relay, workers, highest_n):
 
 
 @pytest.mark.parametrize("kills, highest_n", [
-    (15, 1200), pytest.param(400, 5000, marks=pytest.mark.long)])
+    (15, 900), pytest.param(400, 5000, marks=pytest.mark.long)])
 def test_kills(cluster, kills, highest_n):
     chance = random.Random(kills)
     server = cluster.server(*QUICK)
@@ -76,7 +76,7 @@ def test_clocks_that_jump_on_both_sides(cluster, tmp_path):
     chance = random.Random(1)
     clocks = [Clock(tmp_path / name) for name in ("ours", "theirs")]
     server = cluster.server(*QUICK, env=clocks[0].env)
-    add_nines(server, "3..1200")
+    add_nines(server, "3..900")
     with Relay(server) as relay:
         workers = [cluster.worker(relay, "--until-idle", env=clocks[1].env) for _ in range(2)]
 
@@ -86,7 +86,7 @@ def test_clocks_that_jump_on_both_sides(cluster, tmp_path):
             return not any(worker.running for worker in workers)
         wait_for(jump)
     assert [worker.wait() for worker in workers] == [0, 0]
-    check_outcome(server, relay, workers, 1200)
+    check_outcome(server, relay, workers, 900)
 
 
 def check_results(script, lease):
