@@ -15,6 +15,8 @@ static const option_t extending[] = {
 static const action_t actions[] = {
     {"add", "Add a range to the search", .command = cli_range_add},
     {"list", "List the ranges, with their progress", .command = cli_range_list},
+    {"import", "Import factors and results, or a whole range", .command = cli_range_import},
+    {"export", "Write out a range's candidates, factors or results", .command = cli_range_export},
     {"pause", "Hand out no more of a range for now", "Units under way are finished.",
      .usage = "ID", CHANGE, .body = "{\"state\":\"paused\"}", .done = "range % is paused"},
     {"resume", "Go on with a range that is paused, stopped or cancelled",

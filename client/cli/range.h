@@ -3,4 +3,4 @@
 
 #include "common/base/command.h"
 
-command_fn cli_range_add, cli_range_list;
+command_fn cli_range_add, cli_range_list, cli_range_import, cli_range_export;

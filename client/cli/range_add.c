@@ -3,6 +3,7 @@
 #include "client/cli/json_fields.h"
 #include "client/cli/range_options.h"
 #include "client/cli/range_steer.h"
+#include "client/cli/range_transfer.h"
 #include "common/base/memory.h"
 #include "common/protocol/estimate_json.h"
 
@@ -12,6 +13,7 @@ typedef struct {
     range_args_t range;
     remote_args_t remote;
     action_args_t steering;
+    const char *file;
     int verify; /* -1 leaves it to the coordinator */
     bool dry_run, paused, json;
 } args_t;
@@ -19,6 +21,8 @@ typedef struct {
 static const char *const verify_names[] = {"none", "double", "proof", NULL};
 
 static const option_t table[] = {
+    {"file", OPTION_TEXT(args_t, file), "FILE",
+     "In place of RANGE, the candidates of a sieve file or a list; - is standard input"},
     {"verify", OPTION_CHOICE(args_t, verify), "HOW",
      "When to believe a composite: at once, after a second test, or, by default, after its proof",
      .choices = verify_names},
@@ -44,12 +48,17 @@ static void print_estimate(const args_t *args, const range_t *range)
     json_decref(json);
 }
 
-static json_t *describe(const args_t *args, const options_t *options, const range_t *range)
+/* A range for named workers starts paused, so that no others are given any of it meanwhile. */
+static bool is_assigning(const args_t *args)
 {
-    char *text = range_text(range);
-    json_t *body = json_pack("{ss, ss*}", "range", text, "verify",
-                             args->verify < 0 ? NULL : verify_names[args->verify]);
-    free(text);
+    return args->steering.workers.count + args->steering.teams.count > 0;
+}
+
+static json_t *describe(const args_t *args, const options_t *options)
+{
+    json_t *body =
+        json_pack("{ss*, sb}", "verify", args->verify < 0 ? NULL : verify_names[args->verify],
+                  "paused", args->paused || is_assigning(args));
     range_add_settings(body, &args->steering, options);
     return body;
 }
@@ -82,42 +91,69 @@ static bool assign(const remote_t *remote, json_t **range, const json_t *assigne
     return *range || err_prefix(err, "the range is there, but may be paused or unassigned");
 }
 
-/* A range for named workers starts paused, so that no others are given any of it meanwhile. */
-static bool send_range(const args_t *args, const remote_t *remote, json_t *body, err_t *err)
+typedef struct {
+    const args_t *args;
+    remote_t remote;
+    json_t *assignees;
+} adding_t;
+
+static bool finish_adding(const adding_t *adding, reply_t *reply, err_t *err)
 {
-    json_t *assignees = range_assignees(remote, &args->steering, err);
-    if (!assignees)
+    const args_t *args = adding->args;
+    bool is_new = reply->status == 201;
+    if (!reply->json)
+        return err_set(err, ERR_SYSTEM, "%s did not answer as a coordinator does",
+                       adding->remote.url);
+    if (is_assigning(args) &&
+        !assign(&adding->remote, &reply->json, adding->assignees, is_new && !args->paused, err))
         return false;
-    bool assigning = args->steering.workers.count + args->steering.teams.count > 0;
-    json_object_set_new(body, "paused", json_boolean(args->paused || assigning));
+    print_added(args, reply->json, is_new);
+    return true;
+}
+
+static bool send_range(const adding_t *adding, const range_t *range, json_t *body, err_t *err)
+{
+    char *text = range_text(range);
+    json_object_set_new(body, "range", json_string(text));
+    free(text);
     reply_t reply;
-    bool ok =
-        request_send(remote, &(request_t){.path = "/api/v1/ranges", .json = body}, &reply, err);
-    if (ok && !reply.json)
-        ok = err_set(err, ERR_SYSTEM, "%s did not answer as a coordinator does", remote->url);
-    bool is_new = reply.status == 201;
-    if (ok && assigning)
-        ok = assign(remote, &reply.json, assignees, is_new && !args->paused, err);
-    if (ok)
-        print_added(args, reply.json, is_new);
+    bool ok = request_send(&adding->remote, &(request_t){.path = "/api/v1/ranges", .json = body},
+                           &reply, err) &&
+              finish_adding(adding, &reply, err);
     reply_clear(&reply);
-    json_decref(assignees);
+    return ok;
+}
+
+static bool send_upload(void *context, FILE *upload, err_t *err)
+{
+    const adding_t *adding = context;
+    reply_t reply;
+    bool ok = transfer_upload(&adding->remote, 0, upload, &reply, err) &&
+              finish_adding(adding, &reply, err);
+    reply_clear(&reply);
     return ok;
 }
 
 static bool add(const args_t *args, const options_t *options, err_t *err)
 {
+    if (args->file && (range_args_given(&args->range) || args->dry_run))
+        return err_set(err, ERR_INPUT, "--file cannot go with %s",
+                       args->dry_run ? "--dry-run" : "a range: the file has its own");
     range_t range;
-    bool ok = range_from_args(&range, &args->range, err);
+    range_init(&range);
+    bool ok = args->file || range_from_args(&range, &args->range, err);
     if (ok && args->dry_run) {
         print_estimate(args, &range);
     } else if (ok) {
-        remote_t remote;
-        json_t *body = describe(args, options, &range);
-        ok = remote_init_operator(&remote, &args->remote, err) &&
-             send_range(args, &remote, body, err);
+        adding_t adding = {.args = args};
+        json_t *body = describe(args, options);
+        ok = remote_init_operator(&adding.remote, &args->remote, err) &&
+             (adding.assignees = range_assignees(&adding.remote, &args->steering, err)) &&
+             (args->file ? transfer_candidates(args->file, body, send_upload, &adding, err)
+                         : send_range(&adding, &range, body, err));
         json_decref(body);
-        remote_clear(&remote);
+        json_decref(adding.assignees);
+        remote_clear(&adding.remote);
     }
     range_clear(&range);
     return ok;
@@ -128,7 +164,7 @@ bool cli_range_add(int argc, char **argv, err_t *err)
     args_t args = {.verify = -1};
     options_t options = {
         .command = "curio range add",
-        .usage = "RANGE [OPTION...] --server URL --token-file FILE",
+        .usage = "RANGE|--file FILE [OPTION...] --server URL --token-file FILE",
         .about = "Adds a range to a coordinator's search. Adding the same range again changes "
                  "nothing.",
         .epilog = range_options_epilog,

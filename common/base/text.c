@@ -49,18 +49,28 @@ text_t *text_open_memory(const char *name, const void *bytes, size_t size)
     return text;
 }
 
-text_t *text_open(const char *path, err_t *err)
+/* Takes over the descriptor, or reports why there is none. */
+static text_t *adopt(const char *name, int fd, err_t *err)
 {
-    bool is_stdin = strcmp(path, "-") == 0;
-    int fd = is_stdin ? fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, 0) : open(path, O_RDONLY | O_CLOEXEC);
     if (fd < 0) {
-        err_errno(err, "cannot read %s", path);
+        err_errno(err, "cannot read %s", name);
         err->kind = ERR_INPUT;
         return NULL;
     }
-    text_t *text = text_open_memory(is_stdin ? "standard input" : path, NULL, 0);
+    text_t *text = text_open_memory(name, NULL, 0);
     text->fd = fd;
     return text;
+}
+
+text_t *text_open_descriptor(const char *name, int fd, err_t *err)
+{
+    return adopt(name, fcntl(fd, F_DUPFD_CLOEXEC, 0), err);
+}
+
+text_t *text_open(const char *path, err_t *err)
+{
+    return strcmp(path, "-") == 0 ? text_open_descriptor("standard input", STDIN_FILENO, err)
+                                  : adopt(path, open(path, O_RDONLY | O_CLOEXEC), err);
 }
 
 void text_close(text_t *text)

@@ -18,7 +18,10 @@ typedef struct text text_t;
 /* "-" is standard input. A file that cannot be opened is an ERR_INPUT. */
 text_t *text_open(const char *path, err_t *err);
 
-/* Reads `size` bytes, which must outlive the reader. `name` stands for the file in messages. */
+/* Reads on from a copy of the descriptor. `name` stands for the file in messages. */
+text_t *text_open_descriptor(const char *name, int fd, err_t *err);
+
+/* Reads `size` bytes, which must outlive the reader. */
 text_t *text_open_memory(const char *name, const void *bytes, size_t size);
 
 /* Accepts NULL. */

@@ -9,9 +9,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* Lines of words that may stand above the first header or number. */
-#define MAX_TITLE_LINES 3
-
 /* Spreadsheets put the last two between columns. */
 #define SEPARATORS " \t,;"
 
@@ -125,15 +122,13 @@ static bool check_grid(const candidates_t *file, err_t *err)
     return err_set(err, ERR_INPUT, "$%c has no line such as '%c: from 1 to 100'", missing, missing);
 }
 
-/* Sieves may give the depth, and the rule for stopping, on the first of their ABCD blocks only. */
+/* Sieves may give the depth on the first of their ABCD blocks only. */
 static bool read_header(candidates_t *file, format_t format, char *line, const char *comment,
                         err_t *err)
 {
     if (!check_grid(file, err))
         return false;
-    bool continues = format == FORMAT_ABCD && file->format == FORMAT_ABCD;
-    stop_rule_t stop = file->header.stop;
-    if (!continues)
+    if (format != FORMAT_ABCD || file->format != FORMAT_ABCD)
         file->header_depth = 0;
     file->format = format;
     grid_clear(&file->grid);
@@ -144,8 +139,6 @@ static bool read_header(candidates_t *file, format_t format, char *line, const c
               : format == FORMAT_SRSIEVE
                   ? read_pmin(file, line, err)
                   : header_set_templates(&file->header, line + (format == FORMAT_ABC ? 3 : 4), err);
-    if (ok && continues && stop.column < file->header.columns)
-        file->header.stop = stop;
     return ok && header_read_comment(&file->header, &file->header_depth, comment, err);
 }
 
@@ -213,17 +206,28 @@ static bool read_body(candidates_t *file, char *line, err_t *err)
     }
 }
 
+/* PFGW follows some of the numbers in its log with a line such as "- Twin -". */
+static bool is_remark(const char *line)
+{
+    return line[0] == '-' && line[strlen(line) - 1] == '-' && fields_is_prose(line);
+}
+
 static bool read_line(candidates_t *file, char *line, err_t *err)
 {
     const char *comment = fields_cut_comment(line);
     if (line[strspn(line, SEPARATORS)] == '\0')
         return true;
     format_t format = header_format(line);
-    bool may_be_title = !file->has_begun && file->titles < MAX_TITLE_LINES;
+    bool may_be_title = !file->has_begun && file->titles < FIELDS_MAX_TITLES;
     if (format == FORMAT_LIST && may_be_title && fields_is_prose(line)) {
         if (!file->is_quiet)
             text_notice(file->text, "skipped a title line: %.60s", line);
         file->titles++;
+        return true;
+    }
+    if (file->format == FORMAT_LIST && is_remark(line)) {
+        if (!file->is_quiet)
+            text_notice(file->text, "skipped a remark: %.60s", line);
         return true;
     }
     file->has_begun = true;

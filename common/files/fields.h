@@ -18,5 +18,8 @@ bool fields_integer(int64_t *value, const char *text, err_t *err);
 #define FIELDS_INTEGER_SIZE 21
 const char *fields_format(char text[FIELDS_INTEGER_SIZE], int64_t value);
 
+/* Lines of words that may stand at the top of a file. */
+#define FIELDS_MAX_TITLES 3
+
 /* Whether a line has words, as a title does and an expression does not. */
 bool fields_is_prose(const char *line);

@@ -111,7 +111,7 @@ bool number_parse_sparse(sparse_t *sparse, const char *expression, err_t *err)
         mpz_init(value);
         bool is_short = outline.work <= QUICK_WORK;
         ok = !is_short || expr_evaluate(value, &expr, err);
-        if (ok && (!is_short || terms_recognise(sparse, value, outline.base) == TERMS_NONE))
+        if (ok && (!is_short || terms_recognise(sparse, value, outline.base) != TERMS_CLEAN))
             ok = err_set(err, ERR_INPUT, "it is not a sum of a few terms k*b^n");
         mpz_clear(value);
     }

@@ -102,25 +102,31 @@ bool shape_zeros(shape_t *shape, const number_t *number)
     return shape_decimal(shape, number, 1);
 }
 
+/* The constant of 10^2+10-1 has swallowed its middle term, so that is found from the value. */
+static bool has_middle(shape_t *shape, const number_t *number, int c)
+{
+    const sparse_t *terms = &number->sparse;
+    sparse_t top = {terms->base, 1, {terms->terms[0]}};
+    start(shape, number, terms->base, c);
+    sparse_value(shape->a, &top);
+    mpz_sub(shape->d, shape->d, shape->a);
+    if (mpz_sgn(shape->d) == 0)
+        return false;
+    gather_base(shape);
+    return limit_n(shape, top.terms[0].exp / 2);
+}
+
 bool shape_trinomial(shape_t *shape, const number_t *number)
 {
     const sparse_t *terms = &number->sparse;
-    if (terms->count < 3)
+    if (terms->count < 2 || terms->terms[0].coeff < 0)
         return false;
     sparse_term_t top = terms->terms[0], last = terms->terms[terms->count - 1];
-    if (top.coeff < 0 || last.exp != 0 || sparse_magnitude(last.coeff) != 1)
-        return false;
-
-    sparse_t middle = {.base = terms->base, .count = terms->count - 2};
-    uint64_t n = terms->terms[middle.count].exp;
-    for (int i = 0; i < middle.count; i++)
-        middle.terms[i] = (sparse_term_t){terms->terms[i + 1].coeff, terms->terms[i + 1].exp - n};
-    start(shape, number, terms->base, (int)last.coeff);
-    sparse_value(shape->d, &middle);
-    shape->n = n;
-    if (!limit_n(shape, top.exp / 2))
+    if (sparse_magnitude(last.coeff) == 1
+            ? !has_middle(shape, number, (int)last.coeff)
+            : !has_middle(shape, number, -1) && !has_middle(shape, number, 1))
         return false;
     mpz_set_si(shape->a, top.coeff);
     multiply_by_power(shape->a, shape->base, top.exp - 2 * shape->n);
-    return mpz_sgn(shape->d) != 0;
+    return true;
 }

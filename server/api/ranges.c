@@ -66,6 +66,13 @@ static json_t *find_range(request_t *request, int64_t id, err_t *err)
     return range;
 }
 
+bool api_range_exists(request_t *request, int64_t id, err_t *err)
+{
+    json_t *range = find_range(request, id, err);
+    json_decref(range);
+    return range != NULL;
+}
+
 bool api_reply_range(request_t *request, unsigned status, int64_t id, err_t *err)
 {
     json_t *range = find_range(request, id, err);

@@ -13,5 +13,8 @@ bool api_read_range(range_t *range, json_t *json, err_t *err);
 bool api_read_range_options(range_options_t *options, const request_t *request, json_t *json,
                             err_t *err);
 
+/* Refuses with 404 unless there is such a range. */
+bool api_range_exists(request_t *request, int64_t id, err_t *err);
+
 /* Answers with the range's object, or with 404. */
 bool api_reply_range(request_t *request, unsigned status, int64_t id, err_t *err);

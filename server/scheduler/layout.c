@@ -5,6 +5,7 @@
 #include "common/number/estimate.h"
 #include "common/number/factor.h"
 #include "server/scheduler/state.h"
+#include "server/store/masks.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -241,15 +242,22 @@ static void add_tiles(store_t *store, int64_t range_id, const range_t *range, ui
                                                                          : range->d_count - 1});
 }
 
+int64_t layout_add_band(store_t *store, int64_t range_id, const range_t *range, uint64_t n_lo,
+                        uint64_t n_hi)
+{
+    if (n_hi - n_lo > BAND_CANDIDATES / range->d_count)
+        return 0;
+    add_tiles(store, range_id, range, n_lo, n_hi);
+    return store_add_band(store, range_id, n_lo, n_hi);
+}
+
 static void add_band(store_t *store, int64_t range_id)
 {
     range_t range;
     uint64_t n_lo, n_hi;
     if (store_range_gap(store, range_id, 0, &n_lo, &n_hi) &&
         layout_load_range(store, range_id, NULL, &range)) {
-        n_hi = band_end(&range, n_lo, n_hi);
-        store_add_band(store, range_id, n_lo, n_hi);
-        add_tiles(store, range_id, &range, n_lo, n_hi);
+        layout_add_band(store, range_id, &range, n_lo, band_end(&range, n_lo, n_hi));
         range_clear(&range);
     }
 }
@@ -280,6 +288,7 @@ static void start_laying(coordinator_t *coordinator, const band_row_t *row)
     if (!band_init(&laying->band, &range, &err))
         abort(); /* our bands are far below its limit */
     range_clear(&range);
+    store_apply_mask(coordinator->store, row->range_id, &laying->band);
     coordinator_offload(coordinator, JOB_QUICK, presieve, after_presieve, laying);
 }
 

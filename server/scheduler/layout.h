@@ -17,6 +17,10 @@
 int64_t layout_add_range(coordinator_t *coordinator, const range_t *range, uint64_t sieved_to,
                          const range_options_t *options);
 
+/* Has a stretch of n that no band covers laid out. Returns the band, or 0 if it is too wide. */
+int64_t layout_add_band(store_t *store, int64_t range_id, const range_t *range, uint64_t n_lo,
+                        uint64_t n_hi);
+
 /* Reads a stored range, with its n cut down to a band's unless that is NULL. False for a list, and
  * then there is nothing to clear. */
 bool layout_load_range(store_t *store, int64_t range_id, const band_row_t *band, range_t *range);

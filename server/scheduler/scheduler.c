@@ -2,6 +2,7 @@
 
 #include "common/base/log.h"
 #include "common/base/memory.h"
+#include "server/scheduler/imports.h"
 
 #include <inttypes.h>
 #include <stdarg.h>
@@ -124,6 +125,7 @@ void scheduler_start(coordinator_t *coordinator)
     coordinator_every(coordinator, CLOCK_SECONDS, save_clock, NULL);
     err_t err; /* if this fails, they stay out of sight until the next start */
     coordinator_step(coordinator, abandon_lists, NULL, &err);
+    imports_start(coordinator);
 }
 
 void scheduler_clear(coordinator_t *coordinator)

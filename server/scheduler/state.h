@@ -16,7 +16,7 @@ enum {
 };
 
 typedef struct scheduler {
-    chore_t *review;
+    chore_t *review, *imports;
     void (*watcher)(coordinator_t *coordinator);
 
     crowd_t crowd;

@@ -84,13 +84,15 @@ void store_set_ahead(store_t *store, int64_t range_id, bool no_gaps, double cost
                        range_id, no_gaps, cost));
 }
 
+/* A file's depth says nothing of the n to which its range was extended. */
 int64_t store_add_band(store_t *store, int64_t range_id, uint64_t n_lo, uint64_t n_hi)
 {
-    return sql_insert(store,
-                      SQL("INSERT INTO band (range_id, n_lo, n_hi, laid_to, issued_to, sieved_to) "
-                          "SELECT id, ?2, ?3, 0, max(sieved_to, ?4), max(sieved_to, ?4) "
-                          "FROM range WHERE id = ?1",
-                          range_id, n_lo, n_hi, FACTOR_TINY_MAX));
+    return sql_insert(
+        store, SQL("INSERT INTO band (range_id, n_lo, n_hi, laid_to, issued_to, sieved_to) "
+                   "SELECT id, ?2, ?3, 0, max(depth, ?4), max(depth, ?4) FROM "
+                   "(SELECT id, iif(?2 < f.n_lo OR ?3 > f.n_hi, 0, sieved_to) AS depth FROM range "
+                   "LEFT JOIN range_file f ON range_id = id WHERE id = ?1)",
+                   range_id, n_lo, n_hi, FACTOR_TINY_MAX));
 }
 
 void store_advance_band(store_t *store, int64_t id, uint64_t laid_to, uint64_t alive)

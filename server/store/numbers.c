@@ -76,7 +76,7 @@ verify_t store_number_verify(store_t *store, int64_t number_id)
 {
     return (verify_t)sql_get_int(
         store, SQL("SELECT max(CASE verify WHEN 'none' THEN ?2 WHEN 'double' THEN ?3 ELSE ?4 END) "
-                   "FROM candidate JOIN range ON id = range_id WHERE number_id = ?1",
+                   "FROM membership JOIN range ON id = range_id WHERE number_id = ?1",
                    number_id, VERIFY_NONE, VERIFY_DOUBLE, VERIFY_PROOF));
 }
 

@@ -29,8 +29,10 @@ void store_reshape_range(store_t *store, int64_t id, const range_shape_t *shape)
 
 int64_t store_range_by_spec(store_t *store, const char *spec)
 {
-    return sql_get_int(
-        store, SQL("SELECT max(id) FROM range WHERE spec = ?1 AND state <> 'cancelled'", spec));
+    return sql_get_int(store,
+                       SQL("SELECT max(id) FROM range WHERE spec = ?1 AND state <> 'cancelled' "
+                           "AND id NOT IN (SELECT range_id FROM range_file)",
+                           spec));
 }
 
 char *store_range_spec(store_t *store, int64_t id)

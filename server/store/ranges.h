@@ -29,7 +29,7 @@ typedef struct {
 int64_t store_add_range(store_t *store, const range_shape_t *shape, const range_options_t *options);
 void store_reshape_range(store_t *store, int64_t id, const range_shape_t *shape);
 
-/* The latest range like this that is not cancelled, or 0. */
+/* The latest range like this that is whole and not cancelled, or 0. */
 int64_t store_range_by_spec(store_t *store, const char *spec);
 
 /* To be freed; NULL for a list, or if there is no such range. */

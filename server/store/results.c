@@ -83,7 +83,7 @@ bool store_list_prime(store_t *store, int64_t number_id, int64_t claim, int64_t 
         store,
         SQL("INSERT INTO prime (number_id, digits, state, verdict, public, method, q, "
             "res64, seconds, finder_id, found_at) "
-            "SELECT n.id, digits, 'reported', verdict, NOT EXISTS (SELECT 1 FROM candidate c "
+            "SELECT n.id, digits, 'reported', verdict, NOT EXISTS (SELECT 1 FROM membership c "
             "JOIN range ON range.id = range_id WHERE c.number_id = ?1 AND private_primes), "
             "method, q, r.res64, seconds, participant_id, reported_at "
             "FROM result r JOIN number n ON n.id = r.number_id WHERE r.id = ?2 "

@@ -245,3 +245,17 @@ sqlite3 *sql_connection(store_t *store)
 {
     return store->db;
 }
+
+sqlite3_blob *sql_open_blob(store_t *store, const char *table, const char *column, int64_t row_id)
+{
+    sqlite3_blob *blob = NULL;
+    if (sqlite3_blob_open(store->db, "main", table, column, row_id, 0, &blob) != SQLITE_OK)
+        store_fail(store);
+    return blob;
+}
+
+void sql_read_blob(store_t *store, sqlite3_blob *blob, void *bytes, size_t offset, size_t size)
+{
+    if (blob && sqlite3_blob_read(blob, bytes, (int)size, (int)offset) != SQLITE_OK)
+        store_fail(store);
+}

@@ -80,6 +80,10 @@ void *sql_dup_bytes(row_t *row, int column, size_t *size);
 /* The place of a text in `names`, which has NULL last; 0 if it is not there. */
 int sql_choice(row_t *row, int column, const char *const *names);
 
+/* Reads part of a large blob, without the rest. A failure is the step's, and reads nothing. */
+sqlite3_blob *sql_open_blob(store_t *store, const char *table, const char *column, int64_t row_id);
+void sql_read_blob(store_t *store, sqlite3_blob *blob, void *bytes, size_t offset, size_t size);
+
 /* For what queries cannot do, such as a backup. */
 sqlite3 *sql_connection(store_t *store);
 

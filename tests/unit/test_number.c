@@ -197,6 +197,11 @@ static void shapes_give_their_parameters(void **state)
     parse(&number, "9*3^4-11*3^2-1");
     assert_true(shape_trinomial(&shape, &number));
     assert_shape(&shape, 2, 0, 9, -11);
+    parse(&number, "2*7^2-3*7-1");
+    assert_true(shape_trinomial(&shape, &number));
+    assert_shape(&shape, 1, 0, 2, -3);
+    parse(&number, "3*2^100+1");
+    assert_false(shape_trinomial(&shape, &number));
     parse(&number, "95");
     assert_true(shape_linear(&shape, &number, 2, -1));
     assert_shape(&shape, 5, 0, 0, 3);

@@ -1,0 +1,195 @@
+#include "client/cli/range_transfer.h"
+
+#include "common/base/log.h"
+#include "common/base/memory.h"
+#include "common/files/pile.h"
+#include "common/files/snapshot.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+
+/* A file that would give more ranges than this, such as one of many bases, becomes a list. */
+#define MAX_RANGES 32
+
+FILE *transfer_scratch(err_t *err)
+{
+    FILE *scratch = tmpfile();
+    if (!scratch)
+        err_errno(err, "cannot make a temporary file");
+    return scratch;
+}
+
+bool transfer_rewind(FILE *scratch, err_t *err)
+{
+    return (fflush(scratch) == 0 && !ferror(scratch) && fseek(scratch, 0, SEEK_SET) == 0) ||
+           err_errno(err, "cannot write a temporary file");
+}
+
+bool transfer_copy(FILE *to, FILE *from, const char *name, err_t *err)
+{
+    char buffer[BUFSIZ];
+    while (!feof(from) && !ferror(from))
+        fwrite(buffer, 1, fread(buffer, 1, sizeof buffer, from), to);
+    return !ferror(from) || err_errno(err, "cannot read %s", name);
+}
+
+bool transfer_upload(const remote_t *remote, uint64_t id, FILE *scratch, reply_t *reply, err_t *err)
+{
+    *reply = (reply_t){0};
+    char *path = id ? mem_printf("/api/v1/ranges/%" PRIu64 "/import", id)
+                    : mem_strdup("/api/v1/ranges/import");
+    request_t request = {.path = path,
+                         .upload = scratch,
+                         .content_type = "application/jsonl",
+                         .patience = TRANSFER_PATIENCE};
+    bool ok = transfer_rewind(scratch, err) && request_send(remote, &request, reply, err) &&
+              (reply->json ||
+               err_set(err, ERR_SYSTEM, "%s did not answer as a coordinator does", remote->url));
+    free(path);
+    return ok;
+}
+
+typedef struct {
+    const char *path;
+    const json_t *settings;
+    transfer_range_fn *add;
+    void *context;
+    FILE *copy; /* of a file that can be read only once */
+} source_t;
+
+static bool keep_copy(source_t *source, err_t *err)
+{
+    struct stat status;
+    bool is_stdin = strcmp(source->path, "-") == 0;
+    if (!is_stdin && (stat(source->path, &status) != 0 || !S_ISFIFO(status.st_mode)))
+        return true;
+    FILE *pipe = is_stdin ? stdin : fopen(source->path, "re");
+    bool ok = (pipe || err_errno(err, "cannot read %s", source->path)) &&
+              (source->copy = transfer_scratch(err)) &&
+              transfer_copy(source->copy, pipe, source->path, err);
+    if (pipe && !is_stdin)
+        fclose(pipe);
+    return ok;
+}
+
+static const char *name_of(const source_t *source)
+{
+    return strcmp(source->path, "-") == 0 ? "standard input" : source->path;
+}
+
+static candidates_t *open_source(const source_t *source, err_t *err)
+{
+    if (!source->copy)
+        return candidates_open(text_open(source->path, err));
+    if (!transfer_rewind(source->copy, err))
+        return NULL;
+    return candidates_open(text_open_descriptor(name_of(source), fileno(source->copy), err));
+}
+
+/* Takes over `text`, which is the range, or the title of a list. */
+static void put_first_line(FILE *scratch, const source_t *source, const char *key, char *text,
+                           uint64_t depth)
+{
+    json_t *line = json_deep_copy(source->settings);
+    json_object_set_new(line, key, json_string(text));
+    json_object_set_new(line, "sieved_to", json_integer((json_int_t)depth));
+    snapshot_put_range(scratch, line);
+    free(text);
+}
+
+static bool add_band(const source_t *source, const pile_t *pile, size_t index, err_t *err)
+{
+    FILE *scratch = transfer_scratch(err);
+    if (!scratch)
+        return false;
+    band_t band;
+    pile_band(&band, pile, index);
+    put_first_line(scratch, source, "range", range_text(&band.range), pile_depth(pile));
+    if (band_count(&band) < band.size || pile_depth(pile) > 0)
+        snapshot_put_mask(scratch, &band);
+    snapshot_put_end(scratch);
+    band_clear(&band);
+    bool ok = source->add(source->context, scratch, err);
+    fclose(scratch);
+    return ok;
+}
+
+static bool put_members(FILE *scratch, const candidate_row_t *row, err_t *err)
+{
+    if (strchr(row->header->joints, '&'))
+        return err_set(err, ERR_INPUT, "templates joined by & are for `curio test --file` only");
+    subject_t subject;
+    subject_init(&subject);
+    bool ok = true;
+    for (size_t i = 0; ok && i < row->header->count; i++) {
+        char *expression = candidates_expression(row, i);
+        record_t record = {RECORD_CANDIDATE, .number = expression};
+        if ((ok = record_check(&record, &subject, err)))
+            record_put_json(scratch, &record);
+        free(expression);
+    }
+    subject_clear(&subject);
+    return ok;
+}
+
+/* The depth is known only after the last row, so the rows are read once more than they are sent. */
+static bool read_list(FILE *scratch, const source_t *source, uint64_t *depth, err_t *err)
+{
+    candidates_t *file = open_source(source, err);
+    if (!file)
+        return false;
+    candidates_keep_quiet(file);
+    const candidate_row_t *row;
+    bool ok;
+    while ((ok = candidates_next(file, &row, err)) && row) {
+        if (scratch &&
+            !(ok = put_members(scratch, row, err) || text_blame(candidates_text(file), err)))
+            break;
+    }
+    *depth = candidates_depth(file);
+    candidates_close(file);
+    return ok;
+}
+
+static bool add_list(const source_t *source, err_t *err)
+{
+    uint64_t depth;
+    FILE *scratch = read_list(NULL, source, &depth, err) ? transfer_scratch(err) : NULL;
+    if (!scratch)
+        return false;
+    const char *slash = strrchr(source->path, '/');
+    put_first_line(scratch, source, "title", log_escape(slash ? slash + 1 : name_of(source)),
+                   depth);
+    bool ok = read_list(scratch, source, &depth, err);
+    snapshot_put_end(scratch);
+    if (ok)
+        log_info("%s is not of a few of Curio's forms, so it will be tested but not sieved",
+                 name_of(source));
+    ok = ok && source->add(source->context, scratch, err);
+    fclose(scratch);
+    return ok;
+}
+
+bool transfer_candidates(const char *path, const json_t *settings, transfer_range_fn *add,
+                         void *context, err_t *err)
+{
+    source_t source = {path, settings, add, context, NULL};
+    candidates_t *file = keep_copy(&source, err) ? open_source(&source, err) : NULL;
+    bool formless = false;
+    pile_t *pile = file ? pile_read(file, &formless, err) : NULL;
+    candidates_close(file);
+
+    size_t count = pile ? pile_band_count(pile) : 0;
+    bool ok =
+        pile && (count > 0 || err_set(err, ERR_INPUT, "%s has no candidates", name_of(&source)));
+    if (formless || count > MAX_RANGES)
+        ok = add_list(&source, err);
+    for (size_t i = 0; ok && count <= MAX_RANGES && i < count; i++)
+        ok = add_band(&source, pile, i, err);
+    pile_free(pile);
+    if (source.copy)
+        fclose(source.copy);
+    return ok;
+}

@@ -1,0 +1,224 @@
+/* Imports. A request goes through these steps, each of which may repeat:
+ *
+ *     stage      after a batch has been read and checked on the thread pool
+ *     load_list  for a new list
+ *     apply      once the import is sealed
+ *     answer     once a new range's bands are laid out
+ *
+ * Until it is sealed, nothing that anyone can see has changed. */
+#include "server/api/transfer.h"
+
+#include "common/base/memory.h"
+#include "server/api/ranges.h"
+#include "server/api/upload.h"
+#include "server/scheduler/layout.h"
+#include "server/scheduler/scheduler.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+/* Members of a list in one step: about 20 ms. */
+#define LIST_SLICE 1000
+
+#define MAX_TITLE_LENGTH 200
+#define POLL_MILLISECONDS 10
+
+typedef struct {
+    coordinator_t *coordinator;
+    upload_t *upload;
+    import_row_t row;
+    range_options_t options;
+    fingerprint_t fingerprint;
+    layout_list_t list;
+    bool is_new;
+} job_t;
+
+static void free_job(void *data)
+{
+    job_t *job = data;
+    upload_free(job->upload);
+    free(job);
+}
+
+static void read_batch(void *data)
+{
+    upload_read(((job_t *)data)->upload);
+}
+
+static void rest(void *data)
+{
+    (void)data;
+    uv_sleep(POLL_MILLISECONDS);
+}
+
+static bool touch(request_t *request, err_t *err)
+{
+    const job_t *job = request->data;
+    return store_touch_import(request->store, job->row.id, coordinator_clock(job->coordinator)) ||
+           err_set(err, ERR_SYSTEM, "the import stalled: send it again");
+}
+
+static json_t *counts_json(const import_counts_t *counts)
+{
+    return json_pack("{sI, sI, sI, sI, sI, ss*}", "factors",
+                     (json_int_t)counts->added[RECORD_FACTOR], "residues",
+                     (json_int_t)counts->added[RECORD_RESIDUE], "primes",
+                     (json_int_t)counts->added[RECORD_PRIME], "known", (json_int_t)counts->known,
+                     "outside", (json_int_t)counts->outside, "first_outside",
+                     counts->outside ? counts->first_outside : NULL);
+}
+
+static bool answer(request_t *request, err_t *err)
+{
+    (void)err;
+    const job_t *job = request->data;
+    if (job->is_new && job->upload->target.band_count > 0 &&
+        store_range_is_being_laid(request->store, job->row.range_id))
+        return request_defer(request, JOB_QUICK, rest, answer);
+    json_t *range = store_range_json(request->store, job->row.range_id);
+    json_object_set_new(range, "imported", counts_json(&job->upload->counts));
+    return request_reply(request, job->is_new ? 201 : 200, range);
+}
+
+static bool apply(request_t *request, err_t *err)
+{
+    job_t *job = request->data;
+    bool goes_on =
+        touch(request, err) && imports_apply(job->coordinator, &job->row, &job->upload->counts);
+    return request_defer(request, JOB_QUICK, NULL, goes_on ? apply : answer);
+}
+
+static bool seal(request_t *request, int64_t range_id)
+{
+    job_t *job = request->data;
+    job->row.range_id = range_id;
+    job->row.resume = job->is_new && !job->options.paused;
+    store_seal_import(request->store, &job->row);
+    return request_defer(request, JOB_QUICK, NULL, apply);
+}
+
+static void add_member(void *context, const fact_t *fact)
+{
+    job_t *job = context;
+    layout_add_listed(job->coordinator, &job->list,
+                      &(layout_entry_t){fact->key, fact->record.digits, fact->record.number});
+}
+
+static bool load_list(request_t *request, err_t *err)
+{
+    job_t *job = request->data;
+    if (!touch(request, err))
+        return false;
+    if (store_take_facts(request->store, job->row.id, RECORD_CANDIDATE, LIST_SLICE, add_member,
+                         job))
+        return request_defer(request, JOB_QUICK, NULL, load_list);
+    store_set_range_file(request->store, job->list.range_id, &job->fingerprint, NULL);
+    store_open_list(request->store, job->list.range_id, true);
+    return seal(request, job->list.range_id);
+}
+
+static bool add_list(request_t *request)
+{
+    job_t *job = request->data;
+    const snapshot_t *snapshot = &job->upload->target;
+    const char *title = json_string_value(json_object_get(snapshot->settings, "title"));
+    job->list = layout_begin_list(job->coordinator,
+                                  title && strlen(title) <= MAX_TITLE_LENGTH ? title : "list",
+                                  job->upload->members, snapshot->sieved_to, &job->options);
+    return request_defer(request, JOB_QUICK, NULL, load_list);
+}
+
+/* It is paused until the import is applied, so that nothing is tested that has a result here. */
+static bool add_range(request_t *request, err_t *err)
+{
+    job_t *job = request->data;
+    const snapshot_t *snapshot = &job->upload->target;
+    range_options_t options = job->options;
+    options.paused = true;
+    int64_t id =
+        layout_add_range(job->coordinator, &snapshot->range, snapshot->sieved_to, &options);
+    if (snapshot->has_mask)
+        store_set_range_file(request->store, id, &job->fingerprint, &snapshot->mask);
+    for (const snapshot_band_t *band = snapshot->bands;
+         snapshot->band_count > 0 && band < snapshot->bands + snapshot->band_count; band++) {
+        int64_t band_id =
+            layout_add_band(request->store, id, &snapshot->range, band->n_lo, band->n_hi);
+        if (!band_id)
+            return err_set(err, ERR_INPUT, "one of the bands is too wide");
+        store_set_band_depth(request->store, band_id, band->sieved_to);
+    }
+    return seal(request, id);
+}
+
+/* The same range again is no new range: its results go to the one that is there. */
+static bool find_or_add_range(request_t *request, err_t *err)
+{
+    job_t *job = request->data;
+    const snapshot_t *snapshot = &job->upload->target;
+    if (!api_read_range_options(&job->options, request, snapshot->settings, err))
+        return false;
+    job->fingerprint = upload_fingerprint(job->upload);
+    char *spec = snapshot->has_form ? range_text(&snapshot->range) : NULL;
+    int64_t id = spec && !snapshot->has_mask
+                     ? store_range_by_spec(request->store, spec)
+                     : store_range_by_file(request->store, spec, &job->fingerprint);
+    free(spec);
+    job->is_new = id == 0;
+    if (!job->is_new)
+        return seal(request, id);
+    return snapshot->has_form ? add_range(request, err) : add_list(request);
+}
+
+static bool refuse(request_t *request, err_t *err)
+{
+    *err = ((job_t *)request->data)->upload->err;
+    return false;
+}
+
+static bool stage(request_t *request, err_t *err)
+{
+    const job_t *job = request->data;
+    const upload_t *upload = job->upload;
+    if (upload->err.kind != ERR_NONE) {
+        store_end_import(request->store, &job->row);
+        return request_defer(request, JOB_QUICK, NULL, refuse);
+    }
+    if (!touch(request, err))
+        return false;
+    for (size_t i = 0; i < upload->count; i++)
+        store_stage_fact(request->store, job->row.id, &upload->facts[i]);
+    if (!upload->has_ended)
+        return request_defer(request, JOB_QUICK, read_batch, stage);
+    return upload->has_own_range ? find_or_add_range(request, err) : seal(request, request->ids[0]);
+}
+
+static upload_t *begin(request_t *request, bool has_own_range, err_t *err)
+{
+    upload_t *upload = upload_open(request->file, has_own_range, err);
+    if (!upload)
+        return NULL;
+    job_t *job = request->data = mem_alloc(1, sizeof *job);
+    request->free_data = free_job;
+    *job = (job_t){.coordinator = request->coordinator, .upload = upload};
+    job->row.id = store_add_import(request->store, coordinator_clock(request->coordinator));
+    request_defer(request, JOB_QUICK, read_batch, stage);
+    return upload;
+}
+
+bool api_import_range(request_t *request, err_t *err)
+{
+    return begin(request, true, err) != NULL;
+}
+
+bool api_import_into_range(request_t *request, err_t *err)
+{
+    int64_t id = request->ids[0];
+    upload_t *upload = api_range_exists(request, id, err) ? begin(request, false, err) : NULL;
+    if (!upload)
+        return false;
+    snapshot_t *target = &upload->target;
+    target->has_form = layout_load_range(request->store, id, NULL, &target->range);
+    target->has_mask =
+        target->has_form && store_mask(request->store, id, &target->range, &target->mask);
+    return true;
+}
