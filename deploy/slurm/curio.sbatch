@@ -20,6 +20,7 @@ set -euo pipefail
 source=${1:?give the URL of a coordinator, or a folder of bundles}
 shift
 task=${SLURM_ARRAY_TASK_ID:?submit this script with sbatch}
+curio=${CURIO:-curio}
 state=${CURIO_STATE:-curio-state}
 
 # The worker stops this many seconds before the allocation ends: time for a slow shared disk.
@@ -36,24 +37,26 @@ seconds_left() {
         }'
 }
 
-# With one key the tasks are one participant: they share its credit and never check each other.
-make_key() {
-    local draft
-    draft=$(mktemp "$state/key.XXXXXX")
-    od -An -N32 -tx1 /dev/urandom | tr -d ' \n' >"$draft"
-    echo >>"$draft"
-    ln "$draft" "$state/key" 2>/dev/null || true # the first task wins
-    rm "$draft"
+# With one key the tasks are one volunteer: they share the credit and never check each other. The
+# first task to get here works until it has joined, and leaves its key for the others.
+share_key() {
+    flock 9
+    until [[ -s $state/key ]]; do
+        "$curio" "${command[@]}" "$@" --time-limit 1s
+        "$curio" status --key --dir "$state/$task" | sed 's/.* //' >"$state/key"
+    done
 }
 
+command=(--threads "${SLURM_CPUS_PER_TASK:-$SLURM_CPUS_ON_NODE}" --priority normal)
 if [[ $source == *://* ]]; then
+    command=(work --server "$source" --dir "$state/$task" --until-idle "${command[@]}")
+    umask 077
     mkdir -p "$state"
-    [[ -e $state/key ]] || make_key
-    command=(work --server "$source" --dir "$state/$task" --key-file "$state/key" --until-idle)
+    share_key "$@" 9>"$state/key.lock"
+    command+=(--key-file "$state/key")
 else
-    command=(bundle work "$source/$task")
+    command=(bundle work "$source/$task" "${command[@]}")
 fi
-command+=(--threads "${SLURM_CPUS_PER_TASK:-$SLURM_CPUS_ON_NODE}" --priority normal)
 
 left=$(seconds_left) || left=
 limit=
@@ -66,7 +69,7 @@ fi
 # outlives the signal, until the worker has written its checkpoints.
 preempted=
 SECONDS=0
-"${CURIO:-curio}" "${command[@]}" "$@" &
+"$curio" "${command[@]}" "$@" &
 worker=$!
 trap 'preempted=yes; kill -TERM "$worker" 2>/dev/null || true' TERM
 status=0

@@ -3,13 +3,14 @@
 `./run tests slurm` runs this file in network and process namespaces of its own.
 """
 
+import re
 import socket
 from types import SimpleNamespace
 
 import pytest
 
 from harness import CURIO, ROOT, Cluster, curio, run, wait_for
-from workers import add_nines, listed_primes, paper_primes, ranges, status, wait_for_progress
+from workers import add_nines, listed_primes, paper_primes, ranges, status
 
 SETTINGS = """
 ClusterName=test
@@ -20,6 +21,7 @@ StateSaveLocation={folder}
 SlurmdSpoolDir={folder}/spool
 SlurmctldPidFile={folder}/slurmctld.pid
 SlurmdPidFile={folder}/slurmd.pid
+MpiDefault=none
 MailProg=/bin/true
 ProctrackType=proctrack/linuxproc
 TaskPlugin=task/none
@@ -59,6 +61,13 @@ def slurm(tmp_path_factory):
         yield
 
 
+@pytest.fixture(autouse=True)
+def show_logs(tmp_path):
+    yield
+    for log in sorted(tmp_path.glob("curio-*.log")):
+        print(f"--- {log.name}\n{log.read_text()}")
+
+
 def submit(folder, options, *arguments, env=None):
     return run("sbatch", "--parsable", *options.split(), ROOT / "deploy/slurm/curio.sbatch",
                *arguments, cwd=folder, env={"CURIO": CURIO, **(env or {})}).stdout.strip()
@@ -68,11 +77,9 @@ def queued(job, field="%T"):
     return run("squeue", "--noheader", "--array", "--jobs", job, "--format", field).stdout.split()
 
 
-def finish(folder, job):
+def finish(job):
     """Waits until the job has left the queue, and returns how often its tasks were requeued."""
     wait_for(lambda: not queued(job), "the job to end", MINUTES)
-    for log in sorted(folder.glob("curio-*.log")):
-        print(f"--- {log.name}\n{log.read_text()}")
     fields = [word.split("=") for word in run("scontrol", "show", "job", job).stdout.split()]
     assert {field[1] for field in fields if field[0] == "JobState"} == {"COMPLETED"}
     return sum(int(field[1]) for field in fields if field[0] == "Restarts")
@@ -88,10 +95,10 @@ def test_the_array_completes_a_range_with_a_task_requeued_in_mid_test(server, tm
 
     run("scontrol", "requeue", f"{job}_{busy}")
     wait_for(lambda: queued(f"{job}_{busy}") == ["PENDING"], "the task to be requeued")
-    assert list(tasks[busy].folder.rglob("*.checkpoint"))
-    assert wait_for_progress(tasks[busy])["fraction"] > 0.2  # its first sign of life
 
-    assert finish(tmp_path, job) == 1
+    assert finish(job) == 1
+    log = (tmp_path / f"curio-{job}_{busy}.log").read_text()
+    assert float(re.findall(r"resuming the .* at ([\d.]+)%", log)[-1]) >= 20
     assert listed_primes(server) == sorted([*paper_primes(2000), "2^216091-1"])
     assert all(range_["remaining"] == 0 for range_ in ranges(server))
     assert len(server.get("/api/v1/admin/volunteers", server.token)["volunteers"]) == 1
@@ -100,7 +107,7 @@ def test_the_array_completes_a_range_with_a_task_requeued_in_mid_test(server, tm
 def test_a_task_that_runs_out_of_time_queues_up_again(server, tmp_path):
     server.operator("range", "add", *SLOW_PRIME, "--verify", "none")
     job = submit(tmp_path, "--array=1 --time=1", server.url, env={"CURIO_MARGIN": 57})
-    assert finish(tmp_path, job) >= 1
+    assert finish(job) >= 1
     assert listed_primes(server) == ["2^216091-1"]
 
 
@@ -108,7 +115,7 @@ def test_the_array_works_bundles(server, tmp_path):
     add_nines(server, "3..400")
     for _ in range(10):  # a trip for each stage: the sieve, then the tests
         curio("bundle", "take", tmp_path / "bundles/1", "--server", server.url)
-        finish(tmp_path, submit(tmp_path, "--array=1", tmp_path / "bundles"))
+        finish(submit(tmp_path, "--array=1", tmp_path / "bundles"))
         curio("bundle", "send", tmp_path / "bundles/1")
         if ranges(server)[0]["remaining"] == 0:
             break
