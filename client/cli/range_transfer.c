@@ -13,6 +13,9 @@
 /* A file that would give more ranges than this, such as one of many bases, becomes a list. */
 #define MAX_RANGES 32
 
+/* The status page shows every range, and each is sieved by itself. */
+#define MAX_STOPPING_RANGES 100
+
 FILE *transfer_scratch(err_t *err)
 {
     FILE *scratch = tmpfile();
@@ -99,20 +102,61 @@ static void put_first_line(FILE *scratch, const source_t *source, const char *ke
     free(text);
 }
 
-static bool add_band(const source_t *source, const pile_t *pile, size_t index, err_t *err)
+static bool add_band(const source_t *source, const band_t *band, uint64_t depth, err_t *err)
 {
     FILE *scratch = transfer_scratch(err);
     if (!scratch)
         return false;
-    band_t band;
-    pile_band(&band, pile, index);
-    put_first_line(scratch, source, "range", range_text(&band.range), pile_depth(pile));
-    if (band_count(&band) < band.size || pile_depth(pile) > 0)
-        snapshot_put_mask(scratch, &band);
+    put_first_line(scratch, source, "range", range_text(&band->range), depth);
+    if (depth > 0 || band_count(band) < band->size)
+        snapshot_put_mask(scratch, band);
     snapshot_put_end(scratch);
-    band_clear(&band);
     bool ok = source->add(source->context, scratch, err);
     fclose(scratch);
+    return ok;
+}
+
+/* {number_primes,$a,1} becomes a range for each d, which stops at its first prime. */
+static bool add_each_d(source_t source, const band_t *band, uint64_t depth, err_t *err)
+{
+    json_t *settings = json_deep_copy(source.settings);
+    json_object_set_new(settings, "stop_at_prime", json_true());
+    source.settings = settings;
+    bool ok = true;
+    for (size_t i = 0; ok && i < band->range.d_count; i++) {
+        range_t range = band->range;
+        range.d += i;
+        range.d_count = 1;
+        band_t part;
+        if (!(ok = band_init(&part, &range, err)))
+            break;
+        for (uint64_t at = 0; at < part.size; at++) {
+            if (!band_is_alive(band, i * band->width + at))
+                band_remove(&part, at);
+        }
+        ok = add_band(&source, &part, depth, err);
+        band_clear(&part);
+    }
+    json_decref(settings);
+    return ok;
+}
+
+static bool add_bands(const source_t *source, const pile_t *pile, err_t *err)
+{
+    uint64_t primes_per_d = pile_primes_per_d(pile), depth = pile_depth(pile);
+    bool ok = true;
+    for (size_t i = 0; ok && i < pile_band_count(pile); i++) {
+        band_t band;
+        pile_band(&band, pile, i);
+        bool can_stop = primes_per_d == 1 && band.range.d_count <= MAX_STOPPING_RANGES;
+        if (primes_per_d > 0 && !can_stop)
+            log_warning("{number_primes,...} is left out: ranges can stop only at the first prime, "
+                        "and for at most %d values of k",
+                        MAX_STOPPING_RANGES);
+        ok =
+            can_stop ? add_each_d(*source, &band, depth, err) : add_band(source, &band, depth, err);
+        band_clear(&band);
+    }
     return ok;
 }
 
@@ -186,8 +230,8 @@ bool transfer_candidates(const char *path, const json_t *settings, transfer_rang
         pile && (count > 0 || err_set(err, ERR_INPUT, "%s has no candidates", name_of(&source)));
     if (formless || count > MAX_RANGES)
         ok = add_list(&source, err);
-    for (size_t i = 0; ok && count <= MAX_RANGES && i < count; i++)
-        ok = add_band(&source, pile, i, err);
+    else if (ok)
+        ok = add_bands(&source, pile, err);
     pile_free(pile);
     if (source.copy)
         fclose(source.copy);

@@ -178,7 +178,8 @@ static bool sieve_all(run_t *run, err_t *err)
         if (!load_band(run, i, err) || !sieve_band(run, err))
             return false;
         run->left += band_count(&run->band);
-        writer_band(run->output.stream, (writer_format_t)run->args->format, &run->band, run->depth);
+        writer_band_with_rule(run->output.stream, (writer_format_t)run->args->format, &run->band,
+                              run->depth, run->pile ? pile_primes_per_d(run->pile) : 0);
     }
     /* The factors go first: the output may replace the input, from which they could be found. */
     if (!output_commit(&run->factors, err) || !output_commit(&run->output, err))

@@ -36,7 +36,7 @@ struct pile {
     size_t heap_count;
     group_t *groups;
     size_t group_count;
-    uint64_t depth;
+    uint64_t depth, primes_per_d;
 };
 
 /* Where the rows go that differ only in the column that holds n. Most rows take this way, which
@@ -48,6 +48,7 @@ typedef struct {
 
 typedef struct {
     pile_t *pile;
+    const text_t *text;
     uint64_t serial; /* of the header that the rest is for */
     int *n_columns;  /* for each template; -1 for none */
     table_t routes;
@@ -81,9 +82,24 @@ static void heap_add(heap_t *heap, uint64_t n)
     heap->n_hi = n > heap->n_hi ? n : heap->n_hi;
 }
 
+static void read_stop_rule(const sorter_t *sorter, const header_t *header)
+{
+    const stop_rule_t *stop = &header->stop;
+    const char start[] = {'$', (char)('a' + stop->column), '*', '\0'};
+    bool is_on_d = stop->counts_primes && header->count == 1 &&
+                   strncmp(header->templates[0], start, strlen(start)) == 0;
+    uint64_t limit = is_on_d ? stop->limit : 0, before = sorter->pile->primes_per_d;
+    bool is_first = sorter->serial == 0;
+    sorter->pile->primes_per_d = is_first || limit == before ? limit : 0;
+    if (sorter->pile->primes_per_d == 0 && (stop->limit > 0 || before > 0))
+        text_notice(sorter->text, "the rule for stopping is dropped: it is kept only as "
+                                  "{number_primes,...} on the k of k*b^n+c, for the whole file");
+}
+
 static bool start_header(sorter_t *sorter, const candidate_row_t *row, err_t *err)
 {
     const header_t *header = row->header;
+    read_stop_rule(sorter, header);
     sorter->serial = header->serial;
     table_clear(&sorter->routes);
     sorter->n_columns = mem_resize(sorter->n_columns, header->count, sizeof *sorter->n_columns);
@@ -255,8 +271,8 @@ static bool make_groups(pile_t *pile, err_t *err)
 
 pile_t *pile_read(candidates_t *file, bool *formless, err_t *err)
 {
-    sorter_t sorter = {.pile = mem_alloc(1, sizeof(pile_t))};
     const text_t *text = candidates_text(file);
+    sorter_t sorter = {.pile = mem_alloc(1, sizeof(pile_t)), .text = text};
     const candidate_row_t *row;
     bool ok;
     while ((ok = candidates_next(file, &row, err)) && row) {
@@ -299,6 +315,11 @@ void pile_free(pile_t *pile)
 uint64_t pile_depth(const pile_t *pile)
 {
     return pile->depth;
+}
+
+uint64_t pile_primes_per_d(const pile_t *pile)
+{
+    return pile->primes_per_d;
 }
 
 size_t pile_band_count(const pile_t *pile)

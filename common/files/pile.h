@@ -22,6 +22,10 @@ void pile_free(pile_t *pile);
 /* What the file says that it was sieved to, or 0. */
 uint64_t pile_depth(const pile_t *pile);
 
+/* The count in a {number_primes,...} on the k of k*b^n+c, if every row is under one; or 0. Any
+ * other stop rule is dropped, with a notice. */
+uint64_t pile_primes_per_d(const pile_t *pile);
+
 /* 0 for a file without rows. */
 size_t pile_band_count(const pile_t *pile);
 

@@ -1,5 +1,7 @@
 #include "common/files/writer.h"
 
+#include "common/base/log.h"
+
 #include <inttypes.h>
 
 const char *const writer_format_names[] = {"abc", "abcd", "newpgen", "list", NULL};
@@ -192,6 +194,27 @@ void writer_band(FILE *file, writer_format_t format, const band_t *band, uint64_
     } else {
         put_rows(file, band, put_expression);
     }
+}
+
+static void put_d_n_c(FILE *file, const range_t *range, int64_t d, uint64_t n)
+{
+    fprintf(file, "%" PRId64 " %" PRIu64 " %+d\n", d, n, sequence_of(range, 0).c);
+}
+
+/* This is the one spelling in which srsieve2 reads the rule. */
+void writer_band_with_rule(FILE *file, writer_format_t format, const band_t *band, uint64_t depth,
+                           uint64_t primes_per_d)
+{
+    if (primes_per_d > 0 && format == WRITER_ABC && is_linear(&band->range)) {
+        fprintf(file,
+                "ABC $a*%" PRIu64 "^$b$c // {number_primes,$a,%" PRIu64 "} Sieved to %" PRIu64 "\n",
+                band->range.base, primes_per_d, depth);
+        put_rows(file, band, put_d_n_c);
+        return;
+    }
+    if (primes_per_d > 0)
+        log_warning("{number_primes,...} is left out: only an ABC file of k*b^n+c can hold it");
+    writer_band(file, format, band, depth);
 }
 
 /* mtsieve finds a candidate only by the spelling of its own sequence, such as 6*4^n-1. */

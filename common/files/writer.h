@@ -22,5 +22,10 @@ bool writer_check(writer_format_t format, const range_t *range, err_t *err);
 /* Writes a header and the candidates that are alive. Several bands may follow one another. */
 void writer_band(FILE *file, writer_format_t format, const band_t *band, uint64_t depth);
 
+/* The same with the rule that each d is given up after so many primes. Only an ABC file of k*b^n+c
+ * can hold that: for any other it warns, and leaves the rule out. */
+void writer_band_with_rule(FILE *file, writer_format_t format, const band_t *band, uint64_t depth,
+                           uint64_t primes_per_d);
+
 /* Writes the line "p | EXPR" for the candidate (d, n). */
 void writer_factor(FILE *file, uint64_t p, const range_t *range, int64_t d, uint64_t n);

@@ -131,6 +131,16 @@ def test_sieving_a_file_deeper_is_trial_division(tmp_path, options, formula, for
     assert {value(number) for _, number in lines} == numbers - left
 
 
+def test_the_sieve_keeps_a_stop_rule_or_says_so():
+    content = "ABC $a*2^$b$c // {number_primes,$a,1} Sieved to 2\n3 5 -1\n3 6 -1\n5 8 -1\n"
+    assert curio("sieve", "--input", "-", "--to", 7, input=content).stdout == (
+        "ABC $a*2^$b$c // {number_primes,$a,1} Sieved to 7\n3 6 -1\n5 8 -1\n")
+    assert "left out" in curio("sieve", "--input", "-", "--to", 7, "--format", "abcd",
+                               input=content).stderr
+    assert "dropped" in curio("sieve", "--input", "-", "--to", 7,
+                              input=content.replace("primes", "comps")).stderr
+
+
 def test_a_quotient_can_be_tested_but_not_sieved(tmp_path):
     path = saved(tmp_path, "ABC (9^$a-7)/2 // Sieved to 1000\n101\n")
     number = (9 ** 101 - 7) // 2

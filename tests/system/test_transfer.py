@@ -83,6 +83,13 @@ def test_a_mixed_file_gives_a_range_for_each_form(server):
     assert len(ranges(server)) == 2
 
 
+def test_a_stop_rule_gives_ranges_that_stop(server):
+    content = "ABC $a*2^$b$c // {number_primes,$a,1} Sieved to 9\n3 103 -1\n5 104 -1\n3 106 -1\n"
+    server.operator("range", "add", "--file", "-", "--paused", input=content)
+    assert [each["stop_at_prime"] for each in ranges(server)] == [True, True]
+    assert exported(server, "candidates", "--format", "list") == "3*2^103-1\n3*2^106-1\n"
+
+
 def test_numbers_of_no_form_are_a_list(cluster, server, tmp_path):
     content = "ABC R($a) // Sieved to 70\n23\n29\n31\n37\n"
     server.operator("range", "add", "--file", "-", "--verify", "none", "--paused", input=content)

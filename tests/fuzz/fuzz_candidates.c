@@ -1,0 +1,81 @@
+/* Candidate files, in any encoding. A file that is sorted into bands keeps all of its numbers. */
+#include "common/files/pile.h"
+
+#include <stdlib.h>
+
+/* A few bytes of ABC2 can stand for billions of rows. */
+#define MOST_NUMBERS 64
+#define MOST_DIGITS 1e4
+
+typedef struct {
+    sparse_t numbers[MOST_NUMBERS];
+    bool found[MOST_NUMBERS];
+    size_t count;
+} numbers_t;
+
+static bool add_row(numbers_t *all, const candidate_row_t *row)
+{
+    bool ok = true;
+    for (size_t i = 0; ok && i < row->header->count; i++) {
+        char *expression = candidates_expression(row, i);
+        sparse_t *number = &all->numbers[all->count];
+        err_t err;
+        ok = all->count++ < MOST_NUMBERS && number_parse_sparse(number, expression, &err) &&
+             sparse_log10(number) < MOST_DIGITS;
+        free(expression);
+    }
+    return ok;
+}
+
+static void look_in_band(numbers_t *all, const band_t *band)
+{
+    static const uint64_t P = 2305843009213693951;
+    for (uint64_t at = band_next(band, 0); at < band->size; at = band_next(band, at + 1)) {
+        sparse_t number;
+        band_candidate(&number, band, at);
+        bool is_known = false;
+        for (size_t i = 0; i < all->count; i++) {
+            if (sparse_mod(&number, P) == sparse_mod(&all->numbers[i], P))
+                is_known = all->found[i] = true;
+        }
+        if (!is_known)
+            abort();
+    }
+}
+
+static void check_pile(numbers_t *all, const pile_t *pile)
+{
+    for (size_t i = 0; i < pile_band_count(pile); i++) {
+        band_t band;
+        pile_band(&band, pile, i);
+        look_in_band(all, &band);
+        band_clear(&band);
+    }
+    for (size_t i = 0; i < all->count; i++) {
+        if (!all->found[i])
+            abort();
+    }
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+{
+    numbers_t all = {0};
+    const candidate_row_t *row = NULL;
+    err_t err;
+    candidates_t *file = candidates_open(text_open_memory("fuzz", data, size));
+    while (candidates_next(file, &row, &err) && row && add_row(&all, row))
+        continue;
+    candidates_close(file);
+    if (row)
+        return 0;
+
+    file = candidates_open(text_open_memory("fuzz", data, size));
+    pile_t *pile = pile_read(file, NULL, &err);
+    if (pile)
+        check_pile(&all, pile);
+    else if (err.kind != ERR_INPUT)
+        abort();
+    pile_free(pile);
+    candidates_close(file);
+    return 0;
+}
