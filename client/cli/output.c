@@ -3,6 +3,7 @@
 #include "common/base/memory.h"
 
 #include <errno.h>
+#include <libgen.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -27,11 +28,13 @@ static bool copy_old_lines(FILE *stream, const char *path, err_t *err)
 
 static bool open_regular(output_t *output, const char *path, mode_t mode, bool keep, err_t *err)
 {
-    char *lock = mem_printf("%s.lock", path);
-    bool ok = durable_lock(&output->lock, lock, output->name, err) &&
+    char *lock = mem_printf("%s.lock", path), *copy = mem_strdup(path);
+    bool ok = (access(dirname(copy), W_OK) == 0 || err_errno(err, "cannot write %s", path)) &&
+              durable_lock(&output->lock, lock, output->name, err) &&
               durable_begin(&output->file, path, mode, err) &&
               (!keep || copy_old_lines(output->file.stream, path, err));
     output->stream = output->file.stream;
+    free(copy);
     free(lock);
     return ok;
 }

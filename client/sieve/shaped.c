@@ -3,6 +3,9 @@
 #include "client/sieve/primes.h"
 #include "common/number/word.h"
 
+/* From this n on, a candidate is above every p. */
+#define WORD_BITS 64
+
 /* Trials of base^exponent = +-1 mod p. They are pooled over candidates, to fill the lanes. */
 typedef struct {
     const lanes_t *lanes;
@@ -50,16 +53,6 @@ static void add_trials(void *context, const uint64_t *p, size_t count)
     }
 }
 
-/* Whether the candidate is below p. Past n = 63 it is above any. */
-static bool is_below(const band_t *band, uint64_t index, uint64_t p)
-{
-    if (band_n(band, index) > 63)
-        return false;
-    sparse_t number;
-    band_candidate(&number, band, index);
-    return sparse_compare(&number, p) < 0;
-}
-
 void shaped_find(const band_t *band, const lanes_t *lanes, uint64_t from, uint64_t to,
                  factor_list_t *found)
 {
@@ -70,7 +63,7 @@ void shaped_find(const band_t *band, const lanes_t *lanes, uint64_t from, uint64
         .base = band->range.base,
     };
     for (uint64_t i = band_next(band, 0); i < band->size; i = band_next(band, i + 1)) {
-        if (is_below(band, i, from))
+        if (band_n(band, i) < WORD_BITS && !band_exceeds(band, i, from))
             continue;
         trials.index = i;
         trials.exponent = trials.mersenne ? band_n(band, i) : UINT64_C(1) << band_n(band, i);

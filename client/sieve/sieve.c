@@ -178,9 +178,16 @@ static bool run_round(sieve_t *sieve, finder_t *finder, uint64_t *length, factor
     return false;
 }
 
+/* Whether a p is left that is below some candidate. Nearly always the first one answers. */
 static bool has_work(const sieve_t *sieve)
 {
-    return sieve->progress.reached < sieve->job.to && sieve->progress.alive > 0;
+    const band_t *band = sieve->job.band;
+    if (sieve->progress.reached >= sieve->job.to)
+        return false;
+    for (uint64_t i = band_next(band, 0); i < band->size; i = band_next(band, i + 1))
+        if (band_exceeds(band, i, sieve->progress.reached))
+            return true;
+    return false;
 }
 
 static bool run_rounds(sieve_t *sieve, err_t *err)

@@ -71,6 +71,13 @@ void band_candidate(sparse_t *number, const band_t *band, uint64_t index)
     range_candidate(number, &band->range, band_d(band, index), band_n(band, index));
 }
 
+bool band_exceeds(const band_t *band, uint64_t index, uint64_t p)
+{
+    sparse_t number;
+    band_candidate(&number, band, index);
+    return sparse_compare(&number, p) > 0;
+}
+
 bool band_has_factor(const band_t *band, uint64_t index, uint64_t p)
 {
     sparse_t number;

@@ -68,5 +68,8 @@ uint64_t band_count(const band_t *band);
 
 void band_candidate(sparse_t *number, const band_t *band, uint64_t index);
 
+/* Whether the candidate is above p. */
+bool band_exceeds(const band_t *band, uint64_t index, uint64_t p);
+
 /* Whether p divides the candidate, and lies strictly between 1 and it. */
 bool band_has_factor(const band_t *band, uint64_t index, uint64_t p);

@@ -79,6 +79,11 @@ def test_keeps_the_papers_primes():
         assert f"10^{2 * n + 1}-{f'{d}*' if d > 1 else ''}10^{n}-1" in left.stdout.split()
 
 
+def test_ends_once_p_is_past_every_candidate():
+    done = curio("sieve", "--form", "riesel", "--d", "3", "--n", "1..20", "--to", "2^62")
+    assert abc_values(done.stdout) == [3 * 2**n - 1 for n in (1, 2, 3, 4, 6, 7, 11, 18)]
+
+
 def test_threads_change_nothing(tmp_path):
     results = set()
     for threads in 1, 5:
