@@ -12,9 +12,6 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-/* The time left goes by the pace of the last one or two such spans. */
-#define PACE_SECONDS 10.0
-
 /* Without a terminal, lines come after 1, 2, 4, ... seconds, and at least this often. */
 #define FIRST_LOG_SECONDS 1.0
 #define MOST_LOG_SECONDS 300.0
@@ -79,15 +76,11 @@ void meter_show(meter_t *meter, double fraction, const char *what, ...)
     double now = system_awake_clock();
     if (meter->started == 0)
         meter->started = meter->logged = now;
-    bool afresh = meter->newer.time == 0 || fraction < meter->newer.fraction;
-    if (afresh || now - meter->newer.time >= PACE_SECONDS) {
-        meter->older = meter->newer;
-        meter->newer.time = now;
-        meter->newer.fraction = fraction;
-    }
-    if (afresh)
-        meter->older = meter->newer;
-    if (fraction <= meter->older.fraction || !(log_is_terminal() || log_is_due(meter, now)))
+    if (fraction < meter->pace.fraction)
+        meter->pace = (pace_t){0};
+    pace_note(&meter->pace, now, fraction);
+    double left = pace_left(&meter->pace, -1);
+    if (left < 0 || !(log_is_terminal() || log_is_due(meter, now)))
         return;
 
     char text[256];
@@ -95,8 +88,6 @@ void meter_show(meter_t *meter, double fraction, const char *what, ...)
     va_start(args, what);
     (void)vsnprintf(text, sizeof text, what, args);
     va_end(args);
-    double pace = (now - meter->older.time) / (fraction - meter->older.fraction);
-    (log_is_terminal() ? log_progress
-                       : log_info)("%s: %.1f%%, %s left", text, 100 * fraction,
-                                   value_format_duration(pace * (1 - fraction)).text);
+    (log_is_terminal() ? log_progress : log_info)("%s: %.1f%%, %s left", text, 100 * fraction,
+                                                  value_format_duration(left).text);
 }

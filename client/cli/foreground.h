@@ -1,6 +1,7 @@
 /* What the commands that compute in the foreground share: stopping, a folder, and the time left. */
 #pragma once
 
+#include "client/worker/pace.h"
 #include "common/base/err.h"
 
 #include <stdatomic.h>
@@ -18,9 +19,7 @@ bool foreground_folder(char **dir, const char *given, err_t *err);
 
 /* All zeros starts a meter. */
 typedef struct {
-    struct {
-        double time, fraction;
-    } older, newer;
+    pace_t pace;
     double started, logged;
 } meter_t;
 

@@ -105,7 +105,8 @@ static bool test_number(void *context, const number_t *number, bool *is_prime, e
         checkpoint_discard(&session->task, number->value);
     else if (err->kind == ERR_STOPPED && session->dir)
         err_set(err, ERR_STOPPED, "stopped; the same command goes on from here");
-    foreground_release_signals();
+    if (session->args->file && strcmp(session->args->file, "-") == 0)
+        foreground_release_signals();
     *is_prime = result.verdict == VERDICT_PRIME || result.verdict == VERDICT_PROBABLE_PRIME;
     result_clear(&result);
     return ok;
@@ -180,8 +181,11 @@ static bool run_session(const args_t *args, const options_t *options, err_t *err
         !kernel_parse(&session.task.arithmetic.kernel, args->kernel, err) ||
         !check_expressions(options, err) || !foreground_folder(&session.dir, args->dir, err))
         return false;
-    session.task.checkpoint_dir = session.dir;
+    /* A result discards every checkpoint of its number, so each method has a folder of its own. */
+    char *checkpoints = session.dir ? mem_printf("%s/test-%s", session.dir, args->method) : NULL;
+    session.task.checkpoint_dir = checkpoints;
     bool ok = test_expressions(&session, options, err) && (!args->file || test_file(&session, err));
+    free(checkpoints);
     free(session.dir);
     return ok;
 }

@@ -22,6 +22,10 @@ static const char *const proofs_ending_in_plus_one[] = {
     "pepin", "williams-g", "williams-h", "rw-plus", "bls-minus", "bls-plus", NULL,
 };
 
+/* Tried first on decimal numbers of four terms, where the ladder for a long d makes rw-cor4 cost up
+ * to twice as much as bls-plus. */
+static const char *const proofs_for_long_d[] = {"rw-cor1", "bls-plus", NULL};
+
 /* These prove nothing that the others do not, but they give a second proof. */
 static const char *const further_proofs[] = {"lehmer-t53", "lehmer-t52", NULL};
 
@@ -103,9 +107,12 @@ static bool try_proofs(result_t *result, const run_setup_t *setup, const char *c
 /* Goes through the proofs until one settles N. `avoid`, which may be NULL, is the last resort. */
 static bool first_proof(result_t *result, const run_setup_t *setup, const char *avoid, err_t *err)
 {
-    const char *const *names = factors_natural_side(setup->number) > 0 ? proofs_ending_in_minus_one
-                                                                       : proofs_ending_in_plus_one;
-    if (!try_proofs(result, setup, names, avoid, err))
+    const sparse_t *sparse = &setup->number->sparse;
+    bool minus_one = factors_natural_side(setup->number) > 0;
+    bool long_d = minus_one && sparse->count == 4 && sparse->base == 10;
+    const char *const *names = minus_one ? proofs_ending_in_minus_one : proofs_ending_in_plus_one;
+    if ((long_d && !try_proofs(result, setup, proofs_for_long_d, avoid, err)) ||
+        !try_proofs(result, setup, names, avoid, err))
         return false;
     return !avoid || (try_proofs(result, setup, further_proofs, avoid, err) &&
                       try_proofs(result, setup, names, NULL, err));

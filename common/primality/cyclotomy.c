@@ -33,7 +33,7 @@ bool cyclotomy_require_q(run_t *run, unsigned long r, int sign, long fixed)
     long q = named ? params_get(run->setup.params, PARAM_AUXILIARY, fixed)
                    : (long)cyclotomy_least_q(run->n, r, sign);
     if (q > CYCLOTOMY_MAX_Q)
-        return run_require(run, false, "q <= 10^7");
+        return run_require(run, false, "q <= 10^6");
     bool good = q > 0 && is_good(run->n, r, sign, (unsigned long)q);
 
     const char *symbol = sign > 0 ? ", and (N/q) = -1" : ", and (-N/q) = -1";

@@ -3,8 +3,8 @@
 
 #include "common/primality/run.h"
 
-/* The constants need a table of q logarithms, and r integers of r*log(q) bits. */
-#define CYCLOTOMY_MAX_Q 10000000
+/* Up to this q, C(1,5,q)^2 fits a long. The constants for r are r integers of r*log(q) bits. */
+#define CYCLOTOMY_MAX_Q 1000000
 #define CYCLOTOMY_MAX_R 10000
 
 /* The least good q for the odd prime r, or 0. A prime q = 1 (mod r) is good if N^((q-1)/r) mod q is

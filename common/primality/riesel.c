@@ -25,6 +25,7 @@ static bool require_riesel(run_t *run)
 static void close_from(run_t *run, residue_t *x)
 {
     element_t t = {x, NULL};
+    run->expected += (double)mpz_sizeinbase(run->shape.d, 2);
     lucas_c(run, t, run->shape.d);
     run_note_residue(run, "starting value T_0 = C_h(x)", x);
     run_note(run, "T_(k+1) = T_k^2 - 2");

@@ -149,6 +149,7 @@ static mpz_srcptr choose_scale(run_t *run, const mpz_t c1)
 static void test_pairs(run_t *run, bool squared, uint64_t last)
 {
     run_start(run, 9);
+    run->expected += 5 * (double)mpz_sizeinbase(run->shape.d, 2); /* the ladder for C_d */
     quintic_t k = cyclotomy_quintic(run, run->result->q);
     mpz_srcptr scale = choose_scale(run, k.c1);
     mpz_ptr z = run_integer(run);

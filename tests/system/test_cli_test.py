@@ -100,7 +100,7 @@ def start_slowly(cluster, *arguments):
 
 
 def checkpoints(folder):
-    return list(folder.glob("*.checkpoint*"))
+    return list(folder.rglob("*.checkpoint*"))
 
 
 def test_a_stopped_proof_resumes_and_the_same_job_is_not_run_twice(cluster, tmp_path):
@@ -109,6 +109,7 @@ def test_a_stopped_proof_resumes_and_the_same_job_is_not_run_twice(cluster, tmp_
     assert "in use" in refusal("test", *job, status=1)
     process.stop(signal.SIGINT)
     assert process.stdout == "" and "goes on from here" in process.stderr
+    curio("test", "--dir", tmp_path / "dir", "--method", "pepin", PRIME)  # another job
     assert checkpoints(tmp_path / "dir")
 
     done = curio("test", "--json", *job)

@@ -78,7 +78,7 @@ def draw_riesel(rng, size):
 
 def rw_t1(rng, size):
     h, n = draw_riesel(rng, size)
-    P, Q = rng.choice([(1, -1), (2, -1), (2, -2), (4, 3), (-3, 5)])
+    P, Q = rng.choice([(1, -1), (2, -1), (2, -2), (4, 3), (-3, 5), (2 * 10**9, 1 - 10**9)])
     return case(linear(h, 2, n, -1), ref.rw_t1, h, n, P, Q, P=P, Q=Q)
 
 
@@ -108,7 +108,7 @@ def fermat_cases(function, base, most):
 
 
 def pepin(rng, _):
-    n, a = rng.randint(0, 9), rng.choice([2, 3, 5, 10])
+    n, a = rng.randint(0, 9), rng.choice([2, 3, 5, 10, -3, 1999999999])
     return case(f"2^{2**n}+1", ref.pepin, n, a, a=a)
 
 
@@ -123,7 +123,7 @@ def lucas_cases(function, base, multiplier):
 def lehmer_cases(function):
     def draw(rng, _):
         N = rng.randrange(3, 10**rng.randint(2, 8), 2)
-        R, Q = rng.choice([(5, 1), (13, 1), (2, -1), (7, 3), (12, -2)])
+        R, Q = rng.choice([(5, 1), (13, 1), (2, -1), (12, -2), (-2 * 10**9, 2 * 10**9 - 1)])
         M = N - ref.jacobi(R * (R - 4 * Q), N)
         return case(N, function, N, R, Q, ref.prime_divisors(M), R=R, Q=Q)
     return draw
@@ -133,7 +133,7 @@ def bls_cases(function, side, name):
     def draw(rng, size):
         b, n = rng.choice([2, 6, 10, 30]), rng.randint(2, size)
         k = rng.randint(1, b**rng.randint(1, 2 * n + 1))
-        witness = rng.choice([None] * 4 + [3, 5, 6])
+        witness = rng.choice([None] * 4 + [3, 5, -6, 1999999999])
         primes = ref.prime_divisors(b)
         return case(linear(k, b, n, -side), function, k * b**n - side, primes, witness,
                     primes=",".join(map(str, primes)), **{name: witness})
@@ -234,6 +234,15 @@ def test_known_answers(method, text, q, closing):
         got = result(text, method, "--kernel", kernel)
         assert (got["verdict"], got.get("q"), got["closing"]) == ("composite", q,
                                                                   hex_words(closing))
+
+
+def test_pairs_when_n_shares_a_prime_with_the_constants_of_q():
+    """C(1,5,71) = -25*41"""
+    forms = [(d, n, 1) for d in range(1, 10) for n in range(2, 30) if ref.n_form(d, n, 1) % 41 == 0]
+    expected = [hex_words(ref.rw_cor4(*form, 71).closing) for form in forms]
+    assert any(expected)
+    found = results([nines(*form) for form in forms], "rw-cor4", "--kernel", kernels()[0], q=71)
+    assert [got["closing"] for got in found] == expected
 
 
 def sweep_of(method, depth):

@@ -9,7 +9,7 @@ from math import log10
 
 import pytest
 
-from harness import table
+from harness import CURIO, ROOT, run, table
 from oracles import gp, kernels, linear, nines, result, results
 
 LONG = pytest.mark.long
@@ -55,6 +55,12 @@ def test_auto_finds_the_primes_below_and_at_the_start_of_each_table(m, number, f
     texts = [nines(d, n, m) for n in range(1, last_n + 1) for d in ds]
     assert primes_among(texts) == {row_number(row) for row in rows
                                    if int(row["m"]) == m and int(row["n"]) <= last_n}
+
+
+def test_the_command_that_searches_the_tables():
+    output = run(ROOT / "tests/bench/paper_tables.py", "--curio", CURIO, "--last-n", 120, 3, 11)
+    assert "Table 3 (m = 1, n = 3..120): 13 primes found, 13 printed" in output.stdout
+    assert "Table 11 (m = 9, n = 87..120): 3 primes found, 3 printed" in output.stdout
 
 
 def test_the_primes_below_the_tables_pass_the_tests_listed_for_them():
