@@ -99,6 +99,7 @@ static bool test_number(void *context, const number_t *number, bool *is_prime, e
     bool ok = task_stopping(&session->task)
                   ? err_set(err, ERR_STOPPED, "stopped")
                   : primality_test(&result, number, &session->request, &session->task, err);
+    session->number = NULL;
     log_progress_clear();
     ok = ok && print_result(session->args, number, &result, err);
     if (ok)

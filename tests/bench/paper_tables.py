@@ -89,7 +89,8 @@ def main() -> int:
                   f"{len(printed)} printed, {seconds:.1f} s", flush=True)
             agreed &= compare(found, printed)
             total += seconds
-    print("Every printed prime and q agrees." if agreed else "DISAGREEMENT.", f"{total:.1f} s in all")
+    outcome = "Every printed prime and q agrees" if agreed else "DISAGREEMENT"
+    print(f"{outcome}; {total:.1f} s in all")
     return 0 if agreed else 1
 
 

@@ -33,9 +33,9 @@ def test_the_lines_for_people():
 
 def test_explain_follows_the_paper():
     text = curio("test", "--explain", "--method", "rw-cor3", "10^17-10^8-1").stdout
-    for part in ["Roettger and Williams 2021, Corollary 3", "hypothesis holds: bound (60)", "q = 11",
-                 "P(1,5,q) = -89, P(2,5,q) = 1199", "gamma_n = 110443", "starting value W_0",
-                 "F1 = 54772796234951538", "F2 = 74762958364267480"]:
+    for part in ["Roettger and Williams 2021, Corollary 3", "hypothesis holds: bound (60)",
+                 "q = 11", "P(1,5,q) = -89, P(2,5,q) = 1199", "gamma_n = 110443",
+                 "starting value W_0", "F1 = 54772796234951538", "F2 = 74762958364267480"]:
         assert part in text
     assert "hypothesis FAILS: n > m" in result("10^9-101*10^3-1", "rw-cor4",
                                                "--explain")["explanation"]
@@ -53,7 +53,8 @@ def test_a_root_may_be_given_as_an_expression():
     assert "root of G_s" in result("10^26+10^13-1", "williams-t4", R=5)["reason"]
 
 
-def test_theorem_4_with_a_large_r():
+def test_theorem_4_with_the_least_n_and_with_a_large_r():
+    assert result("10^2+10-1", "williams-t4")["verdict"] == "prime"
     assert result("1013^4+1013^2-1", "williams-t4")["verdict"] == "prime"
 
 
