@@ -33,7 +33,7 @@ common_deps = [
   dependency('inih'), dependency('primesieve'), dependency('threads'), cc.find_library('m'),
 ]
 client_deps = [dependency('libcurl')]
-server_deps = [dependency('sqlite3'), dependency('libmicrohttpd')]
+server_deps = [dependency('sqlite3'), dependency('libmicrohttpd'), dependency('libcurl')]
 
 # A folder's own meson.build adds generated sources, and objects built with other flags, to these.
 common_sources = []

@@ -1,20 +1,21 @@
 /* curio-server: starts the parts, runs the loop until a signal, and stops them in order. */
 #include "common/arith/mod.h"
 #include "common/base/command.h"
-#include "common/base/durable.h"
 #include "common/base/log.h"
-#include "common/base/memory.h"
 #include "common/base/system.h"
 #include "common/base/version.h"
+#include "common/protocol/findings.h"
 #include "server/api/waiting_room.h"
+#include "server/scheduler/inspection.h"
 #include "server/scheduler/scheduler.h"
 #include "server/settings.h"
+#include "server/store/maintenance.h"
+#include "server/store/token_file.h"
 
 #include <microhttpd.h>
 #include <sodium.h>
 #include <sqlite3.h>
 #include <stdlib.h>
-#include <string.h>
 #include <unistd.h>
 
 /* What ends the loop. */
@@ -35,16 +36,10 @@ static bool print_version(void)
 static bool issue_token(store_t *store, err_t *err)
 {
     secret_t token = protocol_secret();
-    char *path = mem_printf("%s.token", store_path(store));
-    char *line = mem_printf("%s\n", token.text);
-    bool ok = durable_write(path, line, strlen(line), 0600, err);
-    if (ok) {
-        store_set_operator(store, token.text);
-        log_info("the operator's token is in %s", path);
-    }
-    free(line);
-    free(path);
-    return ok;
+    if (!store_write_token_file(store, token.text, err))
+        return false;
+    store_set_operator(store, token.text);
+    return true;
 }
 
 static bool apply_settings(store_t *store, const server_settings_t *settings, err_t *err)
@@ -114,6 +109,7 @@ static bool serve(store_t *store, const server_settings_t *settings, err_t *err)
     ok = coordinator_init(&coordinator, err) && ok &&
          (http = http_open(&coordinator, &settings->http, err)) &&
          apply_settings(store, settings, err);
+    notifier_t *notifier = ok ? notifier_start(&coordinator, &settings->notifications) : NULL;
     if (ok)
         run(&coordinator, http);
 
@@ -125,10 +121,22 @@ static bool serve(store_t *store, const server_settings_t *settings, err_t *err)
         http_stop(http);
     uv_run(coordinator.loop, UV_RUN_DEFAULT);
     http_free(http);
+    notifier_free(notifier);
     scheduler_clear(&coordinator);
     coordinator_clear(&coordinator);
     uv_loop_close(coordinator.loop);
     return ok;
+}
+
+static bool check(const char *db, err_t *err)
+{
+    json_t *findings = inspection_run(db, 0, NULL, err);
+    if (!findings)
+        return false;
+    findings_print(findings);
+    bool sound = findings_are_sound(findings, err);
+    json_decref(findings);
+    return sound;
 }
 
 static bool start(const server_settings_t *settings, err_t *err)
@@ -139,9 +147,14 @@ static bool start(const server_settings_t *settings, err_t *err)
     signal(SIGXFSZ, SIG_IGN); /* a limit on file size is then a full disk like any other */
     log_set_level((log_level_t)settings->log_level);
     log_use_timestamps();
+    if (settings->check)
+        return check(settings->db, err);
+    if (settings->restore && !store_restore(settings->db, settings->restore, err))
+        return false;
     store_t *store = store_open(settings->db, err);
-    bool ok = store && (settings->new_token ? apply_settings(store, settings, err)
-                                            : serve(store, settings, err));
+    bool ok =
+        store && (settings->new_token || settings->restore ? apply_settings(store, settings, err)
+                                                           : serve(store, settings, err));
     store_close(store);
     return ok;
 }

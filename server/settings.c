@@ -2,6 +2,7 @@
 
 #include "common/base/log.h"
 #include "common/base/settings.h"
+#include "server/scheduler/courier.h"
 #include "server/store/people.h"
 
 // clang-format off
@@ -17,6 +18,12 @@ static const option_t general[] = {
      .initial = "info", .choices = log_level_names},
     {"new-token", OPTION_FLAG(server_settings_t, new_token),
      .help = "Replace a lost operator's token, and exit", .command_line_only = true},
+    {"restore", OPTION_TEXT(server_settings_t, restore), "FILE",
+     "Replace the database with this backup, issue a new operator's token, and exit",
+     .command_line_only = true},
+    {"check", OPTION_FLAG(server_settings_t, check),
+     .help = "Check the database, which may be a backup or in use, and exit",
+     .command_line_only = true},
     {"exit-with-stdin", OPTION_FLAG(server_settings_t, exit_with_stdin),
      .help = "Exit when standard input, a pipe, is closed", .command_line_only = true},
     {"version", OPTION_FLAG(server_settings_t, version),
@@ -67,6 +74,15 @@ static const option_t policy[] = {
      .help = "In new ranges, keep primes private until they are confirmed"},
     {0},
 };
+
+static const option_t notifications[] = {
+    {"webhook", OPTION_CUSTOM(notifier_settings_t, webhook), "URL",
+     "POST each prime and each alarm here as JSON, until it is accepted",
+     .parse = courier_parse_url},
+    {"notify-command", OPTION_TEXT(notifier_settings_t, command), "COMMAND",
+     .help = "Run this shell command for each, with the JSON on standard input, until it succeeds"},
+    {0},
+};
 // clang-format on
 
 bool server_settings_read(server_settings_t *settings, int argc, char **argv, err_t *err)
@@ -80,7 +96,8 @@ bool server_settings_read(server_settings_t *settings, int argc, char **argv, er
                  "what comes back, and serves the status page.",
         .groups = {{"Options", general, settings},
                    {"Network", network, &settings->http},
-                   {"Work and trust", policy, &settings->policy}},
+                   {"Work and trust", policy, &settings->policy},
+                   {"Notifications", notifications, &settings->notifications}},
     };
     return options_parse(options, argc, argv, err) &&
            (settings->version ||

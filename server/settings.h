@@ -2,14 +2,16 @@
 #pragma once
 
 #include "server/http/http.h"
+#include "server/scheduler/notifier.h"
 
 typedef struct {
-    const char *db, *config;
+    const char *db, *config, *restore;
     int log_level;
     int registration; /* a registration_mode_t */
-    bool new_token, exit_with_stdin, version;
+    bool new_token, check, exit_with_stdin, version;
     http_settings_t http;
     policy_t policy;
+    notifier_settings_t notifications;
     options_t options; /* owns the texts */
 } server_settings_t;
 

@@ -1,8 +1,8 @@
 #include "client/cli/admin.h"
 
 #include "common/base/durable.h"
-#include "common/base/log.h"
 #include "common/base/memory.h"
+#include "common/protocol/findings.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -62,7 +62,7 @@ bool admin_backup(call_t *call, err_t *err)
 
 // clang-format off
 static const column_t range_columns[] = {
-    {"ID", "id"}, {"COMPLETE", "complete"}, {"CANDIDATES", "candidates"}, {"TINY FACTOR", "removed"},
+    {"ID", "id"}, {"COMPLETE", "complete"}, {"CANDIDATES", "candidates"}, {"PRESIEVED", "removed"},
     {"FACTORED", "factored"}, {"VERIFIED", "verified"}, {"PRIMES", "primes"},
     {"UNFINISHED", "unfinished"}, {"HOLES", "holes"}, {"RANGE", "title"}, {0},
 };
@@ -71,17 +71,9 @@ static const column_t range_columns[] = {
 static void print_findings(const json_t *findings)
 {
     const json_t *ranges = json_object_get(findings, "ranges");
-    const json_t *problems = json_object_get(findings, "problems");
     if (json_array_size(ranges) > 0)
         columns_print(range_columns, ranges);
-    for (size_t i = 0; i < json_array_size(problems); i++) {
-        const char *problem = json_string_value(json_array_get(problems, i));
-        char *harmless = log_escape(problem ? problem : "");
-        puts(harmless);
-        free(harmless);
-    }
-    if (json_is_true(json_object_get(findings, "ok")))
-        puts("the database is sound, and has no holes");
+    findings_print(findings);
 }
 
 bool admin_check(call_t *call, err_t *err)
@@ -94,8 +86,7 @@ bool admin_check(call_t *call, err_t *err)
         columns_print_json(reply.json);
     else if (ok)
         print_findings(reply.json);
-    if (ok && !json_is_true(json_object_get(reply.json, "ok")))
-        ok = err_set(err, ERR_SYSTEM, "the database failed its check");
+    ok = ok && findings_are_sound(reply.json, err);
     reply_clear(&reply);
     free(path);
     return ok;

@@ -1,5 +1,139 @@
-#include "server/api/request.h"
+#include "server/api/operator.h"
+
+#include "server/scheduler/scheduler.h"
+
+#include <inttypes.h>
+
+#define USUAL_PAGE 100
+#define LARGEST_PAGE 1000
+
+#define RANGES "/api/v1/ranges"
+#define ADMIN "/api/v1/admin"
 
 const route_t operator_routes[] = {
+    {"POST", RANGES "/estimate", ACCESS_OPERATOR, BODY_JSON, operator_estimate},
+    {"PATCH", RANGES "/{id}", ACCESS_OPERATOR, BODY_JSON, operator_change_range},
+    {"GET", RANGES "/{id}/assignment", ACCESS_OPERATOR, BODY_NONE, operator_assignment},
+    {"PUT", RANGES "/{id}/assignment", ACCESS_OPERATOR, BODY_JSON, operator_assign},
+
+    {"GET", ADMIN "/workers", ACCESS_OPERATOR, BODY_NONE, operator_workers},
+    {"PATCH", ADMIN "/workers/{id}", ACCESS_OPERATOR, BODY_JSON, operator_change_worker},
+    {"POST", ADMIN "/workers/{id}/retest", ACCESS_OPERATOR, BODY_JSON, operator_retest_worker},
+    {"GET", ADMIN "/volunteers", ACCESS_OPERATOR, BODY_NONE, operator_volunteers},
+    {"PATCH", ADMIN "/volunteers/{id}", ACCESS_OPERATOR, BODY_JSON, operator_change_volunteer},
+    {"DELETE", ADMIN "/volunteers/{id}", ACCESS_OPERATOR, BODY_NONE, operator_erase_volunteer},
+    {"POST", ADMIN "/volunteers/{id}/key", ACCESS_OPERATOR, BODY_JSON, operator_new_key},
+    {"POST", ADMIN "/volunteers/{id}/retest", ACCESS_OPERATOR, BODY_JSON,
+     operator_retest_volunteer},
+    {"GET", ADMIN "/teams", ACCESS_OPERATOR, BODY_NONE, operator_teams},
+    {"PATCH", ADMIN "/teams/{id}", ACCESS_OPERATOR, BODY_JSON, operator_change_team},
+    {"DELETE", ADMIN "/teams/{id}", ACCESS_OPERATOR, BODY_NONE, operator_erase_team},
+
+    {"GET", ADMIN "/troubles", ACCESS_OPERATOR, BODY_NONE, operator_troubles},
+    {"POST", ADMIN "/results/{id}/accept", ACCESS_OPERATOR, BODY_JSON, operator_accept_result},
+    {"POST", ADMIN "/numbers/{id}/retry", ACCESS_OPERATOR, BODY_JSON, operator_retry_number},
+    {"POST", ADMIN "/stretches/{id}/retry", ACCESS_OPERATOR, BODY_JSON, operator_retry_stretch},
+    {"POST", ADMIN "/retest", ACCESS_OPERATOR, BODY_JSON, operator_retest},
+    {"GET", ADMIN "/events", ACCESS_OPERATOR, BODY_NONE, operator_events},
+    {"POST", ADMIN "/events", ACCESS_OPERATOR, BODY_JSON, operator_test_event},
+
+    {"GET", ADMIN "/invitations", ACCESS_OPERATOR, BODY_NONE, operator_invitations},
+    {"POST", ADMIN "/invitations", ACCESS_OPERATOR, BODY_JSON, operator_invite},
+    {"DELETE", ADMIN "/invitations/{id}", ACCESS_OPERATOR, BODY_NONE, operator_withdraw_invitation},
+    {"GET", ADMIN "/registration", ACCESS_OPERATOR, BODY_NONE, operator_registration},
+    {"PUT", ADMIN "/registration", ACCESS_OPERATOR, BODY_JSON, operator_set_registration},
+    {"GET", ADMIN "/versions", ACCESS_OPERATOR, BODY_NONE, operator_versions},
+    {"PATCH", ADMIN "/versions", ACCESS_OPERATOR, BODY_JSON, operator_block_version},
+    {"POST", ADMIN "/token", ACCESS_OPERATOR, BODY_JSON, operator_new_token},
+
+    {"GET", ADMIN "/backup", ACCESS_OPERATOR, BODY_NONE, operator_backup},
+    {"GET", ADMIN "/check", ACCESS_OPERATOR, BODY_NONE, operator_check},
     {0},
 };
+
+static const json_t *field(const request_t *request, const char *name)
+{
+    const json_t *value = json_object_get(request->json, name);
+    return json_is_null(value) ? NULL : value;
+}
+
+bool operator_require(const request_t *request, const char *name, err_t *err)
+{
+    return field(request, name) || err_set(err, ERR_INPUT, "'%s' is missing", name);
+}
+
+bool operator_switch(const request_t *request, const char *name, switch_t *value, err_t *err)
+{
+    const json_t *json = field(request, name);
+    *value = !json ? SWITCH_KEEP : json_is_true(json) ? SWITCH_ON : SWITCH_OFF;
+    return !json || json_is_boolean(json) ||
+           err_set(err, ERR_INPUT, "'%s' must be true or false", name);
+}
+
+bool operator_text(const request_t *request, const char *name, size_t least, const char **value,
+                   err_t *err)
+{
+    const json_t *json = field(request, name);
+    size_t length = json_string_length(json);
+    *value = json_string_value(json);
+    return !json || (*value && length >= least && length <= PROTOCOL_MAX_NAME) ||
+           err_set(err, ERR_INPUT, "'%s' must be a text of %zu to %d bytes", name, least,
+                   PROTOCOL_MAX_NAME);
+}
+
+bool operator_integer(const request_t *request, const char *name, int64_t min, int64_t max,
+                      int64_t *value, err_t *err)
+{
+    const json_t *json = field(request, name);
+    if (!json)
+        return true;
+    *value = json_integer_value(json);
+    return (json_is_integer(json) && *value >= min && *value <= max) ||
+           err_set(err, ERR_INPUT, "'%s' must be a whole number from %" PRId64 " to %" PRId64, name,
+                   min, max);
+}
+
+json_t *operator_page(const request_t *request, const char *name, list_fn *list, err_t *err)
+{
+    listing_t listing = {.name = request_query(request, "name"),
+                         .part = request_query(request, "q"),
+                         .limit = USUAL_PAGE};
+    if (!request_query_int(request, "after", 0, INT64_MAX - 1, &listing.after, err) ||
+        !request_query_int(request, "limit", 1, LARGEST_PAGE, &listing.limit, err))
+        return NULL;
+    size_t size = (size_t)listing.limit++; /* one more row shows whether there is another page */
+    json_t *rows = list(request->store, &listing);
+    bool more = json_array_remove(rows, size) == 0;
+    json_t *next = more ? json_object_get(json_array_get(rows, size - 1), "id") : NULL;
+    return json_pack("{so, sO?}", name, rows, "next", next);
+}
+
+bool operator_reply_page(request_t *request, const char *name, list_fn *list, err_t *err)
+{
+    json_t *page = operator_page(request, name, list, err);
+    return page && request_reply(request, 200, page);
+}
+
+json_t *operator_find(request_t *request, list_fn *list, const char *noun, err_t *err)
+{
+    int64_t id = request->ids[0];
+    json_t *rows = id > 0 ? list(request->store, &(listing_t){.id = id, .limit = 1}) : NULL;
+    json_t *row = json_incref(json_array_get(rows, 0));
+    json_decref(rows);
+    if (!row)
+        request_refuse(request, 404, err, "there is no %s %" PRId64, noun, id);
+    return row;
+}
+
+bool operator_exists(request_t *request, list_fn *list, const char *noun, err_t *err)
+{
+    json_t *row = operator_find(request, list, noun, err);
+    json_decref(row);
+    return row != NULL;
+}
+
+bool operator_done(request_t *request, json_t *json)
+{
+    scheduler_changed(request->coordinator);
+    return request_reply(request, 200, json ? json : json_object());
+}

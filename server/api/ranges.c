@@ -6,7 +6,6 @@
 
 #include <stdlib.h>
 
-#define MAX_PRIORITY 1000000
 #define PRIMES_IN_A_REPLY 1000
 
 static bool set_parameter(range_t *range, const char *name, json_t *value, err_t *err)
@@ -51,14 +50,14 @@ bool api_read_range_options(range_options_t *options, const request_t *request, 
                        error.text);
     if (!value_parse_choice(&mode, verify, verify_names, err))
         return err_prefix(err, "verify");
-    if (priority < -MAX_PRIORITY || priority > MAX_PRIORITY)
-        return err_set(err, ERR_INPUT, "priority must be from -%d to %d", MAX_PRIORITY,
-                       MAX_PRIORITY);
+    if (priority < -API_MAX_PRIORITY || priority > API_MAX_PRIORITY)
+        return err_set(err, ERR_INPUT, "priority must be from -%d to %d", API_MAX_PRIORITY,
+                       API_MAX_PRIORITY);
     *options = (range_options_t){(verify_t)mode, priority, stop, private, paused};
     return true;
 }
 
-static json_t *find_range(request_t *request, int64_t id, err_t *err)
+json_t *api_find_range(request_t *request, int64_t id, err_t *err)
 {
     json_t *range = store_range_json(request->store, id);
     if (!range)
@@ -68,14 +67,14 @@ static json_t *find_range(request_t *request, int64_t id, err_t *err)
 
 bool api_range_exists(request_t *request, int64_t id, err_t *err)
 {
-    json_t *range = find_range(request, id, err);
+    json_t *range = api_find_range(request, id, err);
     json_decref(range);
     return range != NULL;
 }
 
 bool api_reply_range(request_t *request, unsigned status, int64_t id, err_t *err)
 {
-    json_t *range = find_range(request, id, err);
+    json_t *range = api_find_range(request, id, err);
     return range && request_reply(request, status, range);
 }
 
@@ -111,7 +110,7 @@ static bool show_range(request_t *request, err_t *err)
     int64_t id = request->ids[0], after = 0;
     if (!request_query_int(request, "after", 0, INT64_MAX, &after, err))
         return false;
-    json_t *range = find_range(request, id, err);
+    json_t *range = api_find_range(request, id, err);
     if (!range)
         return false;
     json_object_set_new(range, "primes",

@@ -5,6 +5,8 @@
 #include "server/api/request.h"
 #include "server/store/ranges.h"
 
+#define API_MAX_PRIORITY 1000000 /* in size */
+
 /* Reads "range", as range_text writes it, or else the parameters one by one as strings or whole
  * numbers. range_clear is due even after a failure. */
 bool api_read_range(range_t *range, json_t *json, err_t *err);
@@ -15,6 +17,9 @@ bool api_read_range_options(range_options_t *options, const request_t *request, 
 
 /* Refuses with 404 unless there is such a range. */
 bool api_range_exists(request_t *request, int64_t id, err_t *err);
+
+/* The range's object, or NULL and a 404. */
+json_t *api_find_range(request_t *request, int64_t id, err_t *err);
 
 /* Answers with the range's object, or with 404. */
 bool api_reply_range(request_t *request, unsigned status, int64_t id, err_t *err);

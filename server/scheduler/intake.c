@@ -74,7 +74,7 @@ static bool divides_candidate(const range_t *band, const unit_factor_t *factor)
     return sparse_has_factor_ui(&number, factor->p);
 }
 
-static bool divides_expression(const char *expression, const mpz_t factor)
+bool intake_divides(const char *expression, const mpz_t factor)
 {
     err_t err;
     sparse_t sparse;
@@ -95,7 +95,7 @@ static char *checked_factor(const char *expression, const char *text)
     mpz_t factor;
     mpz_init(factor);
     bool divides = text[strspn(text, "0123456789")] == '\0' && mpz_set_str(factor, text, 10) == 0 &&
-                   divides_expression(expression, factor);
+                   intake_divides(expression, factor);
     mpz_clear(factor);
     if (divides)
         return mem_strdup(text + strspn(text, "0"));

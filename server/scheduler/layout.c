@@ -67,6 +67,22 @@ number_key_t layout_key_of_number(const number_t *number)
                     mpz_fdiv_ui(number->value, key_primes[1]));
 }
 
+bool layout_key_of_text(number_key_t *key, const char *expression, err_t *err)
+{
+    sparse_t sparse;
+    if (number_parse_sparse(&sparse, expression, err)) {
+        *key = layout_key_of_sparse(&sparse, sparse_digits(&sparse));
+        return true;
+    }
+    number_t number;
+    number_init(&number);
+    bool ok = number_parse(&number, expression, err);
+    if (ok)
+        *key = layout_key_of_number(&number);
+    number_clear(&number);
+    return ok;
+}
+
 bool layout_load_range(store_t *store, int64_t range_id, const band_row_t *band, range_t *range)
 {
     err_t err;

@@ -29,6 +29,9 @@ bool layout_load_range(store_t *store, int64_t range_id, const band_row_t *band,
 number_key_t layout_key_of_sparse(const sparse_t *number, uint64_t digits);
 number_key_t layout_key_of_number(const number_t *number);
 
+/* Slow for an expression that has no sparse form. */
+bool layout_key_of_text(number_key_t *key, const char *expression, err_t *err);
+
 typedef struct {
     number_key_t key;
     uint64_t digits;

@@ -53,3 +53,6 @@ void intake_clear(intake_t *intake);
 
 /* Whether a result is one that can be recorded: a known verdict, and a residue in hex if any. */
 bool result_is_well_formed(const unit_result_t *result);
+
+/* Whether the factor divides the number, and lies strictly between 1 and it. */
+bool intake_divides(const char *expression, const mpz_t factor);

@@ -120,11 +120,13 @@ void store_set_labels(store_t *store, const worker_t *worker, const char *name,
         sql_run(store, SQL("UPDATE participant SET name = ?2 WHERE id = ?1", participant, name));
     if (!team)
         return;
-    if (*team)
-        sql_run(store, SQL("INSERT OR IGNORE INTO team (name) VALUES (?1)", team));
-    sql_run(store, SQL("UPDATE participant SET team_id = (SELECT id FROM team WHERE name = ?2) "
-                       "WHERE id = ?1",
-                       participant, team));
+    int64_t team_id = sql_get_int(store, SQL("SELECT id FROM team WHERE name = ?1 UNION ALL "
+                                             "SELECT team_id FROM team_alias WHERE name = ?1",
+                                             team));
+    if (*team && !team_id)
+        team_id = sql_insert(store, SQL("INSERT INTO team (name) VALUES (?1)", team));
+    sql_run(store,
+            SQL("UPDATE participant SET team_id = ?2 WHERE id = ?1", participant, sql_id(team_id)));
 }
 
 void store_trust_worker(store_t *store, int64_t worker_id)

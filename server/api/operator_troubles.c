@@ -1,0 +1,110 @@
+#include "server/api/operator.h"
+
+#include "common/base/memory.h"
+#include "server/scheduler/layout.h"
+#include "server/scheduler/scheduler.h"
+#include "server/store/deliveries.h"
+#include "server/store/troubles.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+
+#define MOST_STRETCHES 1000
+
+bool operator_troubles(request_t *request, err_t *err)
+{
+    json_t *page = operator_page(request, "numbers", store_list_troubled_numbers, err);
+    if (!page)
+        return false;
+    json_object_set_new(page, "stretches",
+                        store_list_stretches_aside(request->store, MOST_STRETCHES));
+    return request_reply(request, 200, page);
+}
+
+bool operator_accept_result(request_t *request, err_t *err)
+{
+    result_row_t result;
+    if (!store_result(request->store, request->ids[0], &result))
+        return request_refuse(request, 404, err, "there is no result %" PRId64, request->ids[0]);
+    return scheduler_vouch(request->coordinator, result.id, err) && operator_done(request, NULL);
+}
+
+bool operator_retry_number(request_t *request, err_t *err)
+{
+    number_row_t number;
+    if (!store_number(request->store, request->ids[0], &number) || number.state != STATE_ASIDE)
+        return request_refuse(request, 404, err, "number %" PRId64 " is not set aside",
+                              request->ids[0]);
+    scheduler_retry(request->coordinator, number.id);
+    return operator_done(request, NULL);
+}
+
+bool operator_retry_stretch(request_t *request, err_t *err)
+{
+    if (!store_retry_stretch(request->store, request->ids[0]))
+        return request_refuse(request, 404, err, "stretch %" PRId64 " is not set aside",
+                              request->ids[0]);
+    return operator_done(request, NULL);
+}
+
+typedef struct {
+    const char *expression;
+    bool has_key;
+    number_key_t key;
+    err_t err;
+} lookup_t;
+
+static void find_key(void *data)
+{
+    lookup_t *lookup = data;
+    lookup->has_key = layout_key_of_text(&lookup->key, lookup->expression, &lookup->err);
+}
+
+static bool retest_by_key(request_t *request, err_t *err)
+{
+    const lookup_t *lookup = request->data;
+    *err = lookup->err;
+    if (!lookup->has_key)
+        return false;
+    number_row_t number;
+    if (!store_number(request->store, store_number_by_key(request->store, &lookup->key), &number))
+        return request_refuse(request, 404, err,
+                              "%.100s has no test to repeat: it is in no range, has a tiny or "
+                              "algebraic factor, or has not been reached",
+                              lookup->expression);
+    if (number.has_factor)
+        return request_refuse(request, 409, err, "%.100s needs no test: it has a checked factor",
+                              lookup->expression);
+    scheduler_retest(request->coordinator, number.id);
+    request->ids[0] = number.id;
+    json_t *row = operator_find(request, store_list_troubled_numbers, "number", err);
+    return row && operator_done(request, row);
+}
+
+bool operator_retest(request_t *request, err_t *err)
+{
+    const char *expression = json_string_value(json_object_get(request->json, "number"));
+    if (!expression)
+        return err_set(err, ERR_INPUT, "'number' must be an expression");
+    lookup_t *lookup = request->data = mem_alloc(1, sizeof *lookup);
+    request->free_data = free;
+    *lookup = (lookup_t){expression, .err = {ERR_SYSTEM, "the coordinator is stopping"}};
+    return request_defer(request, JOB_QUICK, find_key, retest_by_key);
+}
+
+bool operator_events(request_t *request, err_t *err)
+{
+    json_t *page = operator_page(request, "events", store_list_events, err);
+    if (!page)
+        return false;
+    json_object_set_new(page, "undelivered", json_integer(store_count_undelivered(request->store)));
+    return request_reply(request, 200, page);
+}
+
+bool operator_test_event(request_t *request, err_t *err)
+{
+    (void)err;
+    store_add_event(request->store, &(event_t){.kind = "test"},
+                    "the operator asked for a test notification");
+    return request_reply(request, 200, json_object());
+}

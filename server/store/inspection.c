@@ -1,0 +1,53 @@
+#include "server/store/inspection.h"
+
+#include "server/store/sql.h"
+
+#include <string.h>
+
+void store_inspect_candidates(store_t *store, int64_t range_id, uint64_t n_lo, uint64_t n_hi,
+                              void (*visit)(void *context, const inspected_t *candidate),
+                              void *context)
+{
+    // clang-format off
+    row_t *row = sql_query(store,
+        SQL("SELECT c.n, d_index, key, n.state, expression, factor, c.state = n.state, "
+            "CASE n.state "
+            "WHEN 'verified' THEN EXISTS (SELECT 1 FROM result r WHERE number_id = n.id "
+            "    AND r.state = 'accepted' AND verdict = 'composite' AND r.res64 IS n.res64) "
+            "WHEN 'prime' THEN EXISTS (SELECT 1 FROM result r JOIN prime p USING (number_id) "
+            "    WHERE number_id = n.id AND p.state = 'confirmed' AND r.state = 'accepted' "
+            "    AND r.verdict <> 'composite' AND origin = 'confirm') END "
+            "FROM candidate c JOIN number n ON n.id = c.number_id "
+            "WHERE range_id = ?1 AND c.n BETWEEN ?2 AND ?3",
+            range_id, n_lo, n_hi));
+    // clang-format on
+    while (sql_next(row)) {
+        inspected_t candidate = {.n = (uint64_t)sql_int(row, 0),
+                                 .d_index = (uint64_t)sql_int(row, 1),
+                                 .state = (number_state_t)sql_choice(row, 3, number_state_names),
+                                 .expression = sql_text(row, 4),
+                                 .factor = sql_text(row, 5),
+                                 .state_agrees = sql_int(row, 6),
+                                 .has_evidence = sql_int(row, 7)};
+        size_t size;
+        const void *key = sql_bytes(row, 2, &size);
+        if (size == sizeof candidate.key)
+            memcpy(&candidate.key, key, size);
+        visit(context, &candidate);
+    }
+}
+
+bool store_next_laid_band(store_t *store, int64_t range_id, uint64_t n, uint64_t *n_lo,
+                          uint64_t *n_hi)
+{
+    row_t *row = sql_query(store, SQL("SELECT n_lo, n_hi FROM band WHERE range_id = ?1 "
+                                      "AND n_lo >= ?2 AND state <> 'laying' ORDER BY n_lo",
+                                      range_id, n));
+    bool found = sql_next(row);
+    if (found) {
+        *n_lo = (uint64_t)sql_int(row, 0);
+        *n_hi = (uint64_t)sql_int(row, 1);
+    }
+    sql_done(row);
+    return found;
+}

@@ -1,0 +1,166 @@
+#include "server/store/maintenance.h"
+
+#include "common/base/durable.h"
+#include "common/base/log.h"
+#include "common/base/memory.h"
+#include "server/store/sql.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+/* SQLite's instructions between two looks at the stop flag: about a millisecond. */
+#define STOP_INTERVAL 100000
+
+static int is_stopped(void *stop)
+{
+    return atomic_load((const atomic_bool *)stop);
+}
+
+store_t *store_open_stoppable(const char *path, const atomic_bool *stop, err_t *err)
+{
+    store_t *store = store_open_reader(path, err);
+    if (store && stop)
+        sqlite3_progress_handler(sql_connection(store), STOP_INTERVAL, is_stopped, (void *)stop);
+    return store;
+}
+
+int store_snapshot(const char *path, const atomic_bool *stop, err_t *err)
+{
+    /* The name is always the same, so that a crash leaves one stray copy at most. */
+    char *name = mem_printf("%s.snapshot", path);
+    char *lock_name = mem_printf("%s.lock", name);
+    durable_lock_t lock;
+    store_t *store = NULL;
+    int copy = -1;
+    if (durable_lock(&lock, lock_name, "the room for a backup", err) &&
+        (store = store_open_stoppable(path, stop, err)) && store_copy(store, name, err)) {
+        copy = open(name, O_RDONLY | O_CLOEXEC);
+        if (copy < 0)
+            err_errno(err, "cannot read %s", name);
+        unlink(name);
+    }
+    store_close(store);
+    durable_unlock(&lock);
+    free(lock_name);
+    free(name);
+    return copy;
+}
+
+static void add_texts(json_t *problems, row_t *row)
+{
+    while (sql_next(row))
+        json_array_append_new(problems, json_string(sql_text(row, 0)));
+}
+
+static void find_damage(store_t *store, json_t *problems)
+{
+    add_texts(problems,
+              sql_query(store, SQL("SELECT 'the file is damaged: ' || replace(integrity_check, "
+                                   "char(10), ' ') FROM pragma_integrity_check(10) "
+                                   "WHERE integrity_check <> 'ok'")));
+}
+
+void store_find_flaws(store_t *store, json_t *problems)
+{
+    find_damage(store, problems);
+    add_texts(problems,
+              sql_query(store, SQL("SELECT count(*) || ' rows of ' || \"table\" || "
+                                   "' refer to a missing ' || parent FROM pragma_foreign_key_check "
+                                   "GROUP BY \"table\", parent")));
+    add_texts(
+        problems,
+        sql_query(store, SQL("SELECT 'range ' || range_id || ': the total of ' || state || "
+                             "' candidates is off by ' || sum(count) FROM ("
+                             "SELECT range_id, state, count FROM tally "
+                             "WHERE state <> 'presieved' UNION ALL "
+                             "SELECT range_id, state, -count(*) FROM candidate GROUP BY 1, 2) "
+                             "WHERE range_id IN (SELECT id FROM range WHERE state <> 'loading') "
+                             "GROUP BY range_id, state HAVING sum(count) <> 0")));
+}
+
+static bool is_sound_backup(store_t *backup, err_t *err)
+{
+    json_t *problems = json_array();
+    store_begin(backup);
+    bool empty = !sql_get_int(backup, SQL("SELECT count(*) FROM sqlite_schema"));
+    find_damage(backup, problems);
+    bool ok = store_end(backup, true, err);
+    if (ok && (empty || json_array_size(problems) > 0))
+        ok = err_set(err, ERR_INPUT, "%s",
+                     empty ? "it is empty" : json_string_value(json_array_get(problems, 0)));
+    json_decref(problems);
+    return ok || err_prefix(err, "cannot restore %s", store_path(backup));
+}
+
+/* Workers still hold leases from after the backup. If those numbers were given out again, a late
+ * residue could be filed under another candidate. Counting on from the time in milliseconds also
+ * keeps two restores of one backup apart. The token is dropped, since it may have been replaced. */
+static const char after_restoring[] =
+    "INSERT INTO sqlite_sequence SELECT 'lease', 0 "
+    "WHERE NOT EXISTS (SELECT 1 FROM sqlite_sequence WHERE name = 'lease');"
+    "UPDATE sqlite_sequence "
+    "SET seq = max(seq + 1000000000, CAST((julianday() - 2440587.5) * 86400000 AS INTEGER)) "
+    "WHERE name = 'lease';"
+    "UPDATE coordinator SET token_hash = NULL;";
+
+/* Without store_open(), which would upgrade the copy before it is in its place. */
+static bool prepare_copy(const char *copy, err_t *err)
+{
+    char *name = realpath(copy, NULL);
+    sqlite3 *db = NULL;
+    bool ok = name && sqlite3_open_v2(name, &db, SQLITE_OPEN_READWRITE, NULL) == SQLITE_OK &&
+              sqlite3_exec(db, after_restoring, NULL, NULL, NULL) == SQLITE_OK;
+    if (!ok)
+        err_set(err, ERR_SYSTEM, "cannot write %s: %s", copy, sqlite3_errmsg(db));
+    sqlite3_close(db);
+    free(name);
+    return ok;
+}
+
+/* The log goes first: it would corrupt any database but its own. */
+static bool move_aside(const char *path, err_t *err)
+{
+    static const char *const suffixes[] = {"-wal", "-shm", ""};
+    char *kept = NULL;
+    int number = 0;
+    do {
+        free(kept);
+        kept = mem_printf("%s.replaced-%d", path, ++number);
+    } while (access(kept, F_OK) == 0);
+    bool ok = true;
+    for (size_t i = 0; ok && i < COUNT_OF(suffixes); i++) {
+        char *from = mem_printf("%s%s", path, suffixes[i]);
+        char *to = mem_printf("%s%s", kept, suffixes[i]);
+        ok = rename(from, to) == 0 || errno == ENOENT || err_errno(err, "cannot move %s", from);
+        free(from);
+        free(to);
+    }
+    if (ok && access(kept, F_OK) == 0)
+        log_info("the database that was there is now %s", kept);
+    free(kept);
+    return ok;
+}
+
+bool store_restore(const char *path, const char *backup, err_t *err)
+{
+    char *lock_name = mem_printf("%s.lock", path);
+    char *copy = mem_printf("%s.restoring", path);
+    durable_lock_t lock;
+    store_t *source = NULL;
+    bool ok = durable_lock(&lock, lock_name, "the database", err) &&
+              (source = store_open_reader(backup, err)) && is_sound_backup(source, err) &&
+              store_copy(source, copy, err);
+    store_close(source);
+    if (ok) {
+        ok = prepare_copy(copy, err) && move_aside(path, err) &&
+             (rename(copy, path) == 0 || err_errno(err, "cannot write %s", path)) &&
+             durable_sync_parent(path, err);
+        unlink(copy);
+    }
+    durable_unlock(&lock);
+    free(copy);
+    free(lock_name);
+    return ok;
+}

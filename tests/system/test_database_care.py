@@ -1,0 +1,132 @@
+"""Backups, restoring one, and the check for holes."""
+
+import shutil
+import sqlite3
+from contextlib import closing
+
+import pytest
+
+from faults import DiskFault
+from harness import CURIO_SERVER, Cluster, json_lines, refusal, run, wait_for
+from players import PRIME, Player, add_range, primes, progress, wait_until_complete
+from workers import paper_primes
+
+
+def check(server, *options):
+    return json_lines(server.operator("admin", "check", "--json", *options).stdout)[0]
+
+
+def restore(db, backup, **keywords):
+    return run(CURIO_SERVER, "--db", db, "--restore", backup, **keywords)
+
+
+def test_a_backup_made_under_way_is_restored_and_the_search_ends_right(cluster, tmp_path):
+    server, backup = cluster.server("--unit-seconds", "0.01s"), tmp_path / "backup"
+    add_range(server, n="3..300", verify="none")
+    worker = cluster.worker(server, "--until-idle")
+    wait_for(lambda: progress(server)["tested"] > 0)
+    server.operator("admin", "backup", backup)
+    assert backup.stat().st_mode & 0o777 == 0o600
+    assert "is sound" in run(CURIO_SERVER, "--db", backup, "--check").stdout
+    assert "in use" in refusal("--db", server.db, "--restore", backup, program=CURIO_SERVER,
+                               status=1)
+    worker.kill()
+    server.kill()
+    old_token = server.token
+    restore(server.db, backup)
+    assert server.start().token != old_token
+    worker.start().wait()
+    wait_until_complete(server)
+    assert primes(server) == paper_primes(300)
+    assert check(server)["ok"]
+    run(CURIO_SERVER, "--db", f"{server.db}.replaced-1", "--check")
+
+
+def test_a_lease_from_after_the_backup_is_never_taken_for_a_new_one(server, tmp_path):
+    add_range(server, n="3..30", verify="none", paused=True)
+    player = Player(server)
+    server.operator("admin", "backup", tmp_path / "backup")
+    leases = []
+    for _ in range(3):
+        server.operator("range", "resume", 1)
+        player.held.clear()
+        leases.append(player.take())
+        server.kill()
+        restore(server.db, tmp_path / "backup")
+        server.start()
+    assert len({unit["lease"] for unit in leases}) == 3
+    assert player.work(leases[0])["recorded"] == 0
+
+
+@pytest.fixture(scope="module")
+def finished(tmp_path_factory):
+    """A backup of a complete search, and what the check said of it."""
+    folder = tmp_path_factory.mktemp("finished")
+    with Cluster(folder) as cluster:
+        server = cluster.server()
+        add_range(server, n="3..600", verify="none")
+        cluster.worker(server, "--until-idle", env={"XDG_CONFIG_HOME": folder}).wait()
+        wait_until_complete(server)
+        server.operator("admin", "backup", folder / "backup")
+        return folder / "backup", check(server, "--range", 1)
+
+
+def test_a_complete_range_accounts_for_every_candidate(finished):
+    found, = finished[1]["ranges"]
+    parts = [found[part] for part in ("removed", "factored", "verified", "primes")]
+    assert all(parts) and sum(parts) == found["candidates"] == 6 * 598
+    assert (found["primes"], found["unfinished"], found["holes"]) == (len(paper_primes(600)), 0, 0)
+
+
+THE_PRIME = f"(SELECT id FROM number WHERE expression = '{PRIME}')"
+A_COMPOSITE = "(SELECT max(id) FROM number WHERE state = 'verified')"
+
+
+@pytest.mark.parametrize("damage, finding", [
+    (f"DELETE FROM candidate WHERE number_id = {THE_PRIME}", f"{PRIME} is missing"),
+    (f"UPDATE number SET state = 'factored', factor = '7' WHERE id = {THE_PRIME}", "false factor"),
+    (f"UPDATE number SET state = 'verified' WHERE id = {THE_PRIME}", "no accepted residue"),
+    (f"DELETE FROM result WHERE origin = 'confirm' AND number_id = {THE_PRIME}", "no second proof"),
+    (f"UPDATE candidate SET number_id = {A_COMPOSITE} WHERE number_id = {THE_PRIME}", "in the place"),
+    (f"UPDATE number SET res64 = '0123456789ABCDEF' WHERE id = {A_COMPOSITE}", "no accepted"),
+    (f"UPDATE number SET state = 'waiting' WHERE id = {THE_PRIME}; "
+     "UPDATE range SET completed_at = 1", "is not settled"),
+    ("UPDATE range SET n_hi = 601, spec = replace(spec, '600', '601')", "6 candidates are missing"),
+    ("UPDATE tally SET count = count + 1 WHERE state = 'verified'", "is off by 1"),
+    ("DELETE FROM participant", "refer to a missing participant"),
+])
+def test_the_check_finds_each_kind_of_hole(finished, tmp_path, damage, finding):
+    copy = shutil.copy(finished[0], tmp_path)
+    with closing(sqlite3.connect(copy)) as db:
+        db.executescript(damage)
+    assert finding in run(CURIO_SERVER, "--db", copy, "--check", status=1).stdout
+
+
+def test_a_bad_backup_replaces_nothing(finished, tmp_path):
+    good = finished[0].read_bytes()
+    db, backup = tmp_path / "db", tmp_path / "backup"
+    db.write_bytes(good)
+    for bad in b"", b"not a database\n", good[:len(good) // 2], good[:-20000] + bytes(20000):
+        backup.write_bytes(bad)
+        assert restore(db, backup, status=None).returncode in (1, 2)
+        assert db.read_bytes() == good
+    assert "missing" in refusal("--db", db, "--restore", tmp_path / "missing",
+                                program=CURIO_SERVER, status=1)
+
+
+def test_a_backup_that_fails_leaves_the_last_one(cluster, tmp_path):
+    backup = tmp_path / "backups/latest"
+    backup.parent.mkdir()
+    fault = DiskFault(tmp_path / "live.db.snapshot", tmp_path)
+    server = cluster.server(db=tmp_path / "live.db", env=fault.env)
+    server.operator("admin", "backup", backup)
+    before = backup.read_bytes()
+    add_range(server, n="3..30")
+    assert "in use" in server.operator("admin", "backup", server.db, status=2).stderr
+    fault.fill()
+    server.operator("admin", "backup", backup, status=1)
+    fault.free()
+    server.operator("admin", "backup", backup, status=1,
+                    env=DiskFault(backup.parent, tmp_path, at=1).env)
+    assert list(backup.parent.iterdir()) == [backup] and backup.read_bytes() == before
+    assert not list(tmp_path.glob("*snapshot*"))
