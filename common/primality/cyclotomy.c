@@ -37,7 +37,7 @@ bool cyclotomy_require_q(run_t *run, unsigned long r, int sign, long fixed)
     bool good = q > 0 && is_good(run->n, r, sign, (unsigned long)q);
 
     const char *symbol = sign > 0 ? ", and (N/q) = -1" : ", and (-N/q) = -1";
-    char *subject = named ? mem_printf("q = %ld to be a prime", q) : mem_strdup("a small prime q");
+    char *subject = named ? mem_printf("the prime q = %ld", q) : mem_strdup("a small prime q");
     char *hypothesis = mem_printf("%s = 1 (mod %lu) with N^((q-1)/%lu) mod q not 0 or 1%s", subject,
                                   r, r, sign ? symbol : "");
     if (run_require(run, good, hypothesis)) {

@@ -17,26 +17,26 @@ typedef struct {
     const char *first_name, *other_name;
     size_t skipped; /* leading primes that need no value of their own */
     bool use_gcd;   /* a value must be prime to N, rather than only not 0 */
-} trial_t;
+} attempt_t;
 
 /* Closes one try, and returns whether it settles N. */
-static bool settle(run_t *run, const factors_t *factors, const trial_t *trial)
+static bool settle(run_t *run, const factors_t *factors, const attempt_t *attempt)
 {
     residue_t *x = mod_residue(run->mod);
     mpz_t value, shared;
     mpz_inits(value, shared, NULL);
     run_reopen(run);
     mpz_set_ui(value, 1);
-    trial->value(run, x, trial->context, value);
-    bool possible = run_close(run, trial->first_name, x);
+    attempt->value(run, x, attempt->context, value);
+    bool possible = run_close(run, attempt->first_name, x);
     bool proved = true;
     mpz_set_ui(shared, 1);
-    for (size_t i = trial->skipped; i < factors->count; i++) {
-        trial->value(run, x, trial->context, factors->primes[i]);
+    for (size_t i = attempt->skipped; i < factors->count; i++) {
+        attempt->value(run, x, attempt->context, factors->primes[i]);
         run_get(run, value, x);
-        if (run_close_integer(run, trial->other_name, value))
+        if (run_close_integer(run, attempt->other_name, value))
             proved = false;
-        else if (trial->use_gcd && possible && mpz_cmp_ui(shared, 1) == 0)
+        else if (attempt->use_gcd && possible && mpz_cmp_ui(shared, 1) == 0)
             mpz_gcd(shared, value, run->n);
     }
     if (possible && mpz_cmp_ui(shared, 1) == 0)
@@ -87,7 +87,7 @@ static void lehmer_tries(run_t *run, const factors_t *factors, int side, bool us
     bool r_free = !params_has(params, PARAM_R);
     bool fixed = !r_free && params_has(params, PARAM_Q);
     lehmer_t lehmer = {params_get(params, PARAM_R, 0), params_get(params, PARAM_Q, 1), factors->m};
-    trial_t trial = {lehmer_value, &lehmer, "L_M", "L_(M/q)", 0, use_gcd};
+    attempt_t attempt = {lehmer_value, &lehmer, "L_M", "L_(M/q)", 0, use_gcd};
 
     run_start(run, 9.97 * (double)(factors->count + 1));
     for (long i = 1; i < (fixed ? 2 : RUN_SEARCH_LIMIT) && run_alive(run); i++) {
@@ -98,7 +98,7 @@ static void lehmer_tries(run_t *run, const factors_t *factors, int side, bool us
                 continue;
         }
         run_note(run, "R = %ld, Q = %ld, M = N %c 1", lehmer.r, lehmer.q, side > 0 ? '+' : '-');
-        if (settle(run, factors, &trial))
+        if (settle(run, factors, &attempt))
             return;
     }
     if (run->result->verdict == VERDICT_NOT_APPLICABLE)
@@ -235,7 +235,7 @@ static void bls_tries(run_t *run, const factors_t *factors, int side)
     bool plus = side > 0;
     run_start(run, plus ? 6.64 : 3.32);
     bls_t bls = {side, run_integer(run), mod_residue(run->mod)};
-    trial_t trial = {
+    attempt_t attempt = {
         bls_value, &bls, plus ? "C_k(P) + 2" : "a^k + 1", plus ? "C_(k/q)(P) + 2" : "a^(k/q) + 1",
         1,         true};
     mpz_ptr exponent = run_integer(run);
@@ -261,7 +261,7 @@ static void bls_tries(run_t *run, const factors_t *factors, int side)
         } else {
             lucas_small_power(run, bls.shared, witness, exponent);
         }
-        if (settle(run, factors, &trial))
+        if (settle(run, factors, &attempt))
             return;
     }
     run_reopen(run);

@@ -3,6 +3,8 @@
 #include "common/base/memory.h"
 #include "common/primality/loop.h"
 
+#include <math.h>
+
 /* The bit of k that the loop's current step deals with, going down from bit `steps` - 1. */
 static bool current_bit(const loop_t *loop, const mpz_t k)
 {
@@ -82,15 +84,28 @@ static void ladder(run_t *run, element_t x, const mpz_t k)
     ring_release(run, next);
 }
 
-/* x = C_(k^times)(x). The C_j commute, so the factors 2, 3 and 5 of k, which have formulas cheaper
- * than the ladder, are taken out and each run in one stretch. */
+/* The C_j commute, so these factors of an index, which have formulas cheaper than the ladder, are
+ * taken out and each run in one stretch. */
+static const struct {
+    unsigned long prime;
+    void (*iterate)(run_t *run, element_t x, uint64_t times);
+    unsigned cost;
+} formulas[] = {{2, iterate_c2, 1}, {3, iterate_c3, 2}, {5, iterate_c5, 3}};
+
+double lucas_c_cost(uint64_t b)
+{
+    double digits = log10((double)b);
+    double products = 0;
+    for (size_t i = 0; i < COUNT_OF(formulas); i++) {
+        for (; b % formulas[i].prime == 0; b /= formulas[i].prime)
+            products += formulas[i].cost;
+    }
+    return (products + 2 * log2((double)b)) / digits;
+}
+
+/* x = C_(k^times)(x) */
 static void c_power(run_t *run, element_t x, const mpz_t k, uint64_t times)
 {
-    static const struct {
-        unsigned long prime;
-        void (*iterate)(run_t *run, element_t x, uint64_t times);
-    } formulas[] = {{2, iterate_c2}, {3, iterate_c3}, {5, iterate_c5}};
-
     mpz_t rest;
     mpz_t prime;
     mpz_inits(rest, prime, NULL);

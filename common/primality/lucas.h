@@ -10,6 +10,9 @@ void lucas_c(run_t *run, element_t x, const mpz_t k);
 /* x = C_b(x), `times` times over. */
 void lucas_c_iterate(run_t *run, element_t x, uint64_t b, uint64_t times);
 
+/* The products that this takes on single residues, for each decimal digit of b^times. */
+double lucas_c_cost(uint64_t b);
+
 /* A new element, equal to C_(j*k)(x). */
 element_t lucas_c_of(run_t *run, element_t x, unsigned long j, const mpz_t k);
 

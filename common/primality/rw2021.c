@@ -185,7 +185,7 @@ static mpz_srcptr find_gamma(run_t *run, const mpz_t e)
     mpz_ptr modulus = run_integer(run);
     mpz_ptr factor = run_integer(run);
     mpz_set_ui(g, 2);
-    for (mpz_set_ui(modulus, 5); mpz_cmp(modulus, e) < 0;) {
+    for (mpz_set_ui(modulus, 5); mpz_cmp(modulus, e) < 0 && run_alive(run);) {
         mpz_mul(modulus, modulus, modulus);
         mpz_mul(factor, g, g);
         mpz_add_ui(factor, factor, 3);
@@ -202,6 +202,8 @@ static mpz_srcptr find_gamma(run_t *run, const mpz_t e)
 /* Condition (ii) for c = g or -g: whether N = (2ex + c)(2ey + c) for some x and y. */
 static bool splits_with(run_t *run, mpz_t factor, const mpz_t c, const mpz_t e)
 {
+    if (!run_alive(run))
+        return false;
     mpz_ptr twice_e = run_integer(run);
     mpz_ptr v = run_integer(run);
     mpz_ptr t = run_integer(run);

@@ -7,7 +7,6 @@
 #include "common/primality/methods.h"
 
 #include <inttypes.h>
-#include <math.h>
 
 /* Past this, the constants of Theorem 4 take longer than the whole of bls-plus often does. */
 #define LARGEST_AUTOMATIC_R 200
@@ -84,22 +83,6 @@ static bool may_halve(run_t *run, const trinomial_t *form)
            (n >= 5 && mpz_fdiv_ui(form->e, 4) == 1 && exceeds(run, form, 24, 6, -17));
 }
 
-/* Products for each digit in the iteration of C_b, which is all that a progress bar needs. */
-static double iteration_cost(uint64_t b)
-{
-    static const struct {
-        uint64_t prime;
-        double products;
-    } formulas[] = {{2, 1}, {3, 2}, {5, 3}};
-    double digits = log10((double)b);
-    double products = 0;
-    for (size_t i = 0; i < 3; i++) {
-        for (; b % formulas[i].prime == 0; b /= formulas[i].prime)
-            products += formulas[i].products;
-    }
-    return (products + 2 * log2((double)b)) / digits;
-}
-
 /* From t = T_0, makes t = T_(2n-1) and returns u = T_(n-1), where T_(k+1) = C_b(T_k). */
 static element_t iterate(run_t *run, element_t t)
 {
@@ -152,7 +135,7 @@ void williams_t1(run_t *run)
     if (!run_require(run, is_nonsquare_p(run, p), "(P^2-4 / N) = -1"))
         return;
     run_note(run, "P = %ld", p);
-    run_start(run, iteration_cost(run->shape.base));
+    run_start(run, lucas_c_cost(run->shape.base));
     element_t t = ring_new(run, p);
     lucas_c_iterate(run, t, form.a, 1);
     element_t u = iterate(run, t);
@@ -170,7 +153,7 @@ static void theorem_2(run_t *run, long p, long q)
     if (!run_require(run, run->shape.base == 2, "b = 2") || !require_common(run, &form) ||
         !require_lemma_8(run, &form))
         return;
-    element_t t = {riesel_start(run, p, q, iteration_cost(2)), NULL};
+    element_t t = {riesel_start(run, p, q, lucas_c_cost(2)), NULL};
     if (!t.z)
         return;
     element_t u = iterate(run, t);
@@ -271,8 +254,8 @@ static void theorem_4(run_t *run, long fixed_q)
 {
     trinomial_t form;
     if (!require_common(run, &form) || !run_require(run, form.r != 2, "r odd") ||
-        !run_require(run, form.r < (run->setup.automatic ? LARGEST_AUTOMATIC_R : CYCLOTOMY_MAX_R),
-                     "r < 10000"))
+        !run_require(run, form.r < CYCLOTOMY_MAX_R, "r < 10000") ||
+        (run->setup.automatic && !run_require(run, form.r < LARGEST_AUTOMATIC_R, "r < 200")))
         return;
     bool halve = may_halve(run, &form);
     const char *bound = halve ? "the bound of Lemma 9(ii) or Lemma 10"
@@ -280,7 +263,7 @@ static void theorem_4(run_t *run, long fixed_q)
     if (!run_require(run, halve || exceeds(run, &form, 2, 2, -3), bound) ||
         !cyclotomy_require_q(run, form.r, 0, fixed_q))
         return;
-    run_start(run, iteration_cost(run->shape.base));
+    run_start(run, lucas_c_cost(run->shape.base));
     mpz_ptr root = run_integer(run);
     if (!find_root(run, root, form.r))
         return;
