@@ -1,9 +1,12 @@
+/* These come before gmp.h, which otherwise leaves out gmp_vfprintf. */
+#include <stdarg.h>
+#include <stdio.h>
+
 #include "common/primality/run.h"
 
 #include "common/base/memory.h"
 #include "common/primality/fermat.h"
 
-#include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
 
