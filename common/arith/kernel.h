@@ -9,6 +9,7 @@
 #pragma once
 
 #include "common/arith/mod.h"
+#include "common/base/memory.h"
 
 #include <stdbool.h>
 #include <stddef.h>
@@ -32,8 +33,17 @@ typedef struct {
     root_t *twiddles;        /* for outputs 1 to radix - 1 of each column */
 } pass_t;
 
+/* A row that will be needed soon, and that lies in another core's cache or far away. A kernel asks
+ * for a little at each butterfly, since a core can wait for only so many lines. It works in from
+ * both ends, so that slow lines and quick ones mix. */
+typedef struct {
+    const char *middle;
+    ptrdiff_t left; /* bytes on each side */
+} prefetch_t;
+
 /* Runs a pass in place, on columns first to last - 1 of consecutive blocks of radix*stride. */
-typedef void pass_fn(const pass_t *pass, double *data, size_t blocks, size_t first, size_t last);
+typedef void pass_fn(const pass_t *pass, double *data, size_t blocks, size_t first, size_t last,
+                     prefetch_t *prefetch);
 
 /* Lane masks for one word of each stretch. */
 typedef struct {
@@ -70,6 +80,7 @@ typedef struct {
     double *out; /* may be `in` */
     size_t group, first, last;
     double *carries; /* a vector for each leg, read and written */
+    size_t ahead;    /* if not 0, prefetch the input this many columns on */
     bool fresh;      /* the carries start from 0 instead */
     double multiplier;
     watch_t *watch;
@@ -106,7 +117,7 @@ typedef struct {
 /* out = x*y, or x^2 when y is NULL, on `count` pairs of leaves. `out` may be x. Only the first
  * pair may be the edge. */
 typedef void product_fn(const point_tables_t *tables, const leaf_pair_t *pairs, size_t count,
-                        double *out, const double *x, const double *y);
+                        double *out, const double *x, const double *y, prefetch_t *prefetch);
 
 /* A sum of multiples of rows of plain, consecutive words, to be carried. */
 typedef struct {

@@ -18,6 +18,9 @@ static const unsigned odd_parts[] = {1, 3, 5, 7, 9, 11, 13, 15, 21, 25, 27, 35, 
 /* With less data than this for each thread, moving it between the cores eats the gain. */
 #define THREAD_BYTES ((size_t)128 << 10)
 
+/* A core's fair share of a third-level cache, from which prefetching only costs time. */
+#define PREFETCH_BYTES ((size_t)8 << 20)
+
 /* Nanoseconds for one point, there and back: a least-squares fit to the times of some 700 layouts
  * on Zen 5. Large radices suffer where there are few registers. 0 for a radix that is not built. */
 typedef struct {
@@ -107,6 +110,8 @@ static void try_groups(search_t *search, size_t words, size_t points, unsigned g
     trial->threads = threads < groups ? (unsigned)threads : groups; /* two stages each, at least */
     double stages = LEGS * groups / 2.0;
     search->points = (double)points * ceil(stages / trial->threads) / stages;
+    if (trial->threads > 1) /* its first rows come from other cores before it can prefetch */
+        search->points += (double)points / stages / 2;
     for (unsigned leaf = MAX_LEAF; leaf >= 1; leaf /= 2) {
         /* Groups need an even number of leaves in a row, and rows of whole transpositions. */
         size_t multiple = groups == 1 ? leaf : leaf == 1 ? MAX_LANES / 2 : 2 * leaf;
@@ -129,5 +134,6 @@ layout_t layout_choose(const kernel_ops_t *ops, size_t words, unsigned threads)
     }
     if (!search.best.words)
         try_groups(&search, words, points, 1, 1);
+    search.best.prefetch = search.best.threads > 1 || bytes >= PREFETCH_BYTES;
     return search.best;
 }

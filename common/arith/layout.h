@@ -13,7 +13,8 @@ typedef struct {
     unsigned passes, radices[MAX_PASSES];
     unsigned leaf;
     unsigned threads;
-    double cost; /* nanoseconds for a squaring on the machine that the weights were measured on */
+    bool prefetch; /* the data comes from other cores, or from memory */
+    double cost;   /* nanoseconds for a squaring on the machine that the weights were measured on */
 } layout_t;
 
 /* The shortest length above `words`, or 0 past the longest. */

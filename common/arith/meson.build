@@ -1,7 +1,7 @@
 # One source, compiled for each instruction set. kernels.c chooses among them at run time.
 vector_kernels = {'generic': []}
 if host_machine.cpu_family() == 'x86_64'
-  vector_kernels += {'avx512': ['-mavx512f', '-mavx512dq', '-mfma'], 'avx2': ['-mavx2', '-mfma']}
+  vector_kernels += {'avx512': ['-mavx512f', '-mavx512dq', '-mfma', '-mprfchw'], 'avx2': ['-mavx2', '-mfma', '-mprfchw']}
 elif host_machine.cpu_family() == 'aarch64'
   vector_kernels += {'neon': []}
 endif

@@ -24,7 +24,7 @@
 #define TAU 6.283185307179586476925286766559005768L
 
 /* Past this size, twists for every point would crowd the data out of the second-level cache. */
-#define FULL_TWISTS_WORDS (getenv("FULL") ? (size_t)atol(getenv("FULL")) : 32768)
+#define FULL_TWISTS_WORDS 32768
 
 typedef struct {
     precise_t root;
@@ -343,7 +343,6 @@ transform_t *transform_new(const kernel_ops_t *ops, const layout_t *layout, cons
     /* An odd stride spreads a column's many rows over the sets of the cache. */
     size_t row_stride = layout->groups > 1 ? layout->columns | 1 : layout->columns;
     t->row_size = row_stride * 2 * ops->lanes;
-    t->chunk = getenv("CHUNK") ? (size_t)atol(getenv("CHUNK")) : 16;
     t->columns = (column_tables_t){.groups = layout->groups,
                                    .columns = layout->columns,
                                    .row_stride = row_stride,

@@ -9,9 +9,10 @@
 /* Longer than members differ on one job, and far shorter than a time slice: a member that waits
  * longer is waiting for a thread that is not running. */
 #define SPIN_NANOSECONDS 100000
-#define CACHE_LINE 64
 
 typedef struct {
+    _Alignas(CACHE_LINE) atomic_uint signals;
+    unsigned awaited;
     team_t *team;
     unsigned index;
     uv_thread_t thread;
@@ -81,10 +82,11 @@ team_t *team_new(unsigned size)
     team->size = 1;
     if (size < 2 || uv_mutex_init(&team->mutex) != 0 || uv_cond_init(&team->changed) != 0)
         return team;
-    team->members = mem_alloc(size, sizeof *team->members);
+    team->members = mem_alloc_aligned(CACHE_LINE, size * sizeof *team->members);
     for (; team->size < size; team->size++) {
         member_t *member = &team->members[team->size];
-        *member = (member_t){.team = team, .index = team->size};
+        member->team = team;
+        member->index = team->size;
         if (uv_thread_create(&member->thread, serve, member) != 0)
             break;
     }
@@ -121,4 +123,14 @@ void team_run(team_t *team, team_job_fn *job, void *context)
     unsigned jobs = advance(team, &team->started);
     job(context, 0);
     wait_until(team, &team->finished, jobs * (team->size - 1));
+}
+
+void team_signal(team_t *team, unsigned member)
+{
+    advance(team, &team->members[member].signals);
+}
+
+void team_await(team_t *team, unsigned member)
+{
+    wait_until(team, &team->members[member].signals, ++team->members[member].awaited);
 }

@@ -12,3 +12,7 @@ unsigned team_size(const team_t *team);
 
 /* Runs the job on every member, the caller being member 0, and returns when all have finished. */
 void team_run(team_t *team, team_job_fn *job, void *context);
+
+/* Within a job: a member says that it has come far enough, and another waits until it has. */
+void team_signal(team_t *team, unsigned member);
+void team_await(team_t *team, unsigned member);

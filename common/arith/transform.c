@@ -11,6 +11,10 @@
 /* A block this small goes through all its passes in the first-level cache. */
 #define BLOCK_BYTES ((size_t)32 << 10)
 
+/* The column pass takes this much of each row at a time: a few dozen of them fit the second-level
+ * cache, and each is long enough for the processor to see a stream. */
+#define CHUNK_ROW_BYTES 2048
+
 double *transform_alloc(size_t count)
 {
     size_t bytes = count * sizeof(double);
@@ -48,19 +52,25 @@ static size_t point_size(const transform_t *t)
     return (size_t)2 * t->ops->lanes;
 }
 
-static void run_chunk(const transform_t *t, column_mode_t mode, column_job_t *job)
+static void run_chunk(const transform_t *t, column_mode_t mode, column_job_t job)
 {
     unsigned groups = t->layout.groups;
-    double *carries = job->carries;
+    prefetch_t nothing = {0};
     if (mode & COLUMNS_STORE)
-        t->ops->inverse[groups](&t->group_pass, (double *)job->in, LEGS, job->first, job->last);
-    for (job->group = 0; job->group < groups; job->group++) {
-        job->carries = carries ? carries + job->group * CARRIES_STRIDE : NULL;
-        t->ops->columns[mode](&t->columns, job);
+        t->ops->inverse[groups](&t->group_pass, (double *)job.in, LEGS, job.first, job.last,
+                                &nothing);
+    for (job.group = 0; job.group < groups; job.group++) {
+        t->ops->columns[mode](&t->columns, &job);
+        job.carries = job.carries ? job.carries + CARRIES_STRIDE : NULL;
     }
-    job->carries = carries;
     if (mode & COLUMNS_LOAD)
-        t->ops->forward[groups](&t->group_pass, job->out, LEGS, job->first, job->last);
+        t->ops->forward[groups](&t->group_pass, job.out, LEGS, job.first, job.last, &nothing);
+}
+
+static size_t chunk_of(const transform_t *t, size_t columns)
+{
+    size_t most = CHUNK_ROW_BYTES / sizeof(double) / point_size(t);
+    return columns < most ? columns : most;
 }
 
 void transform_columns(const transform_t *t, column_mode_t mode, const column_job_t *job)
@@ -69,17 +79,17 @@ void transform_columns(const transform_t *t, column_mode_t mode, const column_jo
         t->ops->columns[mode](&t->columns, job);
         return;
     }
-    size_t width = t->chunk;
     for (column_job_t chunk = *job; chunk.first < job->last; chunk.first = chunk.last) {
-        chunk.last = chunk.first + width < job->last ? chunk.first + width : job->last;
-        run_chunk(t, mode, &chunk);
+        chunk.last = chunk.first + chunk_of(t, job->last - chunk.first);
+        chunk.ahead = t->layout.prefetch ? chunk_of(t, job->last - chunk.last) : 0;
+        run_chunk(t, mode, chunk);
         chunk.fresh = false;
     }
 }
 
 /* Runs the passes from `level` inwards, or outwards to it, on consecutive blocks of that level. */
 static void run_passes(const transform_t *t, double *data, size_t blocks, unsigned level,
-                       bool inverse)
+                       bool inverse, prefetch_t *prefetch)
 {
     if (level == t->layout.passes)
         return;
@@ -88,10 +98,10 @@ static void run_passes(const transform_t *t, double *data, size_t blocks, unsign
     size_t together = blocks * size * sizeof(double) <= BLOCK_BYTES ? blocks : 1;
     for (; blocks > 0; blocks -= together, data += together * size) {
         if (!inverse)
-            t->ops->forward[pass->radix](pass, data, together, 0, pass->stride);
-        run_passes(t, data, together * pass->radix, level + 1, inverse);
+            t->ops->forward[pass->radix](pass, data, together, 0, pass->stride, prefetch);
+        run_passes(t, data, together * pass->radix, level + 1, inverse, prefetch);
         if (inverse)
-            t->ops->inverse[pass->radix](pass, data, together, 0, pass->stride);
+            t->ops->inverse[pass->radix](pass, data, together, 0, pass->stride, prefetch);
     }
 }
 
@@ -101,66 +111,93 @@ typedef struct {
     const double *x, *y;
 } product_t;
 
-static void forward_row(const product_t *p, size_t k)
+static double *row_at(const product_t *p, size_t k)
+{
+    return p->work + transform_row_of(p->t, k) * p->t->row_size;
+}
+
+static prefetch_t prefetch_row(const product_t *p, size_t k)
+{
+    ptrdiff_t half = (ptrdiff_t)(p->t->row_size * sizeof(double) / 2);
+    return (prefetch_t){(const char *)row_at(p, k) + half, p->t->layout.prefetch ? half : 0};
+}
+
+static void forward_row(const product_t *p, size_t k, prefetch_t *prefetch)
 {
     if (!p->x)
-        run_passes(p->t, p->work + transform_row_of(p->t, k) * p->t->row_size, 1, 0, false);
+        run_passes(p->t, row_at(p, k), 1, 0, false, prefetch);
 }
 
-static void inverse_row(const product_t *p, size_t k)
+static void inverse_row(const product_t *p, size_t k, prefetch_t *prefetch)
 {
-    run_passes(p->t, p->work + transform_row_of(p->t, k) * p->t->row_size, 1, 0, true);
+    run_passes(p->t, row_at(p, k), 1, 0, true, prefetch);
 }
 
-static void multiply_stage(const product_t *p, size_t stage)
+static void multiply_stage(const product_t *p, size_t stage, prefetch_t *prefetch)
 {
     const transform_t *t = p->t;
     size_t each = t->layout.columns / t->layout.leaf;
     t->ops->product[t->layout.leaf](&t->points, t->pairs + stage * each, each, p->work,
-                                    p->x ? p->x : p->work, p->y);
+                                    p->x ? p->x : p->work, p->y, prefetch);
 }
 
-/* Stage s touches the rows of the frequencies s - 1, s, -2 - s and -1 - s, so each stage needs two
- * new rows and finishes two. A member runs its stages in order, with four rows in its cache. Its
- * first stage shares rows with the member before it, and so waits until all have come this far. */
 static size_t first_stage(const transform_t *t, unsigned member)
 {
     return t->rows / 2 * member / team_size(t->team);
 }
 
-static void multiply_own_stages(void *context, unsigned member)
+/* Transforms the two rows that a stage is the first to need, and starts to fetch the next. */
+static prefetch_t begin_stage(const product_t *p, size_t stage)
 {
-    const product_t *p = context;
-    size_t top = p->t->rows - 1, first = first_stage(p->t, member),
-           end = first_stage(p->t, member + 1);
-    if (first == 0)
-        forward_row(p, top);
-    for (size_t stage = first; stage < end; stage++) {
-        bool innermost = stage == top - 1 - stage;
-        forward_row(p, stage);
-        if (!innermost)
-            forward_row(p, top - 1 - stage);
-        if (stage > first)
-            multiply_stage(p, stage);
-        if (stage > first + 1) {
-            inverse_row(p, stage - 1);
-            inverse_row(p, top - stage);
-        }
-        if (innermost)
-            inverse_row(p, stage);
-    }
+    size_t opposite = p->t->rows - 2 - stage;
+    prefetch_t ahead = prefetch_row(p, opposite);
+    forward_row(p, stage, &ahead);
+    if (opposite == stage)
+        return (prefetch_t){0};
+    ahead = prefetch_row(p, stage + 1);
+    forward_row(p, opposite, &ahead);
+    return ahead;
 }
 
-static void multiply_shared_stage(void *context, unsigned member)
+static void end_stage(const product_t *p, size_t stage, prefetch_t *ahead)
+{
+    inverse_row(p, p->t->rows - 1 - stage, ahead);
+    if (stage > 0)
+        inverse_row(p, stage - 1, ahead);
+}
+
+/* Stage s touches the rows of the frequencies s - 1, s, -2 - s and -1 - s, so it needs two new rows
+ * and finishes two. A member runs its stages in order, with four rows in its cache. Its last stage
+ * inherits two rows from the first stage of the next member, which has long since done with them.
+ */
+static void multiply_stages(void *context, unsigned member)
 {
     const product_t *p = context;
-    size_t top = p->t->rows - 1, stage = first_stage(p->t, member);
-    multiply_stage(p, stage);
-    inverse_row(p, stage);
-    inverse_row(p, top - stage);
-    inverse_row(p, top - 1 - stage);
-    if (stage > 0)
-        inverse_row(p, stage - 1);
+    team_t *team = p->t->team;
+    size_t first = first_stage(p->t, member), end = first_stage(p->t, member + 1);
+    bool inherits = member + 1 < team_size(team);
+    prefetch_t ahead = prefetch_row(p, first);
+    if (member > 0)
+        begin_stage(p, first - 1);
+    else
+        forward_row(p, p->t->rows - 1, &ahead);
+    for (size_t stage = first; stage < end; stage++) {
+        if (inherits && stage + 1 == end)
+            team_await(team, member + 1);
+        else
+            ahead = begin_stage(p, stage);
+        multiply_stage(p, stage, &ahead);
+        if (inherits && stage + 2 == end)
+            ahead = prefetch_row(p, p->t->rows - 1 - end);
+        if (member > 0 && stage == first)
+            team_signal(team, member);
+        else
+            end_stage(p, stage, &ahead);
+    }
+    if (inherits)
+        end_stage(p, end, &ahead);
+    else
+        inverse_row(p, end - 1, &ahead);
 }
 
 /* Judges the energy that the column pass has found since the last call: that of one product. */
@@ -185,23 +222,22 @@ void transform_multiply(transform_t *t, double *work, const double *x, const dou
     judge_energy(t);
     product_t product = {t, work, x, y};
     if (t->layout.groups > 1) {
-        team_run(t->team, multiply_own_stages, &product);
-        team_run(t->team, multiply_shared_stage, &product);
+        team_run(t->team, multiply_stages, &product);
         return;
     }
     if (!x)
-        run_passes(t, work, LEGS, 0, false);
-    multiply_stage(&product, 0);
-    multiply_stage(&product, 1);
-    run_passes(t, work, LEGS, 0, true);
+        run_passes(t, work, LEGS, 0, false, &(prefetch_t){0});
+    multiply_stage(&product, 0, &(prefetch_t){0});
+    multiply_stage(&product, 1, &(prefetch_t){0});
+    run_passes(t, work, LEGS, 0, true, &(prefetch_t){0});
 }
 
 static void forward_own_rows(void *context, unsigned member)
 {
     const product_t *p = context;
     for (size_t stage = first_stage(p->t, member); stage < first_stage(p->t, member + 1); stage++) {
-        forward_row(p, stage);
-        forward_row(p, p->t->rows - 1 - stage);
+        forward_row(p, stage, &(prefetch_t){0});
+        forward_row(p, p->t->rows - 1 - stage, &(prefetch_t){0});
     }
 }
 

@@ -14,7 +14,6 @@ typedef struct {
     layout_t layout;
     size_t rows;
     size_t row_size; /* doubles from one row to the next */
-    size_t chunk;    /* the columns that the column pass takes at a time */
     column_tables_t columns;
     pass_t group_pass, passes[MAX_PASSES];
     point_tables_t points;

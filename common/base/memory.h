@@ -9,6 +9,8 @@
 
 #define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
 
+#define CACHE_LINE 64
+
 /* `count` zeroed items. */
 void *mem_alloc(size_t count, size_t size) __attribute__((returns_nonnull));
 

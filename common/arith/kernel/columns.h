@@ -231,6 +231,12 @@ INLINE void pass_columns(const column_tables_t *tables, const column_job_t *job,
     cvec_t *out = (cvec_t *)job->out + at, x[WIDTH * LEGS];
     UNROLLED (i, 0, width * LEGS)
         x[i] = in[i / LEGS + i % LEGS * stride];
+    if (job->ahead) {
+        UNROLLED (leg, 0, LEGS) {
+            UNROLLED (line, 0, (width * sizeof(cvec_t) + CACHE_LINE - 1) / CACHE_LINE)
+                prefetch_line((const char *)(in + leg * stride + job->ahead) + line * CACHE_LINE);
+        }
+    }
     if (mode & COLUMNS_STORE)
         finish_inverse(x, width, tables, job->group, column, chains, mode & COLUMNS_PLAIN);
     if (mode & COLUMNS_LOAD)

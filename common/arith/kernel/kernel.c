@@ -9,9 +9,10 @@
 #define EACH_MODE(X) X(LOAD) X(STORE) X(CYCLE) X(LOAD_PLAIN) X(STORE_PLAIN)
 
 #define DEFINE_PASS(name, radix, inverse)                                                          \
-    static void name(const pass_t *pass, double *data, size_t blocks, size_t first, size_t last)   \
+    static void name(const pass_t *pass, double *data, size_t blocks, size_t first, size_t last,   \
+                     prefetch_t *prefetch)                                                         \
     {                                                                                              \
-        run_pass(pass, data, blocks, first, last, radix, inverse);                                 \
+        run_pass(pass, data, blocks, first, last, prefetch, radix, inverse);                       \
     }
 #define DEFINE_PASSES(radix)                                                                       \
     DEFINE_PASS(forward_##radix, radix, false) DEFINE_PASS(inverse_##radix, radix, true)
@@ -19,9 +20,10 @@ EACH_RADIX(DEFINE_PASSES)
 
 #define DEFINE_PRODUCT(leaf)                                                                       \
     static void product_##leaf(const point_tables_t *tables, const leaf_pair_t *pairs,             \
-                               size_t count, double *out, const double *x, const double *y)        \
+                               size_t count, double *out, const double *x, const double *y,        \
+                               prefetch_t *prefetch)                                               \
     {                                                                                              \
-        run_product(tables, pairs, count, out, x, y, leaf);                                        \
+        run_product(tables, pairs, count, out, x, y, prefetch, leaf);                              \
     }
 EACH_LEAF(DEFINE_PRODUCT)
 

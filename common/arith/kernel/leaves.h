@@ -11,7 +11,7 @@
  * leaf, and put back there. */
 #pragma once
 
-#include "common/arith/kernel/butterfly.h"
+#include "common/arith/kernel/prefetch.h"
 
 INLINE cvec_t cvec_permute(cvec_t z, order_t order)
 {
@@ -153,27 +153,30 @@ INLINE void multiply_pair(const point_tables_t *tables, const leaf_pair_t *pair,
 }
 
 INLINE void multiply_pairs(const point_tables_t *tables, const leaf_pair_t *pairs, size_t count,
-                           cvec_t *out, const cvec_t *x, const cvec_t *y, size_t leaf)
+                           cvec_t *out, const cvec_t *x, const cvec_t *y, prefetch_t *prefetch,
+                           size_t leaf)
 {
     order_t order = vec_order(tables->conjugate);
     const leaf_pair_t *end = pairs + count;
-    if (!tables->cyclic) {
-        for (; pairs < end; pairs++)
-            multiply_pair(tables, pairs, order, out, x, y, leaf, false, false);
-        return;
-    }
-    if (count > 0 && pairs->edge)
+    if (tables->cyclic && pairs->edge)
         multiply_pair(tables, pairs++, order, out, x, y, leaf, true, true);
-    for (; pairs < end; pairs++)
-        multiply_pair(tables, pairs, order, out, x, y, leaf, true, false);
+    for (; pairs < end; pairs++) {
+        prefetch_some(prefetch, 2 * leaf);
+        if (tables->cyclic)
+            multiply_pair(tables, pairs, order, out, x, y, leaf, true, false);
+        else
+            multiply_pair(tables, pairs, order, out, x, y, leaf, false, false);
+    }
 }
 
 INLINE void run_product(const point_tables_t *tables, const leaf_pair_t *pairs, size_t count,
-                        double *out, const double *x, const double *y, size_t leaf)
+                        double *out, const double *x, const double *y, prefetch_t *prefetch,
+                        size_t leaf)
 {
     if (y)
         multiply_pairs(tables, pairs, count, (cvec_t *)out, (const cvec_t *)x, (const cvec_t *)y,
-                       leaf);
+                       prefetch, leaf);
     else
-        multiply_pairs(tables, pairs, count, (cvec_t *)out, (const cvec_t *)x, NULL, leaf);
+        multiply_pairs(tables, pairs, count, (cvec_t *)out, (const cvec_t *)x, NULL, prefetch,
+                       leaf);
 }

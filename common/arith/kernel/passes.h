@@ -1,7 +1,7 @@
 /* The passes between the columns and the leaves. Every lane takes the same twiddles. */
 #pragma once
 
-#include "common/arith/kernel/butterfly.h"
+#include "common/arith/kernel/prefetch.h"
 
 INLINE void apply_twiddles(cvec_t *x, size_t radix, const root_t *twiddles, bool inverse)
 {
@@ -12,12 +12,14 @@ INLINE void apply_twiddles(cvec_t *x, size_t radix, const root_t *twiddles, bool
 }
 
 INLINE void run_pass(const pass_t *pass, double *data, size_t blocks, size_t first, size_t last,
-                     size_t radix, bool inverse)
+                     prefetch_t *prefetch, size_t radix, bool inverse)
 {
+    prefetch_t ahead = *prefetch;
     const size_t stride = pass->stride;
     const root_t *twiddles = pass->twiddles;
     for (cvec_t *block = (cvec_t *)data; blocks--; block += radix * stride) {
         for (size_t column = first; column < last; column++) {
+            prefetch_some(&ahead, radix);
             cvec_t x[MAX_RADIX];
             UNROLLED (k, 0, radix)
                 x[k] = block[column + k * stride];
@@ -31,4 +33,5 @@ INLINE void run_pass(const pass_t *pass, double *data, size_t blocks, size_t fir
                 block[column + k * stride] = x[k];
         }
     }
+    prefetch->left = ahead.left;
 }
