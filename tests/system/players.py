@@ -8,10 +8,11 @@ import hashlib
 import re
 import secrets
 import sqlite3
+import time
 from contextlib import closing
 from math import prod
 
-from harness import wait_for
+from harness import TIMEOUT, wait_for
 
 FORMS = ["nines", "zeros", "trinomial", "riesel", "proth", "mersenne", "fermat", "expression"]
 KINDS = ["sieve", "test", "certificate", "confirm"]
@@ -181,12 +182,14 @@ class Player:
     def work(self, unit):
         return self.report(unit, results=self.results(unit))
 
-    def drain(self, **fields):
+    def drain(self, work=None):
         """Works until nothing is left for it. Returns the units that it did."""
         done = []
-        while (units := self.lease(wait=10, until_idle=True, **fields)) or not self.idle:
+        deadline = time.monotonic() + TIMEOUT
+        while (units := self.lease(wait=10, until_idle=True)) or not self.idle:
+            assert time.monotonic() < deadline, "the coordinator never said that it was idle"
             for unit in units:
-                self.work(unit)
+                (work or self.work)(unit)
             done += units
         return done
 

@@ -14,8 +14,8 @@ CERTIFICATES = [*PROOFS, "--claim-seconds", 0]
 NO_HELP = ["--own-digits", 0]  # as for numbers that are too large for the coordinator to test
 NO_AUDITS = ["--audit-share", 0]
 
-# 10^41-4*10^20-1 has no factor under 4096, and is not in the paper's table.
-ONE_COMPOSITE = {"n": 20, "d": 4}
+# 10^49-4*10^24-1, whose least factor has 22 digits (PARI/GP).
+ONE_COMPOSITE = {"n": 24, "d": 4}
 
 
 class Inventor(Player):
@@ -277,9 +277,11 @@ def test_a_hoarder_holds_little_and_not_for_long(cluster):
     assert Player(server, key=hoarder.key).lease(want=200) == []
 
     # Heartbeats keep its first leases only so long. It takes more whenever it may.
-    while not events(server, "hoarding"):
+    def hoard():
         hoarder.heartbeat(*units)
         hoarder.lease(want=200, wait=0.2)
+        return events(server, "hoarding")
+    wait_for(hoard, "the alarm")
     assert len(hoarder.lease(want=200, wait=5)) == 1
     Player(server).drain()
     assert progress(server)["complete"] and primes(server) == paper_primes(30)

@@ -223,7 +223,7 @@ def test_reports_are_idempotent_and_one_refusal_blocks_nothing(server):
 
 def test_a_late_result_is_credited_and_the_second_worker_is_called_off(cluster):
     server = cluster.server("--lease-seconds", 1)
-    add_range(server, n=20, d=4, verify="none")
+    add_range(server, n=24, d=4, verify="none")
     late, second = Player(server), Player(server)
     unit = late.take()
     again = second.take()
@@ -261,12 +261,8 @@ def test_neither_a_jump_of_the_date_nor_an_outage_ends_a_lease(cluster, tmp_path
 def test_a_unit_that_keeps_failing_is_set_aside_and_the_rest_goes_on(server):
     add_range(server, n="3..30", verify="none")
     player = Player(server)
-    while (units := player.lease(wait=10, until_idle=True)) or not player.idle:
-        for unit in units:
-            if PRIME in numbers(unit):
-                player.report(unit, "failed", reason="out of memory")
-            else:
-                player.work(unit)
+    player.drain(lambda unit: player.report(unit, "failed", reason="out of memory")
+                 if PRIME in numbers(unit) else player.work(unit))
     now = progress(server)
     assert (now["aside"], now["remaining"], now["complete"]) == (1, 1, False)
     assert events(server, "aside") == [f"{PRIME} keeps failing, and is set aside"]

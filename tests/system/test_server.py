@@ -295,16 +295,18 @@ def test_every_write_may_fail(cluster, tmp_path, mode, stride):
         server.call("POST", "/api/v1/ranges", {"form": "nines", "n": "3..30", "verify": "none"},
                     server.token)
         player = Player(server)
-        while len(primes(server)) < len(paper_primes(30)):
+
+        def advance():
             for unit in player.lease(wait=0.05):
                 player.work(unit)
-            if mode == "full" and fault.struck:
+            if mode == "full" and fault.struck and server.server.env:
                 server.restart()
+            return query(server, "SELECT completed_at FROM range") != [(None,)]
+        wait_for(advance, "a complete range")
         server.restart()
 
         # Each number was handed out once, so each result was kept when it was acknowledged.
         assert len(player.tested) == len(set(player.tested)) == player.accepted, at
-        assert query(server, "SELECT completed_at NOT NULL FROM range") == [(1,)], at
         assert primes(server) == paper_primes(30), at
         assert query(server, "PRAGMA integrity_check") == [("ok",)], at
         server.server.kill()
