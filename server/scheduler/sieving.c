@@ -39,7 +39,7 @@ bool sieving_plan(coordinator_t *coordinator, const band_row_t *band, double bud
         double threads = (double)scheduler_crowd(coordinator).threads;
         double share = cost_sieve_seconds(&range, from, depth) / (2 * threads);
         uint64_t to =
-            cost_sieve_reach(&range, from, depth, fmin(budget, fmax(share, LEAST_STRETCH_SECONDS)));
+            cost_sieve_reach(&range, from, depth, fmax(fmin(budget, share), LEAST_STRETCH_SECONDS));
         double kept = 1 - STRETCH_FACTORS / (double)band->alive;
         double crowded = kept > 0 ? pow((double)from, 1 / kept) + 1 : INFINITY;
         lease->stretch = (stretch_t){band->id, from, crowded < (double)to ? (uint64_t)crowded : to};

@@ -39,10 +39,10 @@ class Disguiser(Player):
 
 
 class Thief(Player):
-    """Sends proofs that were made for another lease."""
+    """Sends proofs that were made for another number."""
 
     def proof(self, unit, candidate, n):
-        return make_proof(n, candidate["proof_depth"], unit["lease"] + 1)
+        return make_proof(n - 2, candidate["proof_depth"], unit["lease"])
 
 
 class Boaster(Player):

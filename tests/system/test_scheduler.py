@@ -40,11 +40,16 @@ def test_a_search_gives_the_tiny_primes_each_once(arguments, candidates):
         set(filter(is_prime, candidates)))
 
 
-def test_a_search_gives_the_primes_that_no_test_proves():
-    # Neither N-1 nor N+1 has a large known factor. PARI/GP's isprime accepts N.
-    found = json_lines(curio("search", "--form", "riesel", "--base", 3, "--d", 2, "--n", "1..3",
-                             "--json").stdout)
-    assert [prime["number"] for prime in found]
+def test_a_probable_prime_is_kept_as_one(server):
+    class Unsure(Player):
+        def finding(self, n):
+            return {**super().finding(n), "verdict": "probable-prime", "method": "prp"}
+
+    add_range(server, **ONE_PRIME)
+    Unsure(server, trusted=True).drain()
+    done = progress(server)
+    assert done["complete"] and [(prime["verdict"], prime["state"]) for prime in done["primes"]] == [
+        ("probable-prime", "confirmed")]
 
 
 def test_a_huge_range_is_laid_out_a_band_at_a_time(server):
