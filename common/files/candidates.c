@@ -1,5 +1,6 @@
 #include "common/files/candidates.h"
 
+#include "common/base/log.h"
 #include "common/base/memory.h"
 #include "common/base/value.h"
 #include "common/files/grid.h"
@@ -242,6 +243,8 @@ static bool finish(const candidates_t *file, err_t *err)
 {
     if (file->titles > 0 && !file->has_begun)
         return err_set(err, ERR_INPUT, "there are words here, but no header and no number");
+    if (!file->has_begun && !file->is_quiet)
+        log_info("%s is empty", text_name(file->text));
     return check_grid(file, err);
 }
 

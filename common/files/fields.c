@@ -4,6 +4,7 @@
 
 #include <ctype.h>
 #include <errno.h>
+#include <fnmatch.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -65,10 +66,11 @@ static size_t letters_at(const char *text)
     return count;
 }
 
-/* A word of one letter may be a slip in an expression, and one before a bracket is a function. */
+/* A damaged header has a variable, and a damaged number starts with a power. A word of one letter
+ * may be a slip in an expression, and one before a bracket is a function. */
 bool fields_is_prose(const char *line)
 {
-    if (isdigit((unsigned char)line[0]) && strchr(line, '^') && !strchr(line, ' '))
+    if (fnmatch("*$[a-zA-Z]*", line, 0) == 0 || fnmatch("[0-9(]*^[0-9(]*", line, 0) == 0)
         return false;
     for (const char *at = line; *at; at++) {
         size_t count = letters_at(at);

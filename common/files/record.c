@@ -33,7 +33,9 @@ bool record_from_json(record_t *record, const json_t *json, err_t *err)
                        "number", &record->number, "digits", &digits, "factor", &record->factor,
                        "res64", &record->res64, "verified", &verified, "verdict", &verdict,
                        "method", &record->method, "q", &q) != 0)
-        return err_set(err, ERR_INPUT, "%s", error.text);
+        return err_set(err, ERR_INPUT,
+                       "a record needs a number, and its digits and q are whole numbers: %s",
+                       error.text);
     record->digits = (uint64_t)digits;
     record->verified = verified;
     record->proved = strcasecmp(verdict, "prime") == 0;

@@ -1,5 +1,6 @@
 #include "common/files/results.h"
 
+#include "common/base/log.h"
 #include "common/files/fields.h"
 #include "common/files/phrases.h"
 
@@ -159,6 +160,8 @@ bool results_next(results_t *results, err_t *err)
         err_set(err, ERR_INPUT, "there are words here, but no factor and no result");
         return text_blame(results->text, err);
     }
+    if (results->line.kind == LINE_END && !results->has_begun)
+        log_info("%s has no factor and no result", text_name(results->text));
     results->has_begun = true;
     return true;
 }

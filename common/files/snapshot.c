@@ -113,7 +113,7 @@ bool snapshot_read(snapshot_t *snapshot, json_t *line, err_t *err)
             return snapshot->has_form ? PARTS[i].read(snapshot, line, err)
                                       : err_set(err, ERR_INPUT, "a list has no %s", type);
     }
-    return true;
+    return snapshot->has_ended || err_set(err, ERR_INPUT, "the type '%.40s' is unknown", type);
 }
 
 bool snapshot_check_end(const snapshot_t *snapshot, err_t *err)

@@ -34,7 +34,8 @@ typedef struct {
 
 void snapshot_clear(snapshot_t *snapshot);
 
-/* Takes in a line that is no record. One of an unknown type is ignored. */
+/* Takes in a line that is no record. Unknown fields are ignored, but an unknown type is refused: a
+ * new one needs a new version. */
 bool snapshot_read(snapshot_t *snapshot, json_t *line, err_t *err);
 
 /* Refuses a snapshot that has begun and not ended. */

@@ -46,6 +46,7 @@ void upload_free(upload_t *upload)
     results_clear(&upload->results);
     text_close(upload->results.text);
     snapshot_clear(&upload->target);
+    snapshot_clear(&upload->ignored);
     free(upload);
 }
 
@@ -126,10 +127,11 @@ static bool take_line(upload_t *upload, result_line_t *line, err_t *err)
         upload->has_ended = true;
         if (upload->has_own_range && !upload->target.has_form && upload->members == 0)
             return err_set(err, ERR_INPUT, "there is no range here, and no list");
-        return snapshot_check_end(&upload->target, err);
+        return snapshot_check_end(upload->has_own_range ? &upload->target : &upload->ignored, err);
     }
     if (line->kind == LINE_LAYOUT)
-        return !upload->has_own_range || snapshot_read(&upload->target, line->json, err);
+        return snapshot_read(upload->has_own_range ? &upload->target : &upload->ignored, line->json,
+                             err);
     /* `curio range import` decides whether those are like ours, by repeating some tests. */
     if (line->kind == LINE_UNUSABLE || (line->record.res64 && line->program != PROGRAM_CURIO))
         return err_set(err, ERR_INPUT,

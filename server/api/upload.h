@@ -24,6 +24,7 @@ typedef struct {
     bool has_ended;
     err_t err; /* its kind is ERR_NONE while all is well */
 
+    snapshot_t ignored; /* the layout of an export whose facts go into a stored range */
     results_t results;
     subject_t subject;
     crypto_generichash_state hash;

@@ -65,6 +65,7 @@ def test_a_file_reads_the_same_however_it_was_saved(tmp_path, name):
     ("2^127-1\nPhi(3,10)\n", "file:2: bad expression 'Phi(3,10)': the function Phi"),
     ("ABC 2^$a-1\n127\n999999999\n", "file:3: bad expression '2^999999999-1': too large"),
     ("ABCD 2^$a-1 [127]\n9223372036854775807\n", "file:2: the delta"),
+    ("> ABCD 3*2^$a-1 [103]\n3\n", "file:1: bad expression"),
     ("1000:T:0:2:3\n3 2\n", "file:1: NewPGen mode T is for twins"),
     ("ABC2 $a+$b\na: from 1 to 1000000000\nb: from 1 to 1000000000\n", "file:3: too many"),
 ])

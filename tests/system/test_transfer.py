@@ -216,5 +216,7 @@ def test_a_version_1_export_opens_and_a_newer_one_is_refused(server):
     sample = (DATA / "export-v1.jsonl").read_text()
     newer = sample.replace('"version":1', '"version":2')
     assert "newer version" in refused(server, "import", "-", input=newer)
+    misspelt = sample.replace('"type":"prime"', '"type":"prme"')
+    assert "'prme' is unknown" in refused(server, "import", "-", input=misspelt)
     imported(server, "-", input=sample.replace('"digits"', '"later":[],"digits"'))
     wait_for(lambda: exported(server) == sample, "the proof")
