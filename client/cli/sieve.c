@@ -174,12 +174,14 @@ static bool sieve_all(run_t *run, err_t *err)
     double started = system_awake_clock();
     run->job.dir = run->dir;
     run->stop_asked = foreground_catch_signals();
+    writer_t writer;
+    writer_init(&writer, run->output.stream, (writer_format_t)run->args->format, run->depth,
+                run->pile);
     for (size_t i = 0; i < run->bands; i++) {
         if (!load_band(run, i, err) || !sieve_band(run, err))
             return false;
         run->left += band_count(&run->band);
-        writer_band_with_rule(run->output.stream, (writer_format_t)run->args->format, &run->band,
-                              run->depth, run->pile ? pile_primes_per_d(run->pile) : 0);
+        writer_put(&writer, &run->band);
     }
     /* The factors go first: the output may replace the input, from which they could be found. */
     if (!output_commit(&run->factors, err) || !output_commit(&run->output, err))

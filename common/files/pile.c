@@ -327,6 +327,11 @@ size_t pile_band_count(const pile_t *pile)
     return pile->group_count;
 }
 
+const range_t *pile_range(const pile_t *pile, size_t index)
+{
+    return &pile->groups[index].range;
+}
+
 void pile_band(band_t *band, const pile_t *pile, size_t index)
 {
     const group_t *group = &pile->groups[index];

@@ -29,5 +29,7 @@ uint64_t pile_primes_per_d(const pile_t *pile);
 /* 0 for a file without rows. */
 size_t pile_band_count(const pile_t *pile);
 
+const range_t *pile_range(const pile_t *pile, size_t index);
+
 /* A band in which just the file's rows are alive. Clear it. */
 void pile_band(band_t *band, const pile_t *pile, size_t index);

@@ -175,46 +175,92 @@ static void put_abcd_block(FILE *file, const band_t *band, size_t d_index, uint6
         fprintf(file, "%" PRIu64 "\n", next - last);
 }
 
-void writer_band(FILE *file, writer_format_t format, const band_t *band, uint64_t depth)
-{
-    const range_t *range = &band->range;
-    if (format == WRITER_ABC) {
-        fputs("ABC ", file);
-        row_fn *put_row = put_shared_template(file, range);
-        put_depth(file, depth);
-        put_rows(file, band, put_row);
-    } else if (format == WRITER_ABCD) {
-        for (size_t i = 0; i < range->d_count; i++)
-            put_abcd_block(file, band, i, depth);
-    } else if (format == WRITER_NEWPGEN) {
-        bool is_plus = sequence_of(range, 0).c > 0;
-        fprintf(file, "%" PRIu64 ":%c:1:%" PRIu64 ":%d\n", depth, is_plus ? 'P' : 'M', range->base,
-                is_plus ? 257 : 258);
-        put_rows(file, band, put_d_n);
-    } else {
-        put_rows(file, band, put_expression);
-    }
-}
-
 static void put_d_n_c(FILE *file, const range_t *range, int64_t d, uint64_t n)
 {
     fprintf(file, "%" PRId64 " %" PRIu64 " %+d\n", d, n, sequence_of(range, 0).c);
 }
 
-/* This is the one spelling in which srsieve2 reads the rule. */
-void writer_band_with_rule(FILE *file, writer_format_t format, const band_t *band, uint64_t depth,
-                           uint64_t primes_per_d)
+/* The header that suits every k and either sign is also the one in which srsieve2 reads the rule.
+ */
+static void put_abc(const writer_t *writer, const band_t *band)
 {
-    if (primes_per_d > 0 && format == WRITER_ABC && is_linear(&band->range)) {
-        fprintf(file,
-                "ABC $a*%" PRIu64 "^$b$c // {number_primes,$a,%" PRIu64 "} Sieved to %" PRIu64 "\n",
-                band->range.base, primes_per_d, depth);
-        put_rows(file, band, put_d_n_c);
-        return;
+    FILE *file = writer->file;
+    row_fn *put_row = put_d_n_c;
+    if (!writer->has_header) {
+        fputs("ABC ", file);
+        if (writer->has_many_bands || writer->primes_per_d > 0)
+            fprintf(file, "$a*%" PRIu64 "^$b$c", band->range.base);
+        else
+            put_row = put_shared_template(file, &band->range);
+        if (writer->primes_per_d > 0)
+            fprintf(file, " // {number_primes,$a,%" PRIu64 "} Sieved to %" PRIu64 "\n",
+                    writer->primes_per_d, writer->depth);
+        else
+            put_depth(file, writer->depth);
     }
-    if (primes_per_d > 0)
+    put_rows(file, band, put_row);
+}
+
+static void put_newpgen(const writer_t *writer, const band_t *band)
+{
+    bool is_plus = sequence_of(&band->range, 0).c > 0;
+    if (!writer->has_header)
+        fprintf(writer->file, "%" PRIu64 ":%c:1:%" PRIu64 ":%d\n", writer->depth,
+                is_plus ? 'P' : 'M', band->range.base, is_plus ? 257 : 258);
+    put_rows(writer->file, band, put_d_n);
+}
+
+/* Whether every band is of k*b^n+c with one base, and for NewPGen with one sign. */
+static bool has_one_family(const pile_t *pile, writer_format_t format)
+{
+    for (size_t i = 0; i < pile_band_count(pile); i++) {
+        const range_t *first = pile_range(pile, 0), *range = pile_range(pile, i);
+        if (!is_linear(range) || range->base != first->base ||
+            (format == WRITER_NEWPGEN && sequence_of(range, 0).c != sequence_of(first, 0).c))
+            return false;
+    }
+    return true;
+}
+
+void writer_init(writer_t *writer, FILE *file, writer_format_t format, uint64_t depth,
+                 const pile_t *pile)
+{
+    *writer = (writer_t){file, format, .depth = depth};
+    if (!pile)
+        return;
+    bool is_one_family = has_one_family(pile, format);
+    writer->has_many_bands = pile_band_count(pile) > 1;
+    if (writer->has_many_bands && !is_one_family &&
+        (format == WRITER_ABC || format == WRITER_NEWPGEN)) {
+        log_warning("these candidates need several headers, so they are written as ABCD");
+        writer->format = WRITER_ABCD;
+    }
+    if (is_one_family && format == WRITER_ABC)
+        writer->primes_per_d = pile_primes_per_d(pile);
+    else if (pile_primes_per_d(pile) > 0)
         log_warning("{number_primes,...} is left out: only an ABC file of k*b^n+c can hold it");
-    writer_band(file, format, band, depth);
+}
+
+void writer_put(writer_t *writer, const band_t *band)
+{
+    if (writer->format == WRITER_ABC) {
+        put_abc(writer, band);
+    } else if (writer->format == WRITER_ABCD) {
+        for (size_t i = 0; i < band->range.d_count; i++)
+            put_abcd_block(writer->file, band, i, writer->depth);
+    } else if (writer->format == WRITER_NEWPGEN) {
+        put_newpgen(writer, band);
+    } else {
+        put_rows(writer->file, band, put_expression);
+    }
+    writer->has_header = true;
+}
+
+void writer_band(FILE *file, writer_format_t format, const band_t *band, uint64_t depth)
+{
+    writer_t writer;
+    writer_init(&writer, file, format, depth, NULL);
+    writer_put(&writer, band);
 }
 
 /* mtsieve finds a candidate only by the spelling of its own sequence, such as 6*4^n-1. */

@@ -2,7 +2,7 @@
  * when you close it. */
 #pragma once
 
-#include "common/number/band.h"
+#include "common/files/pile.h"
 
 #include <stdio.h>
 
@@ -19,13 +19,23 @@ extern const char *const writer_format_names[];
 /* Refuses NewPGen for what is not k*b^n+-1. Ask before the work, not after. */
 bool writer_check(writer_format_t format, const range_t *range, err_t *err);
 
-/* Writes a header and the candidates that are alive. Several bands may follow one another. */
+/* Writes a whole file: a header, and the candidates that are alive. */
 void writer_band(FILE *file, writer_format_t format, const band_t *band, uint64_t depth);
 
-/* The same with the rule that each d is given up after so many primes. Only an ABC file of k*b^n+c
- * can hold that: for any other it warns, and leaves the rule out. */
-void writer_band_with_rule(FILE *file, writer_format_t format, const band_t *band, uint64_t depth,
-                           uint64_t primes_per_d);
+/* The same for the bands that come from a pile, each in its turn. */
+typedef struct {
+    FILE *file;
+    writer_format_t format;
+    uint64_t depth, primes_per_d;
+    bool has_many_bands, has_header;
+} writer_t;
+
+/* `pile` is NULL for a single band. PFGW reads several headers only in ABCD, so that is written,
+ * with a warning, for bands that cannot share one. It also warns if the stop rule cannot be kept.
+ */
+void writer_init(writer_t *writer, FILE *file, writer_format_t format, uint64_t depth,
+                 const pile_t *pile);
+void writer_put(writer_t *writer, const band_t *band);
 
 /* Writes the line "p | EXPR" for the candidate (d, n). */
 void writer_factor(FILE *file, uint64_t p, const range_t *range, int64_t d, uint64_t n);

@@ -142,6 +142,16 @@ def test_the_sieve_keeps_a_stop_rule_or_says_so():
                               input=content.replace("primes", "comps")).stderr
 
 
+def test_an_abc_file_is_never_given_a_second_header():
+    """PFGW would take it for a row, and test the rows after it under the first."""
+    def sieved(content):
+        return curio("sieve", "--input", "-", "--to", 3, input=content).stdout
+
+    assert sieved("3*2^103-1\n5*2^7+1\n") == "ABC $a*2^$b$c // Sieved to 3\n3 103 -1\n5 7 +1\n"
+    assert sieved("3*2^103-1\n4*5^2+1\n") == (
+        "ABCD 3*2^$a-1 [103] // Sieved to 3\nABCD 4*5^$a+1 [2] // Sieved to 3\n")
+
+
 def test_a_quotient_can_be_tested_but_not_sieved(tmp_path):
     path = saved(tmp_path, "ABC (9^$a-7)/2 // Sieved to 1000\n101\n")
     number = (9 ** 101 - 7) // 2
