@@ -136,7 +136,7 @@ static void ask(worker_t *worker, int64_t want)
         .wait = want == 0                     ? 0
                 : config->mode == WORKER_WORK ? PROTOCOL_MAX_WAIT
                                               : 1,
-        .until_idle = config->until_idle && !worker->leasing.is_idle,
+        .until_idle = config->until_idle,
         .hold = fmin(fmax(config->hold, HOLD_PER_STOCK * config->stock), PROTOCOL_MAX_HOLD),
         .bundle = worker->identity->bundle,
     };

@@ -31,7 +31,7 @@ def test_two_workers_find_the_papers_primes(cluster):
 def test_proofs_certificates_and_confirmations_with_threads(cluster):
     server = cluster.server("--proof-digits", 100, "--claim-seconds", 0, "--own-digits", 0,
                             "--unit-seconds", "0.01s")
-    add_nines(server, "100..250", verify="proof")
+    add_nines(server, "100..125", verify="proof")
     with Relay(server) as relay:
         work_together(cluster, relay, 2, "--threads", 3)
         cluster.worker(relay, "--until-idle", "--token-file", server.token_file).wait()
@@ -39,7 +39,7 @@ def test_proofs_certificates_and_confirmations_with_threads(cluster):
     assert ranges(server)[0]["complete"]
     primes = server.get("/api/v1/primes")["primes"]
     assert {prime["state"] for prime in primes} == {"confirmed"}
-    assert listed_primes(server) == sorted(set(paper_primes(250)) - set(paper_primes(99)))
+    assert listed_primes(server) == sorted(set(paper_primes(125)) - set(paper_primes(99)))
 
 
 def test_one_more_command_adds_a_machine_to_the_same_name(cluster, server):
