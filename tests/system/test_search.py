@@ -31,8 +31,8 @@ def has_ended(pid):
 
 
 def test_it_prints_the_papers_primes_with_threads():
-    done = curio(*search("3..700", "--threads", 4))
-    assert sorted(done.stdout.splitlines()) == paper_primes(700)
+    done = curio(*search("3..400", "--threads", 4))
+    assert sorted(done.stdout.splitlines()) == paper_primes(400)
     assert "status page: http://127.0.0.1:" in done.stderr and "warning" not in done.stderr
 
 

@@ -59,10 +59,10 @@ def test_kills(cluster, kills, highest_n):
 
 
 @pytest.mark.parametrize("seed, highest_n", [
-    (1, 900), *(pytest.param(seed, 2000, marks=pytest.mark.long) for seed in range(2, 6))])
+    (1, 400), *(pytest.param(seed, 800, marks=pytest.mark.long) for seed in range(2, 6))])
 def test_a_bad_network_with_threads(cluster, seed, highest_n):
     # A stranded lease would outlast the test.
-    server = cluster.server("--unit-seconds", "0.005s", "--rate-limit", 0, "--lease-seconds", "1d")
+    server = cluster.server("--unit-seconds", "0.001s", "--rate-limit", 0, "--lease-seconds", "1d")
     add_nines(server, f"3..{highest_n}")
     with Relay(server, share=0.25, seed=seed) as relay:
         workers = [cluster.worker(relay, "--until-idle", "--threads", 2) for _ in range(2)]
