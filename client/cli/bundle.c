@@ -62,21 +62,25 @@ static bool open_bundle(args_t *args, bool may_be_new, err_t *err)
     return ok;
 }
 
-/* Reads the identity of this machine's worker, without its lock, since it may be running. */
+/* Registers this machine's worker, unless it is running and so has done that itself. */
+static bool join(args_t *args, const char *path, err_t *err)
+{
+    worker_outcome_t outcome;
+    if (!work_setup_open(&args->setup, path, path, err))
+        return args->owner.coordinator != NULL;
+    identity_clear(&args->owner);
+    if (!work_setup_run(&args->setup, WORKER_JOIN, &outcome, err))
+        return false;
+    return outcome.was_stopped ? err_set(err, ERR_STOPPED, "stopped")
+                               : identity_load(&args->owner, path, err);
+}
+
 static bool load_owner(args_t *args, bool may_join, err_t *err)
 {
     work_setup_t *setup = &args->setup;
     char *path = home_find(setup->folder, setup->coordinator.url, NULL, err);
-    bool ok = path && identity_load(&args->owner, path, err);
-    if (ok && may_join && (!args->owner.coordinator || setup->worker.entry.key)) {
-        worker_outcome_t outcome;
-        identity_clear(&args->owner);
-        ok = work_setup_open(setup, path, path, err) &&
-             work_setup_run(setup, WORKER_JOIN, &outcome, err) &&
-             identity_load(&args->owner, path, err);
-        if (ok && !args->owner.coordinator)
-            ok = err_set(err, ERR_STOPPED, "stopped");
-    }
+    bool ok =
+        path && identity_load(&args->owner, path, err) && (!may_join || join(args, path, err));
     free(path);
     setup->worker.bundle_token = args->owner.token;
     return ok;
@@ -118,6 +122,8 @@ static bool take(args_t *args, err_t *err)
         return false;
     printf("%s holds %zu %s, about %s of work for one core\n", args->path, outcome.unworked,
            units(outcome.unworked), value_format_duration(outcome.work_left).text);
+    if (outcome.work_left < setup->worker.stock * setup->worker.machine.threads)
+        log_info("the coordinator has no more for it until some results come back");
     return true;
 }
 

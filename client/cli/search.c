@@ -189,11 +189,16 @@ static bool work(search_t *search, err_t *err)
     log_progress_clear();
     if (!ok || json_is_true(json_object_get(search->state, "complete")))
         return ok;
-    if (outcome.signal || field_number(search->state, "aside") == 0)
+    if (outcome.was_stopped)
         return err_set(err, ERR_STOPPED, "stopped at %.0f%%; the same command goes on from there",
                        floor(100 * field_number(search->state, "fraction")));
-    return err_set(err, ERR_SYSTEM, "%.0f candidates could not be tested",
-                   field_number(search->state, "aside"));
+    if (field_number(search->state, "aside") > 0)
+        return err_set(err, ERR_SYSTEM,
+                       "%.0f candidates failed again and again, and are not tested",
+                       field_number(search->state, "aside"));
+    return err_set(err, ERR_SYSTEM,
+                   "%.0f candidates are left, which need more than --memory allows",
+                   field_number(search->state, "remaining"));
 }
 
 static bool run(search_t *search, const char *range, err_t *err)

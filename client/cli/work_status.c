@@ -60,8 +60,11 @@ void work_status_print(const json_t *status)
     print_line("Team", status, "team");
     print_line("State", status, "state");
     print_line("Trouble", status, "trouble");
-    printf("%-13s%s of a reference core\n", "Credit",
-           value_format_duration(field_number(status, "credit")).text);
+    double credit = field_number(status, "credit");
+    if (credit > 0)
+        printf("%-13s%s of a reference core\n", "Credit", value_format_duration(credit).text);
+    else if (json_object_get(status, "credit"))
+        printf("%-13snone yet\n", "Credit");
     printf("%-13s%.0f results\n", "Unsent", field_number(status, "unsent"));
     if (json_array_size(json_object_get(status, "jobs")) > 0)
         print_jobs(json_object_get(status, "jobs"));

@@ -11,11 +11,16 @@
 #include <string.h>
 #include <sys/param.h>
 
+/* A job is restarted with more threads only if it has this long to go, since that costs a
+ * checkpoint and a new set-up. */
+#define WIDEN_SECONDS 60.0
+
 typedef struct runner {
     pthread_t thread;
     job_t *job;
     uv_async_t *wake;
     compute_options_t options;
+    int most_threads;
     atomic_bool has_returned;
 } runner_t;
 
@@ -38,17 +43,42 @@ int crew_threads_of(const job_t *job)
     return job->runner ? job->runner->options.arithmetic.threads : 0;
 }
 
-static int threads_for(const worker_config_t *config, const job_t *job)
+typedef struct {
+    int usual; /* while there is work for every core */
+    int most;
+} width_t;
+
+static width_t width_of(const worker_config_t *config, const job_t *job)
 {
-    if (job->unit.candidates.count == 0)
-        return 1;
-    if (config->threads_per_job)
-        return MIN(config->threads_per_job, config->machine.threads);
     sparse_t sparse;
-    err_t ignored; /* a number with no sparse form goes to GMP, which has one thread */
+    err_t ignored;
+    if (job->unit.candidates.count == 0)
+        return (width_t){1, 1};
+    if (config->threads_per_job) {
+        int threads = MIN(config->threads_per_job, config->machine.threads);
+        return (width_t){threads, threads};
+    }
     if (!number_parse_sparse(&sparse, job->unit.candidates.items[0].number, &ignored))
-        return 1;
-    return plan_threads(&config->machine, job->digits, mod_working_set(&sparse));
+        return (width_t){1, 1};
+    size_t bytes = mod_working_set(&sparse);
+    return (width_t){plan_threads(&config->machine, job->digits, bytes),
+                     plan_most_threads(&config->machine, bytes)};
+}
+
+static int count_waiting(const worker_t *worker)
+{
+    int count = 0;
+    for (job_t *job = spool_first(&worker->spool); job; job = spool_next(job))
+        count += !job->runner && !job_has_ended(job);
+    return count;
+}
+
+/* The cores that a job may take because no other work would use them. */
+static int spare_threads(worker_t *worker)
+{
+    int free_threads = worker->config->machine.threads - worker->crew.threads;
+    return free_threads > 0 && lease_is_dry(worker) ? free_threads / MAX(1, count_waiting(worker))
+                                                    : 0;
 }
 
 /* False if the machine has no room for the job now. One job alone always has room. */
@@ -58,7 +88,8 @@ static bool start(worker_t *worker, job_t *job)
     crew_t *crew = &worker->crew;
     if (crew->threads >= config->machine.threads)
         return false;
-    int threads = threads_for(config, job);
+    width_t width = width_of(config, job);
+    int threads = MAX(width.usual, MIN(width.most, spare_threads(worker)));
     if (crew->threads > 0 && (crew->threads + threads > config->machine.threads ||
                               crew->memory + plan_memory(job->digits) > config->machine.memory))
         return false;
@@ -66,6 +97,7 @@ static bool start(worker_t *worker, job_t *job)
     runner_t *runner = mem_alloc(1, sizeof *runner);
     runner->job = job;
     runner->wake = &worker->wake;
+    runner->most_threads = width.most;
     runner->options = (compute_options_t){
         .arithmetic = {.kernel = config->kernel, .threads = threads},
         .max_digits = plan_max_digits(&config->machine),
@@ -83,7 +115,7 @@ static bool start(worker_t *worker, job_t *job)
     job->runner = runner;
     crew->threads += threads;
     crew->memory += plan_memory(job->digits);
-    crew->last_threads = threads;
+    crew->last_threads = width.usual;
     return true;
 }
 
@@ -125,6 +157,22 @@ static bool is_to_hand_back(const worker_t *worker, job_t *job)
     return job->unwanted || worker->ending == ENDING_HAND_BACK;
 }
 
+/* Stops one large job, which then starts again from its checkpoint with the spare cores too. */
+static void widen(worker_t *worker)
+{
+    job_t *chosen = NULL;
+    for (job_t *job = spool_first(&worker->spool); job; job = spool_next(job)) {
+        if (job->runner && job->stop)
+            return;
+        if (job->runner && crew_threads_of(job) < job->runner->most_threads &&
+            job_progress(job).seconds_left > WIDEN_SECONDS &&
+            (!chosen || crew_threads_of(job) < crew_threads_of(chosen)))
+            chosen = job;
+    }
+    if (chosen && spare_threads(worker) > 0)
+        chosen->stop = true;
+}
+
 void crew_advance(worker_t *worker)
 {
     worker_mode_t mode = worker->config->mode;
@@ -144,4 +192,6 @@ void crew_advance(worker_t *worker)
             has_room = start(worker, job);
         }
     }
+    if (has_room)
+        widen(worker);
 }

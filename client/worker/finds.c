@@ -13,17 +13,17 @@
 #include <unistd.h>
 
 /* After a restart, the jobs in the spool show their finds again. */
-static bool is_listed(FILE *file, const char *number)
+static json_t *read_listed(FILE *file)
 {
+    json_t *listed = json_object();
     char *line = NULL;
-    size_t size = 0, length = strlen(number);
-    bool found = false;
-    rewind(file);
-    while (!found && getline(&line, &size, file) > 0)
-        found = strncmp(line, number, length) == 0 && line[length] == ' ';
+    size_t size = 0;
+    while (file && getline(&line, &size, file) > 0) {
+        line[strcspn(line, " ")] = '\0';
+        json_object_set_new(listed, line, json_true());
+    }
     free(line);
-    fseek(file, 0, SEEK_END);
-    return found;
+    return listed;
 }
 
 static char *describe(const char *number, const unit_result_t *result)
@@ -42,10 +42,13 @@ static char *describe(const char *number, const unit_result_t *result)
                       result->method ? result->method : "prp", date);
 }
 
-static void announce(FILE *file, const char *text, const unit_result_t *result)
+static void announce(worker_t *worker, FILE *file, const char *text, const unit_result_t *result)
 {
+    if (!worker->finds)
+        worker->finds = read_listed(file);
     char *number = log_escape(text);
-    if (!file || !is_listed(file, number)) {
+    if (!json_object_get(worker->finds, number)) {
+        json_object_set_new(worker->finds, number, json_true());
         char *line = describe(number, result);
         fputs(line, stdout);
         fflush(stdout);
@@ -70,7 +73,7 @@ void finds_announce(worker_t *worker)
             if (!has_finds)
                 file = fopen(path, "a+e");
             has_finds = true;
-            announce(file, job->unit.candidates.items[job->noted].number, result);
+            announce(worker, file, job->unit.candidates.items[job->noted].number, result);
         }
     }
     if (has_finds && (!file || fflush(file) != 0 || fsync(fileno(file)) != 0))

@@ -1,5 +1,5 @@
 /* A job's record is the size of a JSON text, that text, and then three words for each factor.
- * The text is {"unit": ..., "report": ..., "fraction": ...}, in the terms of the protocol. Factors
+ * The text has the protocol's "unit" and "report", and the progress for `curio status`. Factors
  * stay out of it because there can be a million. */
 #include "client/worker/job.h"
 
@@ -73,9 +73,9 @@ static pack_t encode(const job_t *job)
     report_t report = job->report;
     report.factors.items = NULL;
     report.factors.count = 0;
-    json_t *json =
-        json_pack("{so, so, sf}", "unit", message_encode(&unit_type, &job->unit), "report",
-                  message_encode(&report_type, &report), "fraction", job->progress.fraction);
+    json_t *json = json_pack("{so, so, sf, sf}", "unit", message_encode(&unit_type, &job->unit),
+                             "report", message_encode(&report_type, &report), "fraction",
+                             job->progress.fraction, "seconds_left", job->progress.seconds_left);
     char *text = json_dumps(json, JSON_COMPACT);
     json_decref(json);
 
@@ -134,7 +134,7 @@ static job_t *decode(const char *folder, const durable_record_t *record, err_t *
     if (job && decode_report(job, json_object_get(json, "report"), err)) {
         decode_factors(job, &unpack);
         job->progress.fraction = json_number_value(json_object_get(json, "fraction"));
-        job->progress.seconds_left *= 1 - job->progress.fraction;
+        job->progress.seconds_left = json_number_value(json_object_get(json, "seconds_left"));
     } else {
         job_free(job);
         job = NULL;

@@ -25,6 +25,9 @@
 #define LAST_UNITS_SECONDS 900.0
 #define MIN_UNIT_SECONDS 10.0
 
+/* A request that is kept waiting this long is not about to bring work. */
+#define DRY_SECONDS 2.0
+
 /* Enough to fill the free cores, and then the stock. */
 static int64_t units_wanted(const worker_t *worker)
 {
@@ -167,8 +170,9 @@ void lease_advance(worker_t *worker)
     if (!link_is_ready(worker, CHANNEL_LEASE))
         return;
     if (!wants_units(worker)) {
-        if (leasing->may_be_lost && worker->ending != ENDING_KEEP)
-            ask(worker, 0); /* fetches what was granted to a request that went unanswered */
+        /* This ends a request that the coordinator still keeps waiting, and fetches its units. */
+        if (leasing->may_be_lost)
+            ask(worker, 0);
         return;
     }
     int64_t want = units_wanted(worker);
@@ -181,7 +185,15 @@ bool lease_is_settled(const worker_t *worker)
 {
     if (wants_units(worker) && units_wanted(worker) > 0)
         return false;
-    return !worker->leasing.may_be_lost || worker->ending == ENDING_KEEP;
+    return !worker->leasing.may_be_lost;
+}
+
+bool lease_is_dry(worker_t *worker)
+{
+    const leasing_t *leasing = &worker->leasing;
+    if (!wants_units(worker) || leasing->came_empty)
+        return true;
+    return leasing->may_be_lost && worker_is_due(worker, leasing->asked_at + DRY_SECONDS);
 }
 
 void lease_note_credit(worker_t *worker, double credit)

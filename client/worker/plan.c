@@ -48,10 +48,15 @@ static size_t threads_to_fit(size_t cores, size_t most, uint64_t bytes, uint64_t
     return 0;
 }
 
+int plan_most_threads(const machine_t *machine, size_t working_set)
+{
+    return (int)MAX(1, MIN((size_t)machine->threads, working_set / MIN_BYTES_PER_THREAD));
+}
+
 int plan_threads(const machine_t *machine, uint64_t digits, size_t working_set)
 {
     size_t cores = (size_t)machine->threads;
-    size_t most = MAX(1, MIN(cores, working_set / MIN_BYTES_PER_THREAD));
+    size_t most = (size_t)plan_most_threads(machine, working_set);
     size_t cache = machine->last_cache + cores * machine->own_cache;
     /* Where nothing fits the cache, threads cost their waiting and save no trips to memory. */
     size_t for_cache = threads_to_fit(cores, most, working_set, cache);

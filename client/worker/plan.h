@@ -20,6 +20,9 @@ uint64_t plan_memory(uint64_t digits);
 /* The most digits for which that fits the machine. */
 uint64_t plan_max_digits(const machine_t *machine);
 
+/* The most threads that can usefully share a product that goes through this many bytes. */
+int plan_most_threads(const machine_t *machine, size_t working_set);
+
 /* Threads for each test of numbers of this size, whose products go through `working_set` bytes.
  * A job for each core is fastest while all of them fit the cache. Past that they would wait for
  * memory, and fewer jobs with more threads do better. */

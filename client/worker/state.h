@@ -93,11 +93,12 @@ struct worker {
     uv_async_t wake;
     uv_signal_t signals[3];
     struct control *control;
+    json_t *finds; /* has a key for each number in the file of finds, once that has been read */
 
     double now, wake_at; /* all times are by system_clock() */
     double started_at, watched_at, heartbeat_at, ending_deadline;
     ending_t ending;
-    bool is_paused;
+    bool is_paused, is_signalled;
     const char *resting; /* why no job may run now, or NULL */
     bool is_identity_unsaved, is_joining;
 
@@ -140,6 +141,8 @@ void join_advance(worker_t *worker);
 void lease_advance(worker_t *worker);
 void lease_keep_alive(worker_t *worker);
 bool lease_is_settled(const worker_t *worker);
+/* Whether no more units are to be expected for now. */
+bool lease_is_dry(worker_t *worker);
 void lease_note_credit(worker_t *worker, double credit);
 
 /* report.c */

@@ -47,6 +47,8 @@ json_t *status_describe(const identity_t *identity, const spool_t *spool, const 
     json_t *json = json_pack("{ss?, ss?, ss?, ss, sf, sI, so}", "server", identity->server, "name",
                              identity->name, "team", identity->team, "state", state, "credit",
                              identity->credit, "unsent", (json_int_t)unsent, "jobs", jobs);
+    if (identity->bundle)
+        json_object_del(json, "credit"); /* it goes to the worker that sends the bundle */
     if (trouble)
         json_object_set_new(json, "trouble", json_string(trouble));
     return json;

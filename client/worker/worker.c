@@ -16,9 +16,9 @@
 #define WATCH_SECONDS 0.25
 
 /* On the way out, results get this long to reach the coordinator, and threads this long to stop.
- * The promise is two seconds. */
+ * The promise is two seconds, and on a busy machine a thread of low priority is slow to end. */
 #define KEEP_FLUSH_SECONDS 1.0
-#define KEEP_EXIT_SECONDS 1.8
+#define KEEP_EXIT_SECONDS 1.5
 
 /* Slurm kills a job 30 seconds after its time limit. */
 #define HAND_BACK_SECONDS 20.0
@@ -171,7 +171,7 @@ static bool is_over(worker_t *worker)
 static void exit_if_stuck(worker_t *worker)
 {
     double deadline = worker->ending_deadline + KEEP_EXIT_SECONDS - KEEP_FLUSH_SECONDS;
-    if (!worker->outcome.signal || !worker_is_due(worker, deadline))
+    if (!worker->is_signalled || !worker_is_due(worker, deadline))
         return;
     log_warning("a job is slow to stop, and will go on from its last checkpoint");
     fflush(stdout);
@@ -229,8 +229,9 @@ static void on_wake(uv_async_t *wake)
 
 static void on_signal(uv_signal_t *handle, int number)
 {
+    (void)number;
     worker_t *worker = handle->loop->data;
-    worker->outcome.signal = number;
+    worker->is_signalled = true;
     worker_end(worker, ENDING_KEEP);
     worker_advance(worker);
 }
@@ -280,6 +281,10 @@ static void finish(worker_t *worker)
     if (worker->is_identity_unsaved && !worker->is_joining &&
         !identity_save(worker->identity, worker->config->home->path, &err))
         log_warning("%s", err.message);
+    for (job_t *job = spool_first(&worker->spool); job; job = spool_next(job))
+        job_save(job); /* for any that met a full disk */
+    worker->outcome.was_stopped = worker->ending != ENDING_NONE;
+    json_decref(worker->finds);
     free(worker->reporting.proof);
     spool_close(&worker->spool);
     uv_loop_close(&worker->loop);

@@ -56,7 +56,7 @@ typedef struct {
 } worker_config_t;
 
 typedef struct {
-    int signal;       /* SIGTERM, SIGINT or SIGHUP, if one of them ended the run */
+    bool was_stopped; /* by a signal, an order or the time limit */
     size_t sent;      /* units whose last report was answered */
     size_t unsent;    /* units that have ended and are still held */
     size_t unworked;  /* the others that are held */

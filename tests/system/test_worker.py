@@ -1,5 +1,6 @@
 """The worker against a scripted coordinator, which can be made to say anything."""
 
+import os
 import re
 import signal
 import ssl
@@ -105,6 +106,12 @@ def test_pause_resume_and_stop_with_threads(cluster, script):
     worker.wait()
     assert len(spooled(worker.folder)) == 2 and script.reports == []
     assert "no worker is running" in refusal("pause", "--dir", worker.folder, status=1)
+
+
+def test_a_large_number_gets_the_cores_that_have_nothing_else_to_do(cluster, script):
+    script.add("10^1200001-4*10^600000-1", seconds=1e5)
+    worker = cluster.worker(script, "--threads", 2)
+    wait_for(lambda: [job["threads"] for job in status(worker)["jobs"]] == [2])
 
 
 @pytest.mark.parametrize("running", [True, False])
@@ -215,7 +222,7 @@ def test_it_runs_at_the_lowest_priority_and_remembers_its_settings(cluster, scri
     worker.wait_for_output("no work now")
     first, second = script.heard("/workers")
     assert first.body == second.body and script.heard("/leases")[-1].body["threads"] == 3
-    assert run("ps", "-o", "cls=", "-p", worker.pid).stdout.strip() == "IDL"
+    assert os.getpriority(os.PRIO_PROCESS, worker.pid) == 19
     assert "in use by another process" in refusal("work", status=1)
     assert worker.stop(signal.SIGINT) == 0
 
