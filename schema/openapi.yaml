@@ -312,7 +312,400 @@ paths:
         "200": {description: Done, content: {application/json: {schema: {type: object, properties: {}}}}}
         default: *problem
 
-#OPERATOR
+  # The operator ----------------------------------------------------------------------------------
+  /api/v1/ranges:
+    get:
+      tags: [operator]
+      summary: Every range
+      security: &operator [{operator: []}]
+      responses:
+        "200":
+          description: The ranges
+          content:
+            application/json:
+              schema:
+                {type: object, required: [ranges], properties: {ranges: {type: array, items: {$ref: "#/components/schemas/Range"}}}}
+        default: *problem
+    post:
+      tags: [operator]
+      summary: Add a range
+      security: *operator
+      requestBody: {content: {application/json: {schema: {$ref: "#/components/schemas/NewRange"}}}}
+      responses:
+        2XX:
+          description: "201, or 200 if it was there already"
+          content:
+            application/json:
+              schema:
+                {$ref: "#/components/schemas/Range"}
+        default: *problem
+  /api/v1/ranges/estimate:
+    post:
+      tags: [operator]
+      summary: What a range would take and yield
+      security: *operator
+      requestBody: {content: {application/json: {schema: {$ref: "#/components/schemas/NewRange"}}}}
+      responses:
+        "200": {description: The estimate, content: {application/json: {schema: {$ref: "#/components/schemas/Estimate"}}}}
+        default: *problem
+  /api/v1/ranges/{id}:
+    parameters: *id
+    get:
+      tags: [operator]
+      summary: One range, with up to 1,000 of its primes, private ones too
+      security: *operator
+      parameters:
+        - {name: after, in: query, description: The id of the last prime that is known, schema: {type: integer}}
+      responses:
+        "200": {description: The range, content: {application/json: {schema: {$ref: "#/components/schemas/Range"}}}}
+        default: *problem
+    patch:
+      tags: [operator]
+      summary: Pause, resume, cancel, extend or change a range
+      security: *operator
+      requestBody: {content: {application/json: {schema: {$ref: "#/components/schemas/RangeChange"}}}}
+      responses:
+        "200": {description: The range, content: {application/json: {schema: {$ref: "#/components/schemas/Range"}}}}
+        default: *problem
+  /api/v1/ranges/{id}/assignment:
+    parameters: *id
+    get:
+      tags: [operator]
+      summary: Who may work on a range
+      security: *operator
+      responses:
+        "200": {description: Who may work on it, content: {application/json: {schema: {$ref: "#/components/schemas/Assignment"}}}}
+        default: *problem
+    put:
+      tags: [operator]
+      summary: Assign a range, or with two empty lists open it to everyone
+      security: *operator
+      requestBody: {content: {application/json: {schema: {type: object, properties: {workers: *ids, teams: *ids}}}}}
+      responses:
+        "200": {description: Who may work on it, content: {application/json: {schema: {$ref: "#/components/schemas/Assignment"}}}}
+        default: *problem
+  /api/v1/ranges/import:
+    post:
+      tags: [operator]
+      summary: Add a range from a sieve file, a list or an export
+      security: *operator
+      requestBody: &upload {description: "JSON Lines as in docs/formats.md, up to 4 GiB", content: {application/jsonl: {}}}
+      responses:
+        2XX:
+          description: "201, or 200 if it was there already"
+          content:
+            application/json:
+              schema:
+                {$ref: "#/components/schemas/Range"}
+        default: *problem
+  /api/v1/ranges/{id}/import:
+    parameters: *id
+    post:
+      tags: [operator]
+      summary: Import factors and results, all or none
+      security: *operator
+      requestBody: *upload
+      responses:
+        "200": {description: The range, content: {application/json: {schema: {$ref: "#/components/schemas/Range"}}}}
+        default: *problem
+  /api/v1/ranges/{id}/export:
+    parameters: *id
+    get:
+      tags: [operator]
+      summary: Everything that is known of a range
+      security: *operator
+      parameters:
+        - {name: primes_only, in: query, schema: {enum: [0, 1]}}
+      responses:
+        "200": {description: JSON Lines as in docs/formats.md, content: {application/jsonl: {}}}
+        default: *problem
+  /api/v1/admin/workers:
+    get:
+      tags: [operator]
+      summary: Workers
+      security: *operator
+      parameters: &listing
+        - {name: q, in: query, description: A part of the name, schema: {type: string}}
+        - {name: name, in: query, description: The whole name, schema: {type: string}}
+        - {name: after, in: query, description: The next of the page before, schema: &next {type: [integer, "null"]}}
+        - {name: limit, in: query, schema: {type: integer, minimum: 1, maximum: 1000, default: 100}}
+      responses:
+        "200":
+          description: One page
+          content:
+            application/json:
+              schema:
+                {type: object, required: [workers, next], properties: {workers: {type: array, items: {$ref: "#/components/schemas/Worker"}}, next: *next}}
+        default: *problem
+  /api/v1/admin/workers/{id}:
+    parameters: *id
+    patch:
+      tags: [operator]
+      summary: Trust or revoke a worker
+      security: *operator
+      requestBody:
+        content:
+          application/json:
+            schema:
+              {type: object, properties: {trusted: &flag {type: boolean}, revoked: *flag}}
+      responses:
+        "200": {description: The worker, content: {application/json: {schema: {$ref: "#/components/schemas/Worker"}}}}
+        default: *problem
+  /api/v1/admin/workers/{id}/retest:
+    parameters: *id
+    post:
+      tags: [operator]
+      summary: Withdraw a worker's results, and test their numbers again
+      security: *operator
+      responses: *done
+  /api/v1/admin/volunteers:
+    get:
+      tags: [operator]
+      summary: Volunteers
+      security: *operator
+      parameters: *listing
+      responses:
+        "200":
+          description: One page
+          content:
+            application/json:
+              schema:
+                {type: object, required: [volunteers, next], properties: {volunteers: {type: array, items: {$ref: "#/components/schemas/Volunteer"}}, next: *next}}
+        default: *problem
+  /api/v1/admin/volunteers/{id}:
+    parameters: *id
+    patch:
+      tags: [operator]
+      summary: Rename, hide or pardon a volunteer
+      security: *operator
+      requestBody:
+        content:
+          application/json:
+            schema:
+              {type: object, properties: {name: *text, hidden: *flag, name_locked: *flag, caught: {const: false}}}
+      responses:
+        "200": {description: The volunteer, content: {application/json: {schema: {$ref: "#/components/schemas/Volunteer"}}}}
+        default: *problem
+    delete:
+      tags: [operator]
+      summary: Erase a volunteer, and keep the results
+      security: *operator
+      responses: *done
+  /api/v1/admin/volunteers/{id}/key:
+    parameters: *id
+    post:
+      tags: [operator]
+      summary: Replace a volunteer's key
+      security: *operator
+      responses:
+        "200":
+          description: The new key
+          content:
+            application/json:
+              schema:
+                {type: object, required: [key], properties: {key: *text}}
+        default: *problem
+  /api/v1/admin/volunteers/{id}/retest:
+    parameters: *id
+    post:
+      tags: [operator]
+      summary: Withdraw a volunteer's results, and test their numbers again
+      security: *operator
+      responses: *done
+  /api/v1/admin/teams:
+    get:
+      tags: [operator]
+      summary: Teams
+      security: *operator
+      parameters: *listing
+      responses:
+        "200":
+          description: One page
+          content:
+            application/json:
+              schema:
+                {type: object, required: [teams, next], properties: {teams: {type: array, items: {$ref: "#/components/schemas/Team"}}, next: *next}}
+        default: *problem
+  /api/v1/admin/teams/{id}:
+    parameters: *id
+    patch:
+      tags: [operator]
+      summary: Rename or hide a team
+      security: *operator
+      requestBody: {content: {application/json: {schema: {type: object, properties: {name: *text, hidden: *flag}}}}}
+      responses:
+        "200": {description: The team, content: {application/json: {schema: {$ref: "#/components/schemas/Team"}}}}
+        default: *problem
+    delete:
+      tags: [operator]
+      summary: Erase a team
+      security: *operator
+      responses: *done
+  /api/v1/admin/troubles:
+    get:
+      tags: [operator]
+      summary: Mismatches, and what is set aside
+      security: *operator
+      parameters: *listing
+      responses:
+        "200": {description: One page, content: {application/json: {schema: {$ref: "#/components/schemas/Troubles"}}}}
+        default: *problem
+  /api/v1/admin/results/{id}/accept:
+    parameters: *id
+    post:
+      tags: [operator]
+      summary: Settle a mismatch by vouching for one result
+      security: *operator
+      responses: *done
+  /api/v1/admin/numbers/{id}/retry:
+    parameters: *id
+    post:
+      tags: [operator]
+      summary: Put a number that was set aside back in the queue
+      security: *operator
+      responses: *done
+  /api/v1/admin/stretches/{id}/retry:
+    parameters: *id
+    post:
+      tags: [operator]
+      summary: Put a sieve unit that was set aside back in the queue
+      security: *operator
+      responses: *done
+  /api/v1/admin/retest:
+    post:
+      tags: [operator]
+      summary: Test a candidate afresh
+      security: *operator
+      requestBody: {content: {application/json: {schema: {type: object, required: [number], properties: {number: *text}}}}}
+      responses:
+        "200":
+          description: The candidate
+          content:
+            application/json:
+              schema:
+                {type: object, required: [id, number, state], properties: {id: *count, number: *text, state: *text}}
+        default: *problem
+  /api/v1/admin/events:
+    get:
+      tags: [operator]
+      summary: News and alarms, newest first
+      security: *operator
+      parameters: *listing
+      responses:
+        "200":
+          description: One page
+          content:
+            application/json:
+              schema:
+                {type: object, required: [events, next], properties: {events: {type: array, items: {$ref: "#/components/schemas/Event"}}, next: *next, undelivered: *count}}
+        default: *problem
+    post:
+      tags: [operator]
+      summary: Send a test notification
+      security: *operator
+      responses: *done
+  /api/v1/admin/invitations:
+    get:
+      tags: [operator]
+      summary: Invitations
+      security: *operator
+      parameters: *listing
+      responses:
+        "200":
+          description: One page
+          content:
+            application/json:
+              schema:
+                {type: object, required: [invitations, next], properties: {invitations: {type: array, items: {$ref: "#/components/schemas/Invitation"}}, next: *next}}
+        default: *problem
+    post:
+      tags: [operator]
+      summary: Make an invitation
+      security: *operator
+      requestBody: {content: {application/json: {schema: {type: object, properties: {note: *text, uses: *count}}}}}
+      responses:
+        "201":
+          description: "The invitation, with its code"
+          content:
+            application/json:
+              schema:
+                {$ref: "#/components/schemas/Invitation"}
+        default: *problem
+  /api/v1/admin/invitations/{id}:
+    parameters: *id
+    delete:
+      tags: [operator]
+      summary: Withdraw an invitation
+      security: *operator
+      responses: *done
+  /api/v1/admin/registration:
+    get:
+      tags: [operator]
+      summary: Who may register
+      security: *operator
+      responses:
+        "200": {description: The mode, content: {application/json: {schema: {$ref: "#/components/schemas/Admission"}}}}
+        default: *problem
+    put:
+      tags: [operator]
+      summary: Choose who may register
+      security: *operator
+      requestBody: {content: {application/json: {schema: {$ref: "#/components/schemas/Admission"}}}}
+      responses:
+        "200": {description: The mode, content: {application/json: {schema: {$ref: "#/components/schemas/Admission"}}}}
+        default: *problem
+  /api/v1/admin/versions:
+    get:
+      tags: [operator]
+      summary: The versions that workers run
+      security: *operator
+      responses:
+        "200": {description: The versions, content: {application/json: {schema: {$ref: "#/components/schemas/Versions"}}}}
+        default: *problem
+    patch:
+      tags: [operator]
+      summary: Block a version, or test its results again
+      security: *operator
+      requestBody:
+        content:
+          application/json:
+            schema:
+              {type: object, required: [version], properties: {version: *text, blocked: *flag, retest: *flag}}
+      responses:
+        "200": {description: The versions, content: {application/json: {schema: {$ref: "#/components/schemas/Versions"}}}}
+        default: *problem
+  /api/v1/admin/token:
+    post:
+      tags: [operator]
+      summary: Replace the operator's token
+      security: *operator
+      responses:
+        "200":
+          description: The new token
+          content:
+            application/json:
+              schema:
+                {type: object, required: [token], properties: {token: *text}}
+        default: *problem
+  /api/v1/admin/backup:
+    get:
+      tags: [operator]
+      summary: A copy of the database
+      security: *operator
+      responses:
+        "200": {description: An SQLite file, content: {application/vnd.sqlite3: {}}}
+        default: *problem
+  /api/v1/admin/check:
+    get:
+      tags: [operator]
+      summary: Check the database, and look for holes in ranges
+      security: *operator
+      parameters:
+        - {name: range, in: query, description: Only this one, schema: {type: integer}}
+      responses:
+        "200": {description: The findings, content: {application/json: {schema: {$ref: "#/components/schemas/Findings"}}}}
+        default: *problem
+
 components:
   securitySchemes:
     worker: {type: http, scheme: bearer, description: The token with which the worker registered}
@@ -543,3 +936,160 @@ components:
         factors:
           type: array
           items: {type: object, required: [d_index, n, p], properties: {d_index: *count, n: *count, p: *word}}
+
+    NewRange:
+      type: object
+      description: Either `range`, or `form`, `n` and the form's parameters
+      properties:
+        range: {type: string, examples: [--form nines --n 3..2000]}
+        form: *text
+        n: &parameter {type: [string, integer]}
+        m: *parameter
+        d: *parameter
+        f: *parameter
+        base: *parameter
+        a: *parameter
+        c: *parameter
+        verify: {enum: [none, double, proof], default: proof}
+        priority: {type: integer, description: "The highest is served first, and equals share the work"}
+        stop_at_prime: *flag
+        private_primes: *flag
+        paused: *flag
+        workers: *ids
+        teams: *ids
+    RangeChange:
+      type: object
+      properties:
+        state: {enum: [active, paused, cancelled]}
+        n: {type: string, description: "LO..HI, which must include the present span"}
+        priority: {type: integer}
+        stop_at_prime: *flag
+        private_primes: *flag
+    Range:
+      type: object
+      required: [id, title, form, range, state, complete, verify, priority, candidates, removed, remaining, tested, fraction]
+      properties:
+        id: *count
+        title: *text
+        form: *text
+        range: &maybe_text {type: [string, "null"]}
+        state: {enum: [active, paused, stopped, cancelled, complete]}
+        complete: *flag
+        verify: {enum: [none, double, proof]}
+        priority: {type: integer}
+        stop_at_prime: *flag
+        private_primes: *flag
+        assigned: *flag
+        candidates: *count
+        removed: *count
+        remaining: *count
+        tested: *count
+        verified: *count
+        aside: *count
+        prime_count: *count
+        sieved_to: {type: integer, description: The least depth in any part of the range}
+        tested_cost: *number
+        verified_cost: *number
+        whole_cost: *number
+        fraction: *share
+        imported: {type: object, description: "After an import, its records by kind", additionalProperties: *count}
+        primes:
+          type: array
+          items:
+            type: object
+            required: [id, number, digits, verdict, state]
+            properties:
+              {id: *count, number: *text, digits: *count, verdict: *text, state: *text, method: *maybe_text,
+               res64: *maybe_text, q: &maybe_count {type: [integer, "null"]}, seconds: *number}
+    Estimate:
+      type: object
+      required: [candidates, survivors, depth, core_days, primes]
+      properties: {candidates: *count, survivors: *number, depth: {type: [integer, string]}, core_days: *number, primes: *number}
+    Assignment:
+      type: object
+      required: [assigned, workers, teams]
+      properties:
+        assigned: *flag
+        workers: &named {type: array, items: {type: object, required: [id, name], properties: {id: *count, name: *text}}}
+        teams: *named
+    Worker:
+      type: object
+      required: [id, name, volunteer_id, trusted, revoked]
+      properties:
+        {id: *count, name: *text, volunteer_id: *count, volunteer: *text, trusted: *flag, revoked: *flag, version: *text,
+         threads: *count, speed: *number, leases: *count, joined_at: *count, seen_at: *count}
+    Volunteer:
+      type: object
+      required: [id, name, hidden, caught]
+      properties:
+        {id: *count, name: *text, team_id: *maybe_count, team: *maybe_text, hidden: *flag, name_locked: *flag,
+         caught: *maybe_text, credit: *number, tests: *count, workers: *count, joined_at: *count}
+    Team:
+      type: object
+      required: [id, name, hidden]
+      properties: {id: *count, name: *text, hidden: *flag, credit: *number, members: *count}
+    Troubles:
+      type: object
+      required: [numbers, stretches, next]
+      properties:
+        next: *next
+        numbers:
+          type: array
+          items:
+            type: object
+            required: [id, number, state, disputed, results]
+            properties:
+              id: *count
+              number: *text
+              digits: *count
+              state: *text
+              disputed: *flag
+              failures: *count
+              results:
+                type: array
+                items:
+                  type: object
+                  required: [id, verdict, state]
+                  properties:
+                    {id: *count, verdict: *text, res64: *maybe_text, method: *maybe_text, state: *text, trusted: *flag,
+                     worker_id: *maybe_count, volunteer: *maybe_text, version: *text, reported_at: *count}
+        stretches:
+          type: array
+          items:
+            type: object
+            required: [id, range_id]
+            properties: {id: *count, range_id: *count, n_lo: *count, n_hi: *count, p_from: *word, p_to: *word, failures: *count}
+    Event:
+      type: object
+      required: [id, kind, alarm, message, happened_at]
+      properties:
+        {id: *count, kind: *text, alarm: *flag, message: *text, range_id: *maybe_count, number: *maybe_text, happened_at: *count}
+    Invitation:
+      type: object
+      required: [id, uses_left]
+      properties: {id: *count, note: *text, uses_left: *count, created_at: *count, code: *text}
+    Admission:
+      type: object
+      required: [mode]
+      properties: {mode: {enum: [open, invitation, closed]}}
+    Versions:
+      type: object
+      required: [versions]
+      properties:
+        versions:
+          type: array
+          items: {type: object, required: [version, workers, blocked], properties: {version: *text, workers: *count, blocked: *flag}}
+    Findings:
+      type: object
+      required: [ok, problems, ranges]
+      properties:
+        ok: *flag
+        problems: {type: array, items: *text}
+        ranges:
+          type: array
+          items:
+            type: object
+            required: [id, complete, holes]
+            properties:
+              {id: *count, title: *text, complete: *flag, candidates: *count, removed: *count, factored: *count,
+               verified: *count, primes: *count, unfinished: *count, holes: *count}

@@ -9,7 +9,7 @@ import { definitions, field, link, opening } from "../parts/widgets.js";
 
 /** @type {Record<State, [string, string]>} the end of the sentence, and what lies behind it */
 const FINDINGS = {
-  sieved: ["is composite.", "It was settled without a test."],
+  sieved: ["is composite.", "It has a factor, so it needs no test."],
   waiting: ["is waiting.", "No factor is known, and it has not been tested yet."],
   under_way: ["is being tested.", "No factor is known."],
   composite: ["is reported composite.", "Its residue stays hidden until it has been checked."],
@@ -17,14 +17,14 @@ const FINDINGS = {
   probable_prime: ["", "It passes the Fermat test, but no proof applies to it."],
   prime: ["", "It has been proved."],
 };
+const LEFT_OUT = ["is left out.", "It is less than 2, or was not in the file that the range came from."];
 
 /** @param {Candidate} candidate */
 function draw({ number, digits, state, factor, res64, prime, range }) {
-  const [ending, reason] = FINDINGS[state];
-  const isTiny = state === "sieved" && !factor && digits === 1;
+  const [ending, reason] = state === "sieved" && !factor ? LEFT_OUT : FINDINGS[state];
   return h("div", { class: "finding" },
     h("h2", { class: "statement" }, formula(number), " ",
-      prime ? verdict(prime) : h("span", { class: "verdict" }, isTiny ? "is less than 2." : ending)),
+      prime ? verdict(prime) : h("span", { class: "verdict" }, ending)),
     h("p", {}, reason),
     definitions("facts", [
       ["Factor", factor && formula(factor)],

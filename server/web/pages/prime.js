@@ -31,7 +31,7 @@ function submission({ number, digits }) {
 /** @param {PrimeDetail} prime */
 function discovery(prime) {
   return definitions("facts", [
-    ["Found by", [finderName(prime), prime.team && [" of ", person(prime.team)]]],
+    ["Found by", [finderName(prime), prime.team && [", team ", person(prime.team)]]],
     [prime.imported ? "Imported on" : "Found on", exactly(prime.found_at)],
     ["Digits", [grouped(prime.digits), " · ",
       link(`/api/v1/primes/${prime.id}/digits`, "download them all")]],

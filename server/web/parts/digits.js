@@ -10,8 +10,8 @@ const PLURALS = ["zeros", "ones", "twos", "threes", "fours", "fives", "sixes", "
   "nines"];
 /** More digits than fit in half a run on the widest page. */
 const MOST_SHOWN = 40;
-/** The room that a run needs for its label, in digits. */
-const RUN_WIDTH = 6;
+/** The room that a run needs to read as one, in digits. */
+const RUN_WIDTH = 9;
 
 /** @param {Stretch} stretch */
 function label({ kind, text, count }) {

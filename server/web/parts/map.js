@@ -10,6 +10,9 @@ import { link } from "./widgets.js";
 
 /** The survivors' states, stacked from the foot of a column. The sieved are its background. */
 const STACK = /** @type {const} */ (["verified", "composite", "under_way", "waiting"]);
+const EVERY_STATE = STATES.map(([state]) => state);
+/** The share of a column that is left clear on each side of its bar. */
+const GAP = 0.08;
 /** A click shows this many times fewer values of n. */
 const ZOOM = 16;
 
@@ -41,21 +44,41 @@ function across(map, n) {
 }
 
 /**
- * One path for each state. A column is shared among its survivors alone: at their true share of
- * the candidates they would be too thin to see.
+ * @param {MapRow} row
+ * @param {number} column
+ * @param {readonly State[]} states
+ */
+function countOf(row, column, states) {
+  return states.reduce((sum, state) => sum + row.counts[state][column], 0);
+}
+
+/**
+ * The share of survivors that fills a cell. The sieve leaves so few that at their true share they
+ * would be too thin to see, so it is the greatest share in any cell that has been sieved.
+ * @param {RangeMap} map
+ */
+function fullShare(map) {
+  const shares = map.rows.flatMap((row) => row.counts.sieved.map((sieved, column) =>
+    sieved && countOf(row, column, STACK) / countOf(row, column, EVERY_STATE)));
+  return Math.max(...shares) || 1;
+}
+
+/**
+ * One path for each state.
  * @param {RangeMap} map
  * @param {MapRow} row
+ * @param {number} full
  */
-function drawColumns(map, { counts }) {
+function drawColumns(map, row, full) {
   const outlines = STACK.map(() => "");
-  counts.sieved.forEach((_, column) => {
+  row.counts.sieved.forEach((_, column) => {
     const [left, right] = [column, column + 1].map((i) => map.edges[i] - map.edges[0]);
-    const survivors = STACK.reduce((sum, state) => sum + counts[state][column], 0);
+    const inset = GAP * (right - left);
+    const capacity = Math.max(full * countOf(row, column, EVERY_STATE), countOf(row, column, STACK));
     let y = 1;
     STACK.forEach((state, i) => {
-      if (counts[state][column] === 0) return;
-      const height = counts[state][column] / survivors;
-      outlines[i] += `M${left} ${y}H${right}v${-height}H${left}z`;
+      const height = row.counts[state][column] / capacity;
+      if (height > 0) outlines[i] += `M${left + inset} ${y}H${right - inset}v${-height}H${left + inset}z`;
       y -= height;
     });
   });
@@ -145,8 +168,9 @@ function rowName(map, row, letter) {
 /**
  * @param {RangeMap} map
  * @param {MapRow} row
+ * @param {number} full
  */
-function drawStrip(map, row) {
+function drawStrip(map, row, full) {
   return h("div", {
     class: "strip",
     role: "img",
@@ -154,7 +178,7 @@ function drawStrip(map, row) {
     onpointermove: (event) => (event.currentTarget.title = describe(map, row, columnAt(map, event))),
     onclick: (event) => location.assign(destination(map, row, columnAt(map, event))),
   }, svg("svg", {},
-    drawColumns(map, row), drawFinds(map, row, "probable_prime"), drawFinds(map, row, "prime")));
+    drawColumns(map, row, full), drawFinds(map, row, "probable_prime"), drawFinds(map, row, "prime")));
 }
 
 /** @param {RangeMap} map */
@@ -173,12 +197,13 @@ function drawAxis(map) {
  */
 export function rangeMap(map, range) {
   const isFinest = width(map) === map.edges.length - 1 && map.rows.every(hasOneD);
+  const full = fullShare(map);
   const states = STATES.filter(([state]) => state !== "probable_prime" || range.counts[state] > 0);
   return h("figure", { class: "map" },
     h("div", { class: "rows" },
       map.rows.map((row) => [
         h("span", { class: "name" }, range.d && rowName(map, row, range.d_name)),
-        drawStrip(map, row),
+        drawStrip(map, row, full),
       ]),
       h("span", { class: "name" }, range.formula ? variable("n") : "place"),
       drawAxis(map)),
@@ -186,5 +211,5 @@ export function rangeMap(map, range) {
       h("span", { class: `swatch ${state}` }), h("b", {}, grouped(range.counts[state])), ` ${text}`))),
     h("figcaption", {}, isFinest
       ? "Each cell is one candidate. Click it to see its factor or its residue."
-      : "Each cell is shared among its candidates that survived the sieve. Click to look closer."));
+      : "The taller a bar, the more of its candidates survived the sieve. Click to look closer."));
 }
