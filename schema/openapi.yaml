@@ -992,7 +992,10 @@ components:
         verified_cost: *number
         whole_cost: *number
         fraction: *share
-        imported: {type: object, description: "After an import, its records by kind", additionalProperties: *count}
+        imported:
+          type: object
+          description: After an import, its records by kind
+          properties: {factors: *count, residues: *count, primes: *count, known: *count, outside: *count, first_outside: *text}
         primes:
           type: array
           items:

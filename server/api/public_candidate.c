@@ -5,6 +5,7 @@
 #include "common/number/algebraic.h"
 #include "common/number/factor.h"
 #include "server/scheduler/layout.h"
+#include "server/store/masks.h"
 #include "server/store/numbers.h"
 
 #include <inttypes.h>
@@ -22,14 +23,33 @@ static json_t *evident_factor(const sparse_t *number)
     return algebraic_factor(&factor, number) ? json_string(sparse_text(text, &factor)) : NULL;
 }
 
-static json_t *unstored_candidate(const sparse_t *number, json_int_t range_id)
+/* Whether the range came from a sieve file that did not have this candidate. */
+static bool is_masked(store_t *store, const public_range_t *range, int64_t d, uint64_t n)
 {
+    range_t column = range->range;
+    column.n_lo = column.n_hi = n;
+    band_t band;
+    err_t ignored;
+    if (!band_init(&band, &column, &ignored))
+        return false;
+    store_apply_mask(store, range->id, &band);
+    bool masked = !band_is_alive(&band, band_index(&band, (size_t)range_d_index(&column, d), n));
+    band_clear(&band);
+    return masked;
+}
+
+static json_t *unstored_candidate(store_t *store, const public_range_t *range, int64_t d,
+                                  uint64_t n)
+{
+    sparse_t number;
     char text[SPARSE_TEXT_SIZE];
-    json_t *factor = evident_factor(number);
-    shown_t shown = factor || sparse_compare(number, 2) < 0 ? SHOWN_SIEVED : SHOWN_WAITING;
-    return json_pack("{ss sI ss so? sn sn sI}", "number", sparse_text(text, number), "digits",
-                     (json_int_t)sparse_digits(number), "state", shown_names[shown], "factor",
-                     factor, "res64", "prime", "range", range_id);
+    range_candidate(&number, &range->range, d, n);
+    json_t *factor = evident_factor(&number);
+    bool removed = factor || sparse_compare(&number, 2) < 0 || is_masked(store, range, d, n);
+    return json_pack("{ss sI ss so? sn sn sI}", "number", sparse_text(text, &number), "digits",
+                     (json_int_t)sparse_digits(&number), "state",
+                     shown_names[removed ? SHOWN_SIEVED : SHOWN_WAITING], "factor", factor, "res64",
+                     "prime", "range", (json_int_t)range->id);
 }
 
 static json_t *stored_candidate(store_t *store, const sparse_t *number)
@@ -46,7 +66,7 @@ static json_t *find_by_terms(store_t *store, const sparse_t *number)
         int64_t d;
         uint64_t n;
         if (range.has_form && range_locate(&range.range, number, &d, &n))
-            found = unstored_candidate(number, range.id);
+            found = unstored_candidate(store, &range, d, n);
         public_range_clear(&range);
     }
     return found;
@@ -69,7 +89,7 @@ static bool find_by_place(const request_t *request, const public_range_t *range,
         sparse_t number;
         range_candidate(&number, &range->range, d, (uint64_t)n);
         *found = stored_candidate(request->store, &number);
-        *found = *found ? *found : unstored_candidate(&number, range->id);
+        *found = *found ? *found : unstored_candidate(request->store, range, d, (uint64_t)n);
     }
     return true;
 }

@@ -10,7 +10,7 @@
 /* Parts of queries: a Unix time as RFC 3339, and the first range that shows a number. */
 #define SQL_TIME(column) "strftime('%Y-%m-%dT%H:%M:%SZ', " column ", 'unixepoch')"
 #define FIRST_RANGE_OF(number)                                                                     \
-    "(SELECT min(range_id) FROM candidate JOIN range ON range.id = range_id"                       \
+    "(SELECT min(range_id) FROM membership JOIN range ON range.id = range_id"                       \
     " WHERE number_id = " number " AND range.state <> 'loading')"
 
 /* A candidate's state, as the public knows it. A private prime is still under way. */

@@ -8,7 +8,7 @@ import pytest
 import openapi
 from harness import ROOT, Reply, wait_for
 from players import ONE_PRIME, PRIME, Player, add_range, wait_until_complete
-from scenes import dispute, set_aside
+from scenes import HANDS_OFF, dispute, set_aside
 
 ADMIN = "/api/v1/admin"
 
@@ -121,8 +121,7 @@ def operate(server):
 
 
 def test_every_route_answers_as_described(cluster):
-    server = cluster.server("--rate-limit=10000", "--registration-limit=100000", "--own-digits=0",
-                            "--proof-digits=1", "--claim-seconds=0", "--audit-share=0")
+    server = cluster.server(*HANDS_OFF, "--proof-digits=1", "--claim-seconds=0")
     succeeded = openapi.watch(server)
     search(server)
     read_as_the_public(server)

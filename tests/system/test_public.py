@@ -1,0 +1,307 @@
+"""The public routes, against Python's own arithmetic and the paper's table."""
+
+import csv
+import io
+import random
+import re
+from collections import Counter
+from urllib.parse import quote, urlencode
+from xml.etree import ElementTree
+
+import pytest
+
+import openapi
+from harness import Cluster, run
+from players import ONE_PRIME, PRIME, Player, add_range, res64, value, wait_until_complete
+from scenes import AWKWARD_NAME, DISPUTED, HANDS_OFF, dispute
+from workers import nines, paper_primes
+
+D = [1, 2, 4, 5, 7, 8]
+ATOM = {"": "http://www.w3.org/2005/Atom"}
+
+
+def watched(cluster, *arguments):
+    server = cluster.server(*arguments)
+    openapi.watch(server)
+    return server
+
+
+@pytest.fixture
+def server(cluster):
+    return watched(cluster, *HANDS_OFF)
+
+
+@pytest.fixture(scope="module")
+def searched(tmp_path_factory):
+    """Range 1 is the nines to n = 120, and range 2 the Mersenne numbers to n = 130."""
+    with Cluster(tmp_path_factory.mktemp("public")) as cluster:
+        server = watched(cluster, "--rate-limit=10000", "--audit-share=0")
+        add_range(server, n="3..120", verify="none")
+        Player(server, name=AWKWARD_NAME, team="Nines & co").drain()
+        add_range(server, form="mersenne", n="1..130", verify="none")
+        Player(server, name="Second").drain()
+        wait_until_complete(server, 1)
+        wait_until_complete(server, 2)
+        yield server
+
+
+def ask(server, route, **parameters):
+    return server.get(f"/api/v1/{route}?{urlencode(parameters)}")
+
+
+def numbers(page):
+    return [prime["number"] for prime in page["primes"]]
+
+
+def state_of(number):
+    """What a search whose sieve finds nothing ends with."""
+    n = value(number)
+    if any(n % p == 0 for p in range(2, min(n, 4097))):
+        return "sieved"
+    return "prime" if pow(3, n - 1, n) == 1 else "verified"
+
+
+def cells(grid):
+    """Each cell's d and n, with its counts."""
+    for row in grid["rows"]:
+        for i, span in enumerate(zip(grid["edges"], grid["edges"][1:])):
+            counts = +Counter({state: each[i] for state, each in row["counts"].items()})
+            yield range(row["first_row"], row["last_row"] + 1), range(*span), counts
+
+
+def everything_public(server):
+    routes = ["status", "primes", "primes?verdict=probable-prime", "primes.csv", "primes.json",
+              "volunteers", "throughput", "ranges/1/progress", "ranges/1/map", "primes/1",
+              "primes/1/digits", f"candidate?number={quote(PRIME)}", "candidate?range=1&n=26"]
+    paths = ["/", "/feed.atom", "/metrics"] + [f"/api/v1/{route}" for route in routes]
+    return "\n".join(server.request("GET", path).text for path in paths)
+
+
+def test_the_status_counts_every_candidate(searched):
+    status = searched.get("/api/v1/status")
+    first = status["ranges"][0]
+    assert +Counter(first["counts"]) == Counter(state_of(nines(n, d))
+                                                for n in range(3, 121) for d in D)
+    assert (first["state"], first["tested_to"], first["verified_to"]) == ("complete", 120, 120)
+    assert (first["share_tested"], first["share_verified"]) == pytest.approx((1, 1))
+    # There are 12 Mersenne primes up to 2^127-1.
+    assert status["totals"]["primes"] == len(paper_primes(120)) + 12
+    assert (status["totals"]["candidates"], status["totals"]["remaining"]) == (118 * 6 + 130, 0)
+
+
+def test_any_view_of_the_map_is_exact(searched):
+    states = {(i, n): state_of(nines(n, d)) for n in range(3, 121) for i, d in enumerate(D)}
+    chance = random.Random(1)
+    for _ in range(20):
+        low, high = sorted(chance.choices(range(3, 121), k=2))
+        first, last = sorted(chance.choices(range(6), k=2))
+        grid = ask(searched, "ranges/1/map", **{"from": low}, to=high, first_row=first,
+                   last_row=last, columns=chance.randint(1, 30))
+        assert (grid["edges"][0], grid["edges"][-1]) == (low, high + 1)
+        assert [row["d_from"] for row in grid["rows"]] == [str(d) for d in D[first:last + 1]]
+        for rows, span, counts in cells(grid):
+            assert counts == Counter(states[i, n] for i in rows for n in span)
+
+
+def test_a_large_map_agrees_with_its_parts(server):
+    add_range(server, form="riesel", d="1001..1100", n="1..1000000")
+    grid = ask(server, "ranges/1/map", to=20000, columns=40)
+    assert len(grid["rows"]) == 15 and grid["edges"][-1] > 20000
+    laid = [cell for cell in cells(grid) if cell[2]["sieved"]]
+    for rows, span, counts in laid[0], laid[-1]:
+        part = ask(server, "ranges/1/map", **{"from": span[0]}, to=span[-1], first_row=rows[0],
+                   last_row=rows[-1], columns=1)
+        assert sum((each for _, _, each in cells(part)), Counter()) == counts
+    whole = ask(server, "ranges/1/map", columns=10)
+    assert sum(counts.total() for _, _, counts in cells(whole)) == 100 * 1000000
+
+
+def test_progress_stops_at_the_first_unsettled_candidate(server):
+    add_range(server, n="20..200", d=1, verify="double")
+    player = Player(server)
+    unit = player.take()
+    player.report(unit, "partial", results=player.results(unit)[:3])
+    untested = int(re.findall(r"\^(\d+)", unit["candidates"][3]["number"])[1])
+    now = ask(server, "ranges/1/progress")
+    assert now["tested_to"] == untested - 1 and now["verified_to"] < 26
+    assert now["counts"]["under_way"] == len(unit["candidates"]) - 3
+    assert 0 == now["share_verified"] < now["share_tested"] < 1 and now["seconds_left"] > 0
+    assert 0 < now["expected"]["so_far"] < now["expected"]["in_all"]
+
+
+@pytest.mark.parametrize("sort", ["found", "-found", "digits", "-digits"])
+def test_pages_follow_on_in_order(searched, sort):
+    primes, address = [], f"/api/v1/primes?{urlencode(dict(sort=sort, limit=4, finder='nines & CO'))}"
+    while address:
+        page = searched.get(address)
+        primes, address = primes + page["primes"], page["next"]
+    assert sorted(prime["number"] for prime in primes) == paper_primes(120)
+    assert page["total"] == len(primes)
+    keys = [(prime["digits"] * ("digits" in sort), prime["id"]) for prime in primes]
+    assert keys == sorted(keys, reverse=sort.startswith("-"))
+
+
+def test_filters(searched):
+    mersenne = [f"2^{p}-1" for p in (2, 3, 5, 7, 13, 17, 19, 31, 61, 89, 107, 127)]
+    for filters in {"range": 2}, {"form": "Mersenne"}, {"finder": "second", "state": ""}:
+        assert numbers(ask(searched, "primes", sort="digits", **filters)) == mersenne
+    assert numbers(ask(searched, "primes", min_digits=53, max_digits=53)) == [PRIME]
+    for filters in {"state": "reported"}, {"finder": "' OR 1 --"}, {"range": 1, "form": "proth"}:
+        assert ask(searched, "primes", **filters) == {"primes": [], "next": None, "total": 0}
+
+
+def test_downloads_hold_the_list_and_keep_names_as_text(searched):
+    listed = ask(searched, "primes", range=1)["primes"]
+    assert ask(searched, "primes.json", range=1)["primes"] == listed
+    text = searched.request("GET", "/api/v1/primes.csv?range=1").text
+    rows = list(csv.DictReader(io.StringIO(text, newline="")))
+    assert [row["number"] for row in rows] == [prime["number"] for prime in listed]
+    assert {row["finder"] for row in rows} == {f"'{listed[0]['finder']}"}
+    assert listed[0]["finder"].startswith("=1+1<img")
+
+
+def test_downloads_go_on_past_one_batch(server):
+    add_range(server, form="riesel", d="1..1500", n="11..24", verify="none")
+    Player(server, trusted=True).drain(want=100)
+    total = ask(server, "primes")["total"]
+    everything = numbers(ask(server, "primes.json", sort="-digits"))
+    assert len(set(everything)) == len(everything) == total > 1000
+
+
+def test_a_primes_page_and_its_digits(searched):
+    id = ask(searched, "candidate", number=PRIME)["prime"]["id"]
+    prime = ask(searched, f"primes/{id}")
+    assert (prime["number"], prime["digits"], prime["confirmed_by"]) == (PRIME, 53, "coordinator")
+    assert prime["method_source"] == "Roettger and Williams 2021, Corollary 1"
+    assert searched.request("GET", f"/api/v1/primes/{id}/digits").text == f"{value(PRIME)}\n"
+
+
+def test_the_feed_has_the_latest_first(searched):
+    feed = ElementTree.fromstring(searched.request("GET", "/feed.atom").body)
+    latest = ask(searched, "primes", sort="-found")["primes"]
+    entries = feed.findall("entry", ATOM)
+    assert [(each.findtext("title", "", ATOM), each.findtext("author/name", "", ATOM),
+             each.find("link", ATOM).get("href")) for each in entries] == [
+        (f"{prime['number']} is prime", prime["finder"], f"/primes/{prime['id']}")
+        for prime in latest]
+    assert len({each.findtext("id", "", ATOM) for each in entries}) == len(entries)
+
+
+def test_a_look_up_gives_a_true_factor_or_residue(searched):
+    for n in range(20, 45):
+        number = nines(n, 1)
+        found = ask(searched, "candidate", number=f"(10^{n + 1} - 1) × 10**{n} − 1")
+        assert found == ask(searched, "candidate", range=1, n=n, d=1)
+        assert (found["number"], found["state"]) == (number, state_of(number))
+        if found["state"] == "sieved":
+            assert value(number) % value(found["factor"]) == 0
+        if found["state"] == "verified":
+            assert found["res64"] == res64(pow(3, value(number) - 1, value(number)))
+    algebraic = ask(searched, "candidate", number="2^121-1")
+    assert (2**121 - 1) % value(algebraic["factor"]) == 0
+    assert ask(searched, "candidate", range=2, n=1)["factor"] is None
+
+
+def test_a_residue_is_hidden_until_it_is_accepted(server):
+    dispute(server)
+    found = ask(server, "candidate", number=DISPUTED)
+    assert (found["state"], found["res64"]) == ("composite", None)
+    Player(server, trusted=True).drain()
+    n = value(DISPUTED)
+    assert ask(server, "candidate", number=DISPUTED)["res64"] == res64(pow(3, n - 1, n))
+
+
+def test_a_private_prime_looks_untested_until_it_is_confirmed(server):
+    add_range(server, **ONE_PRIME, private_primes=True)
+    Player(server, name="finder", team="finders").drain()
+    progress, standings = ask(server, "ranges/1/progress"), ask(server, "volunteers")
+    assert +Counter(progress["counts"]) == {"under_way": 1} and progress["tested_to"] is None
+    assert [counts for _, _, counts in cells(ask(server, "ranges/1/map"))] == [{"under_way": 1}]
+    assert ask(server, "candidate", number=PRIME)["state"] == "under_way"
+    assert standings["volunteers"][0]["primes"] == standings["teams"][0]["primes"] == 0
+    assert ask(server, "status")["totals"]["primes"] == 0
+    # The two look-ups repeat the number that they were asked for.
+    assert everything_public(server).count(PRIME) == 2 and "9" * 26 not in everything_public(server)
+    Player(server, trusted=True, name="checker").drain()
+    assert [(each["number"], each["confirmer"]) for each in ask(server, "primes")["primes"]] == [
+        (PRIME, "checker")]
+
+
+def test_a_probable_prime_is_never_counted_as_a_prime(server):
+    add_range(server, **ONE_PRIME)
+    player = Player(server)
+    unit = player.take()
+    player.report(unit, results=[{**player.results(unit)[0], "verdict": "probable-prime"}])
+    status = ask(server, "status")
+    assert (status["totals"]["primes"], status["totals"]["probable_primes"]) == (0, 1)
+    assert numbers(ask(server, "primes")) == [] and PRIME not in server.request("GET", "/feed.atom").text
+    assert numbers(ask(server, "primes", verdict="probable-prime")) == [PRIME]
+    assert ask(server, "candidate", number=PRIME)["state"] == "probable_prime"
+
+
+def test_secrets_addresses_and_hidden_names_are_not_public(server):
+    add_range(server, **ONE_PRIME)
+    player = Player(server, trusted=True, name="Shy One", team="Shy Team")
+    player.drain()
+    assert all(name in everything_public(server) for name in ("Shy One", "Shy Team"))
+    for kind in "volunteers", "teams":
+        server.call("PATCH", f"/api/v1/admin/{kind}/1", {"hidden": True}, server.token)
+    public = everything_public(server)
+    for secret in "Shy", player.token, player.key, server.token, "127.0.0.1":
+        assert secret not in public
+    assert ask(server, "primes", finder="Shy One")["total"] == 0
+
+
+def test_standings_and_throughput_add_up(searched):
+    tested = ask(searched, "status")["totals"]["tested"]
+    standings = ask(searched, "volunteers")
+    first, second = standings["volunteers"]
+    assert first["credit"] > second["credit"] > 0 and first["tests"] + second["tests"] == tested
+    assert (first["primes"], second["primes"]) == (len(paper_primes(120)), 12)
+    assert standings["teams"] == [{"name": "Nines & co", "members": 1, "tests": first["tests"],
+                                   "primes": first["primes"], "credit": pytest.approx(first["credit"])}]
+    for period in "hour", "day", "week", "month", "year":
+        points = ask(searched, "throughput", period=period)["points"]
+        assert sum(point["tests"] for point in points) == tested
+    assert ask(searched, "throughput")["period"] == "hour"
+
+
+def test_metrics_pass_promtool(searched, server):
+    for each in server, searched:
+        text = each.request("GET", "/metrics").text
+        checked = run("promtool", "check", "metrics", input=text)
+        assert checked.stdout + checked.stderr == ""
+    assert 'curio_range_candidates{range="2",state="prime"} 12\n' in text
+
+
+@pytest.mark.parametrize("route, status, cause", [
+    ("primes?sort=size", 400, "sort"),
+    ("primes?limit=1001", 400, "limit"),
+    ("primes.csv?min_digits=many", 400, "min_digits"),
+    ("primes/999", 404, "no such prime"),
+    ("primes/999/digits", 404, "no such prime"),
+    ("ranges/9/map", 404, "no such range"),
+    ("ranges/1/map?from=50&to=49", 400, "to must be"),
+    ("ranges/1/map?last_row=6", 400, "last_row"),
+    ("throughput?period=%FF", 400, "period"),
+    ("candidate", 400, "give a number"),
+    ("candidate?number=10^^2", 400, "10^^2"),
+    ("candidate?number=9^(9^(9^9))", 400, "9^(9^(9^9))"),
+    ("candidate?number=" + "(" * 500, 400, "brackets"),
+    ("candidate?number=10^99999999-1", 404, "no range"),
+    ("candidate?number=1-1", 404, "no range"),
+    ("candidate?range=1&n=5&d=3", 404, "no range"),
+])
+def test_a_bad_question_is_told_why(searched, route, status, cause):
+    reply = searched.request("GET", f"/api/v1/{route}")
+    assert reply.status == status and cause in reply.json["detail"]
+
+
+def test_an_unknown_address_is_a_page_only_for_browsers(cluster):
+    server = cluster.server()
+    for path, accept, kind in [("/nowhere", "text/html,*/*", "text/html"),
+                               ("/nowhere", "*/*", "application/problem+json"),
+                               ("/api/v1/nowhere", "text/html", "application/problem+json"),
+                               ("/assets/main.js", "*/*", "application/problem+json")]:
+        reply = server.request("GET", path, headers={"Accept": accept})
+        assert (reply.status, reply.headers.get_content_type()) == (404, kind)
