@@ -17,6 +17,7 @@ from scenes import AWKWARD_NAME, DISPUTED, HANDS_OFF, dispute
 from workers import nines, paper_primes
 
 D = [1, 2, 4, 5, 7, 8]
+MERSENNE = [f"2^{p}-1" for p in (3, 5, 7, 13, 17, 19, 31, 61, 89, 107, 127)]
 ATOM = {"": "http://www.w3.org/2005/Atom"}
 
 
@@ -38,7 +39,7 @@ def searched(tmp_path_factory):
         server = watched(cluster, "--rate-limit=10000", "--audit-share=0")
         add_range(server, n="3..120", verify="none")
         Player(server, name=AWKWARD_NAME, team="Nines & co").drain()
-        add_range(server, form="mersenne", n="1..130", verify="none")
+        add_range(server, form="mersenne", n="3..130", verify="none")
         Player(server, name="Second").drain()
         wait_until_complete(server, 1)
         wait_until_complete(server, 2)
@@ -84,9 +85,8 @@ def test_the_status_counts_every_candidate(searched):
                                                 for n in range(3, 121) for d in D)
     assert (first["state"], first["tested_to"], first["verified_to"]) == ("complete", 120, 120)
     assert (first["share_tested"], first["share_verified"]) == pytest.approx((1, 1))
-    # There are 12 Mersenne primes up to 2^127-1.
-    assert status["totals"]["primes"] == len(paper_primes(120)) + 12
-    assert (status["totals"]["candidates"], status["totals"]["remaining"]) == (118 * 6 + 130, 0)
+    assert status["totals"]["primes"] == len(paper_primes(120)) + len(MERSENNE)
+    assert (status["totals"]["candidates"], status["totals"]["remaining"]) == (118 * 6 + 128, 0)
 
 
 def test_any_view_of_the_map_is_exact(searched):
@@ -123,7 +123,7 @@ def test_progress_stops_at_the_first_unsettled_candidate(server):
     player.report(unit, "partial", results=player.results(unit)[:3])
     untested = int(re.findall(r"\^(\d+)", unit["candidates"][3]["number"])[1])
     now = ask(server, "ranges/1/progress")
-    assert now["tested_to"] == untested - 1 and now["verified_to"] < 26
+    assert now["tested_to"] == untested - 1 and now["verified_to"] is None
     assert now["counts"]["under_way"] == len(unit["candidates"]) - 3
     assert 0 == now["share_verified"] < now["share_tested"] < 1 and now["seconds_left"] > 0
     assert 0 < now["expected"]["so_far"] < now["expected"]["in_all"]
@@ -142,9 +142,8 @@ def test_pages_follow_on_in_order(searched, sort):
 
 
 def test_filters(searched):
-    mersenne = [f"2^{p}-1" for p in (2, 3, 5, 7, 13, 17, 19, 31, 61, 89, 107, 127)]
     for filters in {"range": 2}, {"form": "Mersenne"}, {"finder": "second", "state": ""}:
-        assert numbers(ask(searched, "primes", sort="digits", **filters)) == mersenne
+        assert numbers(ask(searched, "primes", sort="digits", **filters)) == MERSENNE
     assert numbers(ask(searched, "primes", min_digits=53, max_digits=53)) == [PRIME]
     for filters in {"state": "reported"}, {"finder": "' OR 1 --"}, {"range": 1, "form": "proth"}:
         assert ask(searched, "primes", **filters) == {"primes": [], "next": None, "total": 0}
@@ -199,7 +198,17 @@ def test_a_look_up_gives_a_true_factor_or_residue(searched):
             assert found["res64"] == res64(pow(3, value(number) - 1, value(number)))
     algebraic = ask(searched, "candidate", number="2^121-1")
     assert (2**121 - 1) % value(algebraic["factor"]) == 0
-    assert ask(searched, "candidate", range=2, n=1)["factor"] is None
+
+
+def test_a_look_up_where_nothing_is_stored(server, tmp_path):
+    add_range(server, form="mersenne", n="1..100000", paused=True)
+    (tmp_path / "sieved.abc").write_text("ABC 10^(2*$a+1)-10^$a-1\n30\n36\n")
+    server.operator("range", "add", "--file", tmp_path / "sieved.abc")
+    for number, state, factor in [("2^1-1", "sieved", None), ("2^11-1", "sieved", "23"),
+                                  ("2^86243-1", "waiting", None), (nines(35, 1), "sieved", None),
+                                  (nines(36, 1), "waiting", None)]:
+        found = ask(server, "candidate", number=number)
+        assert (found["state"], found["factor"]) == (state, factor), number
 
 
 def test_a_residue_is_hidden_until_it_is_accepted(server):
@@ -257,7 +266,7 @@ def test_standings_and_throughput_add_up(searched):
     standings = ask(searched, "volunteers")
     first, second = standings["volunteers"]
     assert first["credit"] > second["credit"] > 0 and first["tests"] + second["tests"] == tested
-    assert (first["primes"], second["primes"]) == (len(paper_primes(120)), 12)
+    assert (first["primes"], second["primes"]) == (len(paper_primes(120)), len(MERSENNE))
     assert standings["teams"] == [{"name": "Nines & co", "members": 1, "tests": first["tests"],
                                    "primes": first["primes"], "credit": pytest.approx(first["credit"])}]
     for period in "hour", "day", "week", "month", "year":
@@ -271,7 +280,7 @@ def test_metrics_pass_promtool(searched, server):
         text = each.request("GET", "/metrics").text
         checked = run("promtool", "check", "metrics", input=text)
         assert checked.stdout + checked.stderr == ""
-    assert 'curio_range_candidates{range="2",state="prime"} 12\n' in text
+    assert 'curio_range_candidates{range="2",state="prime"} 11\n' in text
 
 
 @pytest.mark.parametrize("route, status, cause", [
