@@ -2,11 +2,10 @@
 
 -- A hidden name is NULL. So is a hidden person's team, which could give them away.
 CREATE VIEW public_person AS
-SELECT participant.id,
-       iif(participant.hidden, NULL, nullif(participant.name, '')) AS name,
-       iif(participant.hidden OR team.hidden, NULL, team.name) AS team,
-       participant.credit, participant.tests
-FROM participant LEFT JOIN team ON team.id = participant.team_id;
+SELECT id, iif(hidden, NULL, nullif(name, '')) AS name,
+       iif(hidden, NULL, (SELECT name FROM team WHERE id = team_id AND NOT hidden)) AS team,
+       credit, tests
+FROM participant;
 
 CREATE VIEW public_prime AS SELECT * FROM prime WHERE public;
 

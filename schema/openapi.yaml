@@ -35,7 +35,7 @@ paths:
     get:
       tags: [public]
       summary: Candidates by state, on a grid of n against d
-      description: A view of more than about 200,000 candidates is widened to the tiles in which they are counted.
+      description: A view of more than about 100,000 candidates is widened to the tiles in which they are counted.
       parameters:
         - {name: from, in: query, description: The first n, schema: {type: integer}}
         - {name: to, in: query, description: The last n, schema: {type: integer}}

@@ -24,30 +24,44 @@
  * above any size, it leaves out no residue class of n or of d. */
 #define SAMPLE_STRIDE UINT64_C(11400714819323198549)
 
-static bool survives(const range_t *range, uint64_t place, const uint64_t *primes)
+/* The primes below SAMPLE_DEPTH, multiplied together a word at a time, so that one remainder tries
+ * many of them. The list ends with 0. */
+static void multiply_primes(uint64_t *products)
+{
+    *products = 1;
+    for (uint64_t p = 2; p < SAMPLE_DEPTH; p++) {
+        if (!word_is_prime(p))
+            continue;
+        if (*products > UINT64_MAX / p)
+            *++products = 1;
+        *products *= p;
+    }
+    products[1] = 0;
+}
+
+static bool survives(const range_t *range, uint64_t place, const uint64_t *products)
 {
     int64_t d = range->d[place % range->d_count];
     uint64_t n = range->n_lo + place / range->d_count;
     sparse_t number;
     range_candidate(&number, range, d, n);
-    for (const uint64_t *p = primes; *p; p++)
-        if (sparse_has_factor_ui(&number, *p))
+    for (; *products; products++) {
+        mp_limb_t product = *products, remainder = sparse_mod(&number, product);
+        if (remainder == 0 || mpn_gcd_1(&product, 1, remainder) > 1)
             return false;
+    }
     return !range_is_trivial(range, d, n);
 }
 
-/* Exact for a range of no more than SAMPLES candidates. */
+/* A range of no more than SAMPLES candidates is its own sample. */
 static double surviving_share(const range_t *range)
 {
-    uint64_t primes[SAMPLE_DEPTH / 2] = {0};
-    for (uint64_t p = 2, count = 0; p < SAMPLE_DEPTH; p++)
-        if (word_is_prime(p))
-            primes[count++] = p;
-
+    uint64_t products[SAMPLE_DEPTH / 8]; /* a word holds at least 8 such primes */
+    multiply_primes(products);
     uint64_t size = range_size(range);
     uint64_t samples = size < SAMPLES ? size : SAMPLES, alive = 0;
     for (uint64_t i = 0; i < samples; i++)
-        alive += survives(range, word_mul(i, SAMPLE_STRIDE, size), primes);
+        alive += survives(range, word_mul(i, SAMPLE_STRIDE, size), products);
     return (double)alive / (double)samples;
 }
 

@@ -8,8 +8,8 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
-/* Reading this many candidates takes some 40 ms, if the sieve has left them all in the table. */
-#define MOST_READ 200000
+/* Reading this many candidates takes some 30 ms, if the sieve has left them all in the table. */
+#define MOST_READ 100000
 
 /* Finding the candidates of one n costs about as much as reading this many. */
 #define SEEK_COST 8

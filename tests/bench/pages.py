@@ -26,6 +26,8 @@ HOURS = 365 * 24
 
 # What server/scheduler/layout.c gives a range of this size.
 TILE_COLUMNS = 256
+# As in server/store/public_map.c.
+MOST_READ = 100_000
 
 PAGES = {
     "front": ["status", "primes?sort=-digits", "primes?sort=-found&limit=8", "throughput"],
@@ -37,7 +39,7 @@ PAGES = {
                       "primes?range=1&sort=-digits&limit=8"],
     "volunteers": ["throughput?period=year", "volunteers"],
     "look-up": ["candidate?number=10^2001-4*10^1000-1"],
-    "metrics": ["../../metrics"],
+    "metrics": ["/metrics"],
 }
 
 FILL = """
@@ -94,26 +96,32 @@ def fill(path: Path, n_hi: int) -> None:
         db.executescript(f"{trigger}; PRAGMA journal_mode = WAL")
 
 
-def milliseconds(server: Server, route: str) -> float:
-    path = f"/api/v1/{route}".replace("/api/v1/../..", "")
-    started = time.perf_counter()
-    reply = server.request("GET", path)
+def milliseconds(server: Server, route: str) -> tuple[float, float]:
+    """By the clock, and on the coordinator's event loop, which other programs do not disturb."""
+    def clocks() -> tuple[float, float]:
+        busy = Path(f"/proc/{server.pid}/schedstat").read_text().split()[0]
+        return time.perf_counter() * 1e3, int(busy) / 1e6
+
+    before = clocks()
+    reply = server.request("GET", route if route.startswith("/") else f"/api/v1/{route}")
+    after = clocks()
     assert reply.status == 200, reply.text
-    return 1000 * (time.perf_counter() - started)
+    return after[0] - before[0], after[1] - before[1]
 
 
 def report(server: Server, n_hi: int, runs: int) -> None:
     totals = server.get("/api/v1/status")["totals"]
     print(f"{totals['candidates']:,} candidates, {totals['primes']:,} primes, "
-          f"{totals['volunteers']:,} volunteers; milliseconds for all of a page's requests")
-    print(f"{'page':<18}{'best':>8}{'median':>8}   best of each request")
+          f"{totals['volunteers']:,} volunteers: milliseconds for all of a page's requests, in turn")
+    print(f"{'page':<18}{'best':>8}{'median':>8}   processor time of each request")
     for page, routes in PAGES.items():
         # The widest view that is counted candidate by candidate, which is the dearest.
-        asked = [route.format(widest=min(n_hi, 200_000 // D_COUNT)) for route in routes]
+        asked = [route.format(widest=min(n_hi, MOST_READ // D_COUNT)) for route in routes]
         times = [[milliseconds(server, route) for route in asked] for _ in range(runs)]
-        sums = [sum(each) for each in times]
-        print(f"{page:<18}{min(sums):8.1f}{statistics.median(sums):8.1f}   "
-              + " + ".join(f"{min(each):.1f}" for each in zip(*times)))
+        walls = [sum(wall for wall, _ in run) for run in times]
+        busy = [statistics.mean(cpu for _, cpu in request) for request in zip(*times)]
+        print(f"{page:<18}{min(walls):8.1f}{statistics.median(walls):8.1f}   "
+              + " + ".join(f"{each:.1f}" for each in busy))
 
 
 def main() -> None:

@@ -98,7 +98,7 @@ def test_a_prime_has_its_proof_and_a_command_that_works(browser, site):
     row = next(row for row in table("rw2021-table3.tsv") if (row["n"], row["d"]) == ("378", "1"))
     browser.open(address_of(site, nines(378, 1)))
     facts = browser.facts()
-    assert facts["Auxiliary prime"] == f"q = {row['q']}" and "Corollary 1" in facts["First test"]
+    assert facts["Auxiliary prime"] == f"q = {row['q1']}" and "Corollary 1" in facts["First test"]
     assert facts["Confirmed by"].startswith("The coordinator")
     command, submission = browser.texts(".copyable code")
     assert submission == "10^757-10^378-1 Near-repdigit, palindrome"
