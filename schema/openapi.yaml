@@ -781,7 +781,7 @@ components:
         seconds_left: {type: [number, "null"], description: "Until it is tested, at the pace of the last 24 hours"}
         expected:
           type: [object, "null"]
-          description: Primes, up to tested_to and in the whole range. The status leaves this out
+          description: Primes, in the part that is tested and in the whole range. The status leaves this out
           required: [so_far, in_all]
           properties: {so_far: *number, in_all: *number}
     Map:

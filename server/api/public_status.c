@@ -1,9 +1,10 @@
 /* How the search is going: as a whole, range by range, and volunteer by volunteer. */
 #include "server/api/public.h"
 
-#include "common/base/memory.h"
 #include "common/base/value.h"
 #include "common/number/estimate.h"
+
+#include <math.h>
 
 #define STANDINGS_SHOWN 100
 #define STANDINGS_MAX 1000
@@ -65,14 +66,16 @@ bool serve_status(request_t *request, err_t *err)
     return request_reply(request, 200, status);
 }
 
-/* "So far" is up to the n below which every candidate is tested. */
-static json_t *expected_primes(const range_t *range, const json_t *tested_to)
+static json_t *expected_primes(store_t *store, const public_range_t *range)
 {
-    range_t tested = *range;
-    tested.n_hi = (uint64_t)json_integer_value(tested_to);
-    double in_all = estimate_range(range).primes;
-    double so_far = json_is_integer(tested_to) ? estimate_range(&tested).primes : 0;
-    return json_pack("{sf sf}", "so_far", so_far < in_all ? so_far : in_all, "in_all", in_all);
+    if (!range->has_form)
+        return json_null();
+    uint64_t width = (uint64_t)public_tested_width(store, range);
+    range_t tested = range->range;
+    tested.n_hi = tested.n_lo + width - 1;
+    double in_all = estimate_range(&range->range).primes;
+    double so_far = width > 0 ? fmin(estimate_range(&tested).primes, in_all) : 0;
+    return json_pack("{sf sf}", "so_far", so_far, "in_all", in_all);
 }
 
 bool serve_progress(request_t *request, err_t *err)
@@ -81,10 +84,7 @@ bool serve_progress(request_t *request, err_t *err)
     if (!public_need_range(request, request->ids[0], &range, err))
         return false;
     json_t *json = public_range_json(request->store, &range);
-    json_object_set_new(json, "expected",
-                        range.has_form
-                            ? expected_primes(&range.range, json_object_get(json, "tested_to"))
-                            : json_null());
+    json_object_set_new(json, "expected", expected_primes(request->store, &range));
     public_range_clear(&range);
     return request_reply(request, 200, json);
 }

@@ -53,6 +53,9 @@ int64_t public_range_after(store_t *store, int64_t id);
 
 json_t *public_range_json(store_t *store, const public_range_t *range);
 
+/* How many values of n would be tested, had the tests so far been made strictly in order. */
+int64_t public_tested_width(store_t *store, const public_range_t *range);
+
 /* Both ends of each span are included. Rows are places in the range's list of d. */
 typedef struct {
     int64_t from, to, first_row, last_row;

@@ -38,12 +38,22 @@ export function percent(fraction) {
  */
 function inUnits(seconds) {
   const [unit, size] = UNITS.find(([, size]) => seconds >= 2 * size) ?? ["second", 1];
-  return [Math.round(seconds / size), unit];
+  return [seconds / size, unit];
 }
 
 /** @param {number} seconds */
 export function duration(seconds) {
-  return counted(...inUnits(seconds));
+  const [count, unit] = inUnits(seconds);
+  return counted(Math.round(count), unit);
+}
+
+/**
+ * A duration with enough figures to tell neighbours in the standings apart.
+ * @param {number} seconds
+ */
+export function credit(seconds) {
+  const [count, unit] = inUnits(seconds);
+  return `${count.toLocaleString("en", { minimumFractionDigits: 2, maximumFractionDigits: 2 })} ${unit}s`;
 }
 
 /**
@@ -53,7 +63,7 @@ export function duration(seconds) {
 export function when(time) {
   const seconds = (Date.now() - Date.parse(time)) / 1000;
   const [count, unit] = inUnits(seconds);
-  const recent = seconds < 120 ? "just now" : RELATIVE.format(-count, unit);
+  const recent = seconds < 120 ? "just now" : RELATIVE.format(-Math.round(count), unit);
   const text = seconds < 7 * 86400 ? recent : DAY.format(new Date(time));
   return h("time", { datetime: time, title: exactly(time) }, text);
 }

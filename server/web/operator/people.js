@@ -1,7 +1,7 @@
 // Workers, volunteers and teams.
 
 import { h } from "../lib/dom.js";
-import { duration, grouped, person, whenUnix } from "../lib/format.js";
+import { credit, grouped, person, whenUnix } from "../lib/format.js";
 import { badge, field, section, table } from "../parts/widgets.js";
 import { action, actionColumn, question, shownOnce } from "./actions.js";
 import { call, watchList } from "./session.js";
@@ -99,7 +99,7 @@ function volunteerActions(volunteer) {
 export function volunteersView() {
   return directory("Volunteers", "volunteers", [
     { head: "Team", cell: (row) => row.team && person(row.team), style: "optional" },
-    { head: "Credit", cell: (row) => duration(row.credit), style: "figure optional" },
+    { head: "Credit", cell: (row) => credit(row.credit), style: "figure optional" },
     { head: "Caught at", cell: (row) => row.caught },
     actionColumn(volunteerActions),
   ]);
@@ -108,7 +108,7 @@ export function volunteersView() {
 export function teamsView() {
   return directory("Teams", "teams", [
     { head: "Members", cell: (row) => grouped(row.members), style: "figure" },
-    { head: "Credit", cell: (row) => duration(row.credit), style: "figure optional" },
+    { head: "Credit", cell: (row) => credit(row.credit), style: "figure optional" },
     actionColumn((team) => nameActions(`/admin/teams/${team.id}`, `team ${team.id}`, team)),
   ]);
 }

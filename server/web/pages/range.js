@@ -26,7 +26,8 @@ function estimate(primes) {
  * @param {number | null} n
  */
 function frontier(range, share, n) {
-  const whole = range.formula && n !== null && n < range.n_to && ["; every ", variable("n"), ` ≤ ${grouped(n)}`];
+  const whole = range.formula && n !== null && n < range.n_to &&
+    ["; ", h("span", { class: "together" }, "every ", variable("n"), ` ≤ ${grouped(n)}`)];
   return [`${percent(share)} of the work`, whole];
 }
 

@@ -2,7 +2,7 @@
 
 import { api, live, query } from "../lib/api.js";
 import { h, setTitle } from "../lib/dom.js";
-import { duration, grouped, person } from "../lib/format.js";
+import { credit, grouped, person } from "../lib/format.js";
 import { throughputChart } from "../parts/throughput.js";
 import { empty, link, opening, section, table } from "../parts/widgets.js";
 
@@ -28,7 +28,7 @@ function columns(rows, extra) {
     extra,
     { head: "Tests", cell: (row) => grouped(row.tests), style: "figure optional" },
     { head: "Primes", cell: primes, style: "figure" },
-    { head: "Credit", cell: (row) => [duration(row.credit), share(row)], style: "figure credit" },
+    { head: "Credit", cell: (row) => [credit(row.credit), share(row)], style: "figure credit" },
   ];
 }
 
