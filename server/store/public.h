@@ -10,8 +10,8 @@
 /* Parts of queries: a Unix time as RFC 3339, and the first range that shows a number. */
 #define SQL_TIME(column) "strftime('%Y-%m-%dT%H:%M:%SZ', " column ", 'unixepoch')"
 #define FIRST_RANGE_OF(number)                                                                     \
-    "(SELECT min(range_id) FROM (SELECT range_id FROM candidate WHERE number_id = " number \
-    " UNION ALL SELECT range_id FROM early_candidate WHERE number_id = " number ")" \
+    "(SELECT min(range_id) FROM (SELECT range_id FROM candidate WHERE number_id = " number         \
+    " UNION ALL SELECT range_id FROM early_candidate WHERE number_id = " number ")"                \
     " WHERE (SELECT state FROM range WHERE id = range_id) <> 'loading')"
 
 /* A candidate's state, as the public knows it. A private prime is still under way. */

@@ -210,12 +210,11 @@ json_t *public_range_json(store_t *store, const public_range_t *range)
 int64_t public_tested_width(store_t *store, const public_range_t *range)
 {
     return sql_get_int(
-        store,
-        SQL("SELECT round(total(count) / ?2 * (1 - ifnull("
-            " total(count) FILTER (WHERE state IN ('waiting', 'testing', 'aside')) /"
-            " total(count) FILTER (WHERE state NOT IN ('presieved', 'factored')), 0)))"
-            " FROM tally WHERE range_id = ?1",
-            range->id, range->d_count));
+        store, SQL("SELECT round(total(count) / ?2 * (1 - ifnull("
+                   " total(count) FILTER (WHERE state IN ('waiting', 'testing', 'aside')) /"
+                   " total(count) FILTER (WHERE state NOT IN ('presieved', 'factored')), 0)))"
+                   " FROM tally WHERE range_id = ?1",
+                   range->id, range->d_count));
 }
 
 json_t *public_candidate(store_t *store, int64_t number_id)

@@ -1,7 +1,7 @@
 // The coordinator's answers, as far as the pages read them. schema/openapi.yaml has them in full.
 
 type State =
-  | "sieved" | "waiting" | "under_way" | "composite" | "verified" | "probable_prime" | "prime";
+  "sieved" | "waiting" | "under_way" | "composite" | "verified" | "probable_prime" | "prime";
 
 interface SearchRange {
   id: number;

@@ -18,7 +18,10 @@ const PAGES = [
   [/^\/ranges\/(\d+)$/, rangePage],
   [/^\/volunteers$/, volunteersPage],
   [/^\/lookup$/, lookupPage],
-  [/^\/operator$/, async (parameters) => (await import("./operator/page.js")).operatorPage(parameters)],
+  [
+    /^\/operator$/,
+    async (parameters) => (await import("./operator/page.js")).operatorPage(parameters),
+  ],
 ];
 
 function choosePage() {
@@ -32,5 +35,6 @@ function choosePage() {
 for (const link of document.querySelectorAll("nav a")) {
   if (link.getAttribute("href") === location.pathname) link.setAttribute("aria-current", "page");
 }
-Promise.resolve(choosePage())
-  .then((content) => document.querySelector("main")?.append(h("div", {}, content)));
+Promise.resolve(choosePage()).then((content) =>
+  document.querySelector("main")?.append(h("div", {}, content)),
+);

@@ -34,7 +34,8 @@ PAGES = {
     "primes": ["status", "primes?sort=-digits"],
     "primes, filtered": ["status", "primes?sort=digits&form=nines&finder=team+7&min_digits=1000"],
     "prime": ["primes/5000"],
-    "range": ["ranges/1/progress", "ranges/1/map?columns=200", "primes?range=1&sort=-digits&limit=8"],
+    "range": ["ranges/1/progress", "ranges/1/map?columns=200",
+              "primes?range=1&sort=-digits&limit=8"],
     "range, closer": ["ranges/1/progress", "ranges/1/map?columns=200&from=1&to={widest}",
                       "primes?range=1&sort=-digits&limit=8"],
     "volunteers": ["throughput?period=year", "volunteers"],
@@ -86,7 +87,8 @@ UPDATE range SET state = 'active', laid_out = 1, cost_ahead = 0;
 def fill(path: Path, n_hi: int) -> None:
     """The trigger that keeps the tallies is lifted meanwhile, which saves most of the time."""
     with closing(sqlite3.connect(path, isolation_level=None)) as db:
-        trigger, = db.execute("SELECT sql FROM sqlite_schema WHERE name = 'candidate_added'").fetchone()
+        trigger, = db.execute(
+            "SELECT sql FROM sqlite_schema WHERE name = 'candidate_added'").fetchone()
         db.executescript("PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF; "
                          "DROP TRIGGER candidate_added")
         db.executescript(FILL.format(
@@ -112,7 +114,7 @@ def milliseconds(server: Server, route: str) -> tuple[float, float]:
 def report(server: Server, n_hi: int, runs: int) -> None:
     totals = server.get("/api/v1/status")["totals"]
     print(f"{totals['candidates']:,} candidates, {totals['primes']:,} primes, "
-          f"{totals['volunteers']:,} volunteers: milliseconds for all of a page's requests, in turn")
+          f"{totals['volunteers']:,} volunteers: milliseconds for a page's requests, in turn")
     print(f"{'page':<18}{'best':>8}{'median':>8}   processor time of each request")
     for page, routes in PAGES.items():
         # The widest view that is counted candidate by candidate, which is the dearest.
@@ -135,8 +137,8 @@ def main() -> None:
         is_new = not (options.db and options.db.exists())
         server = cluster.server("--rate-limit=10000", "--log-level=warning", db=options.db)
         if is_new:
-            server.call("POST", "/api/v1/ranges", {"form": "nines", "n": f"1..{n_hi}", "paused": True},
-                        server.token)
+            server.call("POST", "/api/v1/ranges",
+                        {"form": "nines", "n": f"1..{n_hi}", "paused": True}, server.token)
             server.stop()
             fill(server.db, n_hi)
             server.start()

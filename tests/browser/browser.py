@@ -86,7 +86,8 @@ class Browser:
     def control(self, label):
         """The link or button of this name, in the open dialog if there is one."""
         return self.until(lambda: self.script(
-            "return [...(document.querySelector('dialog') ?? document).querySelectorAll('a,button')]"
+            "return [...(document.querySelector('dialog') ?? document)"
+            ".querySelectorAll('a, button')]"
             ".find((e) => (e.ariaLabel ?? e.textContent) === arguments[0])", label), repr(label))
 
     def fill(self, **values):

@@ -39,7 +39,8 @@ def in_module(browser, name, body, *arguments):
     """Runs `body` with one of the page's modules as `m`, and `arguments` as `given`."""
     return browser.script(
         "const given = arguments;"
-        f"return import(new URL('{name}', document.scripts[0].src)).then((m) => {body})", *arguments)
+        f"return import(new URL('{name}', document.scripts[0].src)).then((m) => {body})",
+        *arguments)
 
 
 @pytest.mark.parametrize("path", ["/", "/primes", "/primes/1", "/ranges/1?from=20&to=60",
@@ -58,7 +59,8 @@ def test_the_front_page_answers_at_a_glance(browser, site):
     assert browser.texts("h1") == ["A search for primes of the form d·2^n−1 and 1 other form"]
     assert browser.texts(".ranges h3") == ["d·2^n−1", "10^(2n+1)−d·10^n−1"]
     assert browser.texts(".statement") == ["10^757−10^378−1 is prime."]
-    assert browser.find(".digits").accessible_name == "In decimal: 378 nines, then 8, then 378 nines"
+    strip = browser.find(".digits")
+    assert strip.accessible_name == "In decimal: 378 nines, then 8, then 378 nines"
     assert browser.facts()["Primes found"] == str(len(paper_primes(400)))
     assert "1+1<img src=x" in browser.texts("td bdi")[0] and not browser.texts("img")
     browser.control("Copy the command to join").click()
@@ -170,7 +172,8 @@ def random_number(chance):
     exponents = sorted(chance.sample(range(1, chance.choice([12, 60, 400])), chance.randint(1, 3)))
     terms = [f"{chance.choice('+-')}{chance.choice([1, 5, 9, 999, 10**18 - 11])}*{base}^{exponent}"
              for exponent in reversed(exponents)]
-    return ("".join(terms)[1:] + chance.choice(["+1", "-1"])).replace("+1*", "+").replace("-1*", "-")
+    text = "".join(terms) + chance.choice(["+1", "-1"])
+    return text.replace("+1*", "+").replace("-1*", "-")[1:]
 
 
 def test_the_digits_shown_are_the_numbers_own(browser, site):

@@ -131,7 +131,7 @@ def test_progress_stops_at_the_first_unsettled_candidate(server):
 
 @pytest.mark.parametrize("sort", ["found", "-found", "digits", "-digits"])
 def test_pages_follow_on_in_order(searched, sort):
-    primes, address = [], f"/api/v1/primes?{urlencode(dict(sort=sort, limit=4, finder='nines & CO'))}"
+    primes, address = [], f"/api/v1/primes?sort={sort}&limit=4&finder=nines+%26+CO"
     while address:
         page = searched.get(address)
         primes, address = primes + page["primes"], page["next"]
@@ -243,7 +243,8 @@ def test_a_probable_prime_is_never_counted_as_a_prime(server):
     player.report(unit, results=[{**player.results(unit)[0], "verdict": "probable-prime"}])
     status = ask(server, "status")
     assert (status["totals"]["primes"], status["totals"]["probable_primes"]) == (0, 1)
-    assert numbers(ask(server, "primes")) == [] and PRIME not in server.request("GET", "/feed.atom").text
+    assert numbers(ask(server, "primes")) == []
+    assert PRIME not in server.request("GET", "/feed.atom").text
     assert numbers(ask(server, "primes", verdict="probable-prime")) == [PRIME]
     assert ask(server, "candidate", number=PRIME)["state"] == "probable_prime"
 
@@ -267,8 +268,9 @@ def test_standings_and_throughput_add_up(searched):
     first, second = standings["volunteers"]
     assert first["credit"] > second["credit"] > 0 and first["tests"] + second["tests"] == tested
     assert (first["primes"], second["primes"]) == (len(paper_primes(120)), len(MERSENNE))
-    assert standings["teams"] == [{"name": "Nines & co", "members": 1, "tests": first["tests"],
-                                   "primes": first["primes"], "credit": pytest.approx(first["credit"])}]
+    assert standings["teams"] == [dict(name="Nines & co", members=1, tests=first["tests"],
+                                       primes=first["primes"],
+                                       credit=pytest.approx(first["credit"]))]
     for period in "hour", "day", "week", "month", "year":
         points = ask(searched, "throughput", period=period)["points"]
         assert sum(point["tests"] for point in points) == tested

@@ -71,7 +71,11 @@ function showTrouble(message) {
  * @param {(data: T) => Content} draw
  * @param {(problem: Problem) => Content} [drawRefusal]
  */
-export function live(load, draw, drawRefusal = (problem) => h("p", { class: "empty" }, explain(problem))) {
+export function live(
+  load,
+  draw,
+  drawRefusal = (problem) => h("p", { class: "empty" }, explain(problem)),
+) {
   const element = h("div", { "aria-busy": "true" });
   let latest = 0;
   let timer = 0;

@@ -25,9 +25,11 @@ function parse(number) {
     if (!match) return null;
     const [, sign, factor = "1", base, exponent] = match;
     const coefficient = BigInt(sign + factor);
-    terms.push(exponent
-      ? { coefficient, base: BigInt(base), exponent: Number(exponent) }
-      : { coefficient: coefficient * BigInt(base), base: 10n, exponent: 0 });
+    terms.push(
+      exponent
+        ? { coefficient, base: BigInt(base), exponent: Number(exponent) }
+        : { coefficient: coefficient * BigInt(base), base: 10n, exponent: 0 },
+    );
   }
   return terms;
 }
@@ -45,7 +47,7 @@ function runs(terms, digits) {
   /** @type {Stretch[]} */
   const found = [];
   let carry = 0n;
-  for (let at = 0; at < digits; ) {
+  for (let at = 0; at < digits;) {
     for (const term of terms) if (column(term) === at) carry += term.coefficient;
     const next = Math.min(digits, ...terms.map(column).filter((start) => start > at));
     const count = carry === 0n || carry === -1n ? next - at : 1;
@@ -157,5 +159,7 @@ export function shape(number, digits) {
  */
 export function expansion(number, digits) {
   const stretches = shape(number, digits);
-  return stretches.map(({ kind, text, count }) => (kind === "text" ? text : text.repeat(count))).join("");
+  return stretches
+    .map(({ kind, text, count }) => (kind === "text" ? text : text.repeat(count)))
+    .join("");
 }

@@ -26,7 +26,8 @@ function setAttribute(element, name, value) {
 function fill(element, attributes, content) {
   for (const [name, value] of Object.entries(attributes)) {
     if (LISTENERS.includes(name)) Reflect.set(element, name, value);
-    else if (value !== false && value != null) setAttribute(element, name, value === true ? "" : `${value}`);
+    else if (value !== false && value != null)
+      setAttribute(element, name, value === true ? "" : `${value}`);
   }
   element.append(...nodes(content));
   return element;
@@ -92,8 +93,12 @@ export function patch(parent, content) {
     const old = olds[i];
     if (!old) {
       parent.append(fresh);
-    } else if (old instanceof Element && fresh instanceof Element && old.tagName === fresh.tagName &&
-        old.getAttribute("data-key") === fresh.getAttribute("data-key")) {
+    } else if (
+      old instanceof Element &&
+      fresh instanceof Element &&
+      old.tagName === fresh.tagName &&
+      old.getAttribute("data-key") === fresh.getAttribute("data-key")
+    ) {
       update(old, fresh);
     } else if (!old.isEqualNode(fresh)) {
       old.replaceWith(fresh);

@@ -31,14 +31,27 @@ function invitations() {
     run: ({ note, uses }) => call("POST", "/admin/invitations", { note, uses: Number(uses) }),
     reveal: ({ code }) => shownOnce("the invitation", code),
   }));
-  return section("Invitations", invite, watchList("invitations", "There are none.", (rows) =>
-    table("Invitations", [
-      { head: "Note", cell: (row) => h("bdi", {}, row.note) },
-      { head: "Made", cell: (row) => whenUnix(row.created_at), style: "optional" },
-      { head: "Uses left", cell: (row) => grouped(row.uses_left), style: "figure" },
-      actionColumn(({ id }) =>
-        action("Withdraw", `invitation ${id}`, () => call("DELETE", `/admin/invitations/${id}`))),
-    ], rows, (row) => row.id)));
+  return section(
+    "Invitations",
+    invite,
+    watchList("invitations", "There are none.", (rows) =>
+      table(
+        "Invitations",
+        [
+          { head: "Note", cell: (row) => h("bdi", {}, row.note) },
+          { head: "Made", cell: (row) => whenUnix(row.created_at), style: "optional" },
+          { head: "Uses left", cell: (row) => grouped(row.uses_left), style: "figure" },
+          actionColumn(({ id }) =>
+            action("Withdraw", `invitation ${id}`, () =>
+              call("DELETE", `/admin/invitations/${id}`),
+            ),
+          ),
+        ],
+        rows,
+        (row) => row.id,
+      ),
+    ),
+  );
 }
 
 /** @param {OperatorVersion} row */
@@ -56,11 +69,21 @@ function versionActions({ version, blocked }) {
 
 /** @param {{versions: OperatorVersion[]}} answer */
 function drawVersions({ versions }) {
-  return versions.length === 0 ? empty("No worker has asked for work yet.") : table("Versions", [
-    { head: "Version", cell: (row) => [h("bdi", {}, row.version), row.blocked && [" ", badge("blocked")]] },
-    { head: "Workers", cell: (row) => grouped(row.workers), style: "figure" },
-    actionColumn(versionActions),
-  ], versions, (row) => row.version);
+  return versions.length === 0
+    ? empty("No worker has asked for work yet.")
+    : table(
+        "Versions",
+        [
+          {
+            head: "Version",
+            cell: (row) => [h("bdi", {}, row.version), row.blocked && [" ", badge("blocked")]],
+          },
+          { head: "Workers", cell: (row) => grouped(row.workers), style: "figure" },
+          actionColumn(versionActions),
+        ],
+        versions,
+        (row) => row.version,
+      );
 }
 
 function token() {

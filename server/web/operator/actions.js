@@ -42,7 +42,9 @@ export function action(label, subject, run) {
 
 /** @param {HTMLFormElement} form */
 export function valuesOf(form) {
-  return Object.fromEntries([...new FormData(form)].map(([name, value]) => [name, `${value}`.trim()]));
+  return Object.fromEntries(
+    [...new FormData(form)].map(([name, value]) => [name, `${value}`.trim()]),
+  );
 }
 
 /**
@@ -65,7 +67,9 @@ function ask(title, { text, fields, confirm, run, reveal }) {
       await refreshAll();
       patch(notice, `${title}: done.`);
       if (!reveal) return dialog.close();
-      form.replaceWith(h("div", {}, heading, reveal(answer), h("p", { class: "actions" }, closer("Close"))));
+      form.replaceWith(
+        h("div", {}, heading, reveal(answer), h("p", { class: "actions" }, closer("Close"))),
+      );
       dialog.querySelector("button")?.focus();
     } catch (error) {
       patch(problem, explain(error));
@@ -73,11 +77,21 @@ function ask(title, { text, fields, confirm, run, reveal }) {
     submit.disabled = false;
   }
 
-  const form = h("form", { onsubmit }, heading, text && h("p", {}, text),
-    fields && h("div", { class: "controls" }, fields), problem,
-    h("p", { class: "actions" }, closer("Go back"), submit));
+  const form = h(
+    "form",
+    { onsubmit },
+    heading,
+    text && h("p", {}, text),
+    fields && h("div", { class: "controls" }, fields),
+    problem,
+    h("p", { class: "actions" }, closer("Go back"), submit),
+  );
   /** @type {HTMLDialogElement} */
-  const dialog = h("dialog", { "aria-labelledby": "question", onclose: () => dialog.remove() }, form);
+  const dialog = h(
+    "dialog",
+    { "aria-labelledby": "question", onclose: () => dialog.remove() },
+    form,
+  );
   document.body.append(dialog);
   dialog.showModal();
 }
@@ -112,7 +126,11 @@ export function shownOnce(what, secret) {
  * @returns {import("../parts/widgets.js").Column<T>}
  */
 export function actionColumn(buttons) {
-  return { head: "Actions", cell: (row) => h("div", { class: "actions" }, buttons(row)), style: "figure last" };
+  return {
+    head: "Actions",
+    cell: (row) => h("div", { class: "actions" }, buttons(row)),
+    style: "figure last",
+  };
 }
 
 /**

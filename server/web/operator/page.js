@@ -11,15 +11,17 @@ import { isSignedIn, signIn, signOut } from "./session.js";
 import { eventsView, troubleView } from "./trouble.js";
 
 /** @type {Map<string, () => Content>} */
-const VIEWS = new Map(Object.entries({
-  ranges: rangesView,
-  trouble: troubleView,
-  workers: workersView,
-  volunteers: volunteersView,
-  teams: teamsView,
-  access: accessView,
-  events: eventsView,
-}));
+const VIEWS = new Map(
+  Object.entries({
+    ranges: rangesView,
+    trouble: troubleView,
+    workers: workersView,
+    volunteers: volunteersView,
+    teams: teamsView,
+    access: accessView,
+    events: eventsView,
+  }),
+);
 
 function signInForm() {
   const problem = h("p", { class: "problem", role: "alert" });
@@ -29,13 +31,28 @@ function signInForm() {
     signIn(valuesOf(event.target).token).catch((error) => patch(problem, explain(error)));
   }
   return [
-    opening(null, "Operator",
-      ["Sign in with the token in the file ", h("code", {}, "DATABASE.token"), ", beside the database."]),
-    !isSecureContext && h("p", { class: "problem" },
-      "This page came without TLS, so others on the network could read the token."),
-    h("form", { class: "controls wide", method: "dialog", onsubmit },
-      field("Token", { name: "token", type: "password", autocomplete: "current-password", required: true }),
-      h("button", {}, "Sign in")),
+    opening(null, "Operator", [
+      "Sign in with the token in the file ",
+      h("code", {}, "DATABASE.token"),
+      ", beside the database.",
+    ]),
+    !isSecureContext &&
+      h(
+        "p",
+        { class: "problem" },
+        "This page came without TLS, so others on the network could read the token.",
+      ),
+    h(
+      "form",
+      { class: "controls wide", method: "dialog", onsubmit },
+      field("Token", {
+        name: "token",
+        type: "password",
+        autocomplete: "current-password",
+        required: true,
+      }),
+      h("button", {}, "Sign in"),
+    ),
     problem,
   ];
 }
@@ -47,11 +64,19 @@ export function operatorPage(parameters) {
   const asked = parameters.get("view") ?? "";
   const current = VIEWS.has(asked) ? asked : "ranges";
   const tabs = [...VIEWS.keys()].map((view) =>
-    h("a", { href: query({ view }), "aria-current": view === current && "page" }, view));
-  return h("div", { class: "operator" },
-    h("div", { class: "spread" }, opening(null, "Operator"),
-      h("button", { class: "plain", onclick: signOut }, "Sign out")),
+    h("a", { href: query({ view }), "aria-current": view === current && "page" }, view),
+  );
+  return h(
+    "div",
+    { class: "operator" },
+    h(
+      "div",
+      { class: "spread" },
+      opening(null, "Operator"),
+      h("button", { class: "plain", onclick: signOut }, "Sign out"),
+    ),
     h("nav", { class: "tabs", "aria-label": "Views" }, tabs),
     VIEWS.get(current)?.(),
-    notice);
+    notice,
+  );
 }

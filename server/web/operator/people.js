@@ -13,15 +13,29 @@ import { call, watchList } from "./session.js";
  */
 function directory(title, name, columns) {
   const value = new URLSearchParams(location.search).get("q");
-  return section(title, null,
-    h("form", { class: "controls", role: "search" },
+  return section(
+    title,
+    null,
+    h(
+      "form",
+      { class: "controls", role: "search" },
       h("input", { type: "hidden", name: "view", value: name }),
-      field("Name contains", { name: "q", value }), h("button", {}, "Find")),
-    watchList(name, `There are no ${name} yet.`, (rows) => table(title, [
-      { head: "Id", cell: (row) => row.id, style: "rank" },
-      { head: "Name", cell: (row) => [person(row.name), row.hidden && [" ", badge("hidden")]] },
-      ...columns,
-    ], rows, (row) => row.id)));
+      field("Name contains", { name: "q", value }),
+      h("button", {}, "Find"),
+    ),
+    watchList(name, `There are no ${name} yet.`, (rows) =>
+      table(
+        title,
+        [
+          { head: "Id", cell: (row) => row.id, style: "rank" },
+          { head: "Name", cell: (row) => [person(row.name), row.hidden && [" ", badge("hidden")]] },
+          ...columns,
+        ],
+        rows,
+        (row) => row.id,
+      ),
+    ),
+  );
 }
 
 /**
@@ -59,8 +73,12 @@ function nameActions(path, subject, { name, hidden }) {
 function workerActions({ id, trusted, revoked }) {
   const [path, subject] = [`/admin/workers/${id}`, `worker ${id}`];
   return [
-    action(trusted ? "Distrust" : "Trust", subject, () => call("PATCH", path, { trusted: !trusted })),
-    action(revoked ? "Restore" : "Revoke", subject, () => call("PATCH", path, { revoked: !revoked })),
+    action(trusted ? "Distrust" : "Trust", subject, () =>
+      call("PATCH", path, { trusted: !trusted }),
+    ),
+    action(revoked ? "Restore" : "Revoke", subject, () =>
+      call("PATCH", path, { revoked: !revoked }),
+    ),
     retest(path, subject),
   ];
 }

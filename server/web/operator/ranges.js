@@ -4,7 +4,16 @@ import { Problem, explain, query } from "../lib/api.js";
 import { h, patch } from "../lib/dom.js";
 import { duration, grouped, percent, rounded } from "../lib/format.js";
 import { magnitude } from "../lib/math.js";
-import { badge, choice, definitions, empty, field, link, section, table } from "../parts/widgets.js";
+import {
+  badge,
+  choice,
+  definitions,
+  empty,
+  field,
+  link,
+  section,
+  table,
+} from "../parts/widgets.js";
 import { action, actionColumn, question, tick, valuesOf } from "./actions.js";
 import { call, watch } from "./session.js";
 
@@ -43,12 +52,18 @@ function estimator() {
   async function onclick({ target }) {
     try {
       const guess = await call("POST", "/ranges/estimate", newRange(valuesOf(target.form)));
-      patch(output, definitions("facts", [
-        ["Candidates", grouped(guess.candidates)],
-        ["Likely survivors", [rounded(guess.survivors), " of a sieve to ", magnitude(Number(guess.depth))]],
-        ["On one core", duration(guess.core_days * 86400)],
-        ["Primes expected", rounded(guess.primes)],
-      ]));
+      patch(
+        output,
+        definitions("facts", [
+          ["Candidates", grouped(guess.candidates)],
+          [
+            "Likely survivors",
+            [rounded(guess.survivors), " of a sieve to ", magnitude(Number(guess.depth))],
+          ],
+          ["On one core", duration(guess.core_days * 86400)],
+          ["Primes expected", rounded(guess.primes)],
+        ]),
+      );
     } catch (error) {
       patch(output, h("p", { class: "problem" }, explain(error)));
     }
@@ -62,15 +77,27 @@ async function addQuestion() {
   return {
     text: "Leave a parameter empty for its default. A list is written 1,2,4..8.",
     fields: [
-      h("div", { class: "whole" },
-        choice("Form", "form", forms.map(({ name, formula }) => [name, `${name}: ${formula}`]))),
+      h(
+        "div",
+        { class: "whole" },
+        choice(
+          "Form",
+          "form",
+          forms.map(({ name, formula }) => [name, `${name}: ${formula}`]),
+        ),
+      ),
       field("n", { name: "n", placeholder: "3..2000", required: true }),
       PARAMETERS.slice(2).map((name) => field(name, { name })),
-      choice("Verify by", "verify", [["proof", "proof"], ["double", "double check"], ["none", "nothing"]]),
+      choice("Verify by", "verify", [
+        ["proof", "proof"],
+        ["double", "double check"],
+        ["none", "nothing"],
+      ]),
       settingFields({ priority: 0, stop_at_prime: false, private_primes }),
       estimator(),
     ],
-    run: (/** @type {Record<string, string>} */ values) => call("POST", "/ranges", newRange(values)),
+    run: (/** @type {Record<string, string>} */ values) =>
+      call("POST", "/ranges", newRange(values)),
   };
 }
 
@@ -81,15 +108,23 @@ async function addQuestion() {
  * @returns {Promise<number[]>}
  */
 function idsOf(kind, list) {
-  const names = list.split(",").map((name) => name.trim()).filter(Boolean);
-  return Promise.all(names.map(async (name) => {
-    if (/^#\d+$/.test(name)) return Number(name.slice(1));
-    const found = (await call("GET", `/admin/${kind}${query({ name })}`))[kind];
-    if (found.length === 1) return found[0].id;
-    throw new Problem(400, found.length === 0
-      ? `none of the ${kind} is named ${name}`
-      : `several ${kind} are named ${name}: give an id, such as #${found[0].id}`);
-  }));
+  const names = list
+    .split(",")
+    .map((name) => name.trim())
+    .filter(Boolean);
+  return Promise.all(
+    names.map(async (name) => {
+      if (/^#\d+$/.test(name)) return Number(name.slice(1));
+      const found = (await call("GET", `/admin/${kind}${query({ name })}`))[kind];
+      if (found.length === 1) return found[0].id;
+      throw new Problem(
+        400,
+        found.length === 0
+          ? `none of the ${kind} is named ${name}`
+          : `several ${kind} are named ${name}: give an id, such as #${found[0].id}`,
+      );
+    }),
+  );
 }
 
 /** @param {OperatorRange} range */
@@ -101,16 +136,19 @@ async function assignQuestion(range) {
   /** @param {"workers" | "teams"} kind */
   const ids = (kind) => now[kind].map(({ id }) => `#${id}`).join(", ");
   return {
-    text: [`It is now open to ${named.join(", ") || "everyone"}. `,
-      "Give names, or ids such as #12, with commas between. Leave both empty to open it to everyone."],
+    text: [
+      `It is now open to ${named.join(", ") || "everyone"}. `,
+      "Give names, or ids such as #12, with commas between. Leave both empty to open it to everyone.",
+    ],
     fields: [
       field("Workers", { name: "workers", value: ids("workers") }),
       field("Teams", { name: "teams", value: ids("teams") }),
     ],
-    run: async (/** @type {Record<string, string>} */ values) => call("PUT", path, {
-      workers: await idsOf("workers", values.workers),
-      teams: await idsOf("teams", values.teams),
-    }),
+    run: async (/** @type {Record<string, string>} */ values) =>
+      call("PUT", path, {
+        workers: await idsOf("workers", values.workers),
+        teams: await idsOf("teams", values.teams),
+      }),
   };
 }
 
@@ -122,35 +160,52 @@ function rangeActions(range) {
   const isActive = range.state === "active";
   return [
     range.state !== "complete" &&
-      action(isActive ? "Pause" : "Resume", subject, () => change({ state: isActive ? "paused" : "active" })),
+      action(isActive ? "Pause" : "Resume", subject, () =>
+        change({ state: isActive ? "paused" : "active" }),
+      ),
     question("Change", subject, () => ({
       text: "The highest priority is served first, and equals share the work.",
       fields: settingFields(range),
       run: (values) => change(settings(values)),
     })),
-    range.range && question("Extend", subject, () => ({
-      fields: field("n", { name: "n", value: /--n (\S+)/.exec(range.range ?? "")?.[1], required: true }),
-      run: change,
-    })),
+    range.range &&
+      question("Extend", subject, () => ({
+        fields: field("n", {
+          name: "n",
+          value: /--n (\S+)/.exec(range.range ?? "")?.[1],
+          required: true,
+        }),
+        run: change,
+      })),
     question("Assign", subject, () => assignQuestion(range)),
-    !["complete", "cancelled"].includes(range.state) && question("Cancel", subject, () => ({
-      text: "Its units are taken back, and no more are handed out. Its results are kept.",
-      confirm: "Cancel the range",
-      run: () => change({ state: "cancelled" }),
-    })),
+    !["complete", "cancelled"].includes(range.state) &&
+      question("Cancel", subject, () => ({
+        text: "Its units are taken back, and no more are handed out. Its results are kept.",
+        confirm: "Cancel the range",
+        run: () => change({ state: "cancelled" }),
+      })),
   ];
 }
 
 /** @param {{ranges: OperatorRange[]}} answer */
 function draw({ ranges }) {
-  if (ranges.length === 0) return empty("There are no ranges yet. Add one, and workers will start on it.");
-  return table("Ranges", [
-    { head: "Range", cell: (range) => link(`/ranges/${range.id}`, `${range.id}. `, h("bdi", {}, range.title)) },
-    { head: "State", cell: (range) => badge(range.state) },
-    { head: "Done", cell: (range) => percent(range.fraction), style: "figure" },
-    { head: "Priority", cell: (range) => range.priority, style: "figure optional" },
-    actionColumn(rangeActions),
-  ], ranges, (range) => range.id);
+  if (ranges.length === 0)
+    return empty("There are no ranges yet. Add one, and workers will start on it.");
+  return table(
+    "Ranges",
+    [
+      {
+        head: "Range",
+        cell: (range) => link(`/ranges/${range.id}`, `${range.id}. `, h("bdi", {}, range.title)),
+      },
+      { head: "State", cell: (range) => badge(range.state) },
+      { head: "Done", cell: (range) => percent(range.fraction), style: "figure" },
+      { head: "Priority", cell: (range) => range.priority, style: "figure optional" },
+      actionColumn(rangeActions),
+    ],
+    ranges,
+    (range) => range.id,
+  );
 }
 
 export function rangesView() {

@@ -84,5 +84,7 @@ export function watchList(name, nothing, draw) {
 /** @param {number | null} next */
 export function pager(next) {
   const address = Object.fromEntries(new URLSearchParams(location.search));
-  return next ? h("p", { class: "pager" }, link(query({ ...address, after: next }), "Next page →")) : null;
+  return next
+    ? h("p", { class: "pager" }, link(query({ ...address, after: next }), "Next page →"))
+    : null;
 }

@@ -18,34 +18,68 @@ function accept({ id }) {
 
 /** @param {TroubleNumber} trouble */
 function drawNumber({ id, number, state, disputed, failures, results }) {
-  return h("li", { "data-key": id },
-    h("div", { class: "spread" }, h("h3", {}, formula(number)), h("div", { class: "actions" },
-      state === "aside" && action("Retry", number, () => call("POST", `/admin/numbers/${id}/retry`)),
-      action("Test afresh", number, () => call("POST", "/admin/retest", { number })))),
-    h("p", { class: "note" },
-      disputed ? "Its results disagree." : `Set aside after ${counted(failures, "failure")}.`),
-    results.length > 0 && table(`Results for ${number}`, [
-      { head: "From", cell: (result) => person(result.volunteer) },
-      { head: "Verdict", cell: (result) => result.verdict },
-      { head: "Residue", cell: (result) => h("code", {}, result.res64) },
-      { head: "Version", cell: (result) => result.version, style: "optional" },
-      { head: "State", cell: (result) => badge(result.state), style: "optional" },
-      actionColumn((/** @type {TroubleResult} */ result) => result.state === "pending" && accept(result)),
-    ], results, (result) => result.id));
+  return h(
+    "li",
+    { "data-key": id },
+    h(
+      "div",
+      { class: "spread" },
+      h("h3", {}, formula(number)),
+      h(
+        "div",
+        { class: "actions" },
+        state === "aside" &&
+          action("Retry", number, () => call("POST", `/admin/numbers/${id}/retry`)),
+        action("Test afresh", number, () => call("POST", "/admin/retest", { number })),
+      ),
+    ),
+    h(
+      "p",
+      { class: "note" },
+      disputed ? "Its results disagree." : `Set aside after ${counted(failures, "failure")}.`,
+    ),
+    results.length > 0 &&
+      table(
+        `Results for ${number}`,
+        [
+          { head: "From", cell: (result) => person(result.volunteer) },
+          { head: "Verdict", cell: (result) => result.verdict },
+          { head: "Residue", cell: (result) => h("code", {}, result.res64) },
+          { head: "Version", cell: (result) => result.version, style: "optional" },
+          { head: "State", cell: (result) => badge(result.state), style: "optional" },
+          actionColumn(
+            (/** @type {TroubleResult} */ result) => result.state === "pending" && accept(result),
+          ),
+        ],
+        results,
+        (result) => result.id,
+      ),
+  );
 }
 
 /** @param {{numbers: TroubleNumber[], stretches: TroubleStretch[], next: number | null}} answer */
 function drawTroubles({ numbers, stretches, next }) {
-  if (numbers.length + stretches.length === 0) return empty("No results disagree, and nothing is set aside.");
+  if (numbers.length + stretches.length === 0)
+    return empty("No results disagree, and nothing is set aside.");
   return [
     h("ul", { class: "ranges" }, numbers.map(drawNumber)),
-    stretches.length > 0 && table("Sieve units set aside", [
-      { head: "Sieve unit", cell: (unit) => `Range ${unit.range_id}, n from ${grouped(unit.n_lo)}` },
-      { head: "Primes", cell: (unit) => `${unit.p_from} to ${unit.p_to}` },
-      { head: "Failures", cell: (unit) => unit.failures, style: "figure" },
-      actionColumn((/** @type {TroubleStretch} */ { id }) =>
-        action("Retry", `sieve unit ${id}`, () => call("POST", `/admin/stretches/${id}/retry`))),
-    ], stretches, (unit) => unit.id),
+    stretches.length > 0 &&
+      table(
+        "Sieve units set aside",
+        [
+          {
+            head: "Sieve unit",
+            cell: (unit) => `Range ${unit.range_id}, n from ${grouped(unit.n_lo)}`,
+          },
+          { head: "Primes", cell: (unit) => `${unit.p_from} to ${unit.p_to}` },
+          { head: "Failures", cell: (unit) => unit.failures, style: "figure" },
+          actionColumn((/** @type {TroubleStretch} */ { id }) =>
+            action("Retry", `sieve unit ${id}`, () => call("POST", `/admin/stretches/${id}/retry`)),
+          ),
+        ],
+        stretches,
+        (unit) => unit.id,
+      ),
     pager(next),
   ];
 }
@@ -57,15 +91,31 @@ export function troubleView() {
     fields: field("Number", { name: "number", placeholder: "10^53-10^26-1", required: true }),
     run: (values) => call("POST", "/admin/retest", values),
   }));
-  return section("Mismatches and failures", retest, watch(`/admin/troubles${query({ after })}`, drawTroubles));
+  return section(
+    "Mismatches and failures",
+    retest,
+    watch(`/admin/troubles${query({ after })}`, drawTroubles),
+  );
 }
 
 export function eventsView() {
   const test = action("Send a test notification", "", () => call("POST", "/admin/events"));
-  return section("Events", test, watchList("events", "Nothing has happened yet.", (events) =>
-    table("Events", [
-      { head: "When", cell: (event) => whenUnix(event.happened_at), style: "together" },
-      { head: "Kind", cell: (event) => (event.alarm ? h("b", {}, `Alarm: ${event.kind}`) : event.kind) },
-      { head: "What", cell: (event) => h("bdi", {}, event.message) },
-    ], events)));
+  return section(
+    "Events",
+    test,
+    watchList("events", "Nothing has happened yet.", (events) =>
+      table(
+        "Events",
+        [
+          { head: "When", cell: (event) => whenUnix(event.happened_at), style: "together" },
+          {
+            head: "Kind",
+            cell: (event) => (event.alarm ? h("b", {}, `Alarm: ${event.kind}`) : event.kind),
+          },
+          { head: "What", cell: (event) => h("bdi", {}, event.message) },
+        ],
+        events,
+      ),
+    ),
+  );
 }

@@ -20,46 +20,82 @@ const RANGE_ORDER = ["active", "paused", "stopped", "complete", "cancelled"];
 function headline(ranges) {
   const [first, ...others] = new Set(ranges.flatMap((range) => range.formula ?? []));
   if (!first) return h("h1", {}, "A search for primes of special form");
-  return h("h1", {}, "A search for primes of the form ",
+  return h(
+    "h1",
+    {},
+    "A search for primes of the form ",
     h("span", { class: "display" }, formula(first)),
-    others.length > 0 && h("small", {}, ` and ${counted(others.length, "other form")}`));
+    others.length > 0 && h("small", {}, ` and ${counted(others.length, "other form")}`),
+  );
 }
 
 /** @param {Status} status */
 function invitation({ registration }) {
   const command = `curio work --server ${location.origin}`;
   if (registration === "closed") {
-    return h("section", { class: "join" }, h("h2", {}, "Not open to newcomers"),
-      h("p", {}, "This search takes no new volunteers at present."));
+    return h(
+      "section",
+      { class: "join" },
+      h("h2", {}, "Not open to newcomers"),
+      h("p", {}, "This search takes no new volunteers at present."),
+    );
   }
-  return h("section", { class: "join" },
+  return h(
+    "section",
+    { class: "join" },
     h("h2", {}, "Lend your idle cores"),
-    h("p", {}, registration === "open"
-      ? "Install Curio and run this. There is no account to make, and any prime you find is yours."
-      : "This search is by invitation. Ask its operator for one, install Curio, and run this."),
-    copyable(registration === "open" ? command : `${command} --invitation CODE`, "the command to join"));
+    h(
+      "p",
+      {},
+      registration === "open"
+        ? "Install Curio and run this. There is no account to make, and any prime you find is yours."
+        : "This search is by invitation. Ask its operator for one, install Curio, and run this.",
+    ),
+    copyable(
+      registration === "open" ? command : `${command} --invitation CODE`,
+      "the command to join",
+    ),
+  );
 }
 
 /** @param {Prime[]} primes the longest first */
 function record(primes) {
-  const prime = primes.filter(({ digits }) => digits === primes[0].digits).reduce((best, other) =>
-    expansion(other.number, other.digits) > expansion(best.number, best.digits) ? other : best);
-  return h("section", { class: "theorem" },
+  const prime = primes
+    .filter(({ digits }) => digits === primes[0].digits)
+    .reduce((best, other) =>
+      expansion(other.number, other.digits) > expansion(best.number, best.digits) ? other : best,
+    );
+  return h(
+    "section",
+    { class: "theorem" },
     h("h2", { class: "kicker" }, "The largest so far"),
     h("p", { class: "statement" }, primeLink(prime), " ", verdict(prime)),
     digitStrip(prime),
-    h("p", { class: "note" }, `${counted(prime.digits, "digit")}, found by `, finderName(prime),
-      " · ", when(prime.found_at)));
+    h(
+      "p",
+      { class: "note" },
+      `${counted(prime.digits, "digit")}, found by `,
+      finderName(prime),
+      " · ",
+      when(prime.found_at),
+    ),
+  );
 }
 
 /** @param {SearchRange[]} ranges */
 function rangeList(ranges) {
-  if (ranges.length === 0) return empty("Nothing is being searched yet. The operator adds the ranges.");
+  if (ranges.length === 0)
+    return empty("Nothing is being searched yet. The operator adds the ranges.");
   const rest = ranges.slice(RANGES_SHOWN);
   return [
     h("ul", { class: "ranges" }, ranges.slice(0, RANGES_SHOWN).map(rangeSummary)),
-    rest.length > 0 && h("details", {}, h("summary", {}, counted(rest.length, "more range")),
-      h("ul", { class: "ranges" }, rest.map(rangeSummary))),
+    rest.length > 0 &&
+      h(
+        "details",
+        {},
+        h("summary", {}, counted(rest.length, "more range")),
+        h("ul", { class: "ranges" }, rest.map(rangeSummary)),
+      ),
   ];
 }
 
@@ -83,19 +119,26 @@ function draw([status, largest, latest, throughput]) {
       ["Removed by the sieve", grouped(totals.sieved)],
       ["Machines at work", grouped(totals.workers)],
     ]),
-    h("div", { class: "columns" },
+    h(
+      "div",
+      { class: "columns" },
       section("Ranges", null, rangeList(ranges)),
-      section("Latest primes", link("/primes", "All primes"), latestList(latest.primes))),
+      section("Latest primes", link("/primes", "All primes"), latestList(latest.primes)),
+    ),
     section("Throughput", link("/volunteers", "Volunteers"), throughputChart(throughput)),
   ];
 }
 
 export function homePage() {
   setTitle("A search for primes");
-  return live(() => Promise.all([
-    api("/status"),
-    api("/primes?sort=-digits"),
-    api(`/primes?sort=-found&limit=${LATEST_SHOWN}`),
-    api("/throughput"),
-  ]), draw).element;
+  return live(
+    () =>
+      Promise.all([
+        api("/status"),
+        api("/primes?sort=-digits"),
+        api(`/primes?sort=-found&limit=${LATEST_SHOWN}`),
+        api("/throughput"),
+      ]),
+    draw,
+  ).element;
 }

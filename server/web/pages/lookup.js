@@ -17,14 +17,24 @@ const FINDINGS = {
   probable_prime: ["", "It passes the Fermat test, but no proof applies to it."],
   prime: ["", "It has been proved."],
 };
-const LEFT_OUT = ["is left out.", "It is less than 2, or was not in the file that the range came from."];
+const LEFT_OUT = [
+  "is left out.",
+  "It is less than 2, or was not in the file that the range came from.",
+];
 
 /** @param {Candidate} candidate */
 function draw({ number, digits, state, factor, res64, prime, range }) {
   const [ending, reason] = state === "sieved" && !factor ? LEFT_OUT : FINDINGS[state];
-  return h("div", { class: "finding" },
-    h("h2", { class: "statement" }, formula(number), " ",
-      prime ? verdict(prime) : h("span", { class: "verdict" }, ending)),
+  return h(
+    "div",
+    { class: "finding" },
+    h(
+      "h2",
+      { class: "statement" },
+      formula(number),
+      " ",
+      prime ? verdict(prime) : h("span", { class: "verdict" }, ending),
+    ),
     h("p", {}, reason),
     definitions("facts", [
       ["Factor", factor && formula(factor)],
@@ -32,7 +42,8 @@ function draw({ number, digits, state, factor, res64, prime, range }) {
       ["Details", prime && link(`/primes/${prime.id}`, "Who found it, and how")],
       ["Digits", grouped(digits)],
       ["Range", link(`/ranges/${range}`, `Range ${range}`)],
-    ]));
+    ]),
+  );
 }
 
 /** @param {URLSearchParams} parameters */
@@ -40,8 +51,14 @@ export function lookupPage(parameters) {
   const asked = query(Object.fromEntries(parameters));
   setTitle("Look up a candidate");
   return [
-    opening(null, "Look up a candidate", "See the factor that removed it, or the residue of its test."),
-    h("form", { class: "controls wide", role: "search", "aria-label": "Look up" },
+    opening(
+      null,
+      "Look up a candidate",
+      "See the factor that removed it, or the residue of its test.",
+    ),
+    h(
+      "form",
+      { class: "controls wide", role: "search", "aria-label": "Look up" },
       field("Number", {
         name: "number",
         value: parameters.get("number"),
@@ -50,7 +67,8 @@ export function lookupPage(parameters) {
         autocapitalize: "off",
         spellcheck: "false",
       }),
-      h("button", {}, "Look up")),
+      h("button", {}, "Look up"),
+    ),
     asked && live(() => api(`/candidate${asked}`), draw).element,
   ];
 }

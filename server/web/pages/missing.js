@@ -8,6 +8,8 @@ import { link, opening } from "../parts/widgets.js";
 export function refusalPage(problem) {
   const title = problem.status === 404 ? "Not found" : "That cannot be shown";
   setTitle(title);
-  return [opening(`Error ${problem.status}`, title, explain(problem)),
-    h("p", {}, link("/", "Back to the search"))];
+  return [
+    opening(`Error ${problem.status}`, title, explain(problem)),
+    h("p", {}, link("/", "Back to the search")),
+  ];
 }

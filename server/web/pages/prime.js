@@ -22,9 +22,14 @@ function submission({ number, digits }) {
     const twin = stretches[stretches.length - 1 - i];
     return twin.count === count && twin.text === [...text].reverse().join("");
   });
-  const strays = stretches.reduce((sum, { kind, text, count }) =>
-    sum + (kind === "run" ? count : 1) * text.split(run.text).join("").length, 0);
-  const comment = [strays === 1 && "near-repdigit", mirrored && "palindrome"].filter(Boolean).join(", ");
+  const strays = stretches.reduce(
+    (sum, { kind, text, count }) =>
+      sum + (kind === "run" ? count : 1) * text.split(run.text).join("").length,
+    0,
+  );
+  const comment = [strays === 1 && "near-repdigit", mirrored && "palindrome"]
+    .filter(Boolean)
+    .join(", ");
   return comment ? `${number} ${comment[0].toUpperCase()}${comment.slice(1)}` : number;
 }
 
@@ -33,8 +38,14 @@ function discovery(prime) {
   return definitions("facts", [
     ["Found by", [finderName(prime), prime.team && [", team ", person(prime.team)]]],
     [prime.imported ? "Imported on" : "Found on", exactly(prime.found_at)],
-    ["Digits", [grouped(prime.digits), " · ",
-      link(`/api/v1/primes/${prime.id}/digits`, "download them all")]],
+    [
+      "Digits",
+      [
+        grouped(prime.digits),
+        " · ",
+        link(`/api/v1/primes/${prime.id}/digits`, "download them all"),
+      ],
+    ],
     ["Range", prime.range && link(`/ranges/${prime.range}`, `Range ${prime.range}`)],
   ]);
 }
@@ -49,14 +60,18 @@ function cite(method, source) {
 
 /** @param {PrimeDetail} prime */
 function proof(prime) {
-  const confirmer = prime.confirmed_by === "coordinator" ? "The coordinator" : person(prime.confirmer);
+  const confirmer =
+    prime.confirmed_by === "coordinator" ? "The coordinator" : person(prime.confirmer);
   return definitions("facts", [
     ["First test", cite(prime.method, prime.method_source)],
     ["Auxiliary prime", prime.q ? [variable("q"), ` = ${prime.q}`] : null],
     ["Second test", cite(prime.confirm_method, prime.confirm_source)],
-    ["Confirmed by", prime.confirmed_at
-      ? [confirmer, h("span", { class: "note source" }, exactly(prime.confirmed_at))]
-      : "Nobody yet. It is waiting for its second test."],
+    [
+      "Confirmed by",
+      prime.confirmed_at
+        ? [confirmer, h("span", { class: "note source" }, exactly(prime.confirmed_at))]
+        : "Nobody yet. It is waiting for its second test.",
+    ],
   ]);
 }
 
@@ -65,20 +80,38 @@ function draw(prime) {
   const isProved = prime.verdict === "prime";
   setTitle(prime.number);
   return [
-    h("div", { class: "theorem alone" },
+    h(
+      "div",
+      { class: "theorem alone" },
       h("p", { class: "kicker" }, counted(prime.digits, "digit")),
       h("h1", { class: "statement" }, formula(prime.number), " ", verdict(prime)),
-      digitStrip(prime)),
-    h("div", { class: "columns" },
+      digitStrip(prime),
+    ),
+    h(
+      "div",
+      { class: "columns" },
       section("Discovery", null, discovery(prime)),
       section(isProved ? "Proof" : "Evidence", null, proof(prime)),
-      section("Check it yourself", null,
+      section(
+        "Check it yourself",
+        null,
         h("p", {}, "This tests it again on your own machine, and explains each step."),
-        copyable(`curio test --explain '${prime.number}'`, "the command that checks it")),
-      isProved && section("Submit it", null,
-        h("p", {}, "Its line for the ", link("https://t5k.org/primes/", "list of largest known primes"),
-          ", if it is large enough."),
-        copyable(submission(prime), "the line to submit"))),
+        copyable(`curio test --explain '${prime.number}'`, "the command that checks it"),
+      ),
+      isProved &&
+        section(
+          "Submit it",
+          null,
+          h(
+            "p",
+            {},
+            "Its line for the ",
+            link("https://t5k.org/primes/", "list of largest known primes"),
+            ", if it is large enough.",
+          ),
+          copyable(submission(prime), "the line to submit"),
+        ),
+    ),
   ];
 }
 

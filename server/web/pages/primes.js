@@ -28,14 +28,19 @@ function filterForm(view, forms) {
    * @param {string} name
    */
   const count = (label, name) => field(label, { name, value: view[name], type: "number", min: 1 });
-  return h("form", { class: "controls", role: "search", "aria-label": "Filter the primes" },
-    ["sort", "range", "verdict"].map((name) => view[name] && h("input", { type: "hidden", name, value: view[name] })),
+  return h(
+    "form",
+    { class: "controls", role: "search", "aria-label": "Filter the primes" },
+    ["sort", "range", "verdict"].map(
+      (name) => view[name] && h("input", { type: "hidden", name, value: view[name] }),
+    ),
     field("Finder or team", { name: "finder", value: view.finder }),
     choice("Form", "form", options(forms), view.form),
     choice("State", "state", options(["confirmed", "reported"]), view.state),
     count("Digits from", "min_digits"),
     count("Digits to", "max_digits"),
-    h("button", {}, "Filter"));
+    h("button", {}, "Filter"),
+  );
 }
 
 /**
@@ -73,16 +78,36 @@ function list(view, { primes, total, next }) {
     style: "optional",
   };
   return [
-    h("div", { class: "spread note" },
-      h("p", {}, counted(total, view.verdict === "probable-prime" ? "probable prime" : "prime"), view.range && [" in ", link(`/ranges/${Number(view.range)}`, "one range")],
-        filtered && [" · ", link("/primes", "show all")]),
-      h("p", {}, "Download as ", link(`/api/v1/primes.csv${all}`, "CSV"), " or ",
-        link(`/api/v1/primes.json${all}`, "JSON"))),
-    table("Primes",
-      [number, sortable(view, "digits"), finder, sortable(view, "found"), proof, state], primes),
-    h("p", { class: "spread pager" },
+    h(
+      "div",
+      { class: "spread note" },
+      h(
+        "p",
+        {},
+        counted(total, view.verdict === "probable-prime" ? "probable prime" : "prime"),
+        view.range && [" in ", link(`/ranges/${Number(view.range)}`, "one range")],
+        filtered && [" · ", link("/primes", "show all")],
+      ),
+      h(
+        "p",
+        {},
+        "Download as ",
+        link(`/api/v1/primes.csv${all}`, "CSV"),
+        " or ",
+        link(`/api/v1/primes.json${all}`, "JSON"),
+      ),
+    ),
+    table(
+      "Primes",
+      [number, sortable(view, "digits"), finder, sortable(view, "found"), proof, state],
+      primes,
+    ),
+    h(
+      "p",
+      { class: "spread pager" },
       view.after ? link(all, "← First page") : h("span"),
-      next && link(next.slice(next.indexOf("?")), "Next page →")),
+      next && link(next.slice(next.indexOf("?")), "Next page →"),
+    ),
   ];
 }
 
@@ -90,17 +115,30 @@ function list(view, { primes, total, next }) {
 export function primesPage(parameters) {
   /** @type {View} */
   const view = { sort: "-digits", ...Object.fromEntries(parameters) };
-  const [title, lead] = view.verdict === "probable-prime"
-    ? ["Probable primes", "Each passes the Fermat test, but no proof applies to it."]
-    : ["Primes", "Each is proved by its finder, and then confirmed by a second proof."];
+  const [title, lead] =
+    view.verdict === "probable-prime"
+      ? ["Probable primes", "Each passes the Fermat test, but no proof applies to it."]
+      : ["Primes", "Each is proved by its finder, and then confirmed by a second proof."];
   setTitle(title);
   return [
     opening(null, title, lead),
-    live(() => api("/status"), (/** @type {Status} */ { ranges, totals }) => [
-      filterForm(view, [...new Set(ranges.map((range) => range.form))]),
-      totals.probable_primes > 0 && !view.verdict && h("p", { class: "note" },
-        link("?verdict=probable-prime", "Probable primes"), ", which have no proof, are listed apart."),
-    ]).element,
-    live(() => api(`/primes${query(view)}`), (page) => list(view, page)).element,
+    live(
+      () => api("/status"),
+      (/** @type {Status} */ { ranges, totals }) => [
+        filterForm(view, [...new Set(ranges.map((range) => range.form))]),
+        totals.probable_primes > 0 &&
+          !view.verdict &&
+          h(
+            "p",
+            { class: "note" },
+            link("?verdict=probable-prime", "Probable primes"),
+            ", which have no proof, are listed apart.",
+          ),
+      ],
+    ).element,
+    live(
+      () => api(`/primes${query(view)}`),
+      (page) => list(view, page),
+    ).element,
   ];
 }

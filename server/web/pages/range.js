@@ -7,7 +7,16 @@ import { magnitude, variable } from "../lib/math.js";
 import { rangeMap, viewOf } from "../parts/map.js";
 import { PRIME_COLUMNS } from "../parts/primes.js";
 import { bounds, progressBar, rangeName } from "../parts/ranges.js";
-import { badge, definitions, empty, field, link, opening, section, table } from "../parts/widgets.js";
+import {
+  badge,
+  definitions,
+  empty,
+  field,
+  link,
+  opening,
+  section,
+  table,
+} from "../parts/widgets.js";
 import { refusalPage } from "./missing.js";
 
 const PRIMES_SHOWN = 8;
@@ -26,8 +35,12 @@ function estimate(primes) {
  * @param {number | null} n
  */
 function frontier(range, share, n) {
-  const whole = range.formula && n !== null && n < range.n_to &&
-    ["; ", h("span", { class: "together" }, "every ", variable("n"), ` ≤ ${grouped(n)}`)];
+  const whole = range.formula &&
+    n !== null &&
+    n < range.n_to && [
+      "; ",
+      h("span", { class: "together" }, "every ", variable("n"), ` ≤ ${grouped(n)}`),
+    ];
   return [`${percent(share)} of the work`, whole];
 }
 
@@ -48,11 +61,22 @@ function progress(range) {
       ["Verified", frontier(range, range.share_verified, range.verified_to)],
       ["Primes expected", expected && `${estimate(expected.in_all)} in the whole range`],
       ["Chance of another", chance !== null && range.share_tested < 1 && percent(chance)],
-      ["Probable primes", counts.probable_prime > 0 &&
-        link(`/primes?range=${range.id}&verdict=probable-prime`, grouped(counts.probable_prime))],
+      [
+        "Probable primes",
+        counts.probable_prime > 0 &&
+          link(`/primes?range=${range.id}&verdict=probable-prime`, grouped(counts.probable_prime)),
+      ],
     ]),
-    expected && h("p", { class: "note" }, "The expectation gives each candidate ", variable("N"),
-      " the chance 1/ln ", variable("N"), ", adjusted for the small primes that divide this form."),
+    expected &&
+      h(
+        "p",
+        { class: "note" },
+        "The expectation gives each candidate ",
+        variable("N"),
+        " the chance 1/ln ",
+        variable("N"),
+        ", adjusted for the small primes that divide this form.",
+      ),
   ];
 }
 
@@ -64,13 +88,16 @@ function progress(range) {
 function mapControls(map, range) {
   const view = viewOf(map);
   const limits = { type: "number", min: range.n_from, max: range.n_to, required: true };
-  return h("form", { class: "controls", "aria-label": "Part of the range to show" },
+  return h(
+    "form",
+    { class: "controls", "aria-label": "Part of the range to show" },
     h("input", { type: "hidden", name: "first_row", value: view.first_row }),
     h("input", { type: "hidden", name: "last_row", value: view.last_row }),
     field([variable("n"), " from"], { ...limits, name: "from", value: view.from }),
     field([variable("n"), " to"], { ...limits, name: "to", value: view.to }),
     h("button", {}, "Show"),
-    location.search && link(location.pathname, "The whole range"));
+    location.search && link(location.pathname, "The whole range"),
+  );
 }
 
 /** @param {[RangeProgress, RangeMap, PrimePage]} answers */
@@ -78,8 +105,11 @@ function draw([range, map, { primes, total }]) {
   const { number, digits, finder } = PRIME_COLUMNS;
   setTitle(range.title);
   return [
-    opening([`Range ${range.id} · ${range.form} `, badge(range.state)], rangeName(range),
-      bounds(range)),
+    opening(
+      [`Range ${range.id} · ${range.form} `, badge(range.state)],
+      rangeName(range),
+      bounds(range),
+    ),
     progressBar(range),
     definitions("tally", [
       ["Primes found", grouped(range.counts.prime)],
@@ -88,11 +118,16 @@ function draw([range, map, { primes, total }]) {
       ["Time left", timeLeft(range)],
     ]),
     section("Every candidate", null, rangeMap(map, range), mapControls(map, range)),
-    h("div", { class: "columns" },
+    h(
+      "div",
+      { class: "columns" },
       section("Progress", null, progress(range)),
-      section("Largest primes",
+      section(
+        "Largest primes",
         total > 0 && link(`/primes?range=${range.id}`, `See ${counted(total, "prime")}`),
-        total > 0 ? table("Largest primes", [number, digits, finder], primes) : empty("None yet."))),
+        total > 0 ? table("Largest primes", [number, digits, finder], primes) : empty("None yet."),
+      ),
+    ),
   ];
 }
 
@@ -102,9 +137,14 @@ function draw([range, map, { primes, total }]) {
  */
 export function rangePage(parameters, id) {
   const columns = Math.min(MOST_COLUMNS, Math.ceil(innerWidth / COLUMN_PIXELS));
-  return live(() => Promise.all([
-    api(`/ranges/${id}/progress`),
-    api(`/ranges/${id}/map${query({ columns, ...Object.fromEntries(parameters) })}`),
-    api(`/primes${query({ range: id, sort: "-digits", limit: PRIMES_SHOWN })}`),
-  ]), draw, refusalPage).element;
+  return live(
+    () =>
+      Promise.all([
+        api(`/ranges/${id}/progress`),
+        api(`/ranges/${id}/map${query({ columns, ...Object.fromEntries(parameters) })}`),
+        api(`/primes${query({ range: id, sort: "-digits", limit: PRIMES_SHOWN })}`),
+      ]),
+    draw,
+    refusalPage,
+  ).element;
 }

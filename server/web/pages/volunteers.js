@@ -17,8 +17,15 @@ const PERIODS = ["hour", "day", "week", "month", "year"];
  */
 function columns(rows, extra) {
   /** @param {T} row */
-  const share = (row) => h("div", { class: "bar thin" },
-    h("span", { class: "verified", style: `width: ${(100 * row.credit) / (rows[0].credit || 1)}%` }));
+  const share = (row) =>
+    h(
+      "div",
+      { class: "bar thin" },
+      h("span", {
+        class: "verified",
+        style: `width: ${(100 * row.credit) / (rows[0].credit || 1)}%`,
+      }),
+    );
   /** @param {T} row */
   const primes = ({ name, primes: count }) =>
     name && count > 0 ? link(`/primes${query({ finder: name })}`, grouped(count)) : grouped(count);
@@ -36,31 +43,66 @@ function columns(rows, extra) {
 function drawStandings({ volunteers, teams, total }) {
   const more = total > volunteers.length && `The first ${volunteers.length} of ${grouped(total)}`;
   return [
-    section("People", more, volunteers.length === 0
-      ? empty("Nobody has joined yet. ", link("/", "Be the first"), ".")
-      : table("Volunteers", columns(volunteers,
-        { head: "Team", cell: (row) => row.team && person(row.team), style: "optional" }), volunteers)),
-    section("Teams", null, teams.length === 0
-      ? empty("No teams yet. To start one, add ", h("code", {}, "--team NAME"), " when you join.")
-      : table("Teams", columns(teams,
-        { head: "Members", cell: (row) => grouped(row.members), style: "figure optional" }), teams)),
+    section(
+      "People",
+      more,
+      volunteers.length === 0
+        ? empty("Nobody has joined yet. ", link("/", "Be the first"), ".")
+        : table(
+            "Volunteers",
+            columns(volunteers, {
+              head: "Team",
+              cell: (row) => row.team && person(row.team),
+              style: "optional",
+            }),
+            volunteers,
+          ),
+    ),
+    section(
+      "Teams",
+      null,
+      teams.length === 0
+        ? empty("No teams yet. To start one, add ", h("code", {}, "--team NAME"), " when you join.")
+        : table(
+            "Teams",
+            columns(teams, {
+              head: "Members",
+              cell: (row) => grouped(row.members),
+              style: "figure optional",
+            }),
+            teams,
+          ),
+    ),
   ];
 }
 
 /** @param {Throughput} throughput */
 function drawThroughput(throughput) {
   const links = PERIODS.map((period) =>
-    h("a", { href: query({ period }), "aria-current": period === throughput.period && "true" }, period));
-  return section("Throughput", h("nav", { "aria-label": "Period" }, links), throughputChart(throughput));
+    h(
+      "a",
+      { href: query({ period }), "aria-current": period === throughput.period && "true" },
+      period,
+    ),
+  );
+  return section(
+    "Throughput",
+    h("nav", { "aria-label": "Period" }, links),
+    throughputChart(throughput),
+  );
 }
 
 /** @param {URLSearchParams} parameters */
 export function volunteersPage(parameters) {
   setTitle("Volunteers");
   return [
-    opening(null, "Volunteers",
-      "Credit is the time that a reference core would need for the work that was accepted."),
-    live(() => api(`/throughput${query({ period: parameters.get("period") })}`), drawThroughput).element,
+    opening(
+      null,
+      "Volunteers",
+      "Credit is the time that a reference core would need for the work that was accepted.",
+    ),
+    live(() => api(`/throughput${query({ period: parameters.get("period") })}`), drawThroughput)
+      .element,
     live(() => api("/volunteers"), drawStandings).element,
   ];
 }

@@ -6,8 +6,18 @@ import { grouped } from "../lib/format.js";
 
 /** @typedef {import("../lib/decimal.js").Stretch} Stretch */
 
-const PLURALS = ["zeros", "ones", "twos", "threes", "fours", "fives", "sixes", "sevens", "eights",
-  "nines"];
+const PLURALS = [
+  "zeros",
+  "ones",
+  "twos",
+  "threes",
+  "fours",
+  "fives",
+  "sixes",
+  "sevens",
+  "eights",
+  "nines",
+];
 /** More digits than fit in half a run on the widest page. */
 const MOST_SHOWN = 40;
 /** The room that a run needs to read as one, in digits. */
@@ -23,21 +33,32 @@ function label({ kind, text, count }) {
 function draw(stretch) {
   const { kind, text, count } = stretch;
   if (kind === "text") return h("span", { class: "text" }, text);
-  const halves = [Math.ceil(count / 2), Math.floor(count / 2)]
-    .map((half) => h("span", {}, text.repeat(Math.min(half, MOST_SHOWN))));
-  return h("span", { class: kind, style: `--count: ${count}` },
+  const halves = [Math.ceil(count / 2), Math.floor(count / 2)].map((half) =>
+    h("span", {}, text.repeat(Math.min(half, MOST_SHOWN))),
+  );
+  return h(
+    "span",
+    { class: kind, style: `--count: ${count}` },
     h("span", { class: "halves" }, halves),
-    h("span", { class: "brace" }, label(stretch)));
+    h("span", { class: "brace" }, label(stretch)),
+  );
 }
 
 /** @param {{number: string, digits: number}} prime */
 export function digitStrip({ number, digits }) {
   const stretches = shape(number, digits);
   const width = stretches.reduce((sum, s) => sum + (s.kind === "text" ? s.count : RUN_WIDTH), 0);
-  return stretches.length > 0 && h("div", {
-    class: stretches.some((stretch) => stretch.kind === "run") ? "digits patterned" : "digits",
-    role: "img",
-    "aria-label": `In decimal: ${stretches.map(label).join(", then ")}`,
-    style: `--width: ${width}`,
-  }, stretches.map(draw));
+  return (
+    stretches.length > 0 &&
+    h(
+      "div",
+      {
+        class: stretches.some((stretch) => stretch.kind === "run") ? "digits patterned" : "digits",
+        role: "img",
+        "aria-label": `In decimal: ${stretches.map(label).join(", then ")}`,
+        style: `--width: ${width}`,
+      },
+      stretches.map(draw),
+    )
+  );
 }

@@ -58,8 +58,11 @@ function countOf(row, column, states) {
  * @param {RangeMap} map
  */
 function fullShare(map) {
-  const shares = map.rows.flatMap((row) => row.counts.sieved.map((sieved, column) =>
-    sieved && countOf(row, column, STACK) / countOf(row, column, EVERY_STATE)));
+  const shares = map.rows.flatMap((row) =>
+    row.counts.sieved.map(
+      (sieved, column) => sieved && countOf(row, column, STACK) / countOf(row, column, EVERY_STATE),
+    ),
+  );
   return Math.max(...shares) || 1;
 }
 
@@ -74,16 +77,23 @@ function drawColumns(map, row, full) {
   row.counts.sieved.forEach((_, column) => {
     const [left, right] = [column, column + 1].map((i) => map.edges[i] - map.edges[0]);
     const inset = GAP * (right - left);
-    const capacity = Math.max(full * countOf(row, column, EVERY_STATE), countOf(row, column, STACK));
+    const capacity = Math.max(
+      full * countOf(row, column, EVERY_STATE),
+      countOf(row, column, STACK),
+    );
     let y = 1;
     STACK.forEach((state, i) => {
       const height = row.counts[state][column] / capacity;
-      if (height > 0) outlines[i] += `M${left + inset} ${y}H${right - inset}v${-height}H${left + inset}z`;
+      if (height > 0)
+        outlines[i] += `M${left + inset} ${y}H${right - inset}v${-height}H${left + inset}z`;
       y -= height;
     });
   });
-  return svg("svg", { viewBox: `0 0 ${width(map)} 1`, preserveAspectRatio: "none" },
-    STACK.map((state, i) => svg("path", { class: state, d: outlines[i] })));
+  return svg(
+    "svg",
+    { viewBox: `0 0 ${width(map)} 1`, preserveAspectRatio: "none" },
+    STACK.map((state, i) => svg("path", { class: state, d: outlines[i] })),
+  );
 }
 
 /**
@@ -94,12 +104,14 @@ function drawColumns(map, row, full) {
 function drawFinds(map, row, state) {
   const found = row.counts[state].flatMap((count, column) => (count > 0 ? column : []));
   const isCrowded = found.length > row.counts[state].length / 4;
-  return found.map((column) => svg("circle", {
-    class: state,
-    cx: across(map, (map.edges[column] + map.edges[column + 1]) / 2),
-    cy: "50%",
-    r: isCrowded ? 3 : 5,
-  }));
+  return found.map((column) =>
+    svg("circle", {
+      class: state,
+      cx: across(map, (map.edges[column] + map.edges[column + 1]) / 2),
+      cy: "50%",
+      r: isCrowded ? 3 : 5,
+    }),
+  );
 }
 
 /**
@@ -171,14 +183,24 @@ function rowName(map, row, letter) {
  * @param {number} full
  */
 function drawStrip(map, row, full) {
-  return h("div", {
-    class: "strip",
-    role: "img",
-    "aria-label": listCounts((state) => row.counts[state].reduce((sum, count) => sum + count)),
-    onpointermove: (event) => (event.currentTarget.title = describe(map, row, columnAt(map, event))),
-    onclick: (event) => location.assign(destination(map, row, columnAt(map, event))),
-  }, svg("svg", {},
-    drawColumns(map, row, full), drawFinds(map, row, "probable_prime"), drawFinds(map, row, "prime")));
+  return h(
+    "div",
+    {
+      class: "strip",
+      role: "img",
+      "aria-label": listCounts((state) => row.counts[state].reduce((sum, count) => sum + count)),
+      onpointermove: (event) =>
+        (event.currentTarget.title = describe(map, row, columnAt(map, event))),
+      onclick: (event) => location.assign(destination(map, row, columnAt(map, event))),
+    },
+    svg(
+      "svg",
+      {},
+      drawColumns(map, row, full),
+      drawFinds(map, row, "probable_prime"),
+      drawFinds(map, row, "prime"),
+    ),
+  );
 }
 
 /** @param {RangeMap} map */
@@ -199,17 +221,38 @@ export function rangeMap(map, range) {
   const isFinest = width(map) === map.edges.length - 1 && map.rows.every(hasOneD);
   const full = fullShare(map);
   const states = STATES.filter(([state]) => state !== "probable_prime" || range.counts[state] > 0);
-  return h("figure", { class: "map" },
-    h("div", { class: "rows" },
+  return h(
+    "figure",
+    { class: "map" },
+    h(
+      "div",
+      { class: "rows" },
       map.rows.map((row) => [
         h("span", { class: "name" }, range.d && rowName(map, row, range.d_name)),
         drawStrip(map, row, full),
       ]),
       h("span", { class: "name" }, range.formula ? variable("n") : "place"),
-      drawAxis(map)),
-    h("ul", { class: "legend" }, states.map(([state, text]) => h("li", {},
-      h("span", { class: `swatch ${state}` }), h("b", {}, grouped(range.counts[state])), ` ${text}`))),
-    h("figcaption", {}, isFinest
-      ? "Each cell is one candidate. Click it to see its factor or its residue."
-      : "The taller a bar, the more of its candidates survived the sieve. Click to look closer."));
+      drawAxis(map),
+    ),
+    h(
+      "ul",
+      { class: "legend" },
+      states.map(([state, text]) =>
+        h(
+          "li",
+          {},
+          h("span", { class: `swatch ${state}` }),
+          h("b", {}, grouped(range.counts[state])),
+          ` ${text}`,
+        ),
+      ),
+    ),
+    h(
+      "figcaption",
+      {},
+      isFinest
+        ? "Each cell is one candidate. Click it to see its factor or its residue."
+        : "The taller a bar, the more of its candidates survived the sieve. Click to look closer.",
+    ),
+  );
 }

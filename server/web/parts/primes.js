@@ -16,7 +16,11 @@ export function primeLink(prime) {
  */
 export function verdict(prime) {
   const proved = prime.state === "confirmed" ? "is prime." : "is reported prime.";
-  return h("span", { class: "verdict" }, prime.verdict === "prime" ? proved : "is a probable prime.");
+  return h(
+    "span",
+    { class: "verdict" },
+    prime.verdict === "prime" ? proved : "is a probable prime.",
+  );
 }
 
 /** @param {Prime} prime */

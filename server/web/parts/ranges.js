@@ -25,7 +25,8 @@ const MOST_LISTED = 8;
 /** @param {string} list such as "1,2,4..8" */
 function setList(list) {
   const items = list.split(",").map((item) => item.replace("..", ", …, ").replace(/-/g, "−"));
-  if (items.length > MOST_LISTED) items.splice(MOST_LISTED - 2, items.length - MOST_LISTED + 1, "…");
+  if (items.length > MOST_LISTED)
+    items.splice(MOST_LISTED - 2, items.length - MOST_LISTED + 1, "…");
   return items.join(", ");
 }
 
@@ -42,8 +43,13 @@ export function bounds(range) {
   if (!range.formula) return counted(range.candidates, "listed number");
   return [
     range.d && [variable(range.d_name), ` = ${setList(range.d)} and `],
-    h("span", { class: "together" },
-      `${grouped(range.n_from)} ≤ `, variable("n"), ` ≤ ${grouped(range.n_to)}`),
+    h(
+      "span",
+      { class: "together" },
+      `${grouped(range.n_from)} ≤ `,
+      variable("n"),
+      ` ≤ ${grouped(range.n_to)}`,
+    ),
   ];
 }
 
@@ -53,9 +59,12 @@ export function bounds(range) {
  */
 export function progressBar(range) {
   const label = `${percent(range.share_tested)} tested, ${percent(range.share_verified)} verified`;
-  return h("div", { class: "bar", role: "img", "aria-label": label },
+  return h(
+    "div",
+    { class: "bar", role: "img", "aria-label": label },
     h("span", { class: "composite", style: `width: ${100 * range.share_tested}%` }),
-    h("span", { class: "verified", style: `width: ${100 * range.share_verified}%` }));
+    h("span", { class: "verified", style: `width: ${100 * range.share_verified}%` }),
+  );
 }
 
 /** @param {SearchRange} range */
@@ -68,13 +77,17 @@ export function rangeSummary(range) {
   const notes = [
     counted(range.counts.prime, "prime"),
     range.state !== "complete" && `${percent(range.share_tested)} tested`,
-    range.state !== "complete" && range.share_verified > 0 && `${percent(range.share_verified)} verified`,
+    range.state !== "complete" &&
+      range.share_verified > 0 &&
+      `${percent(range.share_verified)} verified`,
     range.seconds_left && `about ${duration(range.seconds_left)} left`,
   ];
-  return h("li", {},
-    h("div", { class: "spread" },
-      h("h3", {}, rangeLink(range)), badge(range.state)),
+  return h(
+    "li",
+    {},
+    h("div", { class: "spread" }, h("h3", {}, rangeLink(range)), badge(range.state)),
     h("p", {}, bounds(range)),
     progressBar(range),
-    h("p", { class: "note" }, notes.filter(Boolean).join(" · ")));
+    h("p", { class: "note" }, notes.filter(Boolean).join(" · ")),
+  );
 }

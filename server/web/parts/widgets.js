@@ -11,9 +11,12 @@ const COPIED_MS = 1500;
  * @param {...Content} content
  */
 export function section(title, aside, ...content) {
-  return h("section", {},
+  return h(
+    "section",
+    {},
     h("header", {}, h("h2", {}, title), aside && h("div", { class: "aside" }, aside)),
-    content);
+    content,
+  );
 }
 
 /**
@@ -23,10 +26,13 @@ export function section(title, aside, ...content) {
  * @param {Content} [lead]
  */
 export function opening(kicker, title, lead) {
-  return h("div", { class: "opening" },
+  return h(
+    "div",
+    { class: "opening" },
     kicker && h("p", { class: "kicker" }, kicker),
     h("h1", {}, title),
-    lead && h("p", { class: "lead" }, lead));
+    lead && h("p", { class: "lead" }, lead),
+  );
 }
 
 /** @param {...Content} content */
@@ -54,8 +60,11 @@ export function badge(state) {
  */
 export function definitions(style, pairs) {
   const given = pairs.filter(([, value]) => value != null && value !== false);
-  return h("dl", { class: style },
-    given.map(([term, value]) => h("div", {}, h("dt", {}, term), h("dd", {}, value))));
+  return h(
+    "dl",
+    { class: style },
+    given.map(([term, value]) => h("div", {}, h("dt", {}, term), h("dd", {}, value))),
+  );
 }
 
 /** @param {HTMLButtonElement} button */
@@ -77,13 +86,20 @@ async function copyNeighbour(button) {
  * @param {string} what names the text for those who cannot see it
  */
 export function copyable(text, what) {
-  return h("div", { class: "copyable" },
+  return h(
+    "div",
+    { class: "copyable" },
     h("code", {}, text),
-    h("button", {
-      type: "button",
-      "aria-label": `Copy ${what}`,
-      onclick: (event) => copyNeighbour(event.currentTarget),
-    }, "Copy"));
+    h(
+      "button",
+      {
+        type: "button",
+        "aria-label": `Copy ${what}`,
+        onclick: (event) => copyNeighbour(event.currentTarget),
+      },
+      "Copy",
+    ),
+  );
 }
 
 /**
@@ -104,11 +120,21 @@ export function copyable(text, what) {
  */
 export function table(label, columns, rows, key) {
   const heads = columns.map(({ head, style, sorted }) =>
-    h("th", { scope: "col", class: style, "aria-sort": sorted }, head));
-  const body = rows.map((row, i) => h("tr", { "data-key": key?.(row) },
-    columns.map(({ cell, style }) => h("td", { class: style }, cell(row, i)))));
-  return h("table", { "aria-label": label },
-    h("thead", {}, h("tr", {}, heads)), h("tbody", {}, body));
+    h("th", { scope: "col", class: style, "aria-sort": sorted }, head),
+  );
+  const body = rows.map((row, i) =>
+    h(
+      "tr",
+      { "data-key": key?.(row) },
+      columns.map(({ cell, style }) => h("td", { class: style }, cell(row, i))),
+    ),
+  );
+  return h(
+    "table",
+    { "aria-label": label },
+    h("thead", {}, h("tr", {}, heads)),
+    h("tbody", {}, body),
+  );
 }
 
 /**
@@ -126,6 +152,14 @@ export function field(label, attributes) {
  * @param {string | null} [chosen]
  */
 export function choice(label, name, options, chosen) {
-  return h("label", {}, h("span", {}, label), h("select", { name },
-    options.map(([value, text]) => h("option", { value, selected: value === chosen }, text))));
+  return h(
+    "label",
+    {},
+    h("span", {}, label),
+    h(
+      "select",
+      { name },
+      options.map(([value, text]) => h("option", { value, selected: value === chosen }, text)),
+    ),
+  );
 }
