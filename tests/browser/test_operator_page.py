@@ -70,7 +70,7 @@ def test_a_range_from_estimate_to_cancellation(browser, server):
     Player(server, name="desk", team="Lab")
     sign_in(browser, server, "ranges")
     answer(browser, "Add a range", n="9..3")
-    browser.wait_for_text("9..3", "dialog .problem")
+    browser.wait_for_text("above", "dialog .problem")
     assert len(browser.complaints()) == 1
     browser.fill(n="3..2000", d="1,2", verify="double", stop_at_prime=True)
     browser.control("Estimate first").click()

@@ -18,7 +18,7 @@ def routes_in_source():
     found = {}
     for source in (ROOT / "server").rglob("*.c"):
         text = source.read_text()
-        for table in re.findall(r"const route_t \w+\[\] = {(.*?)\s*{0},\n};", text, re.S):
+        for table in re.findall(r"const route_t \w+\[\] = {(.*?)\{0\},\n};", text, re.S):
             for name, prefix in re.findall(r'#define (\w+) "(.*)"', text):
                 table = table.replace(f'{name} "', f'"{prefix}')
             table = re.sub(r'PUBLIC\((".*?"),', r'{"GET", \1, ACCESS_PUBLIC,', table)
@@ -57,7 +57,7 @@ def test_a_field_that_is_not_described_fails_the_check(server):
 
 def search(server):
     """Sieve, test, certificate and confirm units, all but the last by strangers."""
-    add_range(server, n="20..30")
+    add_range(server, n="20..29")
     first, second = Player(server, name="first", team="team"), Player(server)
     first.heartbeat(first.take())
     first.held.clear()

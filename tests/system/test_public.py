@@ -161,7 +161,7 @@ def test_downloads_hold_the_list_and_keep_names_as_text(searched):
 
 def test_downloads_go_on_past_one_batch(server):
     add_range(server, form="riesel", d="1..1500", n="11..24", verify="none")
-    Player(server, trusted=True).drain(want=100)
+    Player(server, trusted=True).drain()
     total = ask(server, "primes")["total"]
     everything = numbers(ask(server, "primes.json", sort="-digits"))
     assert len(set(everything)) == len(everything) == total > 1000

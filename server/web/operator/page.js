@@ -45,6 +45,8 @@ function signInForm() {
     h(
       "form",
       { class: "controls wide", method: "dialog", onsubmit },
+      // Password managers file a password under a name.
+      h("input", { autocomplete: "username", value: "operator", hidden: true }),
       field("Token", {
         name: "token",
         type: "password",
