@@ -578,12 +578,7 @@ paths:
       security: *operator
       requestBody: {content: {application/json: {schema: {type: object, required: [number], properties: {number: *text}}}}}
       responses:
-        "200":
-          description: The candidate
-          content:
-            application/json:
-              schema:
-                {type: object, required: [id, number, state], properties: {id: *count, number: *text, state: *text}}
+        "200": {description: The candidate, content: {application/json: {schema: {$ref: "#/components/schemas/Dossier"}}}}
         default: *problem
   /api/v1/admin/events:
     get:
@@ -1007,7 +1002,7 @@ components:
     Estimate:
       type: object
       required: [candidates, survivors, depth, core_days, primes]
-      properties: {candidates: *count, survivors: *number, depth: {type: [integer, string]}, core_days: *number, primes: *number}
+      properties: {candidates: *count, survivors: *number, depth: *number, core_days: *number, primes: *number}
     Assignment:
       type: object
       required: [assigned, workers, teams]
@@ -1031,31 +1026,31 @@ components:
       type: object
       required: [id, name, hidden]
       properties: {id: *count, name: *text, hidden: *flag, credit: *number, members: *count}
+    Dossier:
+      type: object
+      required: [id, number, state, disputed, results]
+      properties:
+        id: *count
+        number: *text
+        digits: *count
+        state: *text
+        disputed: *flag
+        failures: *count
+        factor: *maybe_text
+        results:
+          type: array
+          items:
+            type: object
+            required: [id, verdict, state]
+            properties:
+              {id: *count, verdict: *text, res64: *maybe_text, method: *maybe_text, state: *text, trusted: *flag,
+               worker_id: *maybe_count, volunteer: *maybe_text, version: *text, reported_at: *count}
     Troubles:
       type: object
       required: [numbers, stretches, next]
       properties:
         next: *next
-        numbers:
-          type: array
-          items:
-            type: object
-            required: [id, number, state, disputed, results]
-            properties:
-              id: *count
-              number: *text
-              digits: *count
-              state: *text
-              disputed: *flag
-              failures: *count
-              results:
-                type: array
-                items:
-                  type: object
-                  required: [id, verdict, state]
-                  properties:
-                    {id: *count, verdict: *text, res64: *maybe_text, method: *maybe_text, state: *text, trusted: *flag,
-                     worker_id: *maybe_count, volunteer: *maybe_text, version: *text, reported_at: *count}
+        numbers: {type: array, items: {$ref: "#/components/schemas/Dossier"}}
         stretches:
           type: array
           items:
@@ -1066,7 +1061,8 @@ components:
       type: object
       required: [id, kind, alarm, message, happened_at]
       properties:
-        {id: *count, kind: *text, alarm: *flag, message: *text, range_id: *maybe_count, number: *maybe_text, happened_at: *count}
+        {id: *count, kind: *text, alarm: *flag, message: *text, range_id: *maybe_count, number: *maybe_text,
+         digits: *maybe_count, volunteer: *maybe_text, private: {type: [boolean, "null"]}, happened_at: *count}
     Invitation:
       type: object
       required: [id, uses_left]

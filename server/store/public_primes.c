@@ -15,15 +15,17 @@
     " FROM public_prime AS prime CROSS JOIN number ON number.id = number_id" \
     " LEFT JOIN public_person AS finder ON finder.id = finder_id"
 
-/* FILTER_VALUES gives ?1 to ?7. */
+/* FILTER_VALUES gives ?1 to ?7. The "+ 0" leaves the index of digits to the start of the page. */
 #define FILTERS \
     " WHERE verdict = ?1 AND (?2 IS NULL OR prime.state = ?2)" \
     " AND prime.digits + 0 >= ?3 AND (?4 = 0 OR prime.digits <= ?4)" \
     " AND (?5 IS NULL OR finder_id IN (SELECT id FROM public_person" \
     "  WHERE name = ?5 COLLATE NOCASE OR team = ?5 COLLATE NOCASE))" \
-    " AND (?6 = 0 AND ?7 IS NULL OR EXISTS (SELECT 1 FROM candidate INDEXED BY candidate_by_number" \
-    "  CROSS JOIN range ON range.id = range_id WHERE number_id = prime.number_id" \
-    "  AND ?6 IN (0, range_id) AND (?7 IS NULL OR form = ?7 COLLATE NOCASE)))"
+    " AND (?6 = 0 AND ?7 IS NULL OR EXISTS (SELECT 1 FROM candidate INDEXED BY candidate_prime" \
+    "  WHERE state IN ('reported', 'prime') AND " IN_RANGE ")" \
+    "  OR EXISTS (SELECT 1 FROM early_candidate WHERE " IN_RANGE "))"
+#define IN_RANGE "number_id = prime.number_id AND ?6 IN (0, range_id) AND (?7 IS NULL" \
+    " OR range_id IN (SELECT id FROM range WHERE form = ?7 COLLATE NOCASE))"
 #define FILTER_VALUES(query) (query)->verdict, (query)->state, (query)->min_digits, \
     (query)->max_digits, (query)->finder, (query)->range, (query)->form
 

@@ -58,7 +58,7 @@ function estimator() {
           ["Candidates", grouped(guess.candidates)],
           [
             "Likely survivors",
-            [rounded(guess.survivors), " of a sieve to ", magnitude(Number(guess.depth))],
+            [rounded(guess.survivors), " of a sieve to ", magnitude(guess.depth)],
           ],
           ["On one core", duration(guess.core_days * 86400)],
           ["Primes expected", rounded(guess.primes)],
