@@ -106,7 +106,7 @@ bool admin_new_token(call_t *call, err_t *err)
     if (!reply)
         return false;
     const char *token = field_text(reply, "token");
-    bool ok = *token ? save_token(call->remote_args.token_file, token, err)
+    bool ok = *token ? save_token(remote_token_file(&call->remote_args), token, err)
                      : err_set(err, ERR_SYSTEM, "the coordinator's answer holds no token");
     if (ok) {
         action_print(call, reply);

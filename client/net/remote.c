@@ -27,7 +27,8 @@ const option_t remote_options[] = {
 
 const option_t remote_token_options[] = {
     {"token-file", OPTION_TEXT(remote_args_t, token_file), "FILE",
-     "The operator's token, which curio-server writes beside its database"},
+     "The operator's token, which curio-server writes beside its database. $CURIO_SERVER and "
+     "$CURIO_TOKEN_FILE may stand in for these options"},
     {0},
 };
 
@@ -95,14 +96,28 @@ bool remote_init(remote_t *remote, const remote_args_t *args, err_t *err)
     return ok;
 }
 
+static const char *or_variable(const char *given, const char *name)
+{
+    const char *value = given ? given : getenv(name);
+    return value && *value ? value : NULL;
+}
+
+const char *remote_token_file(const remote_args_t *args)
+{
+    return or_variable(args->token_file, "CURIO_TOKEN_FILE");
+}
+
 bool remote_init_operator(remote_t *remote, const remote_args_t *args, err_t *err)
 {
-    if (!remote_init(remote, args, err))
+    remote_args_t filled = *args;
+    filled.server = or_variable(args->server, "CURIO_SERVER");
+    if (!remote_init(remote, &filled, err))
         return false;
-    if (!args->token_file)
+    const char *token_file = remote_token_file(args);
+    if (!token_file)
         return err_set(err, ERR_INPUT,
                        "--token-file is required: curio-server writes it beside its database");
-    remote->token = remote_read_token(args->token_file, err);
+    remote->token = remote_read_token(token_file, err);
     if (remote->token)
         remote_warn_if_clear(remote);
     return remote->token != NULL;

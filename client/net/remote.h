@@ -33,8 +33,10 @@ typedef struct {
 /* Needs args->server, and ignores args->token_file. remote_clear is due even after a failure. */
 bool remote_init(remote_t *remote, const remote_args_t *args, err_t *err);
 
-/* For the operator's commands: remote_init, and the token of args->token_file. */
+/* For the operator's commands: remote_init, and the token of remote_token_file. The environment
+ * supplies an address or a file that was not given. */
 bool remote_init_operator(remote_t *remote, const remote_args_t *args, err_t *err);
+const char *remote_token_file(const remote_args_t *args);
 
 void remote_clear(remote_t *remote);
 

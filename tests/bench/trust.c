@@ -185,14 +185,14 @@ static void report(uint64_t digits, const char *folder)
     printf("%llu digits, depth %d\n", (unsigned long long)digits, bench.depth);
     double percent = 100 / report_test(&bench, digits);
     printf("  making a proof  %10.2f%%\n", percent * time_proving(&bench));
+    struct rusage usage;
+    getrusage(RUSAGE_SELF, &usage);
+    printf("  peak memory     %10ld MB\n", usage.ru_maxrss / 1024);
     printf("  checking it     %10.2f%%\n", percent * time_check(&bench));
     double seconds[2];
     time_certificate(&bench, seconds);
     printf("  by certificate  %10.2f%% (the coordinator's part is %.2f%%)\n",
            percent * (seconds[0] + seconds[1]), percent * seconds[0]);
-    struct rusage usage;
-    getrusage(RUSAGE_SELF, &usage);
-    printf("  peak memory     %10ld MB\n", usage.ru_maxrss / 1024);
     proof_clear(&bench.proof);
     mpz_clear(bench.n);
 }

@@ -87,7 +87,7 @@ A_COMPOSITE = "(SELECT max(id) FROM number WHERE state = 'verified')"
     (f"UPDATE number SET state = 'factored', factor = '7' WHERE id = {THE_PRIME}", "false factor"),
     (f"UPDATE number SET state = 'verified' WHERE id = {THE_PRIME}", "no accepted residue"),
     (f"DELETE FROM result WHERE origin = 'confirm' AND number_id = {THE_PRIME}", "no second proof"),
-    (f"UPDATE candidate SET number_id = {A_COMPOSITE} WHERE number_id = {THE_PRIME}", "in the place"),
+    (f"UPDATE candidate SET number_id = {A_COMPOSITE} WHERE number_id = {THE_PRIME}", "place of"),
     (f"UPDATE number SET res64 = '0123456789ABCDEF' WHERE id = {A_COMPOSITE}", "no accepted"),
     (f"UPDATE number SET state = 'waiting' WHERE id = {THE_PRIME}; "
      "UPDATE range SET completed_at = 1", "is not settled"),

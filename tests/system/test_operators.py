@@ -73,7 +73,7 @@ def test_extending_and_overlapping_test_no_number_twice(server):
     player = Player(server)
     player.drain()
     wait_until_complete(server)
-    assert "must include" in refused(server, "range", "extend", 1, "--n", "20..60")
+    assert "must include" in refused(server, "range", "extend", 1, "--n", "26..60")
     server.operator("range", "extend", 1, "--n", "3..50")
     add_range(server, n="20..70", verify="none")
     player.drain()
@@ -104,23 +104,25 @@ def test_an_assigned_range_goes_to_its_workers_and_teams_alone(server):
     member.report(member.take(), "released")
     assert other.lease() == named.lease() == []
     assert "no worker 99" in refused(server, "range", "assign", 1, "--worker", 99)
-    assert [team["name"] for team in rows(server, "range", "assign", 1)[0]["teams"]] == ["Crunchers"]
+    assert rows(server, "range", "assign", 1)[0]["teams"] == [{"id": 1, "name": "Crunchers"}]
     server.operator("range", "unassign", 1)
     assert other.take()
 
 
 def test_a_range_stops_at_its_first_prime_and_can_go_on(server):
-    server.operator("range", "add", "--form", "nines", "--n", "20..60", "--verify", "none",
+    server.operator("range", "add", "--form", "nines", "--n", "26..60", "--verify", "none",
                     "--stop-at-prime")
     player = Player(server)
-    player.drain(seconds=1e-9)
+    unit = player.take()
+    found = [player.result(unit, each) for each in unit["candidates"] if each["number"] == PRIME]
+    player.report(unit, "released", results=found)
     wait_for(lambda: progress(server)["state"] == "stopped")
-    assert progress(server)["remaining"] > 0 and len(primes(server)) == 1
+    assert progress(server)["remaining"] > 0 and primes(server) == [PRIME] and player.lease() == []
     server.operator("range", "set", 1, "--no-stop-at-prime")
     server.operator("range", "resume", 1)
     player.drain()
     wait_until_complete(server)
-    assert primes(server) == sorted(set(paper_primes(60)) - set(paper_primes(19)))
+    assert primes(server) == sorted(set(paper_primes(60)) - set(paper_primes(25)))
 
 
 @pytest.mark.parametrize("release", ["confirm", "publish"])
@@ -289,21 +291,21 @@ def test_a_lost_key_is_replaced(server):
 
 def test_invitations(server):
     server.operator("admin", "registration", "invitation")
-    code = server.operator("admin", "invitation", "add", "--uses", 2, "--note", "lab").stdout.strip()
+    code = server.operator("admin", "invitation", "add", "--uses", 2, "--note", "lab").stdout[:-1]
     assert enrol(server, "a", "a").status == 403
     assert [enrol(server, each, each, invitation=code).status for each in "abc"] == [200, 200, 403]
     spare, = rows(server, "admin", "invitation", "add")
     server.operator("admin", "invitation", "remove", spare["id"])
     assert enrol(server, "c", "c", invitation=spare["code"]).status == 403
-    assert [(row["note"], row["uses_left"]) for row in rows(server, "admin", "invitation", "list")] \
-        == [("lab", 0)]
+    left, = rows(server, "admin", "invitation", "list")
+    assert (left["note"], left["uses_left"]) == ("lab", 0)
     assert "ajar" in refused(server, "admin", "registration", "ajar")
 
 
 def test_replacing_the_token(server, tmp_path):
     old, copy = server.token, tmp_path / "copy"
     copy.write_text(old)
-    done = curio("admin", "new-token", "--server", server.url, "--token-file", copy)
+    done = curio("admin", "new-token", env={"CURIO_SERVER": server.url, "CURIO_TOKEN_FILE": copy})
     assert copy.read_text().strip() == server.token != old
     assert copy.stat().st_mode & 0o777 == 0o600
     assert server.request("GET", "/api/v1/admin/workers", token=old).status == 401
