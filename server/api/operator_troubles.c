@@ -26,6 +26,12 @@ bool operator_accept_result(request_t *request, err_t *err)
     result_row_t result;
     if (!store_result(request->store, request->ids[0], &result))
         return request_refuse(request, 404, err, "there is no result %" PRId64, request->ids[0]);
+    /* A mistyped id must not overrule a number that is settled. */
+    number_row_t number;
+    if (!store_number(request->store, result.number_id, &number) ||
+        !(number.disputed || number.state == STATE_ASIDE))
+        return request_refuse(request, 409, err, "the number of result %" PRId64 " is not in doubt",
+                              result.id);
     return scheduler_vouch(request->coordinator, result.id, err) && operator_done(request, NULL);
 }
 

@@ -213,6 +213,7 @@ def test_a_mismatch_is_shown_and_settled(cluster):
     wait_until_complete(server)
     assert rows(server, "admin", "trouble", "list") == [{"numbers": [], "stretches": []}]
     assert faulty.caught and not honest.caught
+    assert "not in doubt" in refused(server, "admin", "trouble", "accept", 3 - right)
     server.operator("admin", "volunteer", "pardon", faulty.participant)
     assert faulty.ask().status == 200
 
