@@ -47,8 +47,14 @@ static bool is_end_or_comment(const char *text)
     return strchr(";#", text[strspn(text, BLANKS)]) != NULL;
 }
 
-/* Cuts the value out of a setting's line. Quotes keep a ';' from starting a comment. A '#' starts
- * one only where it cannot be part of a text, such as a name. */
+/* In a text, the '#' of "Team #1" starts no comment. */
+static bool starts_comment(const char *at, bool is_text)
+{
+    return strchr(BLANKS, at[-1]) &&
+           (*at == ';' || (*at == '#' && (!is_text || strchr(BLANKS, at[1]))));
+}
+
+/* Cuts the value out of a setting's line. Nothing between double quotes is a comment. */
 static char *cut_value(char *line, bool is_text)
 {
     char *value = strpbrk(line, "=:") + 1;
@@ -60,12 +66,9 @@ static char *cut_value(char *line, bool is_text)
                 return value + 1;
             }
     char *end = value;
-    for (char *at = value; *at; at++) {
-        if ((*at == ';' || (*at == '#' && !is_text)) && strchr(BLANKS, at[-1]))
-            break;
+    for (char *at = value; *at && !starts_comment(at, is_text); at++)
         if (!strchr(BLANKS, *at))
             end = at + 1;
-    }
     *end = '\0';
     return value;
 }

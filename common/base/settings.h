@@ -6,7 +6,7 @@
  *     pause-on-battery = yes
  *
  * A key is an option's name, in any letter case and with - or _. Sections only organise the file.
- * An empty value is the same as none. " ;" starts a comment, unless the value is in double quotes.
+ * An empty value is the same as none. " ;" and " # " start a comment, except between double quotes.
  * `version = 1` is implied, and a file with a later version is refused. */
 #pragma once
 

@@ -31,7 +31,8 @@ void system_lowest_priority(void)
     };
     /* Each is a courtesy that a sandbox may refuse. */
     setpriority(PRIO_PROCESS, 0, 19);
-    sched_setscheduler(0, SCHED_IDLE, &(struct sched_param){0});
+    /* Under SCHED_IDLE a busy machine would keep the process from even exiting for seconds. */
+    sched_setscheduler(0, SCHED_BATCH, &(struct sched_param){0});
     syscall(SYS_ioprio_set, IOPRIO_WHO_PROCESS, 0, IOPRIO_LOWEST);
 }
 

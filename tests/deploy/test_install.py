@@ -95,14 +95,14 @@ def test_the_service_verifies_and_is_confined(prefix, tmp_path, name):
     assert f"u {name} " in (prefix / f"lib/sysusers.d/{name}.conf").read_text()
 
 
-def with_every_example_set(name, folder, old, new):
-    text = (ROOT / "deploy/settings" / name).read_text().replace(old, new)
+def with_every_example_set(name, folder, address):
+    text = re.sub(r"https://\S+", address, (ROOT / "deploy/settings" / name).read_text())
     (folder / name).write_text(re.sub(r"^#(?=\w)", "", text, flags=re.M))
     return folder / name
 
 
 def test_the_example_settings_are_accepted(cluster, tmp_path):
-    server = cluster.server("--config", with_every_example_set("server.ini", tmp_path, "8080", "0"))
-    settings = with_every_example_set("worker.ini", tmp_path, "https://primes.example.org",
-                                      server.url)
+    hooked = cluster.server()
+    cluster.server("--config", with_every_example_set("server.ini", tmp_path, hooked.url))
+    settings = with_every_example_set("worker.ini", tmp_path, hooked.url)
     curio("work", "--config", settings, "--dir", tmp_path / "worker", "--time-limit", "1s")

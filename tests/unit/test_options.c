@@ -126,7 +126,7 @@ static void settings_read_as_people_save_them(void **state)
     (void)state;
     assert_true(PARSE("--"));
     assert_true(load("\xEF\xBB\xBFMy laptop: settings\r\n\r\n[Worker]\r\n# a comment\r\n"
-                     "  MAX_Memory\t=\t1K  # small\r\n\tname: Team #1 caf\xE9 ; who\r\n"
+                     "  MAX_Memory\t=\t1K  # small\r\n\tname: Team #1 caf\xE9 # who\r\n"
                      "param = \"a ; b\" ; quoted\r\nJSON = Yes"));
     assert_true(args.memory == 1024 && args.json);
     assert_string_equal(args.name, "Team #1 café");
