@@ -59,7 +59,8 @@ static void drop_batch(channel_t *channel)
         uv_thread_join(&channel->thread);
     json_decref(channel->batch);
     channel->batch = NULL;
-    channel->running = channel->finished = false;
+    channel->running = false;
+    channel->finished = false;
     channel->delivered = 0;
 }
 
