@@ -1,5 +1,6 @@
 #include "client/sieve/finder.h"
 
+#include "client/sieve/narrow.h"
 #include "client/sieve/shaped.h"
 #include "client/sieve/steps.h"
 #include "common/base/memory.h"
@@ -88,31 +89,37 @@ uint64_t finder_shortest(const finder_t *finder)
 }
 
 /* A p that divides the base has no logarithms, and divides only candidates with n = 0. */
-static void try_divisors_of_base(hand_t *hand)
+static void try_divisors_of_base(hand_t *hand, const uint64_t *p, size_t count)
 {
     const band_t *band = hand->finder->band;
-    for (size_t i = 0; i < hand->roots.count; i++) {
-        if (hand->roots.base[i] != 0)
+    for (size_t i = 0; i < count && band->range.n_lo == 0; i++) {
+        if (word_reduce((int64_t)band->range.base, p[i]) != 0)
             continue;
         for (uint64_t index = 0; index < band->size; index += band->width)
-            if (band_is_alive(band, index) && band_has_factor(band, index, hand->roots.p[i]))
-                factor_list_add(&hand->found, (factor_t){hand->roots.p[i], index});
+            if (band_is_alive(band, index) && band_has_factor(band, index, p[i]))
+                factor_list_add(&hand->found, (factor_t){p[i], index});
     }
 }
 
-static void solve_batch(void *context, const uint64_t *p, size_t count)
+static void solve_for_n(void *context, const uint64_t *p, size_t count)
 {
     hand_t *hand = context;
     const finder_t *finder = hand->finder;
+    try_divisors_of_base(hand, p, count);
     for (size_t done = 0; done < count; done += hand->roots.count) {
         size_t left = count - done;
         roots_find(&hand->roots, finder->plan, finder->lanes, p + done,
                    left < hand->roots.capacity ? left : hand->roots.capacity);
-        if (finder->band->range.n_lo == 0)
-            try_divisors_of_base(hand);
         classes_find(&hand->classes, finder->plan, finder->lanes, &hand->roots);
         steps_solve(hand->steps, finder->lanes, &hand->classes, &hand->found);
     }
+}
+
+static void solve_for_d(void *context, const uint64_t *p, size_t count)
+{
+    hand_t *hand = context;
+    try_divisors_of_base(hand, p, count);
+    narrow_find(hand->finder->band, hand->finder->lanes, p, count, &hand->found);
 }
 
 /* Keeps the proper prime factors. The check shares no arithmetic with the lanes. */
@@ -156,7 +163,8 @@ static void work(void *context)
     hand->found.count = 0;
     for (uint64_t from = 0, to = 0; take_slice(finder, &from, &to);) {
         if (finder->plan)
-            primes_between(from, to, finder->lanes, solve_batch, hand);
+            primes_between(from, to, finder->lanes,
+                           narrow_applies(finder->band, from) ? solve_for_d : solve_for_n, hand);
         else
             shaped_find(finder->band, finder->lanes, from, to, &hand->found);
     }

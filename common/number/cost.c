@@ -17,6 +17,10 @@
 /* A linear form needs no square roots, and small primes empty more of its classes of n. */
 #define LINEAR_SHARE 0.5
 
+/* With many d and few n it solves a linear form for d, in a time for the prime and for each n. */
+#define NARROW_PRIME_SECONDS 5e-8
+#define NARROW_N_SECONDS 1e-9
+
 /* Its time for each k in p = k * step + 1, where only factors of that shape are tried. */
 #define SHAPE_SECONDS 4.5e-9
 
@@ -44,6 +48,8 @@ static double seconds_at(const range_t *range, double p)
     sequence_kind_t kind = factor_kind(range);
     double seconds = (kind == SEQUENCE_QUADRATIC ? 1 : LINEAR_SHARE) * for_prime / log(p + 2);
     double lo = (double)range->n_lo, hi = (double)range->n_hi;
+    if (kind == SEQUENCE_LINEAR && p > (double)(range->d[range->d_count - 1] - range->d[0]))
+        seconds = fmin(seconds, (NARROW_PRIME_SECONDS + NARROW_N_SECONDS * (hi - lo)) / log(p + 2));
     if (kind == SEQUENCE_FERMAT) /* the sum of 1 / 2^(n+1) */
         seconds = SHAPE_SECONDS * exp2(-lo);
     if (kind == SEQUENCE_MERSENNE) /* the sum of 1 / 2n over prime n */

@@ -188,6 +188,7 @@ static void test_every_form(void **state)
         "--form riesel --n 0..300 --base 35 --d 2,4,1000000000000000000",
         "--form proth --n 0..900 --d 1,3,21181,78557",
         "--form proth --n 7..7 --base 3 --d 1..3000",
+        "--form riesel --n 900..2100 --d 1000..1029",
         "--form mersenne --n 0..3000",
         "--form fermat --n 0..13",
         "--form fermat --n 0..11 --base 7",
@@ -210,6 +211,7 @@ static void test_traps(void **state)
         /* p divides the base, where only n = 0 can fall. */
         "--form riesel --n 0..60 --base 4099 --d 2,4100,8199,12298",
         "--form trinomial --n 0..60 --base 12297 --d 3,4099,8198",
+        "--form proth --n 0..3 --base 4099 --d 8190..8400,12296",
         /* p divides a, d, or both. */
         "--form trinomial --n 0..400 --base 2 --a 16850989 --d 1,3,4099,4127",
         "--form proth --n 0..400 --d 4099,16850989",
@@ -343,8 +345,9 @@ static void plant_and_find(const char *form, uint64_t width, mpz_t p)
 {
     mpz_t x, d;
     mpz_inits(x, d, NULL);
-    uint64_t lo = 100 + below(1000), n = 0;
+    uint64_t lo = 0, n = 0;
     do {
+        lo = 100 + below(1000);
         n = lo + below(width);
         mpz_set_ui(x, 3);
         mpz_powm_ui(x, x, n, p);
@@ -389,6 +392,7 @@ static void test_large_primes(void **state)
             prime_below(p, limits[i], multiples[k]);
             plant_and_find("trinomial", 100 + below(100000), p);
             plant_and_find("riesel", 100 + below(100000), p);
+            plant_and_find("riesel", 1 + below(4), p);
         }
     }
     /* So wide that a walk is taken in pieces. */
