@@ -11,6 +11,11 @@
 /* A body must keep up this pace, which a dial-up line does. */
 #define SLOWEST_BYTES_PER_SECOND 2000.0
 
+/* With these shares of the connections in use, none is kept open after its reply, and then none is
+ * kept waiting for work. The rest are for those who come and go. */
+#define KEEP_ALIVE_SHARE 0.25
+#define PARKING_SHARE 0.75
+
 static const exchange_t *exchange_of(const request_t *request)
 {
     return (const exchange_t *)request;
@@ -34,11 +39,15 @@ static bool has_hung_up(const request_t *request)
     return got == 0 || (got < 0 && errno != EAGAIN && errno != EINTR);
 }
 
-/* The last quarter of the connections is kept for those who come and go. */
+static double share_in_use(const request_t *request)
+{
+    return (double)request->coordinator->counts.connections /
+           exchange_of(request)->http->settings.connections;
+}
+
 static bool is_crowded(const request_t *request)
 {
-    return request->coordinator->counts.connections * 4 >
-           (uint64_t)exchange_of(request)->http->settings.connections * 3;
+    return share_in_use(request) > PARKING_SHARE;
 }
 
 static void wake(request_t *request)
@@ -76,7 +85,7 @@ static enum MHD_Result send_reply(exchange_t *exchange)
     MHD_add_response_header(response, "X-Content-Type-Options", "nosniff");
     if (!MHD_get_response_header(response, "Cache-Control"))
         MHD_add_response_header(response, "Cache-Control", "no-store");
-    if (is_crowded(request))
+    if (share_in_use(request) > KEEP_ALIVE_SHARE)
         MHD_add_response_header(response, "Connection", "close");
     enum MHD_Result result = MHD_queue_response(exchange->handle, request->reply.status, response);
     MHD_destroy_response(response);

@@ -13,6 +13,11 @@
 
 /* Connections past the limit that are accepted just to be told so. */
 #define SURPLUS_CONNECTIONS 64
+#define SURPLUS_SECONDS 5
+
+/* The library accepts ten connections in a run. One turn of the loop may take this many runs, so
+ * that their requests share a commit. */
+#define RUNS_IN_A_TURN 16
 
 /* Descriptors for the database, its readers, and the rest of the program. */
 #define OTHER_FILES 64
@@ -38,7 +43,8 @@ static void on_connection(void *data, struct MHD_Connection *handle, void **stat
     connection->socket =
         MHD_get_connection_info(handle, MHD_CONNECTION_INFO_CONNECTION_FD)->connect_fd;
     connection->surplus = ++*count > (uint64_t)http->settings.connections;
-    connection->deadline = system_clock() + (connection->surplus ? 1 : http->settings.idle_seconds);
+    connection->deadline = system_clock() + (connection->surplus ? SURPLUS_SECONDS : http->settings.idle_seconds);
+    http->accepted = true;
     LIST_INSERT_HEAD(&http->connections, connection, link);
 }
 
@@ -60,7 +66,12 @@ static void on_wake(uv_timer_t *timer)
 static void run_daemon(http_t *http)
 {
     http->due = false;
-    MHD_run(http->daemon);
+    for (int run = 0; run < RUNS_IN_A_TURN; run++) {
+        http->accepted = false;
+        MHD_run(http->daemon);
+        if (!http->accepted)
+            break;
+    }
     MHD_UNSIGNED_LONG_LONG milliseconds;
     if (MHD_get_timeout(http->daemon, &milliseconds) == MHD_YES)
         uv_timer_start(&http->wake, on_wake, milliseconds, 0);

@@ -24,6 +24,7 @@ from pathlib import Path
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "system"))
 from harness import Cluster  # noqa: E402
 
+BUSY = b"HTTP/1.1 503"
 ASK = {"protocol": 1, "version": "load", "forms": ["expression"], "kinds": ["test"], "want": 1}
 
 # Every candidate has a row, which is the worst case: in a real range most have a tiny factor.
@@ -62,14 +63,17 @@ class Client(asyncio.Protocol):
         head, gap, body = self.received.partition(b"\r\n\r\n")
         if gap and len(body) >= int(head.partition(b"Content-Length: ")[2].split()[0]):
             self.received = b""
-            self.reply.set_result((head, body))
+            self.answer(head, body)
 
     def eof_received(self):
         self.transport = None
-        if not self.reply.done():
-            self.reply.set_exception(ConnectionError("the coordinator hung up"))
+        self.answer(BUSY, b"")
 
-    async def call(self, method, path, message=None):
+    def answer(self, head, body):
+        if not self.reply.done():
+            self.reply.set_result((head, body))
+
+    async def exchange(self, method, path, message):
         loop = asyncio.get_running_loop()
         self.reply = loop.create_future()
         if not self.transport:
@@ -81,6 +85,14 @@ class Client(asyncio.Protocol):
         head, body = await self.reply
         if b"Connection: close" in head:
             self.close()
+        return head, body
+
+    async def call(self, method, path, message=None):
+        """A refusal is tried again, and the wait counts in the latency."""
+        head, body = await self.exchange(method, path, message)
+        while head.startswith(BUSY):
+            await asyncio.sleep(2)
+            head, body = await self.exchange(method, path, message)
         assert head.startswith(b"HTTP/1.1 200"), head + body
         return json.loads(body)
 

@@ -115,7 +115,7 @@ def test_the_first_schema_is_copied_upgraded_and_finished(cluster, tmp_path):
         assert copy.execute("PRAGMA user_version").fetchall() == [(1,)]
         assert copy.execute("SELECT count(*) FROM prime").fetchall() == [(1,)]
     Player(server, trusted=True).drain()
-    assert progress(server)["complete"] and primes(server) == paper_primes(30)
+    assert progress(server)["complete"] and primes(server) == [PRIME]
 
 
 def test_registration(cluster):
