@@ -26,7 +26,7 @@ struct http {
     uv_poll_t poll;
     uv_prepare_t prepare;
     uv_timer_t wake, sweep;
-    bool due; /* the daemon has something to do */
+    bool due;      /* the daemon has something to do */
     bool accepted; /* a connection, in its latest run */
     LIST_HEAD(, connection) connections;
     uint64_t bytes_in_memory, bytes_on_disk; /* of strangers' bodies under way */

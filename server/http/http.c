@@ -43,7 +43,8 @@ static void on_connection(void *data, struct MHD_Connection *handle, void **stat
     connection->socket =
         MHD_get_connection_info(handle, MHD_CONNECTION_INFO_CONNECTION_FD)->connect_fd;
     connection->surplus = ++*count > (uint64_t)http->settings.connections;
-    connection->deadline = system_clock() + (connection->surplus ? SURPLUS_SECONDS : http->settings.idle_seconds);
+    connection->deadline =
+        system_clock() + (connection->surplus ? SURPLUS_SECONDS : http->settings.idle_seconds);
     http->accepted = true;
     LIST_INSERT_HEAD(&http->connections, connection, link);
 }

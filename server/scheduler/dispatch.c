@@ -188,10 +188,11 @@ static bool grant_stretch(dispatch_t *dispatch, const offer_t *offer, lease_t *l
     return true;
 }
 
-static int64_t proof_depth_for(const dispatch_t *dispatch, const offer_t *offer, uint64_t digits)
+/* Every range that holds the number has a say, not only the one that offers it. */
+static int64_t proof_depth_for(const dispatch_t *dispatch, int64_t number_id, uint64_t digits)
 {
-    if (offer->verify != VERIFY_PROOF || dispatch->worker->trusted ||
-        digits < dispatch->coordinator->policy.proof_digits)
+    if (dispatch->worker->trusted || digits < dispatch->coordinator->policy.proof_digits ||
+        store_number_verify(dispatch->store, number_id) != VERIFY_PROOF)
         return 0;
     int depth = proof_depth(digits);
     while (depth > 0 && proof_size_limit(digits, depth) > PROTOCOL_MAX_PROOF)
@@ -238,7 +239,7 @@ static bool grant_batch(dispatch_t *dispatch, const offer_t *offer, need_t need,
     for (size_t i = 0; i < batch.count; i++) {
         item_t item = {batch.numbers[i].id, need, .proof_id = proof.id};
         if (kind == UNIT_TEST)
-            item.proof_depth = proof_depth_for(dispatch, offer, batch.numbers[i].digits);
+            item.proof_depth = proof_depth_for(dispatch, item.number_id, batch.numbers[i].digits);
         store_take_number(dispatch->store, item.number_id, need, lease.id);
         store_save_item(dispatch->store, lease.id, &item);
     }
@@ -275,11 +276,7 @@ static bool grant_search(dispatch_t *dispatch, const offer_t *offer)
 static bool grant_from(dispatch_t *dispatch, offer_t *offer)
 {
     offer->queues = store_queues(dispatch->store, offer->id);
-    bool trusted = dispatch->worker->trusted;
-    if (trusted &&
-        (grant_any(dispatch, offer, NEED_CONFIRM) || grant_any(dispatch, offer, NEED_REFEREE)))
-        return true;
-    if (trusted && !offer->closed && grant_any(dispatch, offer, NEED_AUDIT))
+    if (dispatch->worker->trusted && !offer->closed && grant_any(dispatch, offer, NEED_AUDIT))
         return true;
     if (offer->only_trusted_work || offer->only_confirmations)
         return false;
@@ -290,6 +287,13 @@ static bool grant_from(dispatch_t *dispatch, offer_t *offer)
     return (checks_first && grant_any(dispatch, offer, NEED_CHECK)) ||
            grant_search(dispatch, offer) ||
            (!checks_first && grant_any(dispatch, offer, NEED_CHECK));
+}
+
+/* What only a trusted worker can do comes before any range's priority. */
+static bool grant_urgent(dispatch_t *dispatch, offer_t *offer)
+{
+    offer->queues = store_queues(dispatch->store, offer->id);
+    return grant_any(dispatch, offer, NEED_CONFIRM) || grant_any(dispatch, offer, NEED_REFEREE);
 }
 
 /* Whether a range with no unit for this worker now may have one later. */
@@ -314,6 +318,9 @@ static bool grant_one(dispatch_t *dispatch)
     offer_t *offers =
         store_offers(dispatch->store, dispatch->worker, dispatch->request->range, &count);
     bool granted = false, more = false;
+    for (size_t i = 0; i < count && !granted && dispatch->worker->trusted; i++)
+        granted =
+            lists(&dispatch->request->forms, offers[i].form) && grant_urgent(dispatch, &offers[i]);
     for (size_t i = 0; i < count && !granted; i++) {
         if (!lists(&dispatch->request->forms, offers[i].form))
             continue;
@@ -363,6 +370,9 @@ void work_lease(coordinator_t *coordinator, const worker_t *worker, const lease_
     if (worker->trusted && can_do(&dispatch, UNIT_CONFIRM) && !request->bundle)
         coordinator->scheduler->trusted_until = now + TRUSTED_PATIENCE_SECONDS;
 
+    /* After an outage, the worker must not be given again what it is still working on. */
+    for (size_t i = 0; i < request->held.count; i++)
+        leases_revive(coordinator, worker, request->held.items[i]);
     int64_t allowed = allowance(&dispatch, resend_lost(&dispatch));
     int64_t wanted = request->want - (int64_t)reply->units.count;
     dispatch.probing = allowed <= 0 || wanted <= 0;

@@ -18,6 +18,8 @@
 /* Chance alone leaves a stretch that should have this many factors with none once in 10^21. */
 #define SURE_OF_FACTORS 50
 
+#define NO_REASON "no reason was given"
+
 /* The weight of the latest unit in a worker's speed, and the bounds on what is believed. */
 #define SPEED_WEIGHT 0.3
 #define LEAST_SPEED 0.001
@@ -33,11 +35,6 @@ typedef struct {
     double cost;
 } entry_t;
 
-static bool own_lease(store_t *store, const worker_t *worker, int64_t id, lease_t *lease)
-{
-    return store_lease(store, id, lease) && lease->worker_id == worker->id;
-}
-
 bool intake_prepare(intake_t *intake, coordinator_t *coordinator, const worker_t *worker,
                     const report_t *report)
 {
@@ -49,13 +46,13 @@ bool intake_prepare(intake_t *intake, coordinator_t *coordinator, const worker_t
     lease_t lease;
     band_row_t band;
     bool any = false;
-    if (report->factors.count > 0 && own_lease(store, worker, report->lease, &lease) &&
+    if (report->factors.count > 0 && leases_load(coordinator, worker, report->lease, &lease) &&
         lease.kind == UNIT_SIEVE && store_band(store, lease.stretch.band_id, &band))
         any = layout_load_range(store, lease.range_id, &band, &intake->band);
     for (size_t i = 0; i < report->results.count; i++) {
         const unit_result_t *result = &report->results.items[i];
         item_t item;
-        if (result->factor && own_lease(store, worker, report->lease, &lease) &&
+        if (result->factor && leases_load(coordinator, worker, report->lease, &lease) &&
             store_item(store, lease.id, result->id, &item) && !item.has_result) {
             intake->numbers[i] = store_expression(store, result->id);
             any = true;
@@ -149,14 +146,26 @@ static bool refuse_all(intake_t *intake, const char *reason)
     return true;
 }
 
+static void update_bitmap(entry_t *entry)
+{
+    const range_t *range = &entry->intake->band;
+    const report_t *report = entry->intake->report;
+    band_t band = {.range = *range, .width = range->n_hi - range->n_lo + 1};
+    size_t bytes;
+    band.alive = store_bitmap(entry->store, entry->lease.stretch.band_id, &bytes);
+    for (size_t i = 0; band.alive && i < report->factors.count; i++) {
+        const unit_factor_t *factor = &report->factors.items[i];
+        band_remove(&band, band_index(&band, (size_t)factor->d_index, (uint64_t)factor->n));
+    }
+    store_set_bitmap(entry->store, entry->lease.stretch.band_id, band.alive, bytes);
+    free(band.alive);
+}
+
 static bool record_factors(entry_t *entry, int64_t *budget)
 {
     intake_t *intake = entry->intake;
-    const range_t *range = &intake->band;
-    band_t band = {.range = *range, .width = range->n_hi - range->n_lo + 1};
-    size_t bytes, first = intake->next;
-    band.alive = store_bitmap(entry->store, entry->lease.stretch.band_id, &bytes);
-    for (; band.alive && intake->next<intake->report->factors.count && * budget> 0; --*budget) {
+    size_t count = intake->report->factors.count;
+    for (; intake->next<count && * budget> 0; --*budget) {
         const unit_factor_t *factor = &intake->report->factors.items[intake->next++];
         place_t place = {entry->lease.range_id, 0, (uint64_t)factor->n, (uint64_t)factor->d_index};
         int64_t id = store_number_at(entry->store, &place);
@@ -164,20 +173,18 @@ static bool record_factors(entry_t *entry, int64_t *budget)
         snprintf(text, sizeof text, "%" PRIu64, factor->p);
         entry->factors += id && record_factor(entry->coordinator, id, text);
         entry->lease.factors_found += id && factor->p >= entry->lease.stretch.from;
-        band_remove(&band, band_index(&band, place.d_index, place.n));
+        intake->receipt.recorded++;
     }
-    intake->receipt.recorded += (int64_t)(intake->next - first);
-    store_set_bitmap(entry->store, entry->lease.stretch.band_id, band.alive, bytes);
     store_count_removed(entry->store, entry->lease.stretch.band_id, entry->factors);
     store_save_lease(entry->store, &entry->lease, NULL);
-    free(band.alive);
-    return intake->next == intake->report->factors.count;
+    if (intake->next == count)
+        update_bitmap(entry);
+    return intake->next == count;
 }
 
 static void record_certificate(entry_t *entry, const item_t *item, const char *answer)
 {
     proof_row_t proof;
-    number_row_t number;
     if (!store_pending_proof(entry->store, item->number_id, &proof) || proof.id != item->proof_id)
         return; /* it was settled meanwhile */
     size_t length = strlen(proof.expected);
@@ -189,19 +196,30 @@ static void record_certificate(entry_t *entry, const item_t *item, const char *a
         store_add_failed_certificate(entry->store, proof.id, entry->worker->participant_id,
                                      entry->lease.id, answer);
     }
-    if (!store_number(entry->store, item->number_id, &number))
-        return;
-    if (number.lease_id == entry->lease.id)
-        number.lease_id = LEASE_NONE;
-    judge_number(entry->coordinator, &number);
+    judge_again(entry->coordinator, item->number_id);
 }
 
-static void record_test(entry_t *entry, const unit_result_t *result, const char *factor)
+/* An accepted residue is public. Handing a unit back and answering it later must earn nothing. */
+static bool could_be_copied(entry_t *entry, const unit_result_t *result)
 {
-    if (factor) {
-        entry->factors += record_factor(entry->coordinator, result->id, factor);
-        return;
-    }
+    number_row_t number;
+    return entry->lease.state > LEASE_EXPIRED && result->verdict == CLAIM_COMPOSITE &&
+           store_number(entry->store, result->id, &number) &&
+           (number.state == STATE_VERIFIED || number.state == STATE_FACTORED);
+}
+
+static void record_contradiction(entry_t *entry, const unit_result_t *result)
+{
+    scheduler_event(entry->coordinator,
+                    &(event_t){"inconclusive", true, 0, result->id, entry->worker->participant_id},
+                    "gave tests that contradict each other on worker %" PRId64 ": %s",
+                    entry->worker->id, result->reason ? result->reason : NO_REASON);
+    leases_return_number(entry->coordinator, &entry->lease, entry->worker, result->id,
+                         LEASE_FAILED);
+}
+
+static void record_test(entry_t *entry, const unit_result_t *result)
+{
     const char *version = entry->intake->report->version;
     source_t source = {.lease_id = entry->lease.id,
                        .worker_id = entry->worker->id,
@@ -224,23 +242,19 @@ static const char *take_result(entry_t *entry, const unit_result_t *result, cons
     bool certifies = entry->lease.kind == UNIT_CERTIFICATE;
     if (certifies ? !result->certificate : !result_is_well_formed(result))
         return "a result is malformed";
-    if (!certifies && result->verdict == CLAIM_INCONCLUSIVE) {
-        /* Once for each lease, and the number goes back in the queue as a failure. */
-        if (entry->lease.state == LEASE_OPEN && !item.has_proof)
-            scheduler_event(
-                entry->coordinator,
-                &(event_t){"inconclusive", true, 0, result->id, entry->worker->participant_id},
-                "gave tests that contradict each other on worker %" PRId64 ": %s",
-                entry->worker->id, result->reason ? result->reason : "no reason was given");
-        item.has_proof = true;
-    } else {
-        item.has_result = true;
-    }
+    item.has_result = true;
     store_save_item(entry->store, entry->lease.id, &item);
-    if (certifies)
+    if (certifies) {
         record_certificate(entry, &item, result->certificate);
-    else if (item.has_result)
-        record_test(entry, result, factor);
+        leases_return_number(entry->coordinator, &entry->lease, entry->worker, result->id,
+                             LEASE_DONE);
+    } else if (result->verdict == CLAIM_INCONCLUSIVE) {
+        record_contradiction(entry, result);
+    } else if (factor) {
+        entry->factors += record_factor(entry->coordinator, result->id, factor);
+    } else if (!could_be_copied(entry, result)) {
+        record_test(entry, result);
+    }
     return NULL;
 }
 
@@ -259,42 +273,50 @@ static void note_success(entry_t *entry)
     store_save_worker(entry->store, &worker);
 }
 
-/* Why a unit that is said to be done is not, or NULL. */
-static const char *shortfall(entry_t *entry)
+/* Nobody can prove that a stretch has no more factors. One with none where many are due earns
+ * nothing, but is not held against the worker: a list that was sieved before is like that too. */
+static void finish_stretch(entry_t *entry)
 {
     const lease_t *lease = &entry->lease;
-    if (lease->kind != UNIT_SIEVE)
-        return store_items_wanted(entry->store, lease->id) ? "results were missing" : NULL;
-    return lease->factors_expected >= SURE_OF_FACTORS && !lease->factors_found &&
-                   !entry->worker->trusted
-               ? "no factors were found where many are due"
-               : NULL;
+    store_finish_stretch(entry->store, &lease->stretch);
+    if (lease->factors_expected >= SURE_OF_FACTORS && !lease->factors_found) {
+        log_info("worker %" PRId64 " found no factor where about %.0f were due", entry->worker->id,
+                 lease->factors_expected);
+        return;
+    }
+    store_add_credit(entry->store, entry->worker->participant_id, lease->cost, 0, 0);
+    entry->cost += lease->cost;
+}
+
+/* Why the unit counts as failed, or NULL. */
+static const char *failure_of(entry_t *entry)
+{
+    const report_t *report = entry->intake->report;
+    if (report->status == REPORT_FAILED)
+        return report->reason ? report->reason : NO_REASON;
+    bool lacking =
+        report->status == REPORT_DONE && store_items_wanted(entry->store, entry->lease.id);
+    return lacking ? "results were missing" : NULL;
 }
 
 static void end_lease(entry_t *entry)
 {
-    const report_t *report = entry->intake->report;
+    report_status_t status = entry->intake->report->status;
     lease_t *lease = &entry->lease;
-    if (report->status == REPORT_PARTIAL || lease->state > LEASE_EXPIRED)
+    if (status == REPORT_PARTIAL || lease->state > LEASE_EXPIRED)
         return;
-    if (report->status == REPORT_RELEASED) {
+    const char *failure = failure_of(entry);
+    if (failure) {
+        log_info("worker %" PRId64 " failed a unit: %s", entry->worker->id, failure);
+        leases_end(entry->coordinator, lease, LEASE_FAILED, failure);
+    } else if (status == REPORT_RELEASED) {
         leases_end(entry->coordinator, lease, LEASE_RELEASED, NULL);
-        return;
+    } else {
+        if (lease->kind == UNIT_SIEVE)
+            finish_stretch(entry);
+        note_success(entry);
+        leases_end(entry->coordinator, lease, LEASE_DONE, NULL);
     }
-    const char *reason = report->status == REPORT_DONE ? shortfall(entry) : report->reason;
-    if (reason || report->status == REPORT_FAILED) {
-        log_info("worker %" PRId64 " failed a unit: %s", entry->worker->id,
-                 reason ? reason : "no reason was given");
-        leases_end(entry->coordinator, lease, LEASE_FAILED, reason);
-        return;
-    }
-    if (lease->kind == UNIT_SIEVE) {
-        store_finish_stretch(entry->store, &lease->stretch);
-        store_add_credit(entry->store, entry->worker->participant_id, lease->cost, 0, 0);
-        entry->cost += lease->cost;
-    }
-    note_success(entry);
-    leases_end(entry->coordinator, lease, LEASE_DONE, NULL);
 }
 
 /* A report that cannot be believed at all. Its work goes back in the queue. */
@@ -336,7 +358,7 @@ bool intake_record(intake_t *intake, coordinator_t *coordinator, const worker_t 
     const report_t *report = intake->report;
     entry_t entry = {coordinator, coordinator->store, worker, .intake = intake};
     *budget -= 1 + (int64_t)report->results.count;
-    if (!own_lease(entry.store, worker, report->lease, &entry.lease))
+    if (!leases_load(coordinator, worker, report->lease, &entry.lease))
         return refuse_all(intake, "the lease is not this worker's");
     if (store_version_blocked(entry.store, report->version ? report->version : entry.lease.version))
         return throw_out(&entry, LEASE_RELEASED, "the operator has blocked this version: upgrade");
@@ -366,7 +388,7 @@ size_t work_proof_limit(coordinator_t *coordinator, const worker_t *worker, int6
     lease_t lease;
     item_t item;
     number_row_t number;
-    if (!own_lease(store, worker, lease_id, &lease) ||
+    if (!leases_load(coordinator, worker, lease_id, &lease) ||
         !store_item(store, lease_id, number_id, &item) || !item.proof_depth ||
         !store_number(store, number_id, &number))
         return 0;

@@ -127,6 +127,18 @@ static const result_row_t *first_claim(const trial_t *trial)
     return NULL;
 }
 
+/* A reported prime is struck off only by a second look that set out to prove it. */
+static bool can_decide(const trial_t *trial, const result_row_t *authority)
+{
+    if (!says_composite(authority) || !first_claim(trial))
+        return true;
+    for (const result_row_t *result = trial->results; result < trial->results + trial->count;
+         result++)
+        if (result->origin == ORIGIN_CONFIRM && result->trusted && says_composite(result))
+            return true;
+    return false;
+}
+
 static void rule_by_authority(trial_t *trial, const result_row_t *authority)
 {
     bool composite = says_composite(authority);
@@ -304,8 +316,8 @@ static void publish(trial_t *trial)
         announce(trial, "mismatch", true, "has results that disagree");
     if (number->state == STATE_ASIDE && before->state != STATE_ASIDE)
         announce(trial, "aside", true, "keeps failing, and is set aside");
-    if (trial->count > 0 && (number->state == STATE_VERIFIED || number->state == STATE_FACTORED ||
-                             number->state == STATE_PRIME))
+    if (number->state == STATE_VERIFIED || number->state == STATE_FACTORED ||
+        number->state == STATE_PRIME)
         store_delete_proofs(store, number->id);
     scheduler_changed(trial->coordinator);
 }
@@ -324,7 +336,7 @@ void judge_number(coordinator_t *coordinator, number_row_t *number)
     const result_row_t *authority = find_authority(&trial);
     if (number->has_factor)
         rule_by_factor(&trial);
-    else if (authority)
+    else if (authority && can_decide(&trial, authority))
         rule_by_authority(&trial, authority);
     else
         rule_without_authority(&trial);

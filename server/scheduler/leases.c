@@ -22,23 +22,26 @@ static int64_t failure_points(coordinator_t *coordinator, lease_state_t state, b
     return state == LEASE_FAILED ? points : points / 2;
 }
 
+void leases_return_number(coordinator_t *coordinator, const lease_t *lease, const worker_t *worker,
+                          int64_t number_id, lease_state_t state)
+{
+    number_row_t number;
+    if (!store_number(coordinator->store, number_id, &number) || number.lease_id != lease->id)
+        return;
+    int64_t points = failure_points(coordinator, state, number.failed_by == worker->participant_id);
+    number.failures += points;
+    number.failed_by = points ? worker->participant_id : number.failed_by;
+    number.lease_id = LEASE_NONE;
+    judge_number(coordinator, &number);
+}
+
 static void return_numbers(coordinator_t *coordinator, const lease_t *lease, const worker_t *worker,
                            lease_state_t state)
 {
     item_t items[PROTOCOL_MAX_BATCH];
     size_t count = store_open_items(coordinator->store, lease->id, items);
-    for (size_t i = 0; i < count; i++) {
-        number_row_t number;
-        if (!store_number(coordinator->store, items[i].number_id, &number) ||
-            number.lease_id != lease->id)
-            continue;
-        int64_t points =
-            failure_points(coordinator, state, number.failed_by == worker->participant_id);
-        number.failures += points;
-        number.failed_by = points ? worker->participant_id : number.failed_by;
-        number.lease_id = LEASE_NONE;
-        judge_number(coordinator, &number);
-    }
+    for (size_t i = 0; i < count; i++)
+        leases_return_number(coordinator, lease, worker, items[i].number_id, state);
 }
 
 static void return_stretch(coordinator_t *coordinator, const lease_t *lease, lease_state_t state)
@@ -58,11 +61,12 @@ static void strike(coordinator_t *coordinator, const lease_t *lease, worker_t *w
     if (lease->strikes != worker->strikes)
         return;
     worker->strikes++;
-    if (worker->strikes >= 2)
+    if (worker->strikes >= 2) {
         worker->benched_until = coordinator_clock(coordinator) +
                                 fmin(exp2((double)worker->strikes - 2), LONGEST_BENCH_SECONDS);
+        store_halve_standing(coordinator->store, worker->participant_id);
+    }
     store_save_worker(coordinator->store, worker);
-    store_halve_standing(coordinator->store, worker->participant_id);
     if (lapsed && worker->strikes == HOARDING_STRIKES)
         scheduler_event(coordinator,
                         &(event_t){"hoarding", true, .participant_id = worker->participant_id},
@@ -137,11 +141,23 @@ void leases_extend(coordinator_t *coordinator, lease_t *lease)
     store_save_lease(coordinator->store, lease, NULL);
 }
 
+bool leases_load(coordinator_t *coordinator, const worker_t *worker, int64_t id, lease_t *lease)
+{
+    return store_lease(coordinator->store, id, lease) && lease->worker_id == worker->id;
+}
+
+void leases_revive(coordinator_t *coordinator, const worker_t *worker, int64_t id)
+{
+    lease_t lease;
+    if (leases_load(coordinator, worker, id, &lease) && lease.state == LEASE_EXPIRED &&
+        leases_wanted(coordinator, &lease))
+        leases_extend(coordinator, &lease);
+}
+
 bool work_heartbeat(coordinator_t *coordinator, const worker_t *worker, int64_t lease_id)
 {
     lease_t lease;
-    if (!store_lease(coordinator->store, lease_id, &lease) || lease.worker_id != worker->id ||
-        !leases_wanted(coordinator, &lease))
+    if (!leases_load(coordinator, worker, lease_id, &lease) || !leases_wanted(coordinator, &lease))
         return false;
     leases_extend(coordinator, &lease);
     return true;

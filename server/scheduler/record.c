@@ -14,13 +14,30 @@ bool result_is_well_formed(const unit_result_t *result)
            (!res64 || (strlen(res64) == 16 && strspn(res64, "0123456789ABCDEFabcdef") == 16));
 }
 
+/* Whether a result that stands says the same. A participant of 0 stands for anyone. */
+static bool has_said(store_t *store, int64_t number_id, int64_t participant_id,
+                     const unit_result_t *result)
+{
+    size_t count;
+    result_row_t *known = store_results(store, number_id, &count);
+    bool composite = result->verdict == CLAIM_COMPOSITE, found = false;
+    for (size_t i = 0; i < count && !found; i++)
+        found = (!participant_id || known[i].participant_id == participant_id) &&
+                (known[i].verdict == CLAIM_COMPOSITE) == composite &&
+                (!composite || !result->res64 || strcasecmp(known[i].res64, result->res64) == 0);
+    free(known);
+    return found;
+}
+
 double record_result(coordinator_t *coordinator, int64_t number_id, const source_t *source,
                      const unit_result_t *result)
 {
     number_row_t number;
     if (!store_number(coordinator->store, number_id, &number))
         return 0;
-    store_add_result(coordinator->store, number_id, source, result);
+    /* Saying a thing twice neither checks it nor earns twice. */
+    if (source->trusted || !has_said(coordinator->store, number_id, source->participant_id, result))
+        store_add_result(coordinator->store, number_id, source, result);
     if (number.lease_id == source->lease_id && source->origin != ORIGIN_IMPORT)
         number.lease_id = LEASE_NONE;
     number.failures = 0;
@@ -77,16 +94,12 @@ bool scheduler_import_factor(coordinator_t *coordinator, int64_t number_id, cons
 bool scheduler_import_result(coordinator_t *coordinator, int64_t number_id,
                              const unit_result_t *result, bool accepted)
 {
-    size_t count;
-    result_row_t *known = store_results(coordinator->store, number_id, &count);
-    bool composite = result->verdict == CLAIM_COMPOSITE;
-    bool is_new = result_is_well_formed(result) && result->verdict != CLAIM_INCONCLUSIVE;
-    for (size_t i = 0; i < count && is_new; i++)
-        is_new = (known[i].verdict == CLAIM_COMPOSITE) != composite ||
-                 (composite && result->res64 && strcasecmp(known[i].res64, result->res64) != 0);
-    free(known);
-    source_t source = {.origin = ORIGIN_IMPORT, .proved = accepted && composite, .version = ""};
-    if (is_new)
-        record_result(coordinator, number_id, &source, result);
-    return is_new;
+    if (!result_is_well_formed(result) || result->verdict == CLAIM_INCONCLUSIVE ||
+        has_said(coordinator->store, number_id, 0, result))
+        return false;
+    source_t source = {.origin = ORIGIN_IMPORT,
+                       .proved = accepted && result->verdict == CLAIM_COMPOSITE,
+                       .version = ""};
+    record_result(coordinator, number_id, &source, result);
+    return true;
 }

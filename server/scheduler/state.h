@@ -66,7 +66,12 @@ typedef enum {
 void record_proof(coordinator_t *coordinator, const proof_row_t *proof, proof_outcome_t outcome,
                   const char *answer);
 
-/* leases.c */
+/* leases.c: false if there is no such lease of this worker. */
+bool leases_load(coordinator_t *coordinator, const worker_t *worker, int64_t id, lease_t *lease);
+
+/* Puts a number back in its queue if the lease still has it, as a lease that ends so would. */
+void leases_return_number(coordinator_t *coordinator, const lease_t *lease, const worker_t *worker,
+                          int64_t number_id, lease_state_t state);
 void leases_end(coordinator_t *coordinator, lease_t *lease, lease_state_t state,
                 const char *reason);
 void leases_expire(coordinator_t *coordinator);
@@ -74,6 +79,9 @@ bool leases_wanted(coordinator_t *coordinator, const lease_t *lease);
 
 /* Moves its deadline on, and takes back what it lost if it had expired. */
 void leases_extend(coordinator_t *coordinator, lease_t *lease);
+
+/* The same, only for one that has expired. */
+void leases_revive(coordinator_t *coordinator, const worker_t *worker, int64_t id);
 
 /* sieving.c: the next stretch of p that is worth sieving, which should cost about `budget`. It
  * fills the lease's stretch, cost and expected factors. */

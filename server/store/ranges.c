@@ -8,13 +8,11 @@ const char *const verify_names[] = {"none", "double", "proof", NULL};
 int64_t store_add_range(store_t *store, const range_shape_t *shape, const range_options_t *options)
 {
     const char *state = !shape->spec ? "loading" : options->paused ? "paused" : "active";
-    /* It takes its turn from now on, and is owed nothing for the time before it. */
     return sql_insert(
         store,
         SQL("INSERT INTO range (title, form, spec, n_lo, n_hi, d_count, sieved_to, state, verify, "
-            "priority, stop_at_prime, private_primes, served) "
-            "SELECT ?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10, ?11, ?12, coalesce(min(served), 0) "
-            "FROM range WHERE state = 'active' AND completed_at IS NULL AND priority = ?10",
+            "priority, stop_at_prime, private_primes) "
+            "VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10, ?11, ?12)",
             shape->title, shape->form, shape->spec, shape->n_lo, shape->n_hi, shape->d_count,
             shape->sieved_to, state, verify_names[options->verify], options->priority,
             options->stop_at_prime, options->private_primes));
@@ -119,42 +117,46 @@ bool store_sweep_lists(store_t *store)
     return true;
 }
 
-offer_t *store_offers(store_t *store, const worker_t *worker, int64_t only_range, size_t *count)
-{
+// clang-format off
 #define SELECT_OFFERS(which)                                                                       \
-    "SELECT id, form, verify, sieved_to, laid_out, stop_at_prime AND EXISTS "                      \
+    "SELECT id, form, laid_out, state <> 'active', stop_at_prime AND EXISTS "                      \
     "(SELECT 1 FROM tally WHERE range_id = id AND tally.state = 'reported' AND count), "           \
     "state = 'active' AND completed_at IS NULL AND (NOT assigned OR EXISTS (SELECT 1 FROM "        \
-    "assignment WHERE range_id = id AND (worker_id = ?1 OR team_id = ?2))) AS open, "              \
-    "state <> 'active' "                                                                           \
-    "FROM range WHERE ?3 IN (0, id) AND " which                                                    \
-    " ORDER BY open DESC, assigned DESC, priority DESC, served, id"
-    row_t *row = sql_query(
-        store,
-        SQL(worker->trusted
-                ? SELECT_OFFERS("state NOT IN ('loading', 'paused') AND (completed_at IS NULL "
-                                "OR EXISTS (SELECT 1 FROM candidate WHERE range_id = id "
-                                "AND queue IN ('audit', 'referee')))")
-                : SELECT_OFFERS("state = 'active' AND completed_at IS NULL AND open"),
-            worker->id, worker->team_id, only_range));
+    "assignment WHERE range_id = id AND (worker_id = ?1 OR team_id = ?2))) AS open "               \
+    "FROM range WHERE ?3 IN (0, id) AND " which " "                                                \
+    "ORDER BY open DESC, assigned DESC, priority DESC, served, id"
+// clang-format on
+
+offer_t *store_offers(store_t *store, const worker_t *worker, int64_t only_range, size_t *count)
+{
+    static const char for_anyone[] =
+        SELECT_OFFERS("state = 'active' AND completed_at IS NULL AND open");
+    static const char for_trusted[] =
+        SELECT_OFFERS("state NOT IN ('loading', 'paused') AND (completed_at IS NULL OR EXISTS "
+                      "(SELECT 1 FROM candidate WHERE range_id = id "
+                      "AND queue IN ('audit', 'referee')))");
+    row_t *row = sql_query(store, SQL(worker->trusted ? for_trusted : for_anyone, worker->id,
+                                      worker->team_id, only_range));
     offer_t *offers = NULL;
     for (*count = 0; sql_next(row); ++*count) {
         offers = mem_resize(offers, *count + 1, sizeof *offers);
         offers[*count] = (offer_t){.id = sql_int(row, 0),
-                                   .verify = (verify_t)sql_choice(row, 2, verify_names),
-                                   .sieved_to = (uint64_t)sql_int(row, 3),
-                                   .laid_out = sql_int(row, 4),
-                                   .only_confirmations = sql_int(row, 5),
-                                   .only_trusted_work = !sql_int(row, 6),
-                                   .closed = sql_int(row, 7)};
+                                   .laid_out = sql_int(row, 2),
+                                   .closed = sql_int(row, 3),
+                                   .only_confirmations = sql_int(row, 4),
+                                   .only_trusted_work = !sql_int(row, 5)};
         sql_copy(row, 1, offers[*count].form, sizeof offers->form);
     }
     return offers;
 }
 
+/* A range that is new, or was paused, is owed a few turns at most. */
 void store_add_served(store_t *store, int64_t range_id, double cost)
 {
-    sql_run(store, SQL("UPDATE range SET served = served + ?2 WHERE id = ?1", range_id, cost));
+    sql_run(store, SQL("UPDATE range AS r SET served = ?2 + max(served, -4 * ?2 + "
+                       "coalesce((SELECT max(served) FROM range WHERE state = 'active' "
+                       "AND completed_at IS NULL AND priority = r.priority), 0)) WHERE id = ?1",
+                       range_id, cost));
 }
 
 double store_range_cost(store_t *store, int64_t range_id, const char *state)

@@ -55,8 +55,6 @@ bool store_sweep_lists(store_t *store);
 typedef struct {
     int64_t id;
     char form[32];
-    verify_t verify;
-    uint64_t sieved_to;
     bool only_trusted_work;  /* it is complete, stopped, or for others: confirmations and audits */
     bool only_confirmations; /* it is to stop at a prime, and one is reported */
     bool closed;             /* it is cancelled or stopped, so not even audits */
@@ -67,6 +65,7 @@ typedef struct {
 /* The ranges that the worker may work on, best first. Free the array. */
 offer_t *store_offers(store_t *store, const worker_t *worker, int64_t only_range, size_t *count);
 
+/* Counts a unit towards the range's turn. */
 void store_add_served(store_t *store, int64_t range_id, double cost);
 
 /* The cost of the candidates in a state. */

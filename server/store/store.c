@@ -16,6 +16,7 @@ static const char writer_settings[] =
     "PRAGMA foreign_keys = ON;"
     "PRAGMA temp_store = MEMORY;" /* the undo log of a step */
     "PRAGMA cache_size = -24000;" /* kB: the upper levels of every tree, at ten million rows */
+    "PRAGMA wal_autocheckpoint = 4000;" /* pages: the busy ones are copied less often */
     "PRAGMA journal_size_limit = 67108864;";
 
 static bool describe_error(store_t *store, err_t *err)

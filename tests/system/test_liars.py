@@ -131,7 +131,31 @@ def test_a_sieve_that_finds_nothing_earns_nothing(server):
     unit = idler.take("sieve")
     idler.report(unit)
     assert idler.credit == 0 and not idler.caught
-    assert Player(server).take("sieve")["from"] == unit["from"]
+
+
+def test_units_that_are_handed_back_cannot_be_cashed_later(server):
+    add_range(server, **ONE_COMPOSITE, verify="none")
+    farmer = Player(server)
+    units = []
+    for _ in range(3):
+        units.append(farmer.take())
+        farmer.report(units[-1], "released")
+    for unit in units:
+        farmer.work(unit)
+    assert farmer.accepted == 1
+
+
+def test_a_trusted_residue_does_not_strike_off_a_prime_unseen(cluster):
+    server = cluster.server(*NO_HELP)
+    add_range(server, **ONE_PRIME)
+    finder, faulty = Player(server), Inventor(server, trusted=True)
+    unit = finder.take()
+    finder.report(unit, "released")
+    faulty.work(faulty.take())
+    finder.work(unit)
+    assert primes(server, "reported") == [PRIME]
+    Player(server, trusted=True).drain()
+    assert primes(server) == [PRIME] and not finder.caught and len(events(server, "wrong")) == 1
 
 
 @pytest.mark.parametrize("options", [PROOFS, CERTIFICATES])

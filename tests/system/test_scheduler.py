@@ -248,6 +248,15 @@ def test_a_heartbeat_wins_back_what_nobody_has_taken(cluster):
                  unit["lease"]) == [(1,)]
 
 
+def test_a_worker_that_comes_back_is_not_given_what_it_still_has(cluster):
+    server = cluster.server("--lease-seconds", 1)
+    add_range(server, **ONE_PRIME)
+    player = Player(server)
+    unit = player.take()
+    wait_for(lambda: lease_state(server, unit) == "expired")
+    assert player.lease() == []
+
+
 def test_neither_a_jump_of_the_date_nor_an_outage_ends_a_lease(cluster, tmp_path):
     clock = Clock(tmp_path)
     server = cluster.server(env=clock.env)
@@ -271,6 +280,15 @@ def test_a_unit_that_keeps_failing_is_set_aside_and_the_rest_goes_on(server):
     now = progress(server)
     assert (now["aside"], now["remaining"], now["complete"]) == (1, 1, False)
     assert events(server, "aside") == [f"{PRIME} keeps failing, and is set aside"]
+
+
+def test_contradictory_tests_raise_an_alarm_and_decide_nothing(server):
+    add_range(server, **ONE_PRIME, verify="none")
+    player = Player(server, trusted=True)
+    unit = player.take()
+    for _ in range(2):
+        player.report(unit, results=[{"id": unit["candidates"][0]["id"], "verdict": "inconclusive"}])
+    assert len(events(server, "inconclusive")) == 1 and numbers(player.take()) == [PRIME]
 
 
 def test_a_waiting_request_is_answered_when_work_comes_or_a_newer_one_does(server):

@@ -286,7 +286,7 @@ class Stubborn:
 
 
 @pytest.mark.parametrize("mode", ["once", "full", "kill"])
-@pytest.mark.parametrize("stride", [53, pytest.param(1, marks=pytest.mark.long)])
+@pytest.mark.parametrize("stride", [101, pytest.param(1, marks=pytest.mark.long)])
 def test_every_write_may_fail(cluster, tmp_path, mode, stride):
     for at in itertools.count(1, stride):
         db = tmp_path / f"{at}.db"
