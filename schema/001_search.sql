@@ -273,6 +273,7 @@ CREATE TABLE lease (
     bundle TEXT,
     version TEXT NOT NULL,
     strikes INTEGER NOT NULL, -- its worker's, when it was given
+    lapsed INTEGER NOT NULL DEFAULT 0, -- it has expired, though a heartbeat may have revived it
     band_id INTEGER,         -- these five for a sieve unit
     p_from INTEGER,
     p_to INTEGER,

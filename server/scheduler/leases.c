@@ -83,8 +83,9 @@ void leases_end(coordinator_t *coordinator, lease_t *lease, lease_state_t state,
     bool was_open = lease->state == LEASE_OPEN;
     lease->state = state;
     store_save_lease(coordinator->store, lease, reason);
-    /* What is taken from someone who is shut out is no fault of the work. */
-    if (worker.revoked || worker.caught)
+    /* What is taken from someone who is shut out is no fault of the work. And a laptop that sleeps
+     * every night of a long test counts once. */
+    if (worker.revoked || worker.caught || (state == LEASE_EXPIRED && lease->lapsed))
         state = LEASE_RELEASED;
     if (lease->kind == UNIT_SIEVE)
         return_stretch(coordinator, lease, state);

@@ -93,7 +93,7 @@ static bool review(coordinator_t *coordinator, void *data, err_t *err)
         advance_recall(coordinator);
     if (store_sweep_lists(store))
         coordinator_soon(coordinator->scheduler->review);
-    layout_review(coordinator);
+    laying_review(coordinator);
     own_work_review(coordinator);
     for (int64_t id; (id = store_complete_a_range(store));) {
         scheduler_event(coordinator, &(event_t){"complete", .range_id = id},
@@ -131,7 +131,7 @@ void scheduler_start(coordinator_t *coordinator)
 void scheduler_clear(coordinator_t *coordinator)
 {
     if (coordinator->scheduler)
-        layout_clear(coordinator);
+        laying_clear(coordinator);
     free(coordinator->scheduler);
 }
 

@@ -1,6 +1,7 @@
 /* What the files of the scheduler share. None of it has to survive a restart. */
 #pragma once
 
+#include "server/scheduler/layout.h"
 #include "server/scheduler/scheduler.h"
 #include "server/store/leases.h"
 
@@ -89,9 +90,19 @@ bool sieving_plan(coordinator_t *coordinator, const band_row_t *band, double bud
                   lease_t *lease);
 bool sieving_plan_returned(coordinator_t *coordinator, int64_t range_id, lease_t *lease);
 
-/* layout.c and own_work.c: start or continue what there is to do. */
-void layout_review(coordinator_t *coordinator);
-void layout_clear(coordinator_t *coordinator);
+/* Columns in the picture of a whole range. */
+#define PICTURE_WIDTH 256
+
+/* layout.c: notes what the n that no band covers should cost, and whether there are any. */
+void layout_look_ahead(store_t *store, int64_t range_id, const range_t *range);
+
+/* Gives a number a place in a range. Returns its id, and says whether it has still to be tested. */
+int64_t layout_place(store_t *store, const place_t *place, const layout_entry_t *entry,
+                     bool *untested);
+
+/* laying.c and own_work.c: start or continue what there is to do. */
+void laying_review(coordinator_t *coordinator);
+void laying_clear(coordinator_t *coordinator);
 void own_work_review(coordinator_t *coordinator);
 
 /* Whether the coordinator has work of its own under way or to come. */

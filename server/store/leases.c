@@ -21,10 +21,11 @@ void store_add_lease(store_t *store, lease_t *lease, const char *bundle)
 bool store_lease(store_t *store, int64_t id, lease_t *lease)
 {
     row_t *row = sql_query(
-        store, SQL("SELECT worker_id, range_id, kind, state, cost, hold, deadline, last_call, "
-                   "strikes, band_id, p_from, p_to, factors_expected, factors_found, version "
-                   "FROM lease WHERE id = ?1",
-                   id));
+        store,
+        SQL("SELECT worker_id, range_id, kind, state, cost, hold, deadline, last_call, "
+            "strikes, band_id, p_from, p_to, factors_expected, factors_found, version, lapsed "
+            "FROM lease WHERE id = ?1",
+            id));
     if (!sql_next(row))
         return false;
     *lease = (lease_t){
@@ -41,6 +42,7 @@ bool store_lease(store_t *store, int64_t id, lease_t *lease)
         .stretch = {sql_int(row, 9), (uint64_t)sql_int(row, 10), (uint64_t)sql_int(row, 11)},
         .factors_expected = sql_real(row, 12),
         .factors_found = sql_int(row, 13),
+        .lapsed = sql_int(row, 15),
     };
     sql_copy(row, 14, lease->version, sizeof lease->version);
     sql_done(row);
@@ -50,7 +52,8 @@ bool store_lease(store_t *store, int64_t id, lease_t *lease)
 void store_save_lease(store_t *store, const lease_t *lease, const char *reason)
 {
     sql_run(store, SQL("UPDATE lease SET state = ?2, deadline = ?3, factors_found = ?4, "
-                       "reason = coalesce(?5, reason) WHERE id = ?1",
+                       "lapsed = lapsed OR ?2 = 'expired', reason = coalesce(?5, reason) "
+                       "WHERE id = ?1",
                        lease->id, state_names[lease->state], lease->deadline, lease->factors_found,
                        reason));
 }

@@ -19,6 +19,7 @@ typedef struct {
     lease_state_t state;
     double cost, hold, deadline, last_call;
     int64_t strikes;
+    bool lapsed;
     char version[65];
     stretch_t stretch;
     double factors_expected;

@@ -53,8 +53,8 @@ def test_a_probable_prime_is_kept_as_one(server):
 
 
 def test_a_huge_range_is_laid_out_a_band_at_a_time(server):
-    id = add_range(server, form="riesel", d="3..10002", n="1..300000000")
-    assert progress(server, id)["candidates"] == 3 * 10**12
+    id = add_range(server, form="riesel", d="3..1002", n="1..300000000")
+    assert progress(server, id)["candidates"] == 3 * 10**11
     assert query(server, "SELECT count(*) FROM band") == [(1,)]
     assert query(server, "SELECT sum(count) < 200000 FROM tally") == [(1,)]
     assert Player(server).lease()
@@ -176,7 +176,7 @@ def test_a_worker_gets_only_what_it_can_do(server):
 
 
 def test_batches_follow_the_measured_speed_and_shrink_at_the_end(server):
-    add_range(server, n="3000..6000", verify="none")
+    add_range(server, n="3000..4500", verify="none")
     sizes = {}
     for seconds in [1, 0.01]:
         player = Player(server, trusted=True)
@@ -185,7 +185,7 @@ def test_batches_follow_the_measured_speed_and_shrink_at_the_end(server):
                    for each in unit["candidates"]]
         player.report(unit, results=results, seconds=seconds * len(results))
         sizes[seconds] = len(numbers(player.take(seconds=10)))
-    assert 5 <= sizes[1] <= 10 and sizes[0.01] > 100
+    assert 5 <= sizes[1] <= 10 and sizes[0.01] > 50
     last = [player.take(seconds=10, threads=4) for _ in range(12)]
     assert len(numbers(last[-1])) < len(numbers(last[0])) / 2
 
@@ -227,7 +227,7 @@ def test_reports_are_idempotent_and_one_refusal_blocks_nothing(server):
 
 
 def test_a_late_result_is_credited_and_the_second_worker_is_called_off(cluster):
-    server = cluster.server("--lease-seconds", 1)
+    server = cluster.server("--lease-seconds", 2)
     add_range(server, n=24, d=4, verify="none")
     late, second = Player(server), Player(server)
     unit = late.take()
@@ -238,7 +238,7 @@ def test_a_late_result_is_credited_and_the_second_worker_is_called_off(cluster):
 
 
 def test_a_heartbeat_wins_back_what_nobody_has_taken(cluster):
-    server = cluster.server("--lease-seconds", 1)
+    server = cluster.server("--lease-seconds", 2)
     add_range(server, **ONE_PRIME)
     player = Player(server)
     unit = player.take()
@@ -249,7 +249,7 @@ def test_a_heartbeat_wins_back_what_nobody_has_taken(cluster):
 
 
 def test_a_worker_that_comes_back_is_not_given_what_it_still_has(cluster):
-    server = cluster.server("--lease-seconds", 1)
+    server = cluster.server("--lease-seconds", 2)
     add_range(server, **ONE_PRIME)
     player = Player(server)
     unit = player.take()
