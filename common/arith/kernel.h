@@ -134,9 +134,9 @@ typedef struct {
 typedef struct {
     kernel_t id;
     unsigned lanes;
-    bool fused;                                               /* a multiply-add rounds once */
-    pass_fn *forward[MAX_RADIX + 1], *inverse[MAX_RADIX + 1]; /* all but 9, 14 and 15 */
-    product_fn *product[MAX_LEAF + 1];                        /* by the leaf's size */
+    bool fused; /* a multiply-add rounds once */
+    pass_fn *forward[MAX_RADIX + 1], *inverse[MAX_RADIX + 1];
+    product_fn *product[MAX_LEAF + 1]; /* by the leaf's size */
     column_fn *columns[COLUMNS_MODES];
 
     /* out = a*in + b*y, with carries, on words in the layout above. */

@@ -6,7 +6,8 @@
 
 /* Columns come in these numbers times a power of two. From 20 columns, lengths step by under 10%.
  */
-static const unsigned odd_parts[] = {1, 3, 5, 7, 9, 11, 13, 15, 21, 25, 27, 35, 45, 49, 63};
+static const unsigned odd_parts[] = {1,  3,  5,  7,  9,  11, 13, 15, 21,  25,
+                                     27, 33, 35, 45, 49, 63, 75, 81, 105, 135};
 
 #define FEWEST_COLUMNS 2             /* one waits for its carries while the rest go on */
 #define MOST_WORDS ((size_t)1 << 27) /* enough for a padded product of 100 million digits */
@@ -21,43 +22,21 @@ static const unsigned odd_parts[] = {1, 3, 5, 7, 9, 11, 13, 15, 21, 25, 27, 35, 
 /* A core's fair share of a third-level cache, from which prefetching only costs time. */
 #define PREFETCH_BYTES ((size_t)8 << 20)
 
-/* Nanoseconds for one point, there and back: a least-squares fit to the times of some 700 layouts
- * on Zen 5. Large radices suffer where there are few registers. 0 for a radix that is not built. */
+/* Nanoseconds for one point, there and back: a least-squares fit to the times of some 650 layouts
+ * on Zen 5. Large radices suffer where there are few registers.  */
 typedef struct {
-    double pass[MAX_RADIX + 1];
-    double leaf[MAX_LEAF + 1]; /* with the column pass */
+    double pass[MAX_RADIX + 1]; /* by radix */
+    double leaf[MAX_LEAF + 1];  /* with the column pass */
 } costs_t;
 
 static const costs_t wide_costs = {
-    .pass = {[2] = 1.2,
-             [3] = 1.4,
-             [4] = 1.1,
-             [5] = 1.6,
-             [6] = 1.3,
-             [7] = 2.1,
-             [8] = 1.3,
-             [10] = 2.2,
-             [11] = 3.6,
-             [12] = 2.0,
-             [13] = 5.0,
-             [16] = 3.8},
-    .leaf = {[1] = 13.9, [2] = 14.0, [4] = 14.5, [8] = 15.0},
+    .pass = {0, 0, 2.2, 2.3, 2.1, 2.7, 2.4, 3.1, 2.4, 3.3, 3.1, 5.0, 3.0, 6.2, 4.2, 4.1, 3.8},
+    .leaf = {[1] = 11.3, [2] = 11.7, [4] = 12.4, [8] = 13.5},
 };
 
 static const costs_t narrow_costs = {
-    .pass = {[2] = 1.4,
-             [3] = 1.6,
-             [4] = 1.4,
-             [5] = 2.5,
-             [6] = 2.1,
-             [7] = 4.3,
-             [8] = 2.7,
-             [10] = 4.1,
-             [11] = 6.6,
-             [12] = 3.9,
-             [13] = 8.9,
-             [16] = 4.8},
-    .leaf = {[1] = 12.6, [2] = 12.8, [4] = 13.5, [8] = 14.6},
+    .pass = {0, 0, 1.5, 1.8, 1.4, 2.0, 1.8, 3.4, 2.0, 3.4, 3.2, 6.0, 3.2, 7.6, 4.8, 4.2, 3.8},
+    .leaf = {[1] = 12.5, [2] = 13.0, [4] = 13.6, [8] = 14.6},
 };
 
 typedef struct {
@@ -92,7 +71,7 @@ static void add_passes(search_t *search, size_t rest, unsigned largest, double c
         return;
     }
     for (unsigned radix = largest; radix >= 2 && trial->passes < MAX_PASSES; radix--) {
-        if (search->costs->pass[radix] == 0 || rest % radix != 0)
+        if (rest % radix != 0)
             continue;
         trial->radices[trial->passes++] = radix;
         add_passes(search, rest / radix, radix, cost + search->costs->pass[radix]);
@@ -103,7 +82,7 @@ static void add_passes(search_t *search, size_t rest, unsigned largest, double c
 static void try_groups(search_t *search, size_t words, size_t points, unsigned groups,
                        size_t threads)
 {
-    if (points / LEGS % groups != 0 || (groups > 1 && search->costs->pass[groups] == 0))
+    if (points / LEGS % groups != 0)
         return;
     layout_t *trial = &search->trial;
     *trial = (layout_t){.words = words, .groups = groups, .columns = points / LEGS / groups};

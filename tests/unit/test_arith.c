@@ -358,6 +358,31 @@ static void repeating_digits(void **state)
     for_each_kernel(repeating_digits_on);
 }
 
+/* About one in a thousand of these squares has a single wrong word, and round-off under 0.4. */
+static void fractions_of_n_are_never_silently_wrong(void **state)
+{
+    (void)state;
+    gmp_randseed_ui(generator, 1);
+    static const size_t chosen[] = {0, 5, 8, 9};
+    for (size_t i = 0; i < COUNT_OF(chosen); i++) {
+        member_t member;
+        mod_free(largest_mod(&member, &families[chosen[i]], KERNEL_AUTO, 1024));
+        for (int round = 0; round < 500; round++) {
+            mod_t *mod = member_mod(&member);
+            pair_t x;
+            pair_init(&x, mod);
+            unsigned long q = 3 + gmp_urandomm_ui(generator, 200);
+            mpz_mul_ui(x.exact, mod_modulus(mod), 1 + gmp_urandomm_ui(generator, q - 1));
+            mpz_fdiv_q_ui(x.exact, x.exact, q);
+            mod_set(mod, x.fast, x.exact);
+            mul_add(&x, 1, &x, &x, 0);
+            check(&x);
+            pair_clear(&x);
+            mod_free(mod);
+        }
+    }
+}
+
 /* 0, 1 and -1 come out of long cancellations, in which carries cross many words. */
 static void cancellations_on(kernel_t kernel)
 {
@@ -470,6 +495,7 @@ int main(int argc, char **argv)
         cmocka_unit_test(random_operations_on_random_moduli),
         cmocka_unit_test(extreme_words_are_redone_exactly),
         cmocka_unit_test(repeating_digits),
+        cmocka_unit_test(fractions_of_n_are_never_silently_wrong),
         cmocka_unit_test(cancellations),
         cmocka_unit_test(a_length_too_short_is_left_for_good),
         cmocka_unit_test(runs_longer_than_one_check),

@@ -156,7 +156,9 @@ INLINE void dft(cvec_t *x, size_t n, const root_t *roots)
     if (n == 12 || n == 16)
         dft_product(x, n / 4, 4, roots);
 
-    else if (n == 6 || n == 10)
+    else if (n == 9 || n == 15)
+        dft_product(x, n / 3, 3, roots);
+    else if (n == 6 || n == 10 || n == 14)
         dft_product(x, n / 2, 2, roots);
     else
         dft_simple(x, n, roots, 1);

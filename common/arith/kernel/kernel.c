@@ -4,7 +4,8 @@
 #include "common/arith/kernel/passes.h"
 #include "common/arith/kernel/sweep.h"
 
-#define EACH_RADIX(X) X(2) X(3) X(4) X(5) X(6) X(7) X(8) X(10) X(11) X(12) X(13) X(16)
+#define EACH_RADIX(X)                                                                              \
+    X(2) X(3) X(4) X(5) X(6) X(7) X(8) X(9) X(10) X(11) X(12) X(13) X(14) X(15) X(16)
 #define EACH_LEAF(X) X(1) X(2) X(4) X(8)
 #define EACH_MODE(X) X(LOAD) X(STORE) X(CYCLE) X(LOAD_PLAIN) X(STORE_PLAIN)
 

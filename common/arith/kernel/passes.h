@@ -11,26 +11,45 @@ INLINE void apply_twiddles(cvec_t *x, size_t radix, const root_t *twiddles, bool
     }
 }
 
+/* One pointer walks the legs: an address for each would not fit the integer registers. */
+INLINE void butterfly(cvec_t *first, size_t stride, const root_t *roots, const root_t *twiddles,
+                      bool twiddled, size_t radix, bool inverse)
+{
+    cvec_t x[MAX_RADIX], *leg = first;
+    UNROLLED (k, 0, radix) {
+        x[k] = *leg;
+        leg += stride;
+        RELOAD(leg);
+    }
+    RELOAD(roots);
+    if (!inverse)
+        dft(x, radix, roots);
+    if (twiddled)
+        apply_twiddles(x, radix, twiddles, inverse);
+    if (inverse)
+        dft_inverse(x, radix, roots);
+    UNROLLED (k, 0, radix) {
+        *first = x[k];
+        first += stride;
+        RELOAD(first);
+    }
+}
+
 INLINE void run_pass(const pass_t *pass, double *data, size_t blocks, size_t first, size_t last,
                      prefetch_t *prefetch, size_t radix, bool inverse)
 {
-    prefetch_t ahead = *prefetch;
     const size_t stride = pass->stride;
     const root_t *twiddles = pass->twiddles;
+    prefetch_t ahead = *prefetch;
+
     for (cvec_t *block = (cvec_t *)data; blocks--; block += radix * stride) {
-        for (size_t column = first; column < last; column++) {
+        size_t column = first;
+        if (column == 0) /* whose twiddles are all 1 */
+            butterfly(block + column++, stride, pass->roots, NULL, false, radix, inverse);
+        for (; column < last; column++) {
             prefetch_some(&ahead, radix);
-            cvec_t x[MAX_RADIX];
-            UNROLLED (k, 0, radix)
-                x[k] = block[column + k * stride];
-            if (!inverse)
-                dft(x, radix, pass->roots);
-            if (column > 0)
-                apply_twiddles(x, radix, twiddles + column * (radix - 1), inverse);
-            if (inverse)
-                dft_inverse(x, radix, pass->roots);
-            UNROLLED (k, 0, radix)
-                block[column + k * stride] = x[k];
+            butterfly(block + column, stride, pass->roots, twiddles + column * (radix - 1), true,
+                      radix, inverse);
         }
     }
     prefetch->left = ahead.left;

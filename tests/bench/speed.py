@@ -1,0 +1,152 @@
+#!/usr/bin/python3
+"""Times Curio in turns with GMP and with the peers that are on the PATH, and prints the ratios.
+
+The peers are pfgw64, prst, cksieve, and gwsquare: any program that takes EXPR and COUNT and prints
+gwnum's microseconds for one bare squaring mod EXPR. The machine should be idle.
+"""
+
+import argparse
+import json
+import os
+import shutil
+import subprocess
+import tempfile
+from pathlib import Path
+
+import plot
+import sieve
+from sieve import CURIO, in_turns, spread, timed
+
+
+def nines(n, m=1):
+    return f"10^{2 * n + m}-{4 * (10**(m - 1) + 1) if m > 1 else 4}*10^{n}-1"
+
+
+TABLE = [nines(1000), nines(10052), nines(50000), "10^314727-8*10^157363-1", nines(500000),
+         nines(10000, 3), nines(10000, 5), nines(10000, 9), "10^20001-5*10^12000-5*10^8000-1",
+         "2^83047-1", "3*2^83047-1", "2*5^35767+1"]
+
+
+def output(*command):
+    return subprocess.run([str(word) for word in command], check=True, capture_output=True,
+                          text=True).stdout
+
+
+def bench(number, *options, seconds=1):
+    return json.loads(output(CURIO, "bench", "--json", "--seconds", seconds, *options, number))
+
+
+def bare(number, *options, seconds=1):
+    return bench(number, "--no-gmp", *options, seconds=seconds)
+
+
+def gwnum(number, ours):
+    count = max(100, int(0.1e6 / ours["microseconds"]))
+    return float(output("gwsquare", number, count)) if shutil.which("gwsquare") else None
+
+
+def ratios(theirs, ours):
+    return spread([a / b for a, b in zip(theirs, ours)]) if all(theirs) else "-"
+
+
+def table(args):
+    print("| Number | Words | us | Times gwnum | Times GMP | AVX2 against the best kernel |")
+    has_avx2 = "avx2" in sieve.kernels()
+    for number in TABLE:
+        ours, peer, avx2 = [], [], []
+        for _ in range(args.rounds):
+            ours.append(bench(number, seconds=2 if number == nines(500000) else 1))
+            peer.append(gwnum(number, ours[-1]))
+            avx2.append(has_avx2 and bare(number, "--kernel", "avx2", seconds=0.5)["microseconds"])
+        times = [run["microseconds"] for run in ours]
+        print(f"| {number} | {ours[0]['length']} | {min(times):.3g} | {ratios(peer, times)} |",
+              ratios([run["gmp_microseconds"] for run in ours], times), "|",
+              ratios(times, avx2) if has_avx2 else "-", "|", flush=True)
+
+
+def race(title, ours, peers, rounds):
+    commands = {name: command for name, command in peers.items() if shutil.which(command[0])}
+    timings = in_turns({"curio": [CURIO, "test", "--threads", 1, "--dir", "state", *ours],
+                        **commands}, rounds)
+    times = {name: [run.cpu for run in runs] for name, runs in timings.items()}
+    print(f"{title}: {min(times['curio']):.3f} s", *(
+        f"{ratios(times[name], times['curio'])} times {name}" for name in commands), sep="; ")
+
+
+def programs(args):
+    """Whole processes, on primes, for which PFGW exits with 0. PRST reads no trinomials."""
+    number, riesel = nines(10052), "3*2^85687-1"
+    race(f"Fermat test of {number}", ["--method", "prp", number],
+         {"PFGW": ["pfgw64", "-f0", f"-q{number}"]}, args.rounds)
+    race(f"Proof of {number}", ["--method", "rw-cor1", number],
+         {"PFGW -tp": ["pfgw64", "-f0", "-tp", f"-q{number}"]}, args.rounds)
+    race(f"Fermat test of {riesel}", ["--method", "prp", riesel],
+         {"PFGW": ["pfgw64", "-f0", f"-q{riesel}"], "PRST": ["prst", riesel, "-fermat"]},
+         args.rounds)
+
+
+def threads(args):
+    count = min(len(os.sched_getaffinity(0)), 16)
+    for number in nines(500000), nines(1359140), "10^2718281-5*10^1631138-5*10^1087142-1":
+        turns = [[bare(number, "--threads", each)["microseconds"] for each in (1, count)]
+                 for _ in range(args.rounds)]
+        print(f"{count} threads on {number}: {ratios(*zip(*turns))} times one")
+
+
+def memory(_):
+    """The first half minute of each test, which takes in a checkpoint."""
+    for number in nines(1359140), "10^2718281-5*10^1631138-5*10^1087142-1":
+        run = timed(["sh", "-c", 'timeout -s INT 30 "$@"; [ $? = 124 ]', "sh", CURIO, "test",
+                     "--method", "prp", "--threads", 1, "--dir", "state", number])
+        print(f"{number}: {run.megabytes:.0f} MB")
+
+
+def sweep(args):
+    """n from 1,000 to 500,000, in steps of 4%."""
+    rows = []
+    for step in range(160):
+        number = nines(round(1000 * 500**(step / 159)))
+        turns = [bare(number, seconds=0.06) for _ in range(2)]
+        ours = min(turns, key=lambda run: run["microseconds"])
+        gmp = bench(number, seconds=0.3)["gmp_microseconds"] if step % 16 in (0, 15) else None
+        rows.append({**ours, "gwnum": gwnum(number, ours), "gmp": gmp})
+    jumps = [(b["length"] / a["length"], a, b) for a, b in zip(rows, rows[1:])]
+    for _, a, b in sorted(jumps, key=lambda jump: -jump[0])[:3]:
+        print(f"From {a['length']} to {b['length']} words: {b['length'] / a['length'] - 1:.0%}",
+              f"longer, {b['microseconds'] / a['microseconds'] - 1:.0%} slower")
+    for low, high in [(2000, 20000), (20000, 10**7)] if rows[0]["gwnum"] else []:
+        gains = [row["gwnum"] / row["microseconds"] for row in rows if low <= row["digits"] < high]
+        print(f"From {low} digits: {spread(gains)} times gwnum")
+    if args.plot:
+        series = {name: [(row["digits"], row[key]) for row in rows if row[key]] for name, key in
+                  (("GMP", "gmp"), ("gwnum", "gwnum"), ("Curio", "microseconds"))}
+        args.plot.write_text(plot.log_log(series, "decimal digits", "microseconds for a squaring"))
+
+
+def sieving(args):
+    sieve.race("(10^n+-1)^2-2, n to 10^5", sieve.CAROL, 10**10, 10**10 + 10**7,
+               ["cksieve", "-b10", "-n1", "-N100000"], args.rounds)
+
+
+PARTS = {part.__name__: part for part in (table, programs, threads, memory, sweep, sieving)}
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", metavar="PART", help="of " + ", ".join(PARTS))
+    parser.add_argument("--rounds", type=int, default=3, help="turns for each program")
+    parser.add_argument("--plot", type=lambda name: Path(name).resolve(), metavar="SVG",
+                        help="where the sweep draws its plot")
+    args = parser.parse_args()
+    if unknown := set(args.parts) - set(PARTS):
+        parser.error(f"no such part: {', '.join(unknown)}")
+    print("Ratios are the median (least to most) of the turns.")
+    with tempfile.TemporaryDirectory() as folder:
+        os.chdir(folder)
+        for name in args.parts or PARTS:
+            print(f"\n== {name}", flush=True)
+            PARTS[name](args)
+
+
+if __name__ == "__main__":
+    main()
