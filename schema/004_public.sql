@@ -10,7 +10,8 @@ FROM participant;
 CREATE VIEW public_prime AS SELECT * FROM prime WHERE public;
 
 -- Finds the ranges of every prime without a walk through the other candidates' pages.
-CREATE INDEX candidate_prime ON candidate (number_id, range_id) WHERE state IN ('reported', 'prime');
+CREATE INDEX candidate_prime ON candidate (number_id, range_id, state)
+    WHERE state IN ('reported', 'prime');
 
 -- The tallies count these with the primes, and the pages must not.
 CREATE INDEX prime_exception ON prime (number_id) WHERE NOT public OR verdict <> 'prime';

@@ -48,7 +48,11 @@ function invitation({ registration }) {
       "p",
       {},
       registration === "open"
-        ? "Install Curio and run this. There is no account to make, and any prime you find is yours."
+        ? [
+            "Install Curio and run this. There is no account to make: to sign your finds, add ",
+            h("code", { class: "together" }, "--name NAME"),
+            ".",
+          ]
         : "This search is by invitation. Ask its operator for one, install Curio, and run this.",
     ),
     copyable(
