@@ -114,7 +114,7 @@ function draw([range, map, { primes, total }]) {
     definitions("tally", [
       ["Primes found", grouped(range.counts.prime)],
       ["Expected so far", range.expected ? estimate(range.expected.so_far) : "Unknown"],
-      ["Sieve depth", range.sieve_depth ? magnitude(range.sieve_depth) : "None yet"],
+      ["Sieve depth", range.sieve_depth ? magnitude(range.sieve_depth) : "None"],
       ["Time left", timeLeft(range)],
     ]),
     section("Every candidate", null, rangeMap(map, range), mapControls(map, range)),

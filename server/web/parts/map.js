@@ -13,6 +13,8 @@ const STACK = /** @type {const} */ (["verified", "composite", "under_way", "wait
 const EVERY_STATE = STATES.map(([state]) => state);
 /** The share of a column that is left clear on each side of its bar. */
 const GAP = 0.08;
+/** More primes than this in a row are drawn smaller. */
+const CROWD = 24;
 /** A click shows this many times fewer values of n. */
 const ZOOM = 16;
 
@@ -103,13 +105,12 @@ function drawColumns(map, row, full) {
  */
 function drawFinds(map, row, state) {
   const found = row.counts[state].flatMap((count, column) => (count > 0 ? column : []));
-  const isCrowded = found.length > row.counts[state].length / 4;
   return found.map((column) =>
     svg("circle", {
       class: state,
       cx: across(map, (map.edges[column] + map.edges[column + 1]) / 2),
       cy: "50%",
-      r: isCrowded ? 3 : 5,
+      r: found.length > CROWD ? 3 : 5,
     }),
   );
 }
