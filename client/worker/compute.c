@@ -16,8 +16,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* A save waits for the disk, so quick results share one. A crash costs this much work at most. */
-#define SAVE_SECONDS 5.0
+/* A find is saved and sent at once, unless they come faster than this. */
 #define SAVE_FIND_SECONDS 0.25
 
 /* Candidates in a band that comes without a bitmap. One that has a bitmap is bounded by it. */
@@ -31,8 +30,7 @@ typedef struct {
     const compute_options_t *options;
     task_t task;
     pace_t pace;
-    double counted_to; /* the time up to which the job's seconds are counted */
-    double saved_at;
+    double counted_to; /* the job's seconds are counted at each save, and at the end */
     bool has_new_find;
     factor_list_t factors;
 } run_t;
@@ -62,12 +60,11 @@ static void on_notice(void *context, const char *message)
     log_info("unit %" PRId64 ": %s", ((run_t *)context)->job->unit.lease, message);
 }
 
-static bool save(run_t *run)
+static void count_seconds(run_t *run)
 {
     double now = system_awake_clock();
     job_add_seconds(run->job, now - run->counted_to);
-    run->counted_to = run->saved_at = now;
-    return job_save(run->job);
+    run->counted_to = now;
 }
 
 static const char *copy_or_null(const char *text)
@@ -161,10 +158,11 @@ static void record(run_t *run, unit_result_t claim, const number_t *number)
     note_test_progress(run, 0, NULL);
     run->has_new_find |= result_is_find(&claim);
     bool is_last = run->job->report.results.count == run->job->unit.candidates.count;
-    double patience = run->has_new_find ? SAVE_FIND_SECONDS : SAVE_SECONDS;
-    if (is_last || system_awake_clock() - run->saved_at < patience)
+    double patience = run->has_new_find ? SAVE_FIND_SECONDS : JOB_BRIEF_SECONDS;
+    if (is_last || system_awake_clock() - run->counted_to < patience)
         return;
-    if (save(run))
+    count_seconds(run);
+    if (job_save(run->job))
         checkpoint_discard(&run->task, number->value);
     if (run->has_new_find)
         run->options->found(run->options->context);
@@ -283,7 +281,7 @@ static bool run_unit(run_t *run, err_t *err)
 void compute_job(job_t *job, const compute_options_t *options)
 {
     run_t run = {.job = job, .options = options};
-    run.counted_to = run.saved_at = system_awake_clock();
+    run.counted_to = system_awake_clock();
     run.task = (task_t){
         .arithmetic = options->arithmetic,
         .stop = &job->stop,
@@ -292,7 +290,7 @@ void compute_job(job_t *job, const compute_options_t *options)
         .context = &run,
         .checkpoint_dir = job->folder,
     };
-    if (job->unit.seconds >= SAVE_SECONDS) /* a brief unit that is lost is simply sent again */
+    if (job->unit.seconds >= JOB_BRIEF_SECONDS)
         job_save(job);
 
     err_t err;
@@ -304,5 +302,5 @@ void compute_job(job_t *job, const compute_options_t *options)
     }
     if (ok || err.kind != ERR_STOPPED)
         job_end(job, ok ? REPORT_DONE : REPORT_FAILED, ok ? NULL : err.message);
-    save(&run);
+    count_seconds(&run);
 }

@@ -13,6 +13,6 @@ typedef struct {
     void *context;
 } compute_options_t;
 
-/* Works until the job has ended or job->stop is set, and saves it. A unit that is malformed or too
- * large ends as failed: nothing in it is taken on trust. */
+/* Works until the job has ended or job->stop is set. The last save is left to the caller. A unit
+ * that is malformed or too large ends as failed: nothing in it is taken on trust. */
 void compute_job(job_t *job, const compute_options_t *options);

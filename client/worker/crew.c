@@ -21,7 +21,8 @@ typedef struct runner {
     uv_async_t *wake;
     compute_options_t options;
     int most_threads;
-    atomic_bool has_returned;
+    int threads; /* that it holds: none once it only waits for the disk */
+    atomic_bool has_computed, has_saved;
 } runner_t;
 
 static void wake_loop(void *context)
@@ -33,14 +34,17 @@ static void *run(void *context)
 {
     runner_t *runner = context;
     compute_job(runner->job, &runner->options);
-    runner->has_returned = true;
+    runner->has_computed = true;
+    wake_loop(runner);
+    job_save(runner->job);
+    runner->has_saved = true;
     wake_loop(runner);
     return NULL;
 }
 
 int crew_threads_of(const job_t *job)
 {
-    return job->runner ? job->runner->options.arithmetic.threads : 0;
+    return job->runner ? job->runner->threads : 0;
 }
 
 typedef struct {
@@ -97,6 +101,7 @@ static bool start(worker_t *worker, job_t *job)
     runner_t *runner = mem_alloc(1, sizeof *runner);
     runner->job = job;
     runner->wake = &worker->wake;
+    runner->threads = threads;
     runner->most_threads = width.most;
     runner->options = (compute_options_t){
         .arithmetic = {.kernel = config->kernel, .threads = threads},
@@ -113,6 +118,7 @@ static bool start(worker_t *worker, job_t *job)
     }
     log_debug("unit %" PRId64 " starts on %d threads", job->unit.lease, threads);
     job->runner = runner;
+    crew->runners++;
     crew->threads += threads;
     crew->memory += plan_memory(job->digits);
     crew->last_threads = width.usual;
@@ -136,18 +142,29 @@ static void note_end(worker_t *worker, const job_t *job)
     }
 }
 
-void crew_collect(worker_t *worker)
+static void collect(worker_t *worker, job_t *job)
 {
-    for (job_t *job = spool_first(&worker->spool); job; job = spool_next(job)) {
-        if (!job->runner || !job->runner->has_returned)
-            continue;
-        pthread_join(job->runner->thread, NULL);
-        worker->crew.threads -= crew_threads_of(job);
+    runner_t *runner = job->runner;
+    bool has_saved = runner->has_saved;
+    if (runner->has_computed && runner->threads > 0) {
+        worker->crew.threads -= runner->threads;
         worker->crew.memory -= plan_memory(job->digits);
-        free(job->runner);
-        job->runner = NULL;
+        runner->threads = 0;
         note_end(worker, job);
     }
+    if (has_saved) {
+        pthread_join(runner->thread, NULL);
+        free(runner);
+        job->runner = NULL;
+        worker->crew.runners--;
+    }
+}
+
+void crew_collect(worker_t *worker)
+{
+    for (job_t *job = spool_first(&worker->spool); job; job = spool_next(job))
+        if (job->runner)
+            collect(worker, job);
 }
 
 static bool is_to_hand_back(const worker_t *worker, job_t *job)

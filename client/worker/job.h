@@ -11,6 +11,10 @@
 #include <stdatomic.h>
 #include <sys/queue.h>
 
+/* A save waits for the disk, so less work than this is not worth one of its own. If it is lost, the
+ * coordinator sends the unit again. */
+#define JOB_BRIEF_SECONDS 5.0
+
 typedef struct {
     double fraction;
     double seconds_left;

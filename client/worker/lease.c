@@ -74,14 +74,18 @@ static size_t take_units(worker_t *worker, lease_reply_t *reply)
 /* The jobs that start at once are saved by their own threads. */
 static void save_waiting_jobs(worker_t *worker)
 {
+    const worker_config_t *config = worker->config;
     crew_advance(worker);
     for (job_t *job = spool_first(&worker->spool); job; job = spool_next(job)) {
-        if (job->runner || job_save(job) || worker->config->mode != WORKER_TAKE)
+        bool is_brief = fmax(job->unit.seconds, config->stock) < JOB_BRIEF_SECONDS;
+        if (job->runner || (is_brief && config->mode == WORKER_WORK))
             continue;
-        err_t err;
-        err_set(&err, ERR_SYSTEM, "cannot write the bundle %s", worker->config->home->path);
-        worker_fail(worker, &err);
-        break;
+        if (!job_save(job) && config->mode == WORKER_TAKE) {
+            err_t err;
+            err_set(&err, ERR_SYSTEM, "cannot write the bundle %s", config->home->path);
+            worker_fail(worker, &err);
+            return;
+        }
     }
 }
 

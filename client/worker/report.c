@@ -17,7 +17,8 @@ static bool has_find(const unit_result_t *results, size_t count)
     return false;
 }
 
-/* What has not been answered yet, within the limits of one request. */
+/* What has not been answered yet, within the limits of one request. A job's last report waits until
+ * its thread has saved it and gone. */
 static report_t next_report(job_t *job)
 {
     report_t report = job_report(job);

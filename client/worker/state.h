@@ -57,6 +57,7 @@ typedef struct {
 } link_t;
 
 typedef struct {
+    int runners;
     int threads;     /* in use */
     uint64_t memory; /* in use */
     int last_threads;

@@ -95,7 +95,7 @@ static bool follow_coordinator(worker_t *worker)
         link_cancel(worker, channel);
     for (job_t *job = spool_first(&worker->spool); job; job = spool_next(job))
         job->stop = true;
-    if (worker->crew.threads > 0)
+    if (worker->crew.runners > 0)
         return false;
     worker->leasing = (leasing_t){0};
     spool_close(&worker->spool);
@@ -148,7 +148,7 @@ static bool ending_is_over(worker_t *worker)
 static bool is_over(worker_t *worker)
 {
     const worker_config_t *config = worker->config;
-    if (worker->crew.threads > 0)
+    if (worker->crew.runners > 0)
         return false;
     take_stock(worker);
     if (config->mode != WORKER_WORK && link_seems_down(worker))
@@ -282,7 +282,7 @@ static void finish(worker_t *worker)
         !identity_save(worker->identity, worker->config->home->path, &err))
         log_warning("%s", err.message);
     for (job_t *job = spool_first(&worker->spool); job; job = spool_next(job))
-        job_save(job); /* for any that met a full disk */
+        job_save(job); /* any that is brief, or that met a full disk */
     worker->outcome.was_stopped = worker->ending != ENDING_NONE;
     json_decref(worker->finds);
     free(worker->reporting.proof);
