@@ -21,8 +21,8 @@ typedef struct runner {
     uv_async_t *wake;
     compute_options_t options;
     int most_threads;
-    int threads; /* that it holds: none once it only waits for the disk */
-    atomic_bool has_computed, has_saved;
+    int threads; /* that it holds: none once the job has ended and only waits for the disk */
+    atomic_bool has_ended, has_saved;
 } runner_t;
 
 static void wake_loop(void *context)
@@ -34,7 +34,7 @@ static void *run(void *context)
 {
     runner_t *runner = context;
     compute_job(runner->job, &runner->options);
-    runner->has_computed = true;
+    runner->has_ended = job_has_ended(runner->job);
     wake_loop(runner);
     job_save(runner->job);
     runner->has_saved = true;
@@ -146,7 +146,7 @@ static void collect(worker_t *worker, job_t *job)
 {
     runner_t *runner = job->runner;
     bool has_saved = runner->has_saved;
-    if (runner->has_computed && runner->threads > 0) {
+    if ((runner->has_ended || has_saved) && runner->threads > 0) {
         worker->crew.threads -= runner->threads;
         worker->crew.memory -= plan_memory(job->digits);
         runner->threads = 0;

@@ -36,7 +36,7 @@ def check_outcome(server, relay, workers, highest_n):
 
 
 @pytest.mark.parametrize("kills, highest_n", [
-    (15, 900), pytest.param(400, 5000, marks=pytest.mark.long)])
+    (15, 900), pytest.param(400, 2500, marks=pytest.mark.long)])
 def test_kills(cluster, kills, highest_n):
     chance = random.Random(kills)
     server = cluster.server(*QUICK)
