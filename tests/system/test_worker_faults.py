@@ -44,7 +44,9 @@ def test_kills(cluster, kills, highest_n):
     with Relay(server) as relay:
         workers = [cluster.worker(relay, *SLOWLY) for _ in range(2)]
         for _ in range(kills):
-            time.sleep(chance.uniform(0, 0.15))
+            enough = len(relay.faults) + chance.randint(0, 4)  # so that they fall among real work
+            wait_for(lambda: len(relay.faults) >= enough, "more exchanges")
+            time.sleep(chance.uniform(0, 0.1))
             victim = chance.choice([server, *workers])
             victim.kill()
             victim.start()
