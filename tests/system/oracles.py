@@ -7,6 +7,9 @@ from harness import curio, json_lines, run
 # Expressions for one process, well inside the limit on a command line.
 BATCH = 2000
 
+# Seconds for one process of the long forms.
+PATIENCE = 3600
+
 
 def results(expressions, method="auto", *options, **params):
     """The JSON result for each expression."""
@@ -15,7 +18,7 @@ def results(expressions, method="auto", *options, **params):
     found = []
     for start in range(0, len(expressions), BATCH):
         done = curio("test", "--json", "--method", method, *flags, *options, "--",
-                     *expressions[start:start + BATCH], timeout=3600)
+                     *expressions[start:start + BATCH], timeout=PATIENCE)
         found += json_lines(done.stdout)
     assert len(found) == len(expressions)
     return found
@@ -27,7 +30,8 @@ def result(expression, method="auto", *options, **params):
 
 def gp(lines):
     """PARI/GP's value for each line, as text."""
-    answers = run("gp", "-q", "-f", "-s", "64M", input="\n".join(lines) + "\n").stdout.splitlines()
+    done = run("gp", "-q", "-f", "-s", "64M", input="\n".join(lines) + "\n", timeout=PATIENCE)
+    answers = done.stdout.splitlines()
     assert len(answers) == len(lines)
     return answers
 
