@@ -120,9 +120,11 @@ bool residues_add(residues_t *residues, program_t program, const record_t *recor
 
 void residues_doubt(residues_t *residues, program_t program)
 {
-    for (size_t shape = 0; residues->policy == RESIDUES_CHECK && shape < SHAPE_COUNT; shape++)
-        residues->kinds[program * SHAPE_COUNT + shape].doubt_line =
-            text_line_number(residues->file);
+    for (size_t shape = 0; residues->policy == RESIDUES_CHECK && shape < SHAPE_COUNT; shape++) {
+        kind_t *kind = &residues->kinds[(size_t)program * SHAPE_COUNT + shape];
+        if (!kind->doubt_line)
+            kind->doubt_line = text_line_number(residues->file);
+    }
 }
 
 bool residues_release(residues_t *residues, FILE *out, uint64_t *left_out, err_t *err)

@@ -172,7 +172,8 @@ static bool add_by_parsing(sorter_t *sorter, const candidate_row_t *row, size_t 
 
 static bool add_row(sorter_t *sorter, const candidate_row_t *row, err_t *err)
 {
-    if (row->header->serial != sorter->serial && !start_header(sorter, row, err))
+    bool is_new = !sorter->n_columns || row->header->serial != sorter->serial;
+    if (is_new && !start_header(sorter, row, err))
         return false;
     for (size_t i = 0; i < row->header->count; i++) {
         if (!add_by_route(sorter, row, i) && !add_by_parsing(sorter, row, i, err))

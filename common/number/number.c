@@ -70,7 +70,7 @@ static bool evaluate(number_t *number, const expr_t *expr, uint64_t base, err_t 
     number->sparse = terms_constant(0);
     if (terms_recognise(&number->sparse, number->value, base) == TERMS_CLEAN)
         set_text(number, sparse_text(text, &number->sparse));
-    else if (mpz_fits_slong_p(number->value) && !strchr(expr->text, '/'))
+    else if (mpz_fits_slong_p(number->value) && !strpbrk(expr->text, "/Rr"))
         set_text(number, mpz_get_str(text, 10, number->value));
     else
         set_text(number, expr->count == 1 ? expr->steps[0].digits : expr->text);

@@ -34,7 +34,8 @@ def main():
             write_abcd(path, rows)
             best = min(timed([CURIO, "sieve", "--input", path, "--to", "1e9", "--format", "abcd",
                               "--dir", folder]) for _ in range(rounds))
-            print(f"{rows:10}  {best.cpu:7.2f}  {best.cpu / rows * 1e9:8.0f}  {best.megabytes:5.0f}")
+            each = best.cpu / rows * 1e9
+            print(f"{rows:10}  {best.cpu:7.2f}  {each:8.0f}  {best.megabytes:5.0f}")
 
 
 if __name__ == "__main__":

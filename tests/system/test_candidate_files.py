@@ -112,6 +112,20 @@ def test_a_long_file_resumes_with_its_counts(cluster, tmp_path, signum):
     assert numbers_of(curio(*options)) == ["2^127-1", "2^67-1", "2^107-1"]
 
 
+def test_a_version_1_bookmark_is_followed_and_a_newer_one_is_left_alone(tmp_path):
+    path = saved(tmp_path, "2^5-1\n7/2\n")
+    options = ("test", "--json", "--dir", tmp_path, "--file", path)
+    assert "file:2: " in curio(*options, status=2).stderr
+    bookmark, = tmp_path.glob("*.bookmark")
+    path.write_text("2^127-1\n2^89-1\n")
+
+    bookmark.write_bytes(b"curiobm2")
+    assert "newer version" in refusal(*options, status=1)
+    assert bookmark.read_bytes() == b"curiobm2"
+    bookmark.write_bytes(b"curiobm1" + bytes.fromhex("9559cc5cbf244c3c"))
+    assert numbers_of(curio(*options)) == ["2^89-1"]
+
+
 @pytest.mark.parametrize("options, formula, format", [
     ("--form nines --d 1,4", "10^(2*{n}+1)-{d}*10^{n}-1", "abc"),
     ("--form nines --m 30 --f 1,4", "10^(2*{n}+30)-{d}*(10^29+1)*10^{n}-1", "abcd"),

@@ -151,7 +151,8 @@ def test_only_residues_like_ours_count_and_only_as_first_tests(server, survivors
 def test_an_imported_prime_is_proved_again(server, survivors):
     server.operator("range", "add", *NINES, "--paused")
     assert "needs --primes" in refused(server, "import", 1, "-", input=f"{PRIME}\n")
-    assert import_lines(server, [PRIME, "- Twin -", nines(*survivors[0])], "--primes")["primes"] == 2
+    log = [PRIME, "- Twin -", nines(*survivors[0])]
+    assert import_lines(server, log, "--primes")["primes"] == 2
 
     def primes():
         rows = json_lines(exported(server, "primes", "--format", "jsonl"))
