@@ -37,6 +37,8 @@ struct text {
     uint64_t line_number;
     bool after_cr;
     bool is_cut;
+    bool is_quiet;
+    bool has_guessed; /* at a code page */
 };
 
 text_t *text_open_memory(const char *name, const void *bytes, size_t size)
@@ -231,6 +233,9 @@ static bool make_utf8(text_t *text, err_t *err)
         left = text->line_size;
         iconv(decoder, &in, &left, &out, &room);
         iconv_close(decoder);
+        if (left > 0 && !text->has_guessed)
+            text_notice(text, "this is not UTF-8, so it is read as Windows-1252");
+        text->has_guessed |= left > 0;
     }
     *out = '\0';
     free(text->line);
@@ -314,8 +319,15 @@ bool text_blame(const text_t *text, err_t *err)
     return err_prefix(err, "%s:%" PRIu64, text->name, text->line_number);
 }
 
+void text_keep_quiet(text_t *text)
+{
+    text->is_quiet = true;
+}
+
 void text_notice(const text_t *text, const char *format, ...)
 {
+    if (text->is_quiet)
+        return;
     err_t notice;
     va_list args;
     va_start(args, format);

@@ -1,8 +1,9 @@
 /* The one place where text files are decoded. It streams, and gives lines of valid UTF-8.
  *
  * It reads UTF-8, UTF-16 and UTF-32 with or without a byte-order mark, and takes a line that is not
- * valid UTF-8 for Windows-1252. Lines may end in LF, CRLF or CR. Each comes without its end and
- * without blanks at either side, and no-break spaces become plain ones. A NUL byte is an error. */
+ * valid UTF-8 for Windows-1252, with a notice. Lines may end in LF, CRLF or CR. Each comes without
+ * its end and without blanks at either side, and no-break spaces become plain ones. A NUL byte is
+ * an error. */
 #pragma once
 
 #include "common/base/err.h"
@@ -41,6 +42,9 @@ bool text_line_is_cut(const text_t *text);
 
 /* Puts "FILE:LINE" before the message in err, and returns false. */
 bool text_blame(const text_t *text, err_t *err);
+
+/* Leaves out the notices, for a file that is read twice. */
+void text_keep_quiet(text_t *text);
 
 /* Logs a notice about the latest line, after "FILE:LINE: ". */
 void text_notice(const text_t *text, const char *format, ...) PRINTF_LIKE(2, 3);

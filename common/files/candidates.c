@@ -1,6 +1,5 @@
 #include "common/files/candidates.h"
 
-#include "common/base/log.h"
 #include "common/base/memory.h"
 #include "common/base/value.h"
 #include "common/files/grid.h"
@@ -15,7 +14,6 @@
 
 struct candidates {
     text_t *text;
-    bool is_quiet;
     format_t format;
     header_t header;
     candidate_row_t row;
@@ -61,7 +59,7 @@ void candidates_close(candidates_t *file)
 
 void candidates_keep_quiet(candidates_t *file)
 {
-    file->is_quiet = true;
+    text_keep_quiet(file->text);
 }
 
 /* Splits a row into the header's columns. Like PFGW it ignores any more, unless the row may as well
@@ -74,7 +72,7 @@ static bool split_row(candidates_t *file, char *line, char **fields, err_t *err)
     if (count < needed || (count > needed && has_comma))
         return err_set(err, ERR_INPUT, "too %s columns: the header needs %d",
                        count < needed ? "few" : "many", needed);
-    if (count > needed && !file->has_surplus && !file->is_quiet)
+    if (count > needed && !file->has_surplus)
         text_notice(file->text, "ignoring what follows column %d, here and below", needed);
     file->has_surplus |= count > needed;
     file->has_row = true;
@@ -221,20 +219,18 @@ static bool read_line(candidates_t *file, char *line, err_t *err)
     format_t format = header_format(line);
     bool may_be_title = !file->has_begun && file->titles < FIELDS_MAX_TITLES;
     if (format == FORMAT_LIST && may_be_title && fields_is_prose(line)) {
-        if (!file->is_quiet)
-            text_notice(file->text, "skipped a title line: %.60s", line);
+        text_notice(file->text, "skipped a title line: %.60s", line);
         file->titles++;
         return true;
     }
     if (file->format == FORMAT_LIST && is_remark(line)) {
-        if (!file->is_quiet)
-            text_notice(file->text, "skipped a remark: %.60s", line);
+        text_notice(file->text, "skipped a remark: %.60s", line);
         return true;
     }
     file->has_begun = true;
     bool ok = format == FORMAT_LIST ? read_body(file, line, err)
                                     : read_header(file, format, line, comment, err);
-    if (ok && !file->is_quiet)
+    if (ok)
         text_notice_if_cut(file->text);
     return ok;
 }
@@ -243,8 +239,8 @@ static bool finish(const candidates_t *file, err_t *err)
 {
     if (file->titles > 0 && !file->has_begun)
         return err_set(err, ERR_INPUT, "there are words here, but no header and no number");
-    if (!file->has_begun && !file->is_quiet)
-        log_info("%s is empty", text_name(file->text));
+    if (!file->has_begun)
+        text_notice(file->text, "the file has no candidates");
     return check_grid(file, err);
 }
 

@@ -132,7 +132,7 @@ static bool read_parameter(range_t *range, unsigned flag, char *text, err_t *err
     bool ok;
     switch (flag) {
     case GIVEN_N:
-        ok = read_span(&span, text, (span_t){0, MAX_EXPONENT}, err);
+        ok = read_span(&span, text, (span_t){0, INT64_MAX}, err);
         range->n_lo = (uint64_t)span.lo;
         range->n_hi = (uint64_t)span.hi;
         return ok;
@@ -191,7 +191,8 @@ static bool check_size(const range_t *range, err_t *err)
     sequence_t sequence;
     sparse_t largest;
     range_sequence(&sequence, range, range->d[range->d_count - 1]);
-    bool fits = sequence.kind != SEQUENCE_FERMAT || (double)range->n_hi < log2(MAX_EXPONENT);
+    bool fits = (double)range->n_hi <
+                (sequence.kind == SEQUENCE_FERMAT ? log2(MAX_EXPONENT) : MAX_EXPONENT);
     if (fits) {
         sequence_at(&largest, &sequence, range->n_hi);
         fits = sparse_log10(&largest) < NUMBER_MAX_DIGITS + 1 &&

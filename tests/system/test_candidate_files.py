@@ -52,12 +52,19 @@ SAVINGS = [
 def test_a_file_reads_the_same_however_it_was_saved(tmp_path, name):
     for save in SAVINGS:
         done = curio("test", "--json", "--file", saved(tmp_path, save(SAMPLES[name])))
-        assert numbers_of(done) == ["3*2^103-1", "3*2^106-1"] and done.stderr == ""
+        assert numbers_of(done) == ["3*2^103-1", "3*2^106-1"]
+        assert all("read as Windows-1252" in line for line in done.stderr.splitlines())
 
     done = curio("test", "--json", "--file", "-", input="Sieve of May\n" + SAMPLES[name].rstrip())
     assert numbers_of(done) == ["3*2^103-1", "3*2^106-1"]
     title, cut = done.stderr.splitlines()
     assert "standard input:1: skipped a title" in title and "no newline" in cut
+
+
+def test_a_guess_at_the_code_page_gets_one_notice(tmp_path):
+    done = curio("test", "--file", saved(tmp_path, "3×2^5-1\n3×2^6-1\n".encode("cp1252")))
+    notice, = done.stderr.splitlines()
+    assert notice.endswith("file:1: this is not UTF-8, so it is read as Windows-1252")
 
 
 @pytest.mark.parametrize("content, cause", [

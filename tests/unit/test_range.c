@@ -164,6 +164,7 @@ static void bad_ranges_are_refused(void **state)
         {"--form nines --n 1..", "--n"},
         {"--form nines --n -1..3", "too small"},
         {"--form nines --n 1..50000000", "too large"},
+        {"--form nines --n 1..9e18", "100 million digits"},
         {"--form fermat --n 1..64", "too large"},
         {"--form nines --n 1..2 --m 3", "needs --d"},
         {"--form nines --n 1..2 --d 10", "more than m"},

@@ -1,5 +1,6 @@
 #include "tests/unit/unit.h"
 
+#include "common/base/log.h"
 #include "common/base/memory.h"
 #include "common/base/text.h"
 
@@ -82,6 +83,7 @@ static void wide_encodings_read_like_utf8(void **state)
 
 int main(void)
 {
+    log_set_level(LOG_LEVEL_WARNING);
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(lines_are_split_and_trimmed),
         cmocka_unit_test(wide_encodings_read_like_utf8),
