@@ -22,6 +22,9 @@
 #define LEAST_SPEED 0.001
 #define MOST_SPEED 64
 
+/* Seconds. A shorter stretch times the sieve's set-up, which its cost leaves out. */
+#define LEAST_TIMED_STRETCH 1.0
+
 typedef struct {
     coordinator_t *coordinator;
     store_t *store;
@@ -164,7 +167,9 @@ static void note_success(entry_t *entry)
     if (!store_worker(entry->store, entry->worker->id, &worker))
         return;
     double seconds = entry->intake->report->seconds;
-    if (entry->lease.kind == UNIT_TEST && seconds > 0) {
+    bool is_timed = entry->lease.kind == UNIT_TEST ||
+                    (entry->lease.kind == UNIT_SIEVE && entry->lease.cost >= LEAST_TIMED_STRETCH);
+    if (is_timed && seconds > 0) {
         double speed = fmin(fmax(entry->lease.cost / seconds, LEAST_SPEED), MOST_SPEED);
         worker.speed += (speed - worker.speed) * (worker.speed > 0 ? SPEED_WEIGHT : 1);
     }

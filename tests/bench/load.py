@@ -23,6 +23,7 @@ from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "system"))
 from harness import Cluster  # noqa: E402
+from players import query  # noqa: E402
 
 BUSY = b"HTTP/1.1 503"
 ASK = {"protocol": 1, "version": "load", "forms": ["expression"], "kinds": ["test"], "want": 1}
@@ -155,8 +156,13 @@ def processor_seconds(pid):
     return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
 
 
+def database_bytes(server):
+    return query(server, "PRAGMA page_count")[0][0] * query(server, "PRAGMA page_size")[0][0]
+
+
 async def under_load(server, clients, rate, seconds):
     latencies, period = [], len(clients) / rate
+    size = database_bytes(server)
     used, start = processor_seconds(server.pid), time.monotonic() + 0.5
     await asyncio.gather(*(work(client, start + i / rate, period, start + seconds, latencies)
                            for i, client in enumerate(clients)))
@@ -168,6 +174,7 @@ async def under_load(server, clients, rate, seconds):
     return {"requests_per_second": len(latencies) / elapsed,
             "median_ms": quantiles[49] * 1e3, "p99_ms": quantiles[98] * 1e3,
             "cpu_us_per_request": used / len(latencies) * 1e6,
+            "stored_bytes_per_unit": (database_bytes(server) - size) / len(latencies) * 2,
             "peak_mb": int(status.partition("VmHWM:")[2].split()[0]) / 1024}
 
 
@@ -187,7 +194,7 @@ def run(count, arguments):
             with closing(sqlite3.connect(server.db)) as db:
                 db.executescript(FILL.format(count=count))
             os.sync()
-            figures = {"candidates": count, "database_mb": server.db.stat().st_size / 2**20}
+            figures = {"candidates": count, "database_mb": database_bytes(server) / 2**20}
             return {**figures, **asyncio.run(measure(server.start(), arguments))}
         finally:
             server.kill()

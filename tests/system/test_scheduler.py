@@ -190,6 +190,16 @@ def test_batches_follow_the_measured_speed_and_shrink_at_the_end(server):
     assert len(numbers(last[-1])) < len(numbers(last[0])) / 2
 
 
+def test_stretches_grow_once_a_worker_that_only_sieves_is_timed(server):
+    add_range(server, n="200000..201000")
+    player = Player(server)
+    while (unit := player.take("sieve"))["seconds"] < 10:
+        player.report(unit)
+    assert unit["seconds"] == pytest.approx(20)
+    player.report(unit, seconds=5)
+    assert player.take("sieve")["seconds"] > 100
+
+
 def test_asking_again_after_a_lost_reply_gives_the_same_lease(cluster):
     server = cluster.server(*SINGLES)
     add_range(server, n="3..30")
