@@ -100,7 +100,7 @@ static bool refuse_for(exchange_t *exchange, const err_t *err)
 
 static bool open_body(exchange_t *exchange)
 {
-    err_t err;
+    err_t err = {0};
     if (exchange->route->body != BODY_PROOF && exchange->route->body != BODY_FILE)
         return true;
     exchange->request.file = request_scratch_file(&exchange->request, &err);
@@ -122,7 +122,7 @@ static bool add_to_body(exchange_t *exchange, const char *data, size_t size)
     errno = ENOSPC; /* what a short write means */
     if (pwrite(exchange->request.file, data, size, (off_t)offset) == (ssize_t)size)
         return true;
-    err_t err;
+    err_t err = {0};
     err_errno(&err, "cannot store the upload");
     return refuse_for(exchange, &err);
 }
@@ -133,7 +133,7 @@ static bool close_body(exchange_t *exchange)
     request->file_size = exchange->size;
     if (exchange->route->body != BODY_JSON)
         return true;
-    err_t err;
+    err_t err = {0};
     request->json =
         exchange->size ? message_parse(exchange->text, exchange->size, &err) : json_object();
     free(exchange->text);

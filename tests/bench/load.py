@@ -45,7 +45,8 @@ SELECT i, CAST(format('%020d', i) AS BLOB), 2 * i + 200001, 600,
        format('10^%d-4*10^%d-1', 2 * i + 200001, i + 100000) FROM place;
 INSERT INTO candidate SELECT 1, id, 0, id, 1, state, need, 0 FROM number;
 INSERT INTO result (number_id, origin, trusted, version, verdict, res64, method, state)
-SELECT id, 'test', 1, 'load', 'composite', res64, 'prp', 'accepted' FROM number WHERE res64 NOT NULL;
+SELECT id, 'test', 1, 'load', 'composite', res64, 'prp', 'accepted'
+FROM number WHERE res64 NOT NULL;
 COMMIT;
 """
 
@@ -81,8 +82,9 @@ class Client(asyncio.Protocol):
             self.transport, _ = await loop.create_connection(
                 lambda: self, "127.0.0.1", self.port, local_addr=(self.address, 0))
         body = json.dumps(message).encode() if message else b""
-        self.transport.write(f"{method} /api/v1/{path} HTTP/1.1\r\nHost: x\r\nAuthorization: Bearer "
-                             f"{self.token}\r\nContent-Length: {len(body)}\r\n\r\n".encode() + body)
+        self.transport.write(
+            f"{method} /api/v1/{path} HTTP/1.1\r\nHost: x\r\nContent-Length: {len(body)}\r\n"
+            f"Authorization: Bearer {self.token}\r\n\r\n".encode() + body)
         head, body = await self.reply
         if b"Connection: close" in head:
             self.close()

@@ -123,7 +123,8 @@ class Player:
         self.id, self.participant = welcome["worker"], welcome["participant"]
 
     def post(self, route, **fields):
-        return self.server.request("POST", f"/api/v1/{route}", {"protocol": 1, **fields}, self.token)
+        return self.server.request("POST", f"/api/v1/{route}", {"protocol": 1, **fields},
+                                   self.token)
 
     def ask(self, **fields):
         return self.post("leases", **{"version": self.version, "forms": FORMS, "kinds": KINDS,

@@ -59,15 +59,15 @@ class Slanderer(Player):
 
 def finish_honestly(cluster, server, highest_n):
     """Two real workers do the rest. The outcome must be the paper's, with true residues."""
-    suspects = query(server, "SELECT max(id) FROM participant")[0][0]
-    for worker in [cluster.worker(server, "--until-idle") for _ in range(2)]:
-        worker.wait()
+    liar = query(server, "SELECT max(id) FROM participant")[0][0]
+    for _ in range(2):
+        cluster.worker(server)
     wait_until_complete(server)
     assert listed_primes(server) == primes(server) == paper_primes(highest_n)
     for number, accepted in query(server, "SELECT expression, res64 FROM number "
                                           "WHERE state = 'verified'"):
         assert accepted == res64(pow(3, value(number) - 1, value(number)))
-    assert not query(server, "SELECT id FROM participant WHERE caught NOT NULL AND id > ?", suspects)
+    assert query(server, "SELECT count(caught) FROM participant WHERE id > ?", liar) == [(0,)]
 
 
 @pytest.mark.parametrize("cheat, verify, options", [
@@ -174,7 +174,8 @@ def test_composite_with_the_residue_of_a_prime_or_none_is_never_enough(server, f
     add_range(server, **ONE_PRIME, verify="none")
     liar = Player(server)
     unit = liar.take()
-    liar.report(unit, results=[{"id": unit["candidates"][0]["id"], "verdict": "composite", **fields}])
+    result = {"id": unit["candidates"][0]["id"], "verdict": "composite", **fields}
+    liar.report(unit, results=[result])
     wait_until_complete(server)
     assert primes(server) == [PRIME] and liar.caught
 

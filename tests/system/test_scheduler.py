@@ -48,8 +48,9 @@ def test_a_probable_prime_is_kept_as_one(server):
     add_range(server, **ONE_PRIME)
     Unsure(server, trusted=True).drain()
     done = progress(server)
-    assert done["complete"] and [(prime["verdict"], prime["state"]) for prime in done["primes"]] == [
-        ("probable-prime", "confirmed")]
+    prime, = done["primes"]
+    assert (prime["verdict"], prime["state"]) == ("probable-prime", "confirmed")
+    assert done["complete"]
 
 
 def test_a_huge_range_is_laid_out_a_band_at_a_time(server):
@@ -296,8 +297,9 @@ def test_contradictory_tests_raise_an_alarm_and_decide_nothing(server):
     add_range(server, **ONE_PRIME, verify="none")
     player = Player(server, trusted=True)
     unit = player.take()
+    result = {"id": unit["candidates"][0]["id"], "verdict": "inconclusive"}
     for _ in range(2):
-        player.report(unit, results=[{"id": unit["candidates"][0]["id"], "verdict": "inconclusive"}])
+        player.report(unit, results=[result])
     assert len(events(server, "inconclusive")) == 1 and numbers(player.take()) == [PRIME]
 
 

@@ -65,13 +65,15 @@ def test_what_keeps_it_from_starting(server, tmp_path):
         "--db", tmp_path / "b", "--listen", f"127.0.0.1:{server.port}")
     assert "No such file" in refused_start("--db", tmp_path / "missing/b")
     assert "HOST:PORT" in refused_start("--db", tmp_path / "b", "--listen", "8080", status=2)
-    assert "not an address" in refused_start("--db", tmp_path / "b", "--trusted-proxy", "x", status=2)
+    assert "not an address" in refused_start("--db", tmp_path / "b", "--trusted-proxy", "x",
+                                             status=2)
     (tmp_path / "ini").write_text("[server]\ndb = b\nrate-limit = fast\n")
     assert "ini:3:" in refused_start("--config", tmp_path / "ini", status=2)
 
 
 def test_it_ends_with_its_standard_input(tmp_path):
-    command = [CURIO_SERVER, "--db", tmp_path / "db", "--listen", "127.0.0.1:0", "--exit-with-stdin"]
+    command = [CURIO_SERVER, "--db", tmp_path / "db", "--listen", "127.0.0.1:0",
+               "--exit-with-stdin"]
     assert run(*command, input="").stdout.startswith("listening on http://127.0.0.1:")
 
 
@@ -182,8 +184,10 @@ def test_a_body_of_no_stated_length_has_the_same_limit(server):
     assert connection.getresponse().status == 413
 
 
-@pytest.mark.parametrize("start", [b"GET /healthz HTTP/1.1\r\nX: ",
-                                   b"POST /api/v1/workers HTTP/1.1\r\nContent-Length: 8000\r\n\r\n"])
+@pytest.mark.parametrize("start", [
+    b"GET /healthz HTTP/1.1\r\nX: ",
+    b"POST /api/v1/workers HTTP/1.1\r\nContent-Length: 8000\r\n\r\n",
+], ids=["headers", "body"])
 def test_a_trickle_does_not_keep_a_connection(cluster, start):
     with connect(cluster.server("--idle-timeout", 1)) as connection:
         connection.sendall(start)
