@@ -99,6 +99,16 @@ bool number_check(const char *expression, err_t *err)
     return ok || blame(expression, err);
 }
 
+bool number_is_quick(const char *expression)
+{
+    expr_t expr;
+    expr_outline_t outline;
+    err_t ignored;
+    bool ok = read_outline(&outline, &expr, expression, &ignored);
+    expr_clear(&expr);
+    return ok && outline.work <= QUICK_WORK;
+}
+
 bool number_parse_sparse(sparse_t *sparse, const char *expression, err_t *err)
 {
     expr_t expr;

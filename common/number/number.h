@@ -41,3 +41,6 @@ void number_set_sparse(number_t *number, const sparse_t *sparse);
  * this is the call for a stranger's text, and for long files. It fails when there are none, or when
  * only a long evaluation could find them. */
 bool number_parse_sparse(sparse_t *sparse, const char *expression, err_t *err);
+
+/* Whether the expression is well formed, and takes only a few milliseconds to evaluate. */
+bool number_is_quick(const char *expression);

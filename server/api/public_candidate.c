@@ -1,5 +1,5 @@
 /* Looking up one candidate, by its expression or by its place in a range. A stranger's expression
- * is never evaluated. */
+ * is evaluated only if that is quick. */
 #include "server/api/public.h"
 
 #include "common/number/algebraic.h"
@@ -72,6 +72,21 @@ static json_t *find_by_terms(store_t *store, const sparse_t *number)
     return found;
 }
 
+static bool find_by_expression(store_t *store, const char *expression, json_t **found, err_t *err)
+{
+    sparse_t number;
+    if (number_parse_sparse(&number, expression, err)) {
+        *found = find_by_terms(store, &number);
+        return true;
+    }
+    /* Only a list can hold a number that has no terms. */
+    number_key_t key;
+    if (!number_is_quick(expression) || !layout_key_of_text(&key, expression, err))
+        return false;
+    *found = public_candidate(store, store_number_by_key(store, &key));
+    return true;
+}
+
 /* `found` is left alone if the range has no such place. */
 static bool find_by_place(const request_t *request, const public_range_t *range, json_t **found,
                           err_t *err)
@@ -97,13 +112,8 @@ static bool find_by_place(const request_t *request, const public_range_t *range,
 static bool find(request_t *request, json_t **found, err_t *err)
 {
     const char *expression = request_query(request, "number");
-    if (expression) {
-        sparse_t number;
-        if (!number_parse_sparse(&number, expression, err))
-            return false;
-        *found = find_by_terms(request->store, &number);
-        return true;
-    }
+    if (expression)
+        return find_by_expression(request->store, expression, found, err);
     if (!request_query(request, "range") || !request_query(request, "n"))
         return err_set(err, ERR_INPUT, "give a number, or a range with n and d");
     int64_t id = 0;

@@ -85,7 +85,7 @@ static bool is_small(const grid_t *grid)
 {
     int64_t height = end_of(&grid->rows) - grid->rows.edges[0];
     int64_t width = end_of(&grid->columns) - grid->columns.edges[0];
-    return width <= MOST_READ / (has_every_row(grid) ? height : height + SEEK_COST);
+    return width * (has_every_row(grid) ? height : height + SEEK_COST) <= MOST_READ;
 }
 
 static void read_candidates(grid_t *grid, int64_t from, int64_t to)

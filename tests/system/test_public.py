@@ -211,6 +211,15 @@ def test_a_look_up_where_nothing_is_stored(server, tmp_path):
         assert (found["state"], found["factor"]) == (state, factor), number
 
 
+def test_a_list_of_numbers_has_a_map_and_look_ups(server, tmp_path):
+    (tmp_path / "list.txt").write_text("(9^101-7)/2\n2^521-1\n")
+    server.operator("range", "add", "--file", tmp_path / "list.txt")
+    found = ask(server, "candidate", number="(3^202 - 7) / 2")
+    assert found == ask(server, "candidate", range=1, n=1) and found["number"] == "(9^101-7)/2"
+    assert [counts for _, _, counts in cells(ask(server, "ranges/1/map"))] == [{"waiting": 1}] * 2
+    assert ask(server, "ranges/1/progress")["expected"] is None
+
+
 def test_a_residue_is_hidden_until_it_is_accepted(server):
     dispute(server)
     found = ask(server, "candidate", number=DISPUTED)
@@ -300,6 +309,7 @@ def test_metrics_pass_promtool(searched, server):
     ("candidate?number=9^(9^(9^9))", 400, "9^(9^(9^9))"),
     ("candidate?number=" + "(" * 500, 400, "brackets"),
     ("candidate?number=10^99999999-1", 404, "no range"),
+    ("candidate?number=(9^99999999-7)/2", 400, "not a sum"),
     ("candidate?number=1-1", 404, "no range"),
     ("candidate?range=1&n=5&d=3", 404, "no range"),
 ])
