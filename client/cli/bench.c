@@ -53,6 +53,12 @@ typedef struct {
     mod_stats_t stats;
 } speed_t;
 
+/* Processor time is not fooled by other programs, but only the wall clock can time a team. */
+static double clock_for(int threads)
+{
+    return threads > 1 ? system_awake_clock() : system_thread_clock();
+}
+
 static uint64_t bits_of(const number_t *number)
 {
     return mpz_sizeinbase(number->value, 2);
@@ -66,9 +72,10 @@ static uint64_t steps_within(double seconds, double pace, uint64_t fewest, const
 
 static double time_steps(mod_t *mod, residue_t *x, uint64_t steps)
 {
-    double start = system_awake_clock();
+    int threads = mod_stats(mod).threads;
+    double start = clock_for(threads);
     mod_power_steps(mod, x, FERMAT_BASE, mod_modulus(mod), steps, 0);
-    return (system_awake_clock() - start) / (double)steps;
+    return (clock_for(threads) - start) / (double)steps;
 }
 
 static bool time_whole_tests(speed_t *speed, const number_t *number, const task_t *task,
@@ -76,13 +83,13 @@ static bool time_whole_tests(speed_t *speed, const number_t *number, const task_
 {
     mpz_t residue;
     mpz_init(residue);
-    double now = system_awake_clock(), end = now + seconds;
+    double now = clock_for(speed->stats.threads), end = now + seconds;
     bool ok = true;
     speed->ours = INFINITY;
     while (ok && (now < end || isinf(speed->ours))) {
         double start = now;
         ok = fermat_test(residue, number->value, &number->sparse, FERMAT_BASE, task, err);
-        now = system_awake_clock();
+        now = clock_for(speed->stats.threads);
         speed->ours = fmin(speed->ours, (now - start) / (double)bits_of(number));
     }
     mpz_clear(residue);
@@ -118,17 +125,17 @@ static double time_powm(const number_t *number, uint64_t bits)
         for (uint64_t bit = (bits - 1) % SQUARINGS_PER_PRODUCT; bit < bits;
              bit += SQUARINGS_PER_PRODUCT)
             mpz_setbit(exponent, bit);
-    double start = system_awake_clock();
+    double start = system_thread_clock();
     mpz_powm(power, power, exponent, number->value);
-    double seconds = system_awake_clock() - start;
+    double seconds = system_thread_clock() - start;
     mpz_clears(power, exponent, NULL);
     return seconds / (double)bits;
 }
 
 static double time_gmp(const number_t *number, double seconds)
 {
-    double end = system_awake_clock() + seconds, best = time_powm(number, FEWEST_GMP_BITS);
-    for (int turn = 0; turn < TURNS && system_awake_clock() < end; turn++) {
+    double end = system_thread_clock() + seconds, best = time_powm(number, FEWEST_GMP_BITS);
+    for (int turn = 0; turn < TURNS && system_thread_clock() < end; turn++) {
         double pace =
             time_powm(number, steps_within(seconds / TURNS, best, FEWEST_GMP_BITS, number));
         best = turn == 0 ? pace : fmin(best, pace);

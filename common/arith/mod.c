@@ -123,22 +123,26 @@ static bool within(long x, long limit)
     return x >= -limit && x <= limit;
 }
 
-void mod_combine(mod_t *mod, residue_t *r, long a, const residue_t *x, long b, const residue_t *y,
-                 long c)
+/* Large integers are taken a few bits at a time. */
+static void combine(mod_t *mod, residue_t *r, long a, const residue_t *x, long b,
+                    const residue_t *y, long c)
 {
     const long unit = ENGINE_MAX_COEFFICIENT;
-    engine_t *engine = mod->engine;
-    b = y ? b : 0;
-    y = y ? y : x;
     if (within(a, unit) && within(b, unit) && within(c, unit)) {
-        engine->ops->combine(engine, changing(r), a, x->value, b, y->value, c);
+        mod->engine->ops->combine(mod->engine, changing(r), a, x->value, b, y->value, c);
         return;
     }
     residue_t *high = mod_residue(mod);
-    mod_combine(mod, high, a / unit, x, b / unit, y, c / unit);
-    mod_combine(mod, r, a % unit, x, b % unit, y, c % unit);
-    mod_combine(mod, r, 1, r, unit, high, 0);
+    combine(mod, high, a / unit, x, b / unit, y, c / unit);
+    combine(mod, r, a % unit, x, b % unit, y, c % unit);
+    combine(mod, r, 1, r, unit, high, 0);
     mod_release(mod, high);
+}
+
+void mod_combine(mod_t *mod, residue_t *r, long a, const residue_t *x, long b, const residue_t *y,
+                 long c)
+{
+    combine(mod, r, a, x, y ? b : 0, y ? y : x, c);
 }
 
 void mod_set_si(mod_t *mod, residue_t *r, long value)

@@ -276,8 +276,10 @@ static double multiply(engine_t *engine, void *r, factor_t x, const factor_t *y,
 static double leading_words(const padded_t *p, const double *words)
 {
     double sum = 0, unit = 1, inverse = 1 / (double)p->radix.narrow;
-    for (size_t j = p->n_top + 1; j-- > 0 && unit > 0x1p-128; unit *= inverse)
-        sum += words[j] * unit;
+    for (size_t j = p->n_top + 1; j > 0 && unit > 0x1p-128; j--) {
+        sum += words[j - 1] * unit;
+        unit *= inverse;
+    }
     return sum;
 }
 

@@ -148,7 +148,7 @@ static bool folds(const plan_t *plan, const sparse_t *sparse)
         taps += ceil((log2(size_of(sparse->terms[i].coeff)) + 1) / word_bits) + 1;
     const sparse_term_t *last = &sparse->terms[sparse->count - 1];
     return last->exp == 0 && size_of(last->coeff) == 1 && taps <= MAX_TAPS &&
-           last[-1].exp / plan->word_digits >= plan->ops->lanes;
+           last[-1].exp >= (uint64_t)plan->word_digits * plan->ops->lanes;
 }
 
 static bool plan_engine(plan_t *plan, const problem_t *problem, size_t words)
@@ -173,7 +173,7 @@ bool plan_at_length(plan_t *plan, const problem_t *problem, engine_kind_t engine
     plan->layout.cost *= engine == ENGINE_PADDED  ? PADDED_COST
                          : engine == ENGINE_DENSE ? DENSE_COST
                                                   : 1;
-    return plan->head < plan->layout.columns / plan->layout.threads;
+    return plan->head * plan->layout.threads < plan->layout.columns;
 }
 
 /* Improves `best` with any cheaper length of this engine. */

@@ -1,5 +1,7 @@
 #include "common/arith/roundoff.h"
 
+#include "common/number/word.h"
+
 #include <math.h>
 
 /* The model's c, with and without fused multiply-adds. */
@@ -59,15 +61,10 @@ static double gain(const ring_t *ring)
     return worst * sqrt(2) / size_of(ring->roots[0] - ring->roots[1]);
 }
 
-static uint64_t gcd(uint64_t a, uint64_t b)
-{
-    return b ? gcd(b, a % b) : a;
-}
-
 /* The weights take the values base^(k/period) equally often. */
 static double weight_period(const ring_t *ring, size_t words)
 {
-    return (double)words / (double)gcd(ring->digits, words);
+    return (double)words / (double)word_gcd(ring->digits, words);
 }
 
 /* Where deviations spread evenly over a ratio e^s, one word in 1 + s*SIGMAS^2 counts for the tail,

@@ -159,12 +159,12 @@ static void fill_lane_twists(transform_t *t, const ring_t *ring, const powers_t 
         if (!tables->twists)
             put_twists(t, tables->step_twists, column, index, steps[column], back[column]);
     }
-    for (size_t row = 0; row < t->rows; row++) {
-        size_t leg = row / tables->groups, group = row % tables->groups;
+    for (size_t slot = 0; slot < t->rows; slot++) {
+        size_t group = slot / LEGS, leg = slot % LEGS, row = transform_row_of(t, slot);
         precise_t twist = times(rows[row], inverse_of(lane->scale));
         precise_t untwist = times(lane->restore, inverse_of(twist));
         if (!tables->twists)
-            put_twists(t, tables->row_twists, group * LEGS + leg, index, twist, untwist);
+            put_twists(t, tables->row_twists, slot, index, twist, untwist);
         for (size_t column = 0; tables->twists && column < columns; column++)
             put_twists(t, tables->twists, (group * columns + column) * LEGS + leg, index,
                        times(twist, steps[column]), times(untwist, back[column]));
@@ -185,14 +185,14 @@ static void fill_twists(transform_t *t, const ring_t *ring, const powers_t *weig
         fill_lane_twists(t, ring, weights, &lanes[lane], lane);
 }
 
-/* For the even or the odd words of one row of one lane, the first of which is `word`. */
+/* For one lane of one group. The slot picks a leg, and its even or its odd words. */
 static void fill_row_weights(transform_t *t, const ring_t *ring, const powers_t *powers,
-                             size_t word)
+                             size_t lane, size_t group, size_t slot)
 {
     column_tables_t *tables = &t->columns;
-    size_t words = t->layout.words, lanes = t->ops->lanes, lane = word / (words / lanes);
-    size_t row = word / (2 * tables->columns) % t->rows, group = row % tables->groups;
-    size_t slot = row / tables->groups * 2 + word % 2;
+    size_t words = t->layout.words, lanes = t->ops->lanes;
+    size_t word =
+        (lane * t->rows + slot / 2 * tables->groups + group) * 2 * tables->columns + slot % 2;
     uint64_t start = phase_of(t, ring, word), step = phase_of(t, ring, 2);
     long double weight = creall(power(powers, start)), wrapped = weight / ring->base;
     double *weights = tables->weights + (group * 2 * LEGS + slot) * 4 * lanes + lane;
@@ -213,15 +213,15 @@ static void fill_row_weights(transform_t *t, const ring_t *ring, const powers_t 
 static void fill_weights(transform_t *t, const ring_t *ring, const powers_t *powers)
 {
     column_tables_t *tables = &t->columns;
+    uint64_t narrow_digits = ring->digits / t->layout.words;
     tables->weights = transform_alloc(t->rows * 2 * 4 * t->ops->lanes);
     tables->marks = mem_alloc(2 * points_of(t), sizeof *tables->marks);
-    for (size_t word = 0; word < t->layout.words; word += 2 * tables->columns) {
-        fill_row_weights(t, ring, powers, word);
-        fill_row_weights(t, ring, powers, word + 1);
+    for (size_t lane = 0; lane < t->ops->lanes; lane++) {
+        for (size_t i = 0; i < 2 * t->rows; i++)
+            fill_row_weights(t, ring, powers, lane, i / LEGS / 2, i % ((size_t)2 * LEGS));
     }
     for (unsigned wide = 0; wide < 2; wide++) {
-        tables->radix[wide] =
-            (double)radix_power(ring->base, ring->digits / t->layout.words + wide);
+        tables->radix[wide] = (double)radix_power(ring->base, narrow_digits + wide);
         tables->inverse_radix[wide] = 1 / tables->radix[wide];
     }
 }

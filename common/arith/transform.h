@@ -28,7 +28,7 @@ transform_t *transform_new(const kernel_ops_t *ops, const layout_t *layout, cons
 void transform_free(transform_t *transform);
 
 /* Room for `count` doubles, zeroed, aligned for any kernel. Release it with free(). */
-double *transform_alloc(size_t count);
+double *transform_alloc(size_t count) __attribute__((returns_nonnull));
 
 /* The doubles in a buffer of the transform's layout, and where word j is among them. */
 size_t transform_size(const transform_t *transform);

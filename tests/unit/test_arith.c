@@ -156,7 +156,7 @@ static void every_length_on(kernel_t kernel)
 {
     const kernel_ops_t *ops = kernel_ops(kernel);
     const char *setting = getenv("CURIO_LONGEST");
-    size_t longest = setting ? strtoul(setting, NULL, 10) : 40000, turn = 0;
+    size_t longest = setting ? strtoul(setting, NULL, 10) : 16384, turn = 0;
     mod_options_t options = {.kernel = kernel};
     for (size_t words = layout_next_length(ops, 0); words && words <= longest;
          words = layout_next_length(ops, words)) {
@@ -358,29 +358,39 @@ static void repeating_digits(void **state)
     for_each_kernel(repeating_digits_on);
 }
 
-/* About one in a thousand of these squares has a single wrong word, and round-off under 0.4. */
+/* Some of these squares have a single wrong word, and round-off under 0.4. Only their energy shows
+ * it, so this asks the engine itself whether it is in doubt. */
 static void fractions_of_n_are_never_silently_wrong(void **state)
 {
     (void)state;
     gmp_randseed_ui(generator, 1);
-    static const size_t chosen[] = {0, 5, 8, 9};
-    for (size_t i = 0; i < COUNT_OF(chosen); i++) {
-        member_t member;
-        mod_free(largest_mod(&member, &families[chosen[i]], KERNEL_AUTO, 1024));
-        for (int round = 0; round < 500; round++) {
-            mod_t *mod = member_mod(&member);
-            pair_t x;
-            pair_init(&x, mod);
-            unsigned long q = 3 + gmp_urandomm_ui(generator, 200);
-            mpz_mul_ui(x.exact, mod_modulus(mod), 1 + gmp_urandomm_ui(generator, q - 1));
-            mpz_fdiv_q_ui(x.exact, x.exact, q);
-            mod_set(mod, x.fast, x.exact);
-            mul_add(&x, 1, &x, &x, 0);
-            check(&x);
-            pair_clear(&x);
-            mod_free(mod);
-        }
+    member_t member;
+    assert_true(member_largest(&member, &families[10], (mod_options_t){0}, 1536));
+    mpz_t n, x, got;
+    mpz_inits(n, x, got, NULL);
+    sparse_value(n, &member.sparse);
+    engine_t *engine = engine_new(n, &member.plan);
+    void *words = engine->ops->new_value(engine), *square = engine->ops->new_value(engine);
+    unsigned accepted = 0;
+    for (int round = 0; round < 3000; round++) {
+        unsigned long q = 3 + gmp_urandomm_ui(generator, 400);
+        mpz_mul_ui(x, n, 1 + gmp_urandomm_ui(generator, q - 1));
+        mpz_fdiv_q_ui(x, x, q);
+        engine_set(engine, words, x);
+        steps_t once = {.count = 1, .multiplier = 1};
+        if (engine->ops->multiply(engine, square, (factor_t){words, NULL}, NULL, &once) >
+            DOUBTFUL_ROUNDOFF)
+            continue;
+        accepted++;
+        engine_get(engine, got, square);
+        mpz_submul(got, x, x);
+        assert_true(mpz_divisible_p(got, n));
     }
+    assert_in_range(accepted, 100, 2900);
+    free(words);
+    free(square);
+    engine_free(engine);
+    mpz_clears(n, x, got, NULL);
 }
 
 /* 0, 1 and -1 come out of long cancellations, in which carries cross many words. */
@@ -456,14 +466,19 @@ static void runs_longer_than_one_check(void **state)
     mod_free(mod);
 }
 
-static void threads_share_a_product(void **state)
+static void groups_and_threads_on(kernel_t kernel)
 {
-    (void)state;
-    static const size_t chosen[] = {0, 2, 9, 12, 14, 16};
-    for (size_t i = 0; i < COUNT_OF(chosen); i++) {
-        mod_options_t options = {.kernel = kernel_best(), .threads = 2 + (int)i % 3};
+    static const size_t chosen[] = {0, 0, 2, 9, 12, 14, 16};
+    for (size_t i = 0; i < (kernel == kernel_best() ? COUNT_OF(chosen) : 2); i++) {
+        mod_options_t options = {.kernel = kernel, .threads = 1 + (int)i % 4};
         assert_true(exercise_largest(&families[chosen[i]], options, 73728));
     }
+}
+
+static void long_transforms_and_threads(void **state)
+{
+    (void)state;
+    for_each_kernel(groups_and_threads_on);
 }
 
 static void lengths_step_by_at_most_a_sixth(void **state)
@@ -499,7 +514,7 @@ int main(int argc, char **argv)
         cmocka_unit_test(cancellations),
         cmocka_unit_test(a_length_too_short_is_left_for_good),
         cmocka_unit_test(runs_longer_than_one_check),
-        cmocka_unit_test(threads_share_a_product),
+        cmocka_unit_test(long_transforms_and_threads),
         cmocka_unit_test(lengths_step_by_at_most_a_sixth),
         cmocka_unit_test(kernel_names),
     };

@@ -15,6 +15,7 @@
 #define UNROLL _Pragma("GCC unroll 16")
 #endif
 
+// NOLINTNEXTLINE(bugprone-macro-parentheses): i is a name that is being declared
 #define UNROLLED(i, from, to) UNROLL for (size_t i = (from); i < (to); i++)
 
 /* Makes the compiler read through the pointer afresh, and not copy a table to the stack. */
