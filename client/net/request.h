@@ -15,6 +15,7 @@ typedef struct {
     const char *method; /* NULL for GET, or for POST if there is a body */
     const char *path;   /* "/api/v1/ranges?after=7", with users' text put through request_escape */
     const char *token;  /* in place of the remote's */
+    const char *coordinator; /* the database that it is meant for; any other answers 401 */
 
     /* The body, from at most one of these. */
     const json_t *json;

@@ -140,6 +140,8 @@ void transfer_init(transfer_t *transfer, const remote_t *remote, const request_t
         add_header(transfer, "Authorization", bearer);
         free(bearer);
     }
+    if (request->coordinator && !strpbrk(request->coordinator, "\r\n"))
+        add_header(transfer, "Curio-Coordinator", request->coordinator);
     curl_easy_setopt(easy, CURLOPT_CUSTOMREQUEST, request->method);
     curl_easy_setopt(easy, CURLOPT_USERAGENT, "curio/" CURIO_VERSION);
     curl_easy_setopt(easy, CURLOPT_HTTPHEADER, transfer->headers);

@@ -16,14 +16,15 @@
 #define MIN_HEARTBEAT_SECONDS 0.1
 #define MAX_HEARTBEAT_SECONDS 3600.0
 
-/* A unit may take twice as long as was estimated, on a machine that is used for other things too.
- */
+/* On a machine that has other uses too, a unit may take twice as long as was estimated. */
 #define HOLD_PER_STOCK 2.0
 
-/* Towards the time limit, units are asked to fit in what is left, but not to be shorter than this.
- */
+/* This close to the time limit, units are asked to fit in what is left, but not to be tiny. */
 #define LAST_UNITS_SECONDS 900.0
 #define MIN_UNIT_SECONDS 10.0
+
+/* Someone is waiting for a bundle, so this only covers the laying out of a new range. */
+#define BUNDLE_WAIT_SECONDS 1.0
 
 /* A request that is kept waiting this long is not about to bring work. */
 #define DRY_SECONDS 2.0
@@ -130,6 +131,7 @@ static void ask(worker_t *worker, int64_t want)
 {
     static const exchange_t exchange = {&lease_reply_type, on_units, NULL};
     const worker_config_t *config = worker->config;
+    double wait = config->mode == WORKER_WORK ? PROTOCOL_MAX_WAIT : BUNDLE_WAIT_SECONDS;
     lease_request_t message = {
         .protocol = PROTOCOL_VERSION,
         .version = CURIO_VERSION,
@@ -140,9 +142,7 @@ static void ask(worker_t *worker, int64_t want)
         .want = want,
         .seconds = unit_seconds(worker),
         .held = spool_leases(&worker->spool),
-        .wait = want == 0                     ? 0
-                : config->mode == WORKER_WORK ? PROTOCOL_MAX_WAIT
-                                              : 1,
+        .wait = want > 0 ? wait : 0,
         .until_idle = config->until_idle,
         .hold = fmin(fmax(config->hold, HOLD_PER_STOCK * config->stock), PROTOCOL_MAX_HOLD),
         .bundle = worker->identity->bundle,

@@ -50,10 +50,12 @@ static void note_trouble(channel_t *channel, const reply_t *reply, const err_t *
     }
 }
 
+/* A proxy's refusal is an outage like any other, except that a body will not grow smaller. */
 static bool is_final(const reply_t *reply)
 {
-    return reply->is_problem && reply->status / 100 == 4 && reply->status != 408 &&
-           reply->status != 429;
+    int status = reply->status;
+    return status == 413 ||
+           (reply->is_problem && status / 100 == 4 && status != 408 && status != 429);
 }
 
 /* With an address that has never worked, these are the user's mistake and not an outage. */
@@ -125,9 +127,11 @@ bool link_is_ready(worker_t *worker, channel_id_t which)
 void link_send(worker_t *worker, channel_id_t which, const exchange_t *exchange, request_t request)
 {
     channel_t *channel = &worker->link.channels[which];
-    if (which != CHANNEL_JOIN)
-        request.token =
-            worker->identity->bundle ? worker->config->bundle_token : worker->identity->token;
+    const identity_t *identity = worker->identity;
+    if (which != CHANNEL_JOIN) {
+        request.token = identity->bundle ? worker->config->bundle_token : identity->token;
+        request.coordinator = worker->spool.coordinator;
+    }
     if (!request.max_reply)
         request.max_reply = PROTOCOL_MAX_BODY;
     channel->worker = worker;

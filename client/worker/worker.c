@@ -32,15 +32,16 @@ bool worker_is_due(worker_t *worker, double time)
 
 void worker_end(worker_t *worker, ending_t ending)
 {
+    static const double allowed[] = {[ENDING_FINISH] = INFINITY,
+                                     [ENDING_HAND_BACK] = HAND_BACK_SECONDS,
+                                     [ENDING_KEEP] = KEEP_FLUSH_SECONDS};
     if (ending <= worker->ending)
         return;
     if (worker->ending == ENDING_NONE)
         system_notify("STOPPING=1");
     worker->ending = ending;
     worker->is_paused = false;
-    worker->ending_deadline = system_clock() + (ending == ENDING_KEEP        ? KEEP_FLUSH_SECONDS
-                                                : ending == ENDING_HAND_BACK ? HAND_BACK_SECONDS
-                                                                             : INFINITY);
+    worker->ending_deadline = system_clock() + allowed[ending];
 }
 
 void worker_fail(worker_t *worker, const err_t *why)

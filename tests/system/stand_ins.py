@@ -14,7 +14,7 @@ from urllib.parse import urlsplit
 
 from harness import BUILD, wait_for
 
-Request = namedtuple("Request", "time method path token body")
+Request = namedtuple("Request", "time method path token database body")
 Answer = namedtuple("Answer", "status body headers", defaults=[{}])
 
 
@@ -116,6 +116,7 @@ class ScriptedCoordinator(Listener):
         is_json = handler.headers.get("Content-Type") == "application/json"
         request = Request(time.monotonic(), handler.command, handler.path,
                           handler.headers.get("Authorization", "").removeprefix("Bearer "),
+                          handler.headers.get("Curio-Coordinator"),
                           json.loads(body) if is_json else body)
         with self.lock:
             self.requests.append(request)
@@ -124,7 +125,8 @@ class ScriptedCoordinator(Listener):
 
     def answer(self, request):
         route = request.path.rsplit("/", 1)[1]
-        if route != "workers" and request.token not in self.tokens:
+        if route != "workers" and (request.token not in self.tokens
+                                   or request.database != self.database):
             return problem(401, "the token is unknown")
         if request.method == "PUT":
             return Answer(200, {})

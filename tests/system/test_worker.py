@@ -8,6 +8,7 @@ import time
 
 import pytest
 
+from faults import CURIO_FLIPPING
 from harness import CURIO, curio, refusal, run, wait_for
 from stand_ins import Answer, Clock, ScriptedCoordinator, problem
 from workers import (ENDLESS, MEDIUM, PRIME, RES64, SLOWLY, SMALL, closed_port, divides_nines,
@@ -57,6 +58,20 @@ def test_a_proof_goes_before_its_result(cluster, script):
                      if request.method == "PUT" or request.path.endswith("/reports")]
     assert proof.path == f"/api/v1/leases/{lease}/proofs/5" and len(proof.body) > 4 * 800
     assert report.body["reports"][0]["results"][0]["res64"] == RES64[SMALL]
+
+
+def test_a_proof_too_large_for_a_proxy_does_not_hold_back_its_result(cluster, script):
+    lease = script.add(candidates=[{"id": 5, "number": SMALL, "proof_depth": 3}])
+    script.interfere = fail_on("/proofs/5", Answer(413, b"<html>", {"Content-Type": "text/html"}))
+    cluster.worker(script, "--until-idle").wait()
+    assert script.results(lease)[0]["res64"] == RES64[SMALL]
+
+
+def test_a_machine_that_fails_its_self_test_takes_no_work(script):
+    assert "self-test" in refusal("work", "--server", script.url, "--priority", "normal", status=1,
+                                  program=CURIO_FLIPPING,
+                                  env={"CURIO_FLIP_AT": 1, "CURIO_FLIP_EVERY": 100})
+    assert script.requests == []
 
 
 def test_many_factors_go_in_several_requests(cluster, script):
@@ -259,7 +274,6 @@ def test_the_results_for_one_database_never_go_to_another(cluster, script):
     def change_database(name):
         with script.lock:
             script.database, script.leased, script.interfere = name, {}, lambda request: None
-            script.tokens.clear()
 
     change_database("second")
     assert script.last_report(script.add(PRIME))["status"] == "done"
