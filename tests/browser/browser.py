@@ -17,6 +17,10 @@ DESKTOP, PHONE = 1280, 360
 FLAGS = ["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync",
          "--disable-background-networking", "--disable-component-update", "--no-proxy-server",
          "--disable-dev-shm-usage", "--hide-scrollbars",
+         # A process for each page would double the tests' time.
+         "--disable-site-isolation-trials", "--disable-back-forward-cache",
+         "--disable-features=RenderDocument,ProactivelySwapBrowsingInstance,"
+         "SpareRendererForSitePerProcess,WebUIOmniboxPopup,WebUIOmniboxAimPopup",
          "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
 
 
@@ -104,14 +108,22 @@ class Browser:
         """What the console has said since the last call."""
         return [entry["message"] for entry in self.driver.get_log("browser")]
 
-    def barriers(self):
-        """What axe finds against WCAG 2.2 AA and its own best practices."""
+    def barriers(self, *rules):
+        """What axe finds against these rules, or else WCAG 2.2 AA and its own best practices."""
         if not self.script("return 'axe' in window"):
             self.script(AXE.read_text())
         return self.script(
-            "return axe.run({preload: false, resultTypes: ['violations'],"
-            " rules: {'target-size': {enabled: true}}}).then(({violations}) =>"
-            " violations.flatMap(({id, nodes}) => nodes.map((node) => `${id}: ${node.html}`)))")
+            "return axe.run({preload: false, resultTypes: ['violations'], ...arguments[0]})"
+            ".then(({violations}) => violations.flatMap(({id, nodes}) =>"
+            " nodes.map((node) => `${id}: ${node.html}`)))",
+            {"runOnly": rules} if rules else {"rules": {"target-size": {"enabled": True}}})
 
     def overflows(self):
         return self.script("return document.documentElement.scrollWidth > innerWidth")
+
+    def assert_accessible(self):
+        """On a phone in the dark, only the rules that size and colour bear on are run again."""
+        assert (self.barriers(), self.overflows()) == ([], False)
+        self.emulate(PHONE, "dark")
+        assert (self.barriers("color-contrast", "target-size"), self.overflows()) == ([], False)
+        self.emulate()

@@ -1,6 +1,8 @@
 import pytest
 
-from browser import Browser
+pytest.register_assert_rewrite("browser")
+
+from browser import Browser  # noqa: E402
 
 
 @pytest.fixture(scope="session")

@@ -2,7 +2,6 @@
 
 import pytest
 
-from browser import DESKTOP, PHONE
 from harness import wait_for
 from players import ONE_PRIME, Player, add_range, progress, query
 from scenes import AWKWARD_NAME, DISPUTED, FAILING, HANDS_OFF, dispute, set_aside
@@ -47,12 +46,6 @@ def first(server, kind):
     return server.get(f"/api/v1/admin/{kind}", server.token)[kind][0]
 
 
-def assert_accessible(browser):
-    for width, scheme in (PHONE, "dark"), (DESKTOP, "light"):
-        browser.emulate(width, scheme)
-        assert browser.barriers() == [] and not browser.overflows()
-
-
 def test_only_the_operators_token_signs_in(browser, server):
     browser.open(f"{server.url}/operator")
     browser.fill(token=Player(server).token)
@@ -75,12 +68,12 @@ def test_a_range_from_estimate_to_cancellation(browser, server):
     browser.fill(n="3..2000", d="1,2", verify="double", stop_at_prime=True)
     browser.control("Estimate first").click()
     browser.wait_for_text("3,996", "dialog dd")
-    assert_accessible(browser)
+    browser.assert_accessible()
     browser.control("Add").click()
     browser.wait_for_text("Add a range: done.", ".notice")
     assert progress(server).items() >= dict(candidates=3996, verify="double",
                                             stop_at_prime=True).items()
-    assert_accessible(browser)
+    browser.assert_accessible()
 
     for label, state in ("Pause", "paused"), ("Resume", "active"):
         press(browser, f"{label} range 1")
@@ -103,7 +96,7 @@ def test_workers_volunteers_and_teams(browser, server):
     assert first(server, "workers")["trusted"]
     press(browser, "Revoke worker 1")
     assert player.ask().status == 403 and not browser.texts("img")
-    assert_accessible(browser)
+    browser.assert_accessible()
 
     browser.follow("teams")
     do(browser, "Rename team 1", name="Laboratory")
@@ -123,7 +116,7 @@ def test_trouble_is_settled(browser, server):
     right = dispute(server)
     set_aside(server)
     sign_in(browser, server, "trouble")
-    assert_accessible(browser)
+    browser.assert_accessible()
     do(browser, "Accept result 2")
     press(browser, f"Retry {FAILING}")
     press(browser, f"Retry sieve unit {query(server, 'SELECT id FROM stretch WHERE aside')[0][0]}")

@@ -6,7 +6,6 @@ import shlex
 import pytest
 from selenium.webdriver import ActionChains, Keys
 
-from browser import DESKTOP, PHONE
 from harness import Cluster, curio, json_lines, table
 from players import ONE_PRIME, PRIME, Player, add_range, res64, value
 from scenes import AWKWARD_NAME
@@ -47,9 +46,7 @@ def in_module(browser, name, body, *arguments):
                                   "/ranges/2", "/volunteers", f"/lookup?number={PRIME}"])
 def test_every_page_is_accessible_and_fits_a_phone(browser, site, path):
     browser.open(site.url + path)
-    for width, scheme in (DESKTOP, "light"), (PHONE, "dark"):
-        browser.emulate(width, scheme)
-        assert browser.barriers() == [] and not browser.overflows()
+    browser.assert_accessible()
     loaded = browser.script("return performance.getEntriesByType('resource').map((e) => e.name)")
     assert all(name.startswith(site.url + "/") for name in loaded)
 
