@@ -16,6 +16,9 @@
 #define MAX_BYTES_IN_MEMORY (32 << 20)
 #define MAX_BYTES_ON_DISK ((uint64_t)2 << 30)
 
+/* Reading a large body keeps the loop as long as many small requests do, so it counts as many. */
+#define BYTES_PER_REQUEST 4096
+
 #define MAX_ID_DIGITS 18 /* always fits an int64_t */
 
 static const route_t *const tables[] = {work_routes, range_routes, operator_routes, transfer_routes,
@@ -112,9 +115,22 @@ static address_t client_of(const exchange_t *exchange)
         address_of_client(peer, forwarded, http->proxies, http->settings.proxies.count));
 }
 
+static uint64_t stated_length(const request_t *request)
+{
+    const char *length = request_header(request, "Content-Length");
+    return length ? strtoull(length, NULL, 10) : 0;
+}
+
+static double weight_of(const request_t *request)
+{
+    uint64_t most = request->worker.id ? PROTOCOL_MAX_BODY : MAX_PUBLIC_BODY;
+    uint64_t size = request_header(request, "Transfer-Encoding") ? most : stated_length(request);
+    return fmax(1, (double)(size < most ? size : most) / BYTES_PER_REQUEST);
+}
+
 static bool within_rate(exchange_t *exchange, rate_t *rate, const void *client, size_t size)
 {
-    double wait = rate_take(rate, client, size, system_clock());
+    double wait = rate_take(rate, client, size, weight_of(&exchange->request), system_clock());
     if (wait == 0)
         return true;
     refuse(exchange, 429, "too many requests: wait, and try again");
@@ -196,7 +212,6 @@ bool gate_admit(exchange_t *exchange, const char *method)
     err_t err;
     if (bearer_token(request) && !coordinator_step(request->coordinator, identify, request, &err))
         return refuse(exchange, 503, err.message);
-    const char *length = request_header(request, "Content-Length");
     return within_rates(exchange, method) && find_route(exchange, method) && has_access(exchange) &&
-           gate_allow_body(exchange, length ? strtoull(length, NULL, 10) : 0);
+           gate_allow_body(exchange, stated_length(request));
 }

@@ -10,7 +10,7 @@ void rate_init(rate_t *rate, double per_second, double burst)
     crypto_shorthash_keygen(rate->key);
 }
 
-double rate_take(rate_t *rate, const void *client, size_t size, double now)
+double rate_take(rate_t *rate, const void *client, size_t size, double weight, double now)
 {
     if (rate->per_second == 0)
         return 0;
@@ -21,6 +21,6 @@ double rate_take(rate_t *rate, const void *client, size_t size, double now)
     double wait = debt - (rate->burst - 1) / rate->per_second;
     if (wait > 0)
         return wait;
-    *paid_until = now + debt + 1 / rate->per_second;
+    *paid_until = now + debt + weight / rate->per_second;
     return 0;
 }

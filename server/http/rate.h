@@ -16,5 +16,5 @@ typedef struct {
 /* A rate of 0 is no limit. `rate` must be zeroed. */
 void rate_init(rate_t *rate, double per_second, double burst);
 
-/* Counts a request and returns 0, or returns the seconds until there is room for it. */
-double rate_take(rate_t *rate, const void *client, size_t size, double now);
+/* Counts a request as `weight` and returns 0, or returns the seconds until there is room for it. */
+double rate_take(rate_t *rate, const void *client, size_t size, double weight, double now);

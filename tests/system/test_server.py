@@ -228,6 +228,12 @@ def test_rates_are_limited_for_each_address_and_each_worker(cluster):
     assert statuses(server, 3, token=server.token) == [200] * 3
 
 
+def test_a_large_body_counts_as_many_requests(cluster):
+    player = Player(cluster.server("--rate-limit", 1))
+    assert player.post("heartbeats", leases=[], padding="x" * 900000).status == 200
+    assert player.post("heartbeats", leases=[]).status == 429
+
+
 def test_only_a_named_proxys_word_on_the_client_is_taken(cluster):
     server = cluster.server("--rate-limit", 0.01, "--trusted-proxy", "127.0.0.1",
                             "--trusted-proxy", "10.0.0.0/8")
