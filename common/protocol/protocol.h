@@ -12,7 +12,7 @@
  * All but the first carry the worker's token, and all are safe to repeat. Durations are relative,
  * so the two clocks need not agree. A failure is application/problem+json with a `detail`:
  *
- *     401       the token is unknown
+ *     401       the token is unknown, or the header Curio-Coordinator names another coordinator
  *     403       the worker is revoked, its version is blocked, or registration is closed
  *     429, 5xx  try again, after Retry-After if there is one
  *     other     this request will never be accepted

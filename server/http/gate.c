@@ -91,6 +91,10 @@ static bool identify(coordinator_t *coordinator, void *data, err_t *err)
     const char *token = bearer_token(request);
     if (!store_worker_by_token(coordinator->store, token, &request->worker))
         request->is_operator = store_is_operator(coordinator->store, token);
+    /* Two databases may know one token, but the ids of one mean other things in the other. */
+    const char *meant = request_header(request, "Curio-Coordinator");
+    if (meant && !store_is_named(coordinator->store, meant))
+        request->worker = (worker_t){0};
     return true;
 }
 

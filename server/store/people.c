@@ -19,6 +19,11 @@ secret_hash_t store_hash_secret(const char *secret)
 #define HASH_OF(secret)                                                                            \
     sql_blob((secret_hash_t[]){store_hash_secret(secret)}, sizeof(secret_hash_t))
 
+bool store_is_named(store_t *store, const char *name)
+{
+    return sql_get_int(store, SQL("SELECT name = ?1 FROM coordinator", name));
+}
+
 bool store_has_operator(store_t *store)
 {
     return sql_get_int(store, SQL("SELECT token_hash IS NOT NULL FROM coordinator"));

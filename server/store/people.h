@@ -11,6 +11,9 @@ typedef struct {
 /* For tokens, keys and invitations alike. They are random, so a fast hash will do. */
 secret_hash_t store_hash_secret(const char *secret);
 
+/* Whether this is the name that workers are welcomed with. */
+bool store_is_named(store_t *store, const char *name);
+
 bool store_has_operator(store_t *store);
 bool store_is_operator(store_t *store, const char *token);
 void store_set_operator(store_t *store, const char *token);

@@ -120,6 +120,14 @@ def test_the_first_schema_is_copied_upgraded_and_finished(cluster, tmp_path):
     assert progress(server)["complete"] and primes(server) == [PRIME]
 
 
+def test_a_request_that_was_meant_for_another_database_is_refused(server):
+    token = Player(server).token
+    (ours,), = query(server, "SELECT name FROM coordinator")
+    assert [server.request("POST", "/api/v1/heartbeats", {"protocol": 1, "leases": []}, token,
+                           {"Curio-Coordinator": name}).status
+            for name in [ours, "0" * 32]] == [200, 401]
+
+
 def test_registration(cluster):
     server = cluster.server()
     first = Player(server, name="Zoë 数", team="Ours")
