@@ -33,12 +33,12 @@ shown_t public_shown(const char *stored)
 
 void public_each_exception(store_t *store, int64_t range_id, exception_fn *hear, void *context)
 {
-    row_t *row = sql_query(
-        store, SQL("SELECT n, d_index, public FROM prime"
-                   " CROSS JOIN candidate INDEXED BY candidate_prime USING (number_id)"
-                   " WHERE (NOT public OR verdict <> 'prime')"
-                   " AND candidate.state IN ('reported', 'prime') AND range_id = ?1",
-                   range_id));
+    row_t *row =
+        sql_query(store, SQL("SELECT n, d_index, public FROM prime"
+                             " CROSS JOIN candidate INDEXED BY candidate_prime USING (number_id)"
+                             " WHERE (NOT public OR verdict <> 'prime')"
+                             " AND candidate.state IN ('reported', 'prime') AND range_id = ?1",
+                             range_id));
     while (sql_next(row))
         hear(context, sql_int(row, 0), sql_int(row, 1),
              sql_int(row, 2) ? SHOWN_PROBABLE_PRIME : SHOWN_UNDER_WAY);
