@@ -114,8 +114,11 @@ static bool first_proof(result_t *result, const run_setup_t *setup, const char *
     if ((long_d && !try_proofs(result, setup, proofs_for_long_d, avoid, err)) ||
         !try_proofs(result, setup, names, avoid, err))
         return false;
-    return !avoid || (try_proofs(result, setup, further_proofs, avoid, err) &&
-                      try_proofs(result, setup, names, NULL, err));
+    if (!avoid || !method_find(avoid))
+        return true;
+    const char *const last_resort[] = {avoid, NULL};
+    return try_proofs(result, setup, further_proofs, avoid, err) &&
+           try_proofs(result, setup, last_resort, NULL, err);
 }
 
 static bool repeat_cautiously(result_t *result, const run_setup_t *setup, err_t *err)
