@@ -10,7 +10,7 @@ info:
 tags:
   - {name: public, description: Needs no token}
   - {name: pages, description: For browsers}
-  - {name: workers, description: "Each request is safe to repeat. Fields that are 0, false or empty may be left out"}
+  - {name: workers, description: "Each request is safe to repeat. Fields that are 0, false or empty may be left out. A request whose header Curio-Coordinator is not the `coordinator` of the welcome gets 401"}
   - {name: operator, description: A PATCH changes only the fields that it gives}
 
 paths:

@@ -2,8 +2,11 @@
 
 #include "common/base/log.h"
 #include "common/base/settings.h"
+#include "common/base/system.h"
 #include "server/scheduler/courier.h"
 #include "server/store/people.h"
+
+#define MOST_PROOF_THREADS 64
 
 // clang-format off
 static const option_t general[] = {
@@ -67,6 +70,9 @@ static const option_t policy[] = {
     {"claim-seconds", OPTION_DURATION(policy_t, claim_seconds), "TIME",
      "Hand out a proof's claim as a certificate if it would take longer than this",
      .initial = "2s"},
+    {"proof-threads", OPTION_INT(policy_t, proof_threads), "T",
+     "Threads that check proofs; by default one for each core but one", .min = 1,
+     .max = MOST_PROOF_THREADS},
     {"own-digits", OPTION_COUNT(policy_t, own_digits), "N",
      "With no trusted worker, confirm primes and settle mismatches here up to this size",
      .initial = "300000"},
@@ -88,6 +94,10 @@ static const option_t notifications[] = {
 bool server_settings_read(server_settings_t *settings, int argc, char **argv, err_t *err)
 {
     *settings = (server_settings_t){0};
+    int spare = system_cpus() - 1;
+    settings->policy.proof_threads = spare < 1                    ? 1
+                                     : spare < MOST_PROOF_THREADS ? spare
+                                                                  : MOST_PROOF_THREADS;
     options_t *options = &settings->options;
     *options = (options_t){
         .command = "curio-server",

@@ -10,8 +10,9 @@
 #include <stdlib.h>
 #include <sys/queue.h>
 
-/* Half of libuv's pool. */
-#define SLOW_THREADS 2
+/* libuv's pool has these besides the threads for proofs. Slow jobs may not take the quick ones. */
+#define OTHER_SLOW_THREADS 2
+#define QUICK_THREADS 2
 
 /* A disk that stays full fails every step: say so now and then, not thousands of times a second. */
 #define COMPLAINT_SECONDS 10
@@ -50,7 +51,7 @@ typedef struct engine {
     struct waiters waiters;
     SLIST_HEAD(, chore) chores;
     STAILQ_HEAD(, job) slow_jobs; /* those that wait for a thread */
-    int slow_running;
+    int slow_running, slow_threads;
 } engine_t;
 
 static void on_turn(uv_idle_t *turn);
@@ -151,6 +152,10 @@ static bool read_clock(coordinator_t *coordinator, void *data, err_t *err)
 bool coordinator_init(coordinator_t *coordinator, err_t *err)
 {
     engine_t *engine = coordinator->engine = mem_alloc(1, sizeof *engine);
+    engine->slow_threads = coordinator->policy.proof_threads + OTHER_SLOW_THREADS;
+    char pool[16];
+    snprintf(pool, sizeof pool, "%d", engine->slow_threads + QUICK_THREADS);
+    uv_os_setenv("UV_THREADPOOL_SIZE", pool); /* read when the first job is queued */
     uv_idle_init(coordinator->loop, &engine->turn);
     engine->turn.data = coordinator;
     STAILQ_INIT(&engine->waiters);
@@ -239,7 +244,7 @@ void coordinator_offload(coordinator_t *coordinator, job_speed_t speed, void (*w
     job_t *job = mem_alloc(1, sizeof *job);
     *job = (job_t){
         .coordinator = coordinator, .speed = speed, .work = work, .done = done, .data = data};
-    if (speed == JOB_SLOW && coordinator->engine->slow_running >= SLOW_THREADS)
+    if (speed == JOB_SLOW && coordinator->engine->slow_running >= coordinator->engine->slow_threads)
         STAILQ_INSERT_TAIL(&coordinator->engine->slow_jobs, job, link);
     else
         start_job(job);

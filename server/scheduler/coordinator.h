@@ -14,6 +14,7 @@ typedef struct {
     uint64_t own_digits;   /* the largest number that the coordinator tests or proves itself */
     uint64_t proof_digits; /* the smallest that gets a proof */
     double claim_seconds;  /* a claim that costs more than this is handed out as a certificate */
+    int proof_threads;     /* proofs that are checked at once */
     int newcomer_leases;   /* that a participant may hold before any of its work has checked */
     bool private_primes;   /* the default for new ranges */
 } policy_t;
@@ -62,8 +63,8 @@ chore_t *coordinator_every(coordinator_t *coordinator, double seconds, step_fn *
 void coordinator_soon(chore_t *chore);
 
 /* Runs `work` on the thread pool, where it must not touch coordinator->store, and then `done` on
- * the loop, outside any step. Slow jobs take turns on two threads, so that quick ones never wait
- * behind them. Once the coordinator is stopping, `work` may be skipped, and `done` should only
+ * the loop, outside any step. Slow jobs take turns on some of the threads, so that quick ones never
+ * wait behind them. Once the coordinator is stopping, `work` may be skipped, and `done` should only
  * free. */
 typedef enum {
     JOB_QUICK,

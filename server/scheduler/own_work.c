@@ -125,7 +125,8 @@ static void record_own_proof(own_job_t *job)
 {
     proof_row_t proof;
     store_t *store = job->coordinator->store;
-    if (!store_pending_proof(store, job->number.id, &proof) || proof.id != job->proof.id)
+    if (!store_pending_proof(store, job->number.id, &proof) || proof.id != job->proof.id ||
+        strcmp(proof.expected, job->proof.expected) != 0)
         return;
     if (job->claim_cost > 0)
         store_set_claim(store, proof.id, job->data, job->size, job->answer.hex, job->claim_cost);
@@ -177,7 +178,7 @@ static bool record(coordinator_t *coordinator, void *data, err_t *err)
 
 static void free_job(own_job_t *job)
 {
-    job->coordinator->scheduler->own_numbers[job->lane] = 0;
+    job->coordinator->scheduler->own_jobs[job->lane]--;
     result_clear(&job->result);
     free(job->expression);
     free(job->first_method);
@@ -227,7 +228,7 @@ static void start(coordinator_t *coordinator, int lane, int64_t number_id)
     own_job_t *job = mem_alloc(1, sizeof *job);
     job->coordinator = coordinator;
     job->lane = lane;
-    coordinator->scheduler->own_numbers[lane] = number_id;
+    coordinator->scheduler->own_jobs[lane]++;
     if (load_job(job, number_id))
         coordinator_after_commit(coordinator, launch, job);
     else
@@ -256,19 +257,23 @@ static bool leave_to_trusted(coordinator_t *coordinator, int64_t number_id)
 
 void own_work_review(coordinator_t *coordinator)
 {
-    const int64_t *busy = coordinator->scheduler->own_numbers;
-    store_release_own(coordinator->store, busy[LANE_PROOFS], busy[LANE_TESTS]);
-    int64_t id = busy[LANE_PROOFS] ? 0 : store_next_own(coordinator->store, NEED_FOLD, UINT64_MAX);
-    if (id)
+    const int *busy = coordinator->scheduler->own_jobs;
+    if (!busy[LANE_PROOFS] && !busy[LANE_TESTS]) /* what a restart or a failed commit left */
+        store_release_own(coordinator->store);
+    for (int room = coordinator->policy.proof_threads - busy[LANE_PROOFS]; room > 0; room--) {
+        int64_t id = store_next_own(coordinator->store, NEED_FOLD, UINT64_MAX);
+        if (!id)
+            break;
         start(coordinator, LANE_PROOFS, id);
-    id = busy[LANE_TESTS] ? 0 : next_test(coordinator);
+    }
+    int64_t id = busy[LANE_TESTS] ? 0 : next_test(coordinator);
     if (id && !leave_to_trusted(coordinator, id))
         start(coordinator, LANE_TESTS, id);
 }
 
 bool own_work_pending(coordinator_t *coordinator)
 {
-    const int64_t *busy = coordinator->scheduler->own_numbers;
+    const int *busy = coordinator->scheduler->own_jobs;
     return busy[LANE_PROOFS] || busy[LANE_TESTS] || next_test(coordinator) ||
            store_next_own(coordinator->store, NEED_FOLD, UINT64_MAX);
 }

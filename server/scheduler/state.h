@@ -25,9 +25,9 @@ typedef struct scheduler {
 
     struct laying *laying; /* the band that is being laid out, or NULL */
 
-    int64_t own_numbers[LANES]; /* 0 for a free lane */
-    double trusted_until;       /* a trusted worker may be counted on to ask for work */
-    int64_t left_to_trusted;    /* the number that waits for one, and since when */
+    int own_jobs[LANES];     /* under way */
+    double trusted_until;    /* a trusted worker may be counted on to ask for work */
+    int64_t left_to_trusted; /* the number that waits for one, and since when */
     double left_since;
 } scheduler_t;
 

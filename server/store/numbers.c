@@ -185,11 +185,12 @@ int64_t store_next_own(store_t *store, need_t need, uint64_t max_digits)
                                   need_names[need], max_digits));
 }
 
-void store_release_own(store_t *store, int64_t kept, int64_t also_kept)
+void store_release_own(store_t *store)
 {
+    /* Looking first spares an idle coordinator a write. */
     int64_t id;
-    while ((id = sql_get_int(store, SQL("SELECT id FROM number WHERE " OWN_NEEDS
-                                        " AND lease_id = ?3 AND id NOT IN (?1, ?2)",
-                                        kept, also_kept, LEASE_COORDINATOR))))
+    while (
+        (id = sql_get_int(store, SQL("SELECT id FROM number WHERE " OWN_NEEDS " AND lease_id = ?1",
+                                     LEASE_COORDINATOR))))
         sql_run(store, SQL("UPDATE number SET lease_id = NULL WHERE id = ?1", id));
 }

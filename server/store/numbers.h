@@ -110,5 +110,5 @@ bool store_take_number(store_t *store, int64_t number_id, need_t need, int64_t l
 /* The smallest number that nobody has, with one of the coordinator's needs; or 0. */
 int64_t store_next_own(store_t *store, need_t need, uint64_t max_digits);
 
-/* Frees the numbers that are marked as the coordinator's, but for these two. */
-void store_release_own(store_t *store, int64_t kept, int64_t also_kept);
+/* Frees the numbers that are marked as the coordinator's. */
+void store_release_own(store_t *store);

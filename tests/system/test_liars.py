@@ -9,7 +9,7 @@ from players import (ONE_PRIME, PRIME, Player, add_range, events, make_proof, pr
                      query, res64, value, wait_until_complete)
 from workers import listed_primes, paper_primes
 
-PROOFS = ["--proof-digits", 1]
+PROOFS = ["--proof-digits", 1, "--proof-threads", 3]
 CERTIFICATES = [*PROOFS, "--claim-seconds", 0]
 NO_HELP = ["--own-digits", 0]  # as for numbers that are too large for the coordinator to test
 NO_AUDITS = ["--audit-share", 0]
