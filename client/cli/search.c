@@ -9,7 +9,7 @@
 #include "common/base/log.h"
 #include "common/base/memory.h"
 #include "common/base/system.h"
-#include "common/primality/result.h"
+#include "common/number/result.h"
 
 #include <math.h>
 #include <stdlib.h>

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "common/number/number.h"
-#include "common/primality/result.h"
+#include "common/number/result.h"
 
 #include <stdio.h>
 

@@ -1,7 +1,7 @@
 /* Result lines as PFGW prints them, for the scripts that read those. */
 #pragma once
 
-#include "common/primality/result.h"
+#include "common/number/result.h"
 
 #include <stdio.h>
 

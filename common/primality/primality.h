@@ -8,7 +8,7 @@
 
 #include "common/base/err.h"
 #include "common/number/number.h"
-#include "common/primality/result.h"
+#include "common/number/result.h"
 #include "common/primality/task.h"
 
 #include <stddef.h>

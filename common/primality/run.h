@@ -7,9 +7,9 @@
 #pragma once
 
 #include "common/arith/mod.h"
+#include "common/number/result.h"
 #include "common/number/shape.h"
 #include "common/primality/params.h"
-#include "common/primality/result.h"
 #include "common/primality/task.h"
 
 #include <stdio.h>

@@ -3,7 +3,7 @@
 
 #include "common/base/err.h"
 #include "common/number/number.h"
-#include "common/primality/result.h"
+#include "common/number/result.h"
 #include "common/primality/task.h"
 
 /* Numbers of at most this many bits are always settled, primes too. */

@@ -20,7 +20,7 @@
  * A field may be added in any release, but none may change its name or meaning. */
 #pragma once
 
-#include "common/primality/result.h"
+#include "common/number/result.h"
 #include "common/protocol/message.h"
 
 /* Every request states the highest version that its sender speaks, and the reply the one in use. */

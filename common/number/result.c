@@ -1,4 +1,4 @@
-#include "common/primality/result.h"
+#include "common/number/result.h"
 
 #include "common/base/memory.h"
 
