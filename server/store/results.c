@@ -43,7 +43,7 @@ static void read_result(row_t *row, result_row_t *result)
 
 result_row_t *store_results(store_t *store, int64_t number_id, size_t *count)
 {
-    result_row_t *results = NULL;
+    result_row_t *results = mem_alloc(1, sizeof *results); /* callers point past the last */
     row_t *row =
         sql_query(store, SQL(SELECT_RESULT "WHERE number_id = ?1 AND state <> 'void' ORDER BY id",
                              number_id));
