@@ -81,8 +81,10 @@ static int count_waiting(const worker_t *worker)
 static int spare_threads(worker_t *worker)
 {
     int free_threads = worker->config->machine.threads - worker->crew.threads;
-    return free_threads > 0 && lease_is_dry(worker) ? free_threads / MAX(1, count_waiting(worker))
-                                                    : 0;
+    if (free_threads <= 0 || !lease_is_dry(worker))
+        return 0;
+    int waiting = count_waiting(worker);
+    return waiting > 1 ? free_threads / waiting : free_threads;
 }
 
 /* False if the machine has no room for the job now. One job alone always has room. */

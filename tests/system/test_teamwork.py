@@ -4,7 +4,7 @@ import shutil
 
 import pytest
 
-from harness import curio, refusal, wait_for
+from harness import curio, json_lines, refusal, wait_for
 from stand_ins import Relay
 from workers import add_nines, closed_port, listed_primes, paper_primes, ranges, spooled, status
 
@@ -52,6 +52,18 @@ def test_one_more_command_adds_a_machine_to_the_same_name(cluster, server):
     cluster.worker(server, "--until-idle", "--key", key.upper(), folder=second.folder).wait()
     assert (status(second)["name"], status(second)["team"]) == ("Ada", "Engines")
     assert key not in (second.folder / "worker.ini").read_text()
+
+
+def test_an_invitation_admits_a_volunteer_with_all_its_machines(cluster, tmp_path):
+    server = cluster.server("--registration", "invitation")
+    assert cluster.worker(server, "--until-idle").wait(None) == 1
+    code = json_lines(server.operator("admin", "invitation", "add", "--json").stdout)[0]["code"]
+    first = cluster.worker(server, "--until-idle", "--invitation", code)
+    first.wait()
+    cluster.worker(server, "--until-idle", folder=first.folder).wait()
+    key = tmp_path / "key"
+    key.write_text(curio("status", "--key", "--dir", first.folder).stdout.split()[-1] + "\n")
+    cluster.worker(server, "--until-idle", "--key-file", key).wait()
 
 
 def test_range_add_and_list(server):
