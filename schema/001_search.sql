@@ -8,7 +8,8 @@ CREATE TABLE coordinator (
     name TEXT NOT NULL,            -- random: it tells workers one database from another
     token_hash BLOB,               -- the operator's
     clock REAL NOT NULL DEFAULT 0, -- seconds of service: it never jumps, and stops in an outage
-    registration TEXT NOT NULL DEFAULT 'open' CHECK (registration IN ('open', 'invitation', 'closed'))
+    registration TEXT NOT NULL DEFAULT 'open'
+        CHECK (registration IN ('open', 'invitation', 'closed'))
 ) STRICT;
 INSERT INTO coordinator (id, name) VALUES (1, lower(hex(randomblob(16))));
 
@@ -81,7 +82,7 @@ CREATE TABLE range (
     id INTEGER PRIMARY KEY AUTOINCREMENT,
     title TEXT NOT NULL,
     form TEXT NOT NULL,       -- 'expression' for a list of numbers from a file
-    spec TEXT,                -- the form, its parameters, d and n, as range_text gives them; NULL for a list
+    spec TEXT,                -- as range_text writes it; NULL for a list
     n_lo INTEGER NOT NULL,    -- in a list, n is the place in it, and there is one d
     n_hi INTEGER NOT NULL,
     d_count INTEGER NOT NULL,

@@ -5,9 +5,8 @@
 #include <stdlib.h>
 
 static const message_type_t *const types[] = {
-    &registration_type, &welcome_type,         &lease_request_type, &lease_reply_type,
-    &heartbeat_type,    &heartbeat_reply_type, &reports_type,       &receipts_type,
-    &problem_type,
+    &registration_type,    &welcome_type, &lease_request_type, &lease_reply_type, &heartbeat_type,
+    &heartbeat_reply_type, &reports_type, &receipts_type,      &problem_type,
 };
 
 /* NULL if it does not decode. */
@@ -15,7 +14,8 @@ static json_t *through_struct(const message_type_t *type, json_t *json)
 {
     err_t err = {0};
     void *message = mem_alloc(1, type->size);
-    json_t *again = message_decode(type, message, json, &err) ? message_encode(type, message) : NULL;
+    json_t *again =
+        message_decode(type, message, json, &err) ? message_encode(type, message) : NULL;
     if (!again && err.kind != ERR_INPUT)
         abort();
     message_clear(type, message);

@@ -21,10 +21,14 @@ static void version_1_is_read_and_written_as_it_was(void **state)
         const char *name;
         const message_type_t *type;
     } samples[] = {
-        {"registration", &registration_type},   {"welcome", &welcome_type},
-        {"lease_request", &lease_request_type}, {"lease_reply", &lease_reply_type},
-        {"heartbeat", &heartbeat_type},         {"heartbeat_reply", &heartbeat_reply_type},
-        {"reports", &reports_type},             {"receipts", &receipts_type},
+        {"registration", &registration_type},
+        {"welcome", &welcome_type},
+        {"lease_request", &lease_request_type},
+        {"lease_reply", &lease_reply_type},
+        {"heartbeat", &heartbeat_type},
+        {"heartbeat_reply", &heartbeat_reply_type},
+        {"reports", &reports_type},
+        {"receipts", &receipts_type},
     };
     for (size_t i = 0; i < COUNT_OF(samples); i++) {
         char *path =
@@ -69,7 +73,8 @@ static void a_bad_field_is_named(void **state)
         {"\"to\":7", "to: expected"},
         {"\"seconds\":-0.5", "seconds: expected a number"},
         {"\"alive\":\"A\"", "alive: expected at most"},
-        {"\"candidates\":[{\"id\":1,\"number\":\"7\"},{\"id\":1.5}]", "item 2: id: expected a whole"},
+        {"\"candidates\":[{\"id\":1,\"number\":\"7\"},{\"id\":1.5}]",
+         "item 2: id: expected a whole"},
         {"\"candidates\":[{\"id\":1}]", "candidates: item 1: number is missing"},
         {"\"candidates\":[{\"id\":1,\"number\":\"7\",\"proof_depth\":17}]", "from 0 to 16"},
     };
@@ -88,7 +93,8 @@ static void a_bad_field_is_named(void **state)
 static void brackets_count_only_outside_strings(void **state)
 {
     (void)state;
-    json_t *json = parse("{\"a\":\"\\\"[[[[[[[[[[[[[[[[[[[[\",\"b\":[[[[[[[[[[[[[[[]]]]]]]]]]]]]]]}");
+    json_t *json =
+        parse("{\"a\":\"\\\"[[[[[[[[[[[[[[[[[[[[\",\"b\":[[[[[[[[[[[[[[[]]]]]]]]]]]]]]]}");
     assert_non_null(json);
     json_decref(json);
     assert_null(parse("{\"a\":\"\\\\\",\"b\":[[[[[[[[[[[[[[[[]]]]]]]]]]]]]]]]}"));
