@@ -68,7 +68,7 @@ static bool record_factors(entry_t *entry, int64_t *budget)
 {
     intake_t *intake = entry->intake;
     size_t count = intake->report->factors.count;
-    for (; intake->next<count && * budget> 0; --*budget) {
+    for (; intake->next < count && 0 < *budget; --*budget) {
         const unit_factor_t *factor = &intake->report->factors.items[intake->next++];
         place_t place = {entry->lease.range_id, 0, (uint64_t)factor->n, (uint64_t)factor->d_index};
         int64_t id = store_number_at(entry->store, &place);

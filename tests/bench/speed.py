@@ -102,15 +102,16 @@ def memory(_):
 
 
 def sweep(args):
-    """n from 1,000 to 500,000, in steps of 4%."""
+    """n from 1,000 to 50,000 in steps of 4%, which meet every length, then on to 500,000."""
     rows = []
-    for step in range(160):
-        number = nines(round(1000 * 500**(step / 159)))
+    fine = [1000 * 50**(step / 100) for step in range(101)]
+    for step, n in enumerate(fine + [50000 * 10**(step / 12) for step in range(1, 13)]):
+        number = nines(round(n))
         turns = [bare(number, seconds=0.06) for _ in range(2)]
         ours = min(turns, key=lambda run: run["microseconds"])
-        gmp = bench(number, seconds=0.3)["gmp_microseconds"] if step % 16 in (0, 15) else None
+        gmp = bench(number, seconds=0.3)["gmp_microseconds"] if step % 8 == 0 else None
         rows.append({**ours, "gwnum": gwnum(number, ours), "gmp": gmp})
-    jumps = [(b["length"] / a["length"], a, b) for a, b in zip(rows, rows[1:])]
+    jumps = [(b["length"] / a["length"], a, b) for a, b in zip(rows, rows[1:len(fine)])]
     for _, a, b in sorted(jumps, key=lambda jump: -jump[0])[:3]:
         print(f"From {a['length']} to {b['length']} words: {b['length'] / a['length'] - 1:.0%}",
               f"longer, {b['microseconds'] / a['microseconds'] - 1:.0%} slower")
