@@ -7,19 +7,6 @@
 #include <stdio.h>
 #include <string.h>
 
-#pragma weak cli_search
-#pragma weak cli_test
-#pragma weak cli_sieve
-#pragma weak cli_bench
-#pragma weak cli_work
-#pragma weak cli_status
-#pragma weak cli_pause
-#pragma weak cli_resume
-#pragma weak cli_stop
-#pragma weak cli_bundle
-#pragma weak cli_range
-#pragma weak cli_admin
-
 static const char about[] =
     "Curio searches for primes of special form and proves them, on one machine or on thousands. "
     "'curio --version' names the release, its libraries and the kernel in use.";

@@ -54,7 +54,7 @@ run_pytest() {
 }
 
 run_c_tests() {
-    fix_addresses meson test -C "$1" --print-errorlogs | grep -Ev '^(\[[0-9]+/[0-9]+\]|ninja: E|$)'
+    fix_addresses meson test -C "$1" --print-errorlogs | grep -Ev '^(\[[0-9]+/[0-9]+\]|ninja: [En]|$)'
 }
 
 # Puts a package's programs on the PATH without installing it, which would start its service.
@@ -96,13 +96,18 @@ part_lint() {
     need clang-format:clang-format clang-tidy:clang-tidy shellcheck:shellcheck flake8:flake8.py \
         mypy:mypy.py node-typescript:tsc
     build_optimised
-    sources '*.c' '*.h' | xargs clang-format --dry-run --Werror
-    { echo run .ci/run && sources '*.sh' '*.sbatch' '*.postinst' '*.postrm'; } | xargs shellcheck -x
-    sources '*.py' | xargs "$python" -m flake8
-    sources '*.py' | grep -v ^tests/ | xargs -r "$python" -m mypy --strict --cache-dir build/mypy
-    tsc -p server/web
-    sources '*.c' | grep -v ^tests/ | xargs -P "$jobs" -n 4 clang-tidy --quiet -p build \
-        --extra-arg=-w 2>&1 | { grep -v 'warnings\? generated' || true; }
+    local status=0
+    sources '*.c' '*.h' | xargs clang-format --dry-run --Werror || status=1
+    sources '*.sh' '*.sbatch' '*.config' '*.postinst' '*.postrm' |
+        xargs shellcheck -x run .ci/run || status=1
+    sources '*.py' | xargs "$python" -m flake8 || status=1
+    sources '*.py' | grep -v ^tests/ |
+        xargs "$python" -m mypy --strict --cache-dir build/mypy || status=1
+    tsc -p server/web || status=1
+    sources '*.c' | grep -v ^tests/ |
+        xargs -P "$jobs" -n 4 clang-tidy --quiet -p build --extra-arg=-w 2>&1 |
+        sed '/warnings\? generated/d' || status=1
+    return "$status"
 }
 
 part_unit() {

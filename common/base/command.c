@@ -10,7 +10,7 @@
 const command_t *command_find(const command_t *table, const char *name)
 {
     for (; table->name; table++)
-        if (table->run && strcmp(table->name, name) == 0)
+        if (strcmp(table->name, name) == 0)
             return table;
     return NULL;
 }
@@ -25,8 +25,7 @@ static void print_help(const char *parent, const char *about, const command_t *t
     options_print_about(about);
     printf("\nCommands:\n");
     for (const command_t *command = table; command->name; command++)
-        if (command->run)
-            printf("  %-*s  %s\n", width, command->name, command->summary);
+        printf("  %-*s  %s\n", width, command->name, command->summary);
     printf("\n'%s COMMAND --help' describes a command.\n", parent);
 }
 
