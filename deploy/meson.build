@@ -1,3 +1,4 @@
+fs = import('fs')
 data = get_option('datadir')
 docs = data / 'doc/curio'
 
@@ -27,8 +28,5 @@ endforeach
 
 install_data('settings/worker.ini', 'settings/server.ini', 'caddy/Caddyfile', 'slurm/curio.sbatch',
   install_dir: docs / 'examples')
-install_data('../LICENSE', install_dir: docs)
-if fs.exists('../README.md')
-  install_data('../README.md', install_dir: docs)
-endif
+install_data('../LICENSE', '../README.md', install_dir: docs)
 install_subdir('../docs', install_dir: docs)

@@ -13,12 +13,11 @@ flips = declare_dependency(sources: 'flip.c', link_args: wrappers)
 executable('curio-flipping', meson.project_source_root() / 'client/main.c',
   dependencies: [client, flips])
 
-cmocka = dependency('cmocka', required: false)
 if cmocka.found()
   foreach name : ['test_durable', 'test_fermat', 'test_checkpoint']
     test(name,
       executable(name, name + '.c', 'disk.c', 'scratch.c',
         dependencies: [common, flips, dl, cmocka], build_by_default: false),
-      env: {'CURIO_TEST_DATA': meson.project_source_root() / 'tests/data'}, timeout: 600)
+      env: test_env, timeout: 600)
   endforeach
 endif

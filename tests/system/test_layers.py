@@ -68,3 +68,18 @@ def test_libraries_stay_in_their_places():
     assert [(source, header) for source, header in includes("<")
             for pattern, places in CONFINED.items()
             if re.fullmatch(pattern, header) and not source.startswith(places)] == []
+
+
+def test_the_build_lists_every_source():
+    """A test or a migration that is left out of its list would be skipped in silence."""
+    def is_listed(path):
+        spellings = {re.sub(r"^(test|fuzz)_", "", path.stem), path.stem}
+        lists = [(folder, (folder / "meson.build").read_text()) for folder in path.parents
+                 if (folder / "meson.build").exists()]
+        return any(f"'{name}'" in text for folder, text in lists
+                   for name in (path.relative_to(folder), *spellings))
+
+    patterns = ("client/**/*.c common/**/*.c server/**/*.c server/web/**/*.js schema/*.sql "
+                "tests/*/*.c")
+    assert [path for pattern in patterns.split() for path in ROOT.glob(pattern)
+            if not is_listed(path)] == []

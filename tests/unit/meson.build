@@ -1,14 +1,13 @@
-cmocka = dependency('cmocka', required: false)
-if not cmocka.found()
-  subdir_done()
-endif
+# Each is test_NAME.c. Those whose name starts with "server" link the coordinator.
+unit_tests = [
+  'arith', 'band', 'estimate', 'files', 'log', 'number', 'options', 'primality', 'primality_resume',
+  'proof', 'protocol', 'range', 'results', 'sieve', 'sieve_checkpoint', 'sieve_lanes', 'system',
+  'text', 'value', 'worker_rules',
+]
 
-list = 'ls test_*.c 2>/dev/null || true'
-foreach source : run_command('sh', '-c', 'cd "$0"; ' + list, meson.current_source_dir(),
-                             check: true).stdout().split()
-  name = fs.stem(source)
-  under_test = name.startswith('test_server') ? server : client
-  test(name,
-    executable(name, source, dependencies: [under_test, cmocka], build_by_default: false),
-    env: {'CURIO_TEST_DATA': meson.project_source_root() / 'tests/data'}, timeout: 600)
+foreach name : unit_tests
+  test('test_' + name,
+    executable('test_' + name, 'test_' + name + '.c', build_by_default: false,
+      dependencies: [name.startswith('server') ? server : client, cmocka]),
+    env: test_env, timeout: 600)
 endforeach

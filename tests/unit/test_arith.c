@@ -22,7 +22,7 @@ typedef struct {
 
 static long random_within(long limit)
 {
-    return (long)gmp_urandomm_ui(generator, 2 * (unsigned long)limit + 1) - limit;
+    return (long)(gmp_urandomm_ui(generator, 2 * (unsigned long)limit + 1) - (unsigned long)limit);
 }
 
 static void pair_init(pair_t *x, mod_t *mod)

@@ -5,7 +5,7 @@
 
 /* Products that are independent, and so overlap in the processor. */
 #define IN_FLIGHT ((size_t)4)
-#define UNROLLED _Pragma("GCC unroll 4")
+#define UNROLL_FULLY _Pragma("GCC unroll 4")
 
 typedef struct {
     uint64_t p;
@@ -15,7 +15,7 @@ typedef struct {
 static inline modulus_t modulus(uint64_t p)
 {
     uint64_t inverse = (3 * p) ^ 2; /* right to 5 bits, and each of Newton's steps doubles that */
-    UNROLLED
+    UNROLL_FULLY
     for (int step = 0; step < 4; step++)
         inverse *= 2 - p * inverse;
     return (modulus_t){p, inverse};
@@ -50,30 +50,30 @@ static void power_group(uint64_t *r, const uint64_t *x, const uint64_t *e, const
 {
     modulus_t m[IN_FLIGHT];
     uint64_t powers[IN_FLIGHT][DIGITS], bits[IN_FLIGHT], result[IN_FLIGHT], longest = 1;
-    UNROLLED
+    UNROLL_FULLY
     for (size_t v = 0; v < IN_FLIGHT; v++) {
         size_t i = v < count ? v : 0;
         m[v] = modulus(p[i]);
         powers[v][0] = (0 - p[i]) % p[i];
         powers[v][1] = times_r(x[i], m[v]);
-        UNROLLED
+        UNROLL_FULLY
         for (size_t digit = 2; digit < DIGITS; digit++)
             powers[v][digit] = product(powers[v][digit - 1], powers[v][1], m[v]);
         bits[v] = e[i];
         longest |= e[i];
     }
     int shift = (63 - __builtin_clzll(longest)) / WINDOW * WINDOW;
-    UNROLLED
+    UNROLL_FULLY
     for (size_t v = 0; v < IN_FLIGHT; v++)
         result[v] = powers[v][bits[v] >> shift];
     while ((shift -= WINDOW) >= 0) {
-        UNROLLED
+        UNROLL_FULLY
         for (int step = 0; step < WINDOW; step++) {
-            UNROLLED
+            UNROLL_FULLY
             for (size_t v = 0; v < IN_FLIGHT; v++)
                 result[v] = product(result[v], result[v], m[v]);
         }
-        UNROLLED
+        UNROLL_FULLY
         for (size_t v = 0; v < IN_FLIGHT; v++)
             result[v] = product(result[v], powers[v][(bits[v] >> shift) % DIGITS], m[v]);
     }
@@ -94,18 +94,18 @@ static void walk(uint64_t *r, const uint64_t *starts, size_t rows, uint64_t rati
 {
     modulus_t m = modulus(p);
     uint64_t powers[IN_FLIGHT + 1] = {0, times_r(ratio, m)};
-    UNROLLED
+    UNROLL_FULLY
     for (size_t v = 2; v <= IN_FLIGHT; v++)
         powers[v] = product(powers[v / 2], powers[v - v / 2], m);
 
     for (size_t i = 0; i < rows; i++) {
         uint64_t *row = r + i * lanes_padded(length);
         uint64_t steps[IN_FLIGHT] = {starts[i]};
-        UNROLLED
+        UNROLL_FULLY
         for (size_t v = 1; v < IN_FLIGHT; v++)
             steps[v] = product(steps[0], powers[v], m);
         for (size_t j = 0; j < length; j += IN_FLIGHT) {
-            UNROLLED
+            UNROLL_FULLY
             for (size_t v = 0; v < IN_FLIGHT; v++) {
                 row[j + v] = steps[v];
                 steps[v] = product(steps[v], powers[IN_FLIGHT], m);

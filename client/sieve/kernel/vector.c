@@ -14,7 +14,7 @@
 
 /* A product takes about 16 cycles, and keeps the multipliers busy for only 2 to 4 of them. */
 #define IN_FLIGHT ((size_t)4)
-#define UNROLLED _Pragma("GCC unroll 8")
+#define UNROLL_FULLY _Pragma("GCC unroll 8")
 
 typedef struct {
     reals_t p, inverse;
@@ -63,7 +63,7 @@ static void power_group(uint64_t *r, const uint64_t *x, const uint64_t *e, const
     modulus_t m[IN_FLIGHT];
     reals_t square[IN_FLIGHT], result[IN_FLIGHT];
     words_t bits[IN_FLIGHT], any = {0};
-    UNROLLED
+    UNROLL_FULLY
     for (size_t v = 0; v < IN_FLIGHT; v++) {
         ptrdiff_t left = count - (ptrdiff_t)(v * WIDTH);
         m[v] = modulus(to_reals(load_first(p + v * WIDTH, left)));
@@ -73,18 +73,18 @@ static void power_group(uint64_t *r, const uint64_t *x, const uint64_t *e, const
         any |= bits[v];
     }
     uint64_t longest = 0;
-    UNROLLED
+    UNROLL_FULLY
     for (size_t lane = 0; lane < WIDTH; lane++)
         longest |= (uint64_t)any[lane];
     while (longest >>= 1) {
-        UNROLLED
+        UNROLL_FULLY
         for (size_t v = 0; v < IN_FLIGHT; v++) {
             bits[v] = INTRINSIC(srli_epi64)(bits[v], 1);
             square[v] = product(square[v], square[v], m[v]);
             result[v] = where_odd(bits[v], product(result[v], square[v], m[v]), result[v]);
         }
     }
-    UNROLLED
+    UNROLL_FULLY
     for (size_t v = 0; v < IN_FLIGHT; v++)
         store_first(r + v * WIDTH, count - (ptrdiff_t)(v * WIDTH), to_words(result[v], m[v]));
 }
@@ -106,12 +106,12 @@ static void walk(uint64_t *r, const uint64_t *starts, size_t rows, uint64_t rati
     reals_t block[LANES_BLOCK / WIDTH];
     block[0] = where_odd(lane_numbers, leap, spread(1));
     leap = product(leap, leap, m);
-    UNROLLED
+    UNROLL_FULLY
     for (int bit = 1; bit < __builtin_ctz(WIDTH); bit++) {
         block[0] = where_odd(lane_numbers >> bit, product(block[0], leap, m), block[0]);
         leap = product(leap, leap, m);
     }
-    UNROLLED
+    UNROLL_FULLY
     for (size_t v = 1, filled = 1; v < LANES_BLOCK / WIDTH; v++) {
         block[v] = product(block[v - filled], leap, m);
         if (v + 1 == 2 * filled) {
@@ -125,11 +125,11 @@ static void walk(uint64_t *r, const uint64_t *starts, size_t rows, uint64_t rati
         for (size_t i = 0; i < rows; i++) {
             reals_t start = spread((double)(int64_t)starts[i]);
             words_t *row = (words_t *)(r + i * stride + j);
-            UNROLLED
+            UNROLL_FULLY
             for (size_t v = 0; v < LANES_BLOCK / WIDTH; v++)
                 row[v] = to_words(product(block[v], start, m), m);
         }
-        UNROLLED
+        UNROLL_FULLY
         for (size_t v = 0; v < LANES_BLOCK / WIDTH; v++)
             block[v] = product(block[v], leap, m);
     }
@@ -142,7 +142,7 @@ static size_t find(const uint64_t *row, size_t length, uint64_t value)
     for (size_t j = lanes_padded(length); j > 0;) {
         j -= LANES_BLOCK;
         uint64_t equal = 0;
-        UNROLLED
+        UNROLL_FULLY
         for (size_t at = 0; at < LANES_BLOCK; at += WIDTH)
             equal |= (uint64_t)lanes_equal(*(const words_t *)(row + j + at), value) << at;
         size_t here = j + (size_t)__builtin_ctzll(equal | UINT64_C(1) << LANES_BLOCK);

@@ -1,0 +1,31 @@
+client_deps = [common, dependency('libcurl')]
+
+client_sources = files(
+  'cli/action.c', 'cli/admin.c', 'cli/admin_access.c', 'cli/admin_database.c', 'cli/admin_people.c',
+  'cli/admin_trouble.c', 'cli/bench.c', 'cli/bundle.c', 'cli/columns.c', 'cli/foreground.c',
+  'cli/json_fields.c', 'cli/output.c', 'cli/range.c', 'cli/range_add.c', 'cli/range_export.c',
+  'cli/range_import.c', 'cli/range_list.c', 'cli/range_options.c', 'cli/range_steer.c',
+  'cli/range_transfer.c', 'cli/residues.c', 'cli/search.c', 'cli/search_server.c', 'cli/sieve.c',
+  'cli/test.c', 'cli/test_report.c', 'cli/work.c', 'cli/work_control.c', 'cli/work_setup.c',
+  'cli/work_status.c',
+
+  'net/async.c', 'net/remote.c', 'net/request.c', 'net/transfer.c',
+
+  'sieve/classes.c', 'sieve/finder.c', 'sieve/journal.c', 'sieve/lanes.c', 'sieve/narrow.c',
+  'sieve/plan.c', 'sieve/primes.c', 'sieve/roots.c', 'sieve/shaped.c', 'sieve/sieve.c',
+  'sieve/steps.c',
+
+  'worker/backoff.c', 'worker/compute.c', 'worker/control.c', 'worker/control_server.c',
+  'worker/crew.c', 'worker/finds.c', 'worker/folder.c', 'worker/home.c', 'worker/hours.c',
+  'worker/identity.c', 'worker/job.c', 'worker/join.c', 'worker/lease.c', 'worker/link.c',
+  'worker/pace.c', 'worker/plan.c', 'worker/report.c', 'worker/spool.c', 'worker/status.c',
+  'worker/worker.c',
+)
+
+client_kernels = []
+subdir('sieve')
+
+client = declare_dependency(
+  link_with: static_library('client', client_sources,
+    link_whole: client_kernels, dependencies: client_deps),
+  dependencies: client_deps)

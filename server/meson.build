@@ -1,0 +1,32 @@
+server_deps = [common, dependency('sqlite3'), dependency('libmicrohttpd'), dependency('libcurl')]
+
+server_sources = files(
+  'settings.c',
+
+  'api/import.c', 'api/leases.c', 'api/operator.c', 'api/operator_access.c',
+  'api/operator_database.c', 'api/operator_people.c', 'api/operator_ranges.c',
+  'api/operator_troubles.c', 'api/public.c', 'api/public_candidate.c', 'api/public_downloads.c',
+  'api/public_feed.c', 'api/public_metrics.c', 'api/public_pages.c', 'api/public_primes.c',
+  'api/public_status.c', 'api/ranges.c', 'api/registration.c', 'api/reports.c', 'api/request.c',
+  'api/transfer.c', 'api/upload.c', 'api/waiting_room.c', 'api/work.c',
+
+  'http/address.c', 'http/exchange.c', 'http/gate.c', 'http/http.c', 'http/rate.c',
+
+  'scheduler/coordinator.c', 'scheduler/courier.c', 'scheduler/dispatch.c', 'scheduler/imports.c',
+  'scheduler/inspection.c', 'scheduler/intake.c', 'scheduler/intake_check.c', 'scheduler/judge.c',
+  'scheduler/laying.c', 'scheduler/layout.c', 'scheduler/leases.c', 'scheduler/notifier.c',
+  'scheduler/own_work.c', 'scheduler/record.c', 'scheduler/scheduler.c', 'scheduler/sieving.c',
+
+  'store/admission.c', 'store/bands.c', 'store/deliveries.c', 'store/exports.c', 'store/imports.c',
+  'store/inspection.c', 'store/leases.c', 'store/maintenance.c', 'store/masks.c', 'store/migrate.c',
+  'store/numbers.c', 'store/people.c', 'store/public_map.c', 'store/public_primes.c',
+  'store/public_ranges.c', 'store/public_totals.c', 'store/ranges.c', 'store/results.c',
+  'store/roster.c', 'store/sql.c', 'store/steering.c', 'store/store.c', 'store/token_file.c',
+  'store/troubles.c',
+)
+
+subdir('web')
+
+server = declare_dependency(
+  link_with: static_library('server', server_sources, migrations, dependencies: server_deps),
+  dependencies: server_deps)
