@@ -156,14 +156,14 @@ static void fill_lane_twists(transform_t *t, const ring_t *ring, const powers_t 
     for (size_t column = 0; column < columns; column++) {
         steps[column] *= creall(power(weights, phase_of(t, ring, 2 * column)));
         back[column] = inverse_of(steps[column]);
-        if (!tables->twists)
+        if (tables->step_twists)
             put_twists(t, tables->step_twists, column, index, steps[column], back[column]);
     }
     for (size_t slot = 0; slot < t->rows; slot++) {
         size_t group = slot / LEGS, leg = slot % LEGS, row = transform_row_of(t, slot);
         precise_t twist = times(rows[row], inverse_of(lane->scale));
         precise_t untwist = times(lane->restore, inverse_of(twist));
-        if (!tables->twists)
+        if (tables->row_twists)
             put_twists(t, tables->row_twists, slot, index, twist, untwist);
         for (size_t column = 0; tables->twists && column < columns; column++)
             put_twists(t, tables->twists, (group * columns + column) * LEGS + leg, index,
