@@ -82,8 +82,7 @@ fix_addresses() {
 
 build_optimised() {
     need "${build_needs[@]}" "${c_test_needs[@]}"
-    configure build "$werror"
-    compile build
+    build "$werror"
 }
 
 # build_sanitized FOLDER SANITIZERS [MESON OPTION...]
