@@ -88,21 +88,24 @@ static bool try_d(search_t *search, int64_t d)
            (is_irregular && try_between(search, &sequence, 0, DOMINANT_N));
 }
 
-/* In a large number d is one of the coefficients, but for its sign and factors of the base. */
+static bool try_listed(search_t *search, int64_t d)
+{
+    return range_d_index(search->range, d) >= 0 && try_d(search, d);
+}
+
+/* In a large number d is one of the coefficients, but for its sign and factors of the base; or it
+ * is 0, and has no term. */
 static bool try_coefficients(search_t *search)
 {
     const sparse_t *number = search->number;
     for (int i = 0; i < number->count; i++) {
         for (__int128 d = sparse_magnitude(number->terms[i].coeff); d <= RANGE_MAX_VALUE;
              d *= number->base) {
-            for (int sign = -1; sign <= 1; sign += 2) {
-                int64_t signed_d = sign * (int64_t)d;
-                if (range_d_index(search->range, signed_d) >= 0 && try_d(search, signed_d))
-                    return true;
-            }
+            if (try_listed(search, -(int64_t)d) || try_listed(search, (int64_t)d))
+                return true;
         }
     }
-    return false;
+    return try_listed(search, 0);
 }
 
 bool range_locate(const range_t *range, const sparse_t *number, int64_t *d, uint64_t *n)

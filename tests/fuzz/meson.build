@@ -1,12 +1,11 @@
-# Each is fuzz_NAME.c. Those whose name starts with "server" link the coordinator.
+# Each is fuzz_NAME.c.
 fuzz_targets = [
   'candidates', 'checkpoint', 'expression', 'messages', 'proof', 'range', 'results', 'settings',
 ]
 
 fuzzers = []
 foreach name : fuzz_targets
-  fuzzers += executable('fuzz_' + name, 'fuzz_' + name + '.c',
-    dependencies: name.startswith('server') ? server : client,
+  fuzzers += executable('fuzz_' + name, 'fuzz_' + name + '.c', dependencies: client,
     c_args: '-Wno-missing-prototypes', link_args: '-fsanitize=fuzzer', build_by_default: false)
 endforeach
 alias_target('fuzzers', fuzzers)

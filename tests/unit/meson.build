@@ -1,4 +1,4 @@
-# Each is test_NAME.c. Those whose name starts with "server" link the coordinator.
+# Each is test_NAME.c.
 unit_tests = [
   'arith', 'band', 'estimate', 'files', 'log', 'number', 'options', 'primality', 'primality_resume',
   'proof', 'protocol', 'range', 'results', 'sieve', 'sieve_checkpoint', 'sieve_lanes', 'system',
@@ -8,6 +8,6 @@ unit_tests = [
 foreach name : unit_tests
   test('test_' + name,
     executable('test_' + name, 'test_' + name + '.c', build_by_default: false,
-      dependencies: [name.startswith('server') ? server : client, cmocka]),
+      dependencies: [client, cmocka]),
     env: test_env, timeout: 600)
 endforeach

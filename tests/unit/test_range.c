@@ -21,6 +21,7 @@ static const char *const RANGES[][2] = {
     {"--form trinomial --n 0..70 --d -1000000000000000000,-9,-1,1,6,7 --base 9 --a 6 --c 1",
      "6*9^(2*N)+D*9^N+1"},
     {"--form trinomial --n 0..150 --d 1099511627776 --base 2 --a 3 --c 1", "3*4^N+D*2^N+1"},
+    {"--form trinomial --n 0..130 --d 0 --base 4 --a 2 --c 1", "2*4^(2*N)+D*4^N+1"},
     {"--form riesel --n 0..450 --d 1..4,9,1000000000000000000 --base 2", "D*2^N-1"},
     {"--form proth --n 0..70 --d 1..12,324 --base 36", "D*36^N+1"},
     {"--form riesel --n 0..9 --d 7 --base 999999999999999989", "D*999999999999999989^N-1"},
