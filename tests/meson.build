@@ -5,7 +5,5 @@ if cmocka.found()
   subdir('unit')
 endif
 subdir('faults')
-if get_option('fuzzers')
-  subdir('fuzz')
-endif
+subdir('fuzz')
 subdir('bench')

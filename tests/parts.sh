@@ -103,8 +103,7 @@ part_lint() {
     sources '*.py' | grep -v ^tests/ |
         xargs "$python" -m mypy --strict --cache-dir build/mypy || status=1
     tsc -p server/web || status=1
-    sources '*.c' | grep -v ^tests/ |
-        xargs -P "$jobs" -n 4 clang-tidy --quiet -p build 2>&1 |
+    sources '*.c' | xargs -P "$jobs" -n 4 clang-tidy --quiet -p build 2>&1 |
         sed '/warnings\? generated/d' || status=1
     return "$status"
 }

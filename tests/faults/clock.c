@@ -23,6 +23,7 @@ static long offset_of(clockid_t clock)
     return size <= 0 ? 0 : suspended + (clock == CLOCK_REALTIME ? set : 0);
 }
 
+/* NOLINTBEGIN(readability-inconsistent-declaration-parameter-name): libc's names are reserved */
 int clock_gettime(clockid_t clock, struct timespec *now)
 {
     int status = (int)syscall(SYS_clock_gettime, clock, now);
@@ -47,3 +48,4 @@ time_t time(time_t *copy)
         *copy = now.tv_sec;
     return now.tv_sec;
 }
+/* NOLINTEND(readability-inconsistent-declaration-parameter-name) */

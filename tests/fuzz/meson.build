@@ -1,4 +1,4 @@
-# Each is fuzz_NAME.c.
+# Each is fuzz_NAME.c. They link only with -Dfuzzers=true, but clang-tidy reads them in any build.
 fuzz_targets = [
   'candidates', 'checkpoint', 'expression', 'messages', 'proof', 'range', 'results', 'settings',
 ]
