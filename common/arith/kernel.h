@@ -45,11 +45,15 @@ typedef struct {
 typedef void pass_fn(const pass_t *pass, double *data, size_t blocks, size_t first, size_t last,
                      prefetch_t *prefetch);
 
-/* Lane masks for one word of each stretch. */
+/* The words side by side in the lanes have one of only a few patterns of weights, and of radices.
+ * Looking those up leaves the arithmetic units free. */
 typedef struct {
-    uint8_t wraps; /* the weights of its row and its column multiply to the base or more */
-    uint8_t wide;  /* it holds one digit more than the narrow words */
+    uint16_t weights; /* bytes from the first pattern of its group */
+    uint16_t radices; /* bytes from the first pattern */
 } word_marks_t;
+
+#define WEIGHT_PATTERNS(lanes) ((size_t)(lanes) + 1) /* for each leg and word of a group */
+#define RADIX_PATTERNS(lanes) ((size_t)2 * (lanes))
 
 /* What the column pass reads: see tables.c for the mathematics. */
 typedef struct {
@@ -60,10 +64,9 @@ typedef struct {
     double *row_twists;  /* [group][leg]: twist, untwist */
     double *step_twists; /* [column]: twist, untwist */
     root_t *twiddles;    /* [group][column][leg - 1] */
-    double *weights;     /* [group][leg][word]: weight, unweight, and both for a word that wraps */
+    double *weights;     /* [group][leg][word][pattern]: weight, unweight */
+    double *radices;     /* [pattern]: radix, inverse */
     word_marks_t *marks; /* [group][column][leg][word] */
-    double radix[2];     /* of narrow and wide words */
-    double inverse_radix[2];
 } column_tables_t;
 
 /* Lane by lane: the largest round-off, the largest word, and the sum of the squares of the input.

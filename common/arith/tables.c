@@ -9,7 +9,9 @@
  *
  * Word j has the weight base^(phase/W), where phase = -j*digits mod W. The phase is a row's part
  * plus a column's part, less W when that sum *wraps*. The column's factor is the same in all lanes,
- * so it is folded into the twist, and a row needs only two vectors of weights.
+ * so it is folded into the twist. A lane of a row is left with two weights, and the lanes start to
+ * wrap in a fixed order, so the count of those that do names the pattern. A word is *wide*, and has
+ * one more digit, when its phase is below digits mod W.
  *
  * Everything is worked out in long double and rounded once. */
 #include "common/arith/transform.h"
@@ -185,45 +187,95 @@ static void fill_twists(transform_t *t, const ring_t *ring, const powers_t *weig
         fill_lane_twists(t, ring, weights, &lanes[lane], lane);
 }
 
-/* For one lane of one group. The slot picks a leg, and its even or its odd words. */
-static void fill_row_weights(transform_t *t, const ring_t *ring, const powers_t *powers,
-                             size_t lane, size_t group, size_t slot)
+static size_t stretch_of(const transform_t *t)
 {
-    column_tables_t *tables = &t->columns;
-    size_t words = t->layout.words, lanes = t->ops->lanes;
-    size_t word =
-        (lane * t->rows + slot / 2 * tables->groups + group) * 2 * tables->columns + slot % 2;
-    uint64_t start = phase_of(t, ring, word), step = phase_of(t, ring, 2);
-    long double weight = creall(power(powers, start)), wrapped = weight / ring->base;
-    double *weights = tables->weights + (group * 2 * LEGS + slot) * 4 * lanes + lane;
-    weights[0] = (double)weight;
-    weights[lanes] = (double)(1 / weight);
-    weights[2 * lanes] = (double)wrapped;
-    weights[3 * lanes] = (double)(1 / wrapped);
+    return t->layout.words / t->ops->lanes;
+}
 
-    word_marks_t *marks = tables->marks + group * tables->columns * 2 * LEGS + slot;
-    uint64_t phase = start, spare_digits = ring->digits % words;
-    for (size_t column = 0; column < tables->columns; column++, marks += (size_t)2 * LEGS) {
-        marks->wraps |= (uint8_t)((phase < start) << lane);
-        marks->wide |= (uint8_t)((phase < spare_digits) << lane);
-        phase = phase + step < words ? phase + step : phase + step - words;
+static size_t pattern_bytes(const transform_t *t)
+{
+    return 2 * t->ops->lanes * sizeof(double);
+}
+
+/* Sets one lane of the index-th pair of vectors to x and 1/x. */
+static void put_with_inverse(const transform_t *t, double *table, size_t index, unsigned lane,
+                             long double x)
+{
+    put(t, table, index, lane, __builtin_complex(x, 1 / x));
+}
+
+/* From lane to lane the phases differ by whole stretches. So which words are wide depends only on
+ * the stretch that the first lane's phase is in, and on one comparison within it. */
+static size_t radix_pattern(const transform_t *t, const ring_t *ring, uint64_t phase)
+{
+    size_t stretch = stretch_of(t);
+    return phase / stretch * 2 + (phase % stretch >= ring->digits % stretch);
+}
+
+static void fill_radices(transform_t *t, const ring_t *ring)
+{
+    size_t words = t->layout.words, stretch = stretch_of(t);
+    uint64_t narrow = radix_power(ring->base, ring->digits / words);
+    t->columns.radices = new_complex_vectors(t, RADIX_PATTERNS(t->ops->lanes));
+    for (size_t pattern = 0; pattern < RADIX_PATTERNS(t->ops->lanes); pattern++) {
+        uint64_t first = pattern / 2 * stretch + pattern % 2 * (stretch - 1);
+        for (unsigned lane = 0; lane < t->ops->lanes; lane++) {
+            bool wide = (first + phase_of(t, ring, lane * stretch)) % words < ring->digits % words;
+            put_with_inverse(t, t->columns.radices, pattern, lane,
+                             wide ? narrow * ring->base : narrow);
+        }
+    }
+}
+
+/* Here and below, `starts` has the phases of a row's first even or odd word in each lane. */
+static void fill_row_weights(transform_t *t, const ring_t *ring, const powers_t *powers,
+                             const uint64_t *starts, size_t first_pattern)
+{
+    unsigned lanes = t->ops->lanes;
+    for (unsigned lane = 0; lane < lanes; lane++) {
+        size_t wraps_from = 0;
+        for (unsigned other = 0; other < lanes; other++)
+            wraps_from += starts[other] >= starts[lane];
+        long double weight = creall(power(powers, starts[lane]));
+        for (size_t pattern = 0; pattern < WEIGHT_PATTERNS(lanes); pattern++)
+            put_with_inverse(t, t->columns.weights, first_pattern + pattern, lane,
+                             pattern < wraps_from ? weight : weight / ring->base);
+    }
+}
+
+static void fill_row_marks(const transform_t *t, const ring_t *ring, const uint64_t *starts,
+                           size_t first_pattern, word_marks_t *marks)
+{
+    size_t words = t->layout.words;
+    uint64_t phase = 0, step = phase_of(t, ring, 2);
+    for (size_t column = 0; column < t->layout.columns; column++, marks += (size_t)2 * LEGS) {
+        size_t pattern = first_pattern;
+        for (unsigned lane = 0; lane < t->ops->lanes; lane++)
+            pattern += starts[lane] + phase >= words;
+        marks->weights = (uint16_t)(pattern * pattern_bytes(t));
+        marks->radices =
+            (uint16_t)(radix_pattern(t, ring, (starts[0] + phase) % words) * pattern_bytes(t));
+        phase = (phase + step) % words;
     }
 }
 
 static void fill_weights(transform_t *t, const ring_t *ring, const powers_t *powers)
 {
     column_tables_t *tables = &t->columns;
-    uint64_t narrow_digits = ring->digits / t->layout.words;
-    tables->weights = transform_alloc(t->rows * 2 * 4 * t->ops->lanes);
+    size_t slots = (size_t)2 * LEGS, patterns = WEIGHT_PATTERNS(t->ops->lanes);
+    tables->weights = new_complex_vectors(t, tables->groups * slots * patterns);
     tables->marks = mem_alloc(2 * points_of(t), sizeof *tables->marks);
-    for (size_t lane = 0; lane < t->ops->lanes; lane++) {
-        for (size_t i = 0; i < 2 * t->rows; i++)
-            fill_row_weights(t, ring, powers, lane, i / LEGS / 2, i % ((size_t)2 * LEGS));
+    for (size_t i = 0; i < tables->groups * slots; i++) {
+        size_t group = i / slots, slot = i % slots; /* a leg, and its even or its odd words */
+        size_t word = transform_row_of(t, i / 2) * 2 * tables->columns + slot % 2;
+        uint64_t starts[MAX_LANES] = {0};
+        for (unsigned lane = 0; lane < t->ops->lanes; lane++)
+            starts[lane] = phase_of(t, ring, lane * stretch_of(t) + word);
+        fill_row_weights(t, ring, powers, starts, i * patterns);
+        fill_row_marks(t, ring, starts, slot * patterns,
+                       tables->marks + group * tables->columns * slots + slot);
     }
-    for (unsigned wide = 0; wide < 2; wide++) {
-        tables->radix[wide] = (double)radix_power(ring->base, narrow_digits + wide);
-        tables->inverse_radix[wide] = 1 / tables->radix[wide];
-    }
+    fill_radices(t, ring);
 }
 
 static root_t *new_twiddles(const transform_t *t, const powers_t *unity, unsigned radix,
@@ -375,9 +427,10 @@ void transform_free(transform_t *t)
 {
     const column_tables_t *tables = &t->columns;
     team_free(t->team);
-    void *blocks[] = {tables->splits,   tables->twists,  tables->row_twists, tables->step_twists,
-                      tables->twiddles, tables->weights, tables->marks,      t->group_pass.twiddles,
-                      t->pairs,         t->watches};
+    void *blocks[] = {
+        tables->splits,         tables->twists,  tables->row_twists, tables->step_twists,
+        tables->twiddles,       tables->weights, tables->radices,    tables->marks,
+        t->group_pass.twiddles, t->pairs,        t->watches};
     for (size_t i = 0; i < COUNT_OF(blocks); i++)
         free(blocks[i]);
     for (unsigned i = 0; i < t->layout.passes; i++)

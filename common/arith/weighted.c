@@ -154,7 +154,7 @@ static void wrap_carries(const order_t *order, long addend)
         in[lane] = out[lane - 1];
     /* A carry past this comes only from a product that is in doubt and will be thrown away. */
     int64_t top =
-        fabs(out[lanes - 1]) * t->columns.radix[0] <= 0x1p53 ? (int64_t)out[lanes - 1] : 0;
+        fabs(out[lanes - 1]) * (double)w->radix.narrow <= 0x1p53 ? (int64_t)out[lanes - 1] : 0;
     if (n->middle) { /* 1 is held as b^half */
         in[0] = (double)(-n->constant * top);
         in[lanes / 2] += land(order, addend - n->middle * top);

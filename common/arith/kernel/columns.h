@@ -9,25 +9,27 @@ typedef struct {
 } twists_t;
 
 typedef struct {
-    vec_t weight, unweight, wrapped_weight, wrapped_unweight;
-} weights_t;
+    vec_t value, inverse;
+} pattern_t;
+
+INLINE const pattern_t *pattern_at(const pattern_t *first, size_t bytes)
+{
+    return (const pattern_t *)((const char *)first + bytes);
+}
 
 /* What stays the same, or in registers, from column to column. */
 typedef struct {
     vec_t carry[LEGS];
     vec_t roundoff, size, energy;
     vec_t multiplier;
-    vec_t radix[2], inverse_radix[2];
+    const pattern_t *radices;
 } chains_t;
 
 INLINE void chains_load(chains_t *chains, const column_tables_t *tables, const column_job_t *job)
 {
     UNROLLED (leg, 0, LEGS)
         chains->carry[leg] = job->fresh ? vec_splat(0) : ((const vec_t *)job->carries)[leg];
-    UNROLLED (wide, 0, 2) {
-        chains->radix[wide] = vec_splat(tables->radix[wide]);
-        chains->inverse_radix[wide] = vec_splat(tables->inverse_radix[wide]);
-    }
+    chains->radices = (const pattern_t *)tables->radices;
 }
 
 INLINE void chains_store(const chains_t *chains, const column_job_t *job)
@@ -39,10 +41,9 @@ INLINE void chains_store(const chains_t *chains, const column_job_t *job)
 /* Returns the balanced word that `sum` leaves, and keeps the rest as the leg's carry. */
 INLINE vec_t carry_word(chains_t *chains, size_t leg, vec_t sum, const word_marks_t *marks)
 {
-    mask_t wide = vec_mask(&marks->wide);
-    vec_t inverse = vec_select(wide, chains->inverse_radix[1], chains->inverse_radix[0]);
-    chains->carry[leg] = vec_round_product(sum, inverse);
-    return vec_fnma(chains->carry[leg], vec_select(wide, chains->radix[1], chains->radix[0]), sum);
+    const pattern_t *radix = pattern_at(chains->radices, marks->radices);
+    chains->carry[leg] = vec_round_product(sum, radix->inverse);
+    return vec_fnma(chains->carry[leg], radix->value, sum);
 }
 
 INLINE vec_t round_watched(chains_t *chains, vec_t x, vec_t unweight)
@@ -68,14 +69,13 @@ INLINE vec_t *word_of(cvec_t *point, size_t word)
     return word ? &point->im : &point->re;
 }
 
-INLINE void round_and_carry(chains_t *chains, cvec_t *x, const weights_t *weights,
+INLINE void round_and_carry(chains_t *chains, cvec_t *x, const pattern_t *weights,
                             const word_marks_t *marks)
 {
     UNROLLED (word, 0, 2) {
         UNROLLED (leg, 0, LEGS) {
             size_t i = 2 * leg + word;
-            vec_t unweight = vec_select(vec_mask(&marks[i].wraps), weights[i].wrapped_unweight,
-                                        weights[i].unweight);
+            vec_t unweight = pattern_at(weights, marks[i].weights)->inverse;
             vec_t whole = round_watched(chains, *word_of(&x[leg], word), unweight);
             vec_t sum = vec_fma(whole, chains->multiplier, chains->carry[leg]);
             *word_of(&x[leg], word) = carry_word(chains, leg, sum, &marks[i]);
@@ -91,12 +91,10 @@ INLINE void round_only(chains_t *chains, cvec_t *x)
     }
 }
 
-INLINE void apply_weights(cvec_t *x, const weights_t *weights, const word_marks_t *marks)
+INLINE void apply_weights(cvec_t *x, const pattern_t *weights, const word_marks_t *marks)
 {
-    UNROLLED (i, 0, 2 * LEGS) {
-        *word_of(&x[i / 2], i % 2) *=
-            vec_select(vec_mask(&marks[i].wraps), weights[i].wrapped_weight, weights[i].weight);
-    }
+    UNROLLED (i, 0, 2 * LEGS)
+        *word_of(&x[i / 2], i % 2) *= pattern_at(weights, marks[i].weights)->value;
 }
 
 /* One level of the transform across the lanes: z += c * (z's partner lane). */
@@ -167,11 +165,9 @@ INLINE void apply_twists(cvec_t *x, size_t width, const column_tables_t *tables,
 
 /* Below, x holds the legs of `width` columns of a group, from `column` on. */
 
-INLINE const weights_t *weights_of(const column_tables_t *tables, size_t group)
+INLINE const pattern_t *weights_of(const column_tables_t *tables, size_t group)
 {
-    const weights_t *weights = (const weights_t *)tables->weights + group * 2 * LEGS;
-    RELOAD(weights);
-    return weights;
+    return (const pattern_t *)tables->weights + group * 2 * LEGS * WEIGHT_PATTERNS(LANES);
 }
 
 INLINE const word_marks_t *marks_of(const column_tables_t *tables, size_t group, size_t column)
