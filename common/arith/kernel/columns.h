@@ -126,14 +126,69 @@ INLINE void split_all(cvec_t *x, size_t count, const cvec_t *splits, bool opposi
     }
 }
 
-INLINE void transform_lanes(cvec_t *x, size_t count, const column_tables_t *tables, bool inverse)
+/* Where a job has got to, in the data and in the tables. A copy of its own spares the loop from
+ * working the addresses out afresh after every store. */
+typedef struct {
+    const cvec_t *in;
+    cvec_t *out;
+    size_t stride, ahead;
+    const cvec_t *splits;
+    bool opposite_roots;
+    const twists_t *twists,
+        *row_twists; /* with row_twists, one for each column; else for each leg */
+    const root_t *twiddles;
+    const pattern_t *weights;
+    const word_marks_t *marks;
+} cursor_t;
+
+INLINE cursor_t cursor_of(const column_tables_t *tables, const column_job_t *job, bool plain)
 {
-    const cvec_t *splits = (const cvec_t *)tables->splits;
-    RELOAD(splits);
-    if (tables->opposite_roots)
-        split_all(x, count, splits, true, inverse);
+    size_t point = job->group * tables->row_stride + job->first;
+    size_t column = job->group * tables->columns + job->first;
+    cursor_t at = {.in = (const cvec_t *)job->in + point,
+                   .out = (cvec_t *)job->out + point,
+                   .stride = tables->groups * tables->row_stride,
+                   .ahead = job->ahead,
+                   .splits = (const cvec_t *)tables->splits,
+                   .opposite_roots = tables->opposite_roots,
+                   .twiddles = tables->twiddles + column * (LEGS - 1)};
+    if (tables->twists) {
+        at.twists = (const twists_t *)tables->twists + column * LEGS;
+    } else {
+        at.twists = (const twists_t *)tables->step_twists + job->first;
+        at.row_twists = (const twists_t *)tables->row_twists + job->group * LEGS;
+    }
+    if (!plain) {
+        at.weights =
+            (const pattern_t *)tables->weights + job->group * 2 * LEGS * WEIGHT_PATTERNS(LANES);
+        at.marks = tables->marks + column * 2 * LEGS;
+    }
+    return at;
+}
+
+INLINE void cursor_advance(cursor_t *at, size_t columns, bool plain)
+{
+    at->in += columns;
+    at->out += columns;
+    at->twists += at->row_twists ? columns : columns * LEGS;
+    at->twiddles += columns * (LEGS - 1);
+    if (!plain)
+        at->marks += columns * 2 * LEGS;
+}
+
+/* One column is a long chain of dependent operations. With registers to spare, two keep the
+ * processor busy. */
+#define WIDTH (REGISTERS / 16)
+
+/* Below, x holds the legs of `width` columns, from the cursor on. */
+
+INLINE void transform_lanes(cvec_t *x, size_t width, cursor_t *at, bool inverse)
+{
+    RELOAD(at->splits);
+    if (at->opposite_roots)
+        split_all(x, width * LEGS, at->splits, true, inverse);
     else
-        split_all(x, count, splits, false, inverse);
+        split_all(x, width * LEGS, at->splits, false, inverse);
 }
 
 INLINE cvec_t twist_of(const twists_t *twists, bool inverse)
@@ -141,104 +196,86 @@ INLINE cvec_t twist_of(const twists_t *twists, bool inverse)
     return inverse ? twists->untwist : twists->twist;
 }
 
-INLINE void apply_twists(cvec_t *x, size_t width, const column_tables_t *tables, size_t group,
-                         size_t column, bool inverse)
+INLINE void apply_twists(cvec_t *x, size_t width, cursor_t *at, bool inverse)
 {
-    if (tables->twists) {
-        const twists_t *at =
-            (const twists_t *)tables->twists + (group * tables->columns + column) * LEGS;
+    RELOAD(at->twists);
+    if (!at->row_twists) {
         UNROLLED (i, 0, width * LEGS)
-            x[i] = cvec_mul(x[i], twist_of(at + i, inverse));
+            x[i] = cvec_mul(x[i], twist_of(at->twists + i, inverse));
         return;
     }
-    const twists_t *row = (const twists_t *)tables->row_twists + group * LEGS;
-    const twists_t *step = (const twists_t *)tables->step_twists + column;
-    RELOAD(row);
     UNROLLED (i, 0, width * LEGS)
-        x[i] = cvec_mul(
-            x[i], cvec_mul(twist_of(row + i % LEGS, inverse), twist_of(step + i / LEGS, inverse)));
+        x[i] = cvec_mul(x[i], cvec_mul(twist_of(at->row_twists + i % LEGS, inverse),
+                                       twist_of(at->twists + i / LEGS, inverse)));
 }
 
-/* One column is a long chain of dependent operations. With registers to spare, two keep the
- * processor busy. */
-#define WIDTH (REGISTERS / 16)
-
-/* Below, x holds the legs of `width` columns of a group, from `column` on. */
-
-INLINE const pattern_t *weights_of(const column_tables_t *tables, size_t group)
+INLINE void twiddle_columns(cvec_t *x, size_t width, cursor_t *at, bool inverse)
 {
-    return (const pattern_t *)tables->weights + group * 2 * LEGS * WEIGHT_PATTERNS(LANES);
-}
-
-INLINE const word_marks_t *marks_of(const column_tables_t *tables, size_t group, size_t column)
-{
-    return tables->marks + (group * tables->columns + column) * 2 * LEGS;
-}
-
-INLINE void twiddle_columns(cvec_t *x, size_t width, const column_tables_t *tables, size_t group,
-                            size_t column, bool inverse)
-{
-    const root_t *twiddles = tables->twiddles + (group * tables->columns + column) * (LEGS - 1);
-    RELOAD(twiddles);
+    RELOAD(at->twiddles);
     UNROLLED (i, 0, width)
-        apply_twiddles(x + i * LEGS, LEGS, twiddles + i * (LEGS - 1), inverse);
+        apply_twiddles(x + i * LEGS, LEGS, at->twiddles + i * (LEGS - 1), inverse);
 }
 
-INLINE void finish_inverse(cvec_t *x, size_t width, const column_tables_t *tables, size_t group,
-                           size_t column, chains_t *chains, bool plain)
+INLINE void finish_inverse(cvec_t *x, size_t width, cursor_t *at, chains_t *chains, bool plain)
 {
     UNROLLED (i, 0, width)
         chains->energy += energy_of(x + i * LEGS);
-    twiddle_columns(x, width, tables, group, column, true);
+    twiddle_columns(x, width, at, true);
     UNROLLED (i, 0, width)
         dft_inverse(x + i * LEGS, LEGS, NULL);
-    apply_twists(x, width, tables, group, column, true);
-    transform_lanes(x, width * LEGS, tables, true);
+    apply_twists(x, width, at, true);
+    transform_lanes(x, width, at, true);
     UNROLLED (i, 0, width) {
         if (plain)
             round_only(chains, x + i * LEGS);
         else
-            round_and_carry(chains, x + i * LEGS, weights_of(tables, group),
-                            marks_of(tables, group, column + i));
+            round_and_carry(chains, x + i * LEGS, at->weights, at->marks + i * 2 * LEGS);
     }
 }
 
-INLINE void start_forward(cvec_t *x, size_t width, const column_tables_t *tables, size_t group,
-                          size_t column, bool plain)
+INLINE void start_forward(cvec_t *x, size_t width, cursor_t *at, bool plain)
 {
     if (!plain) {
+        RELOAD(at->marks);
         UNROLLED (i, 0, width)
-            apply_weights(x + i * LEGS, weights_of(tables, group),
-                          marks_of(tables, group, column + i));
+            apply_weights(x + i * LEGS, at->weights, at->marks + i * 2 * LEGS);
     }
-    transform_lanes(x, width * LEGS, tables, false);
-    apply_twists(x, width, tables, group, column, false);
+    transform_lanes(x, width, at, false);
+    apply_twists(x, width, at, false);
     UNROLLED (i, 0, width)
         dft(x + i * LEGS, LEGS, NULL);
-    twiddle_columns(x, width, tables, group, column, false);
+    twiddle_columns(x, width, at, false);
 }
 
-INLINE void pass_columns(const column_tables_t *tables, const column_job_t *job, chains_t *chains,
-                         size_t column, size_t width, column_mode_t mode)
+INLINE void pass_columns(cursor_t *at, chains_t *chains, size_t width, column_mode_t mode)
 {
-    size_t at = job->group * tables->row_stride + column,
-           stride = tables->groups * tables->row_stride;
-    const cvec_t *in = (const cvec_t *)job->in + at;
-    cvec_t *out = (cvec_t *)job->out + at, x[WIDTH * LEGS];
-    UNROLLED (i, 0, width * LEGS)
-        x[i] = in[i / LEGS + i % LEGS * stride];
-    if (job->ahead) {
+    cvec_t x[WIDTH * LEGS];
+    const cvec_t *in = at->in;
+    UNROLLED (leg, 0, LEGS) {
+        RELOAD(in);
+        UNROLLED (i, 0, width)
+            x[i * LEGS + leg] = in[i];
+        in += at->stride;
+    }
+    if (at->ahead) {
         UNROLLED (leg, 0, LEGS) {
             UNROLLED (line, 0, (width * sizeof(cvec_t) + CACHE_LINE - 1) / CACHE_LINE)
-                prefetch_line((const char *)(in + leg * stride + job->ahead) + line * CACHE_LINE);
+                prefetch_line((const char *)(at->in + leg * at->stride + at->ahead) +
+                              line * CACHE_LINE);
         }
     }
     if (mode & COLUMNS_STORE)
-        finish_inverse(x, width, tables, job->group, column, chains, mode & COLUMNS_PLAIN);
+        finish_inverse(x, width, at, chains, mode & COLUMNS_PLAIN);
     if (mode & COLUMNS_LOAD)
-        start_forward(x, width, tables, job->group, column, mode & COLUMNS_PLAIN);
-    UNROLLED (i, 0, width * LEGS)
-        out[i / LEGS + i % LEGS * stride] = x[i];
+        start_forward(x, width, at, mode & COLUMNS_PLAIN);
+    cvec_t *out = at->out;
+    UNROLLED (leg, 0, LEGS) {
+        RELOAD(out);
+        UNROLLED (i, 0, width)
+            out[i] = x[i * LEGS + leg];
+        out += at->stride;
+    }
+    cursor_advance(at, width, mode & COLUMNS_PLAIN);
 }
 
 INLINE void run_columns(const column_tables_t *tables, const column_job_t *job, column_mode_t mode)
@@ -252,11 +289,12 @@ INLINE void run_columns(const column_tables_t *tables, const column_job_t *job, 
         chains.size = *(const vec_t *)job->watch->size;
         chains.energy = *(const vec_t *)job->watch->energy;
     }
-    size_t column = job->first;
-    for (; column + WIDTH <= job->last; column += WIDTH)
-        pass_columns(tables, job, &chains, column, WIDTH, mode);
-    if (WIDTH > 1 && column < job->last)
-        pass_columns(tables, job, &chains, column, 1, mode);
+    cursor_t at = cursor_of(tables, job, mode & COLUMNS_PLAIN);
+    size_t left = job->last - job->first;
+    for (; left >= WIDTH; left -= WIDTH)
+        pass_columns(&at, &chains, WIDTH, mode);
+    if (WIDTH > 1 && left > 0)
+        pass_columns(&at, &chains, 1, mode);
     if (carries)
         chains_store(&chains, job);
     if (stores) {

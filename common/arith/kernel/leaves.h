@@ -55,33 +55,38 @@ typedef struct {
     cvec_t lower[MAX_LEAF], upper[MAX_LEAF];
 } leaves_t;
 
-INLINE void load_leaves(leaves_t *to, const cvec_t *data, const leaf_pair_t *pair, size_t leaf,
-                        bool blend, mask_t cyclic)
+/* `pair` comes by value here and below: a store of a vector might change what a pointer shows. */
+INLINE void load_leaves(leaves_t *to, const cvec_t *data, leaf_pair_t pair, size_t leaf, bool blend,
+                        mask_t cyclic)
 {
+    const cvec_t *lower = data + pair.lower, *upper = data + pair.upper;
+    const cvec_t *third = data + pair.cyclic;
+    RELOAD(lower);
+    RELOAD(upper);
+    RELOAD(third);
     UNROLLED (k, 0, leaf)
-        to->upper[k] = data[pair->upper + k];
-    if (blend) {
-        UNROLLED (k, 0, leaf)
-            to->upper[k] = cvec_select(cyclic, data[pair->cyclic + k], to->upper[k]);
-    }
+        to->upper[k] = blend ? cvec_select(cyclic, third[k], upper[k]) : upper[k];
     dft(to->upper, leaf, NULL);
     UNROLLED (k, 0, leaf)
-        to->lower[k] = data[pair->lower + k];
+        to->lower[k] = lower[k];
     dft(to->lower, leaf, NULL);
 }
 
-INLINE void store_leaves(cvec_t *data, leaves_t *from, const leaf_pair_t *pair, size_t leaf,
-                         bool blend, mask_t cyclic)
+INLINE void store_leaves(cvec_t *data, leaves_t *from, leaf_pair_t pair, size_t leaf, bool blend,
+                         mask_t cyclic)
 {
-    cvec_t *lower = data + pair->lower, *upper = data + pair->upper, *third = data + pair->cyclic;
+    cvec_t *lower = data + pair.lower, *upper = data + pair.upper, *third = data + pair.cyclic;
+    RELOAD(lower);
+    RELOAD(upper);
+    RELOAD(third);
     dft_inverse(from->lower, leaf, NULL);
     UNROLLED (k, 0, leaf)
         lower[k] = from->lower[k];
     dft_inverse(from->upper, leaf, NULL);
     UNROLLED (k, 0, leaf) {
         if (blend) {
-            third[k] = cvec_select(cyclic, from->upper[k], third[k]);
-            upper[k] = cvec_select(cyclic, upper[k], from->upper[k]);
+            vec_store_apart(cyclic, &third[k].re, &upper[k].re, from->upper[k].re);
+            vec_store_apart(cyclic, &third[k].im, &upper[k].im, from->upper[k].im);
         } else {
             upper[k] = from->upper[k];
         }
@@ -135,12 +140,12 @@ INLINE void multiply_edge(leaves_t *x, const leaves_t *y, const point_tables_t *
     }
 }
 
-INLINE void multiply_pair(const point_tables_t *tables, const leaf_pair_t *pair, order_t order,
+INLINE void multiply_pair(const point_tables_t *tables, leaf_pair_t pair, order_t order,
                           cvec_t *out, const cvec_t *x, const cvec_t *y, size_t leaf, bool blend,
                           bool edge)
 {
     mask_t cyclic = vec_mask(&tables->cyclic);
-    cvec_t first = cvec_mul(*(const cvec_t *)tables->first_point, cvec_splat(pair->turn));
+    cvec_t first = cvec_mul(*(const cvec_t *)tables->first_point, cvec_splat(pair.turn));
     leaves_t left, right;
     load_leaves(&left, x, pair, leaf, blend, cyclic);
     if (y)
@@ -158,15 +163,18 @@ INLINE void multiply_pairs(const point_tables_t *tables, const leaf_pair_t *pair
 {
     order_t order = vec_order(tables->conjugate);
     const leaf_pair_t *end = pairs + count;
+    prefetch_t ahead = *prefetch;
     if (tables->cyclic && pairs->edge)
-        multiply_pair(tables, pairs++, order, out, x, y, leaf, true, true);
-    for (; pairs < end; pairs++) {
-        prefetch_some(prefetch, 2 * leaf);
-        if (tables->cyclic)
-            multiply_pair(tables, pairs, order, out, x, y, leaf, true, false);
-        else
-            multiply_pair(tables, pairs, order, out, x, y, leaf, false, false);
+        multiply_pair(tables, *pairs++, order, out, x, y, leaf, true, true);
+    for (; pairs < end && tables->cyclic; pairs++) {
+        prefetch_some(&ahead, 2 * leaf);
+        multiply_pair(tables, *pairs, order, out, x, y, leaf, true, false);
     }
+    for (; pairs < end; pairs++) {
+        prefetch_some(&ahead, 2 * leaf);
+        multiply_pair(tables, *pairs, order, out, x, y, leaf, false, false);
+    }
+    prefetch->left = ahead.left;
 }
 
 INLINE void run_product(const point_tables_t *tables, const leaf_pair_t *pairs, size_t count,

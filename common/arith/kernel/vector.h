@@ -299,6 +299,18 @@ INLINE vec_t vec_load_unaligned(const double *from)
     return x;
 }
 
+/* Stores the lanes of x that the mask has in one vector, and the others in another. */
+INLINE void vec_store_apart(mask_t mask, vec_t *set, vec_t *clear, vec_t x)
+{
+#if defined(VECTOR_AVX512)
+    _mm512_mask_store_pd(set, mask, x);
+    _mm512_mask_store_pd(clear, (mask_t)~mask, x);
+#else /* AVX2's masked stores are slow on AMD's processors */
+    *set = vec_select(mask, x, *set);
+    *clear = vec_select(mask, *clear, x);
+#endif
+}
+
 INLINE void vec_transpose(vec_t x[LANES])
 {
     UNROLLED (level, 0, LANE_LEVELS) {
