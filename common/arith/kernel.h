@@ -93,7 +93,7 @@ typedef enum {
     COLUMNS_LOAD = 1,  /* weight the words and start the transform */
     COLUMNS_STORE = 2, /* finish the inverse, unweight, round, multiply and carry */
     COLUMNS_CYCLE = COLUMNS_STORE | COLUMNS_LOAD, /* without leaving the registers between */
-    COLUMNS_PLAIN = 4,                            /* no weights and no carries */
+    COLUMNS_PLAIN = 4, /* the twist and the butterfly alone: see `scatter` and `gather` */
     COLUMNS_LOAD_PLAIN = COLUMNS_LOAD | COLUMNS_PLAIN,
     COLUMNS_STORE_PLAIN = COLUMNS_STORE | COLUMNS_PLAIN,
     COLUMNS_MODES,
@@ -156,10 +156,13 @@ typedef struct {
     /* Returns the carry out of the last word. */
     double (*sweep)(const sweep_t *sweep);
 
-    /* Between `count` vectors and `count` consecutive words for each lane. A multiple of the lanes.
-     * `gather` reads the lower half of the lanes only, and gives the others zeros. */
-    void (*scatter)(double *const lanes[], const double *vectors, size_t count);
-    void (*gather)(double *vectors, const double *const lanes[], size_t count);
+    /* Between `count` vectors and `count` consecutive words for each lane, a multiple of the lanes,
+     * with the levels across the lanes. `scatter` rounds, with the job's watch and multiplier.
+     * `gather` reads the lower half of the lanes only, and takes the others to be zero. */
+    void (*scatter)(const column_tables_t *tables, const column_job_t *job, double *const lanes[],
+                    const double *vectors, size_t count);
+    void (*gather)(const column_tables_t *tables, double *vectors, const double *const lanes[],
+                   size_t count);
 } kernel_ops_t;
 
 extern const kernel_ops_t kernel_avx512, kernel_avx2, kernel_neon, kernel_generic;

@@ -77,9 +77,9 @@ static void transpose(const order_t *order, const column_job_t *job, bool to_nat
             words[lane + lanes / 2] = to_natural ? order->high + at : NULL;
         }
         if (to_natural)
-            t->ops->scatter(words, vectors, count);
+            t->ops->scatter(&t->columns, job, words, vectors, count);
         else
-            t->ops->gather(vectors, (const double *const *)words, count);
+            t->ops->gather(&t->columns, vectors, (const double *const *)words, count);
     }
 }
 

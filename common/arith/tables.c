@@ -5,7 +5,8 @@
  * multiply-add: the lower lane becomes low + a*high, and the upper one (low + b*high)/b. At the end
  * a lane holds a polynomial modulo u^L - rho. The twist by rho^(i/L), which also undoes the
  * divisions, makes that a plain cyclic transform. The angle of rho is taken in (0, 2*pi], so that
- * conjugate lanes have their points in opposite order.
+ * conjugate lanes have their points in opposite order. The padded transform, whose ring has no
+ * digits, makes no such divisions.
  *
  * Word j has the weight base^(phase/W), where phase = -j*digits mod W. The phase is a row's part
  * plus a column's part, less W when that sum *wraps*. The column's factor is the same in all lanes,
@@ -122,7 +123,7 @@ static lane_t split_lane(transform_t *t, const ring_t *ring, unsigned index)
             c = __builtin_complex(creall(c) - cimagl(c), creall(c) + cimagl(c));
         put(t, t->columns.splits, level, index, c);
         lane.root = upper ? b : a;
-        lane.scale = upper ? times(lane.scale, inverse_of(b)) : lane.scale;
+        lane.scale = upper && ring->digits ? times(lane.scale, inverse_of(b)) : lane.scale;
         lane.restore = times(lane.restore, inverse_of(1 - times(a, inverse_of(b))));
         a = csqrtl(lane.root);
         b = -a;
@@ -399,8 +400,8 @@ transform_t *transform_new(const kernel_ops_t *ops, const layout_t *layout, cons
                                    .columns = layout->columns,
                                    .row_stride = row_stride,
                                    .splits = new_complex_vectors(t, (size_t)log2(ops->lanes)),
-                                   .opposite_roots =
-                                       is_positive(ring->roots[0]) && is_positive(-ring->roots[1])};
+                                   .opposite_roots = ring->digits && is_positive(ring->roots[0]) &&
+                                                     is_positive(-ring->roots[1])};
     lane_t lanes[MAX_LANES];
     for (unsigned lane = 0; lane < ops->lanes; lane++)
         lanes[lane] = split_lane(t, ring, lane);

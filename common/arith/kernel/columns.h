@@ -38,6 +38,20 @@ INLINE void chains_store(const chains_t *chains, const column_job_t *job)
         ((vec_t *)job->carries)[leg] = chains->carry[leg];
 }
 
+INLINE void watch_load(chains_t *chains, const watch_t *watch)
+{
+    chains->roundoff = *(const vec_t *)watch->roundoff;
+    chains->size = *(const vec_t *)watch->size;
+    chains->energy = *(const vec_t *)watch->energy;
+}
+
+INLINE void watch_store(const chains_t *chains, watch_t *watch)
+{
+    *(vec_t *)watch->roundoff = chains->roundoff;
+    *(vec_t *)watch->size = chains->size;
+    *(vec_t *)watch->energy = chains->energy;
+}
+
 /* Returns the balanced word that `sum` leaves, and keeps the rest as the leg's carry. */
 INLINE vec_t carry_word(chains_t *chains, size_t leg, vec_t sum, const word_marks_t *marks)
 {
@@ -80,14 +94,6 @@ INLINE void round_and_carry(chains_t *chains, cvec_t *x, const pattern_t *weight
             vec_t sum = vec_fma(whole, chains->multiplier, chains->carry[leg]);
             *word_of(&x[leg], word) = carry_word(chains, leg, sum, &marks[i]);
         }
-    }
-}
-
-INLINE void round_only(chains_t *chains, cvec_t *x)
-{
-    UNROLLED (i, 0, 2 * LEGS) {
-        vec_t *word = word_of(&x[i / 2], i % 2);
-        *word = round_watched(chains, *word, vec_splat(1)) * chains->multiplier;
     }
 }
 
@@ -224,13 +230,11 @@ INLINE void finish_inverse(cvec_t *x, size_t width, cursor_t *at, chains_t *chai
     UNROLLED (i, 0, width)
         dft_inverse(x + i * LEGS, LEGS, NULL);
     apply_twists(x, width, at, true);
+    if (plain)
+        return;
     transform_lanes(x, width, at, true);
-    UNROLLED (i, 0, width) {
-        if (plain)
-            round_only(chains, x + i * LEGS);
-        else
-            round_and_carry(chains, x + i * LEGS, at->weights, at->marks + i * 2 * LEGS);
-    }
+    UNROLLED (i, 0, width)
+        round_and_carry(chains, x + i * LEGS, at->weights, at->marks + i * 2 * LEGS);
 }
 
 INLINE void start_forward(cvec_t *x, size_t width, cursor_t *at, bool plain)
@@ -239,8 +243,8 @@ INLINE void start_forward(cvec_t *x, size_t width, cursor_t *at, bool plain)
         RELOAD(at->marks);
         UNROLLED (i, 0, width)
             apply_weights(x + i * LEGS, at->weights, at->marks + i * 2 * LEGS);
+        transform_lanes(x, width, at, false);
     }
-    transform_lanes(x, width, at, false);
     apply_twists(x, width, at, false);
     UNROLLED (i, 0, width)
         dft(x + i * LEGS, LEGS, NULL);
@@ -284,11 +288,8 @@ INLINE void run_columns(const column_tables_t *tables, const column_job_t *job, 
     chains_t chains = {.multiplier = vec_splat(job->multiplier)};
     if (carries)
         chains_load(&chains, tables, job);
-    if (stores) {
-        chains.roundoff = *(const vec_t *)job->watch->roundoff;
-        chains.size = *(const vec_t *)job->watch->size;
-        chains.energy = *(const vec_t *)job->watch->energy;
-    }
+    if (stores)
+        watch_load(&chains, job->watch);
     cursor_t at = cursor_of(tables, job, mode & COLUMNS_PLAIN);
     size_t left = job->last - job->first;
     for (; left >= WIDTH; left -= WIDTH)
@@ -297,11 +298,8 @@ INLINE void run_columns(const column_tables_t *tables, const column_job_t *job, 
         pass_columns(&at, &chains, 1, mode);
     if (carries)
         chains_store(&chains, job);
-    if (stores) {
-        *(vec_t *)job->watch->roundoff = chains.roundoff;
-        *(vec_t *)job->watch->size = chains.size;
-        *(vec_t *)job->watch->energy = chains.energy;
-    }
+    if (stores)
+        watch_store(&chains, job->watch);
 }
 
 /* out = multiplier*in + b*y with carries, or with `absorb` just the carries added to out. */

@@ -2,6 +2,7 @@
 #include "common/arith/kernel/columns.h"
 #include "common/arith/kernel/leaves.h"
 #include "common/arith/kernel/passes.h"
+#include "common/arith/kernel/plain.h"
 #include "common/arith/kernel/sweep.h"
 
 #define EACH_RADIX(X)                                                                              \
@@ -66,14 +67,16 @@ static double sweep(const sweep_t *job)
     return run_sweep(job, job->taps, 2);
 }
 
-static void scatter(double *const lanes[], const double *vectors, size_t count)
+static void scatter(const column_tables_t *tables, const column_job_t *job, double *const lanes[],
+                    const double *vectors, size_t count)
 {
-    run_scatter(lanes, (const vec_t *)vectors, count);
+    run_scatter(tables, job, lanes, (const vec_t *)vectors, count);
 }
 
-static void gather(double *vectors, const double *const lanes[], size_t count)
+static void gather(const column_tables_t *tables, double *vectors, const double *const lanes[],
+                   size_t count)
 {
-    run_gather((vec_t *)vectors, lanes, count);
+    run_gather(tables, (vec_t *)vectors, lanes, count);
 }
 
 #define LIST_FORWARD(radix) [radix] = forward_##radix,

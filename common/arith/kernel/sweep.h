@@ -1,4 +1,4 @@
-/* Plain words in their natural order, for the padded transform. */
+/* Sums and carries of plain words in their natural order, for the padded transform. */
 #pragma once
 
 #include "common/arith/kernel.h"
@@ -36,34 +36,4 @@ INLINE double run_sweep(const sweep_t *sweep, size_t taps, size_t rounds)
         *(vec_t *)(out + at) = sum;
     }
     return (below[0] + below[1] + below[2])[LANES - 1];
-}
-
-INLINE void run_scatter(double *const lanes[], const vec_t *vectors, size_t count)
-{
-    double *to[LANES];
-    memcpy(to, lanes, sizeof to);
-    for (size_t at = 0; at < count; at += LANES) {
-        vec_t x[LANES];
-        UNROLLED (i, 0, LANES)
-            x[i] = vectors[at + i];
-        vec_transpose(x);
-        UNROLLED (i, 0, LANES)
-            *(vec_t *)(to[i] + at) = x[i];
-    }
-}
-
-INLINE void run_gather(vec_t *vectors, const double *const lanes[], size_t count)
-{
-    const double *from[LANES / 2];
-    memcpy(from, lanes, sizeof from);
-    for (size_t at = 0; at < count; at += LANES) {
-        vec_t x[LANES];
-        UNROLLED (i, 0, LANES / 2) {
-            x[i] = *(const vec_t *)(from[i] + at);
-            x[i + LANES / 2] = vec_splat(0);
-        }
-        vec_transpose(x);
-        UNROLLED (i, 0, LANES)
-            vectors[at + i] = x[i];
-    }
 }
