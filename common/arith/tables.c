@@ -29,6 +29,9 @@
 /* Past this size, twists for every point would crowd the data out of the second-level cache. */
 #define FULL_TWISTS_WORDS 32768
 
+/* Without weights, the widest kernel waits for them as soon as it leaves the first-level cache. */
+#define FULL_PLAIN_TWISTS_WORDS 4096
+
 typedef struct {
     precise_t root;
     precise_t log_point; /* of root^(1/L) */
@@ -178,7 +181,8 @@ static void fill_lane_twists(transform_t *t, const ring_t *ring, const powers_t 
 static void fill_twists(transform_t *t, const ring_t *ring, const powers_t *weights,
                         const lane_t *lanes)
 {
-    if (t->layout.words <= FULL_TWISTS_WORDS) {
+    bool waits = !ring->digits && t->ops->lanes == MAX_LANES;
+    if (t->layout.words <= (waits ? FULL_PLAIN_TWISTS_WORDS : FULL_TWISTS_WORDS)) {
         t->columns.twists = new_complex_vectors(t, 2 * points_of(t));
     } else {
         t->columns.row_twists = new_complex_vectors(t, 2 * t->rows);
