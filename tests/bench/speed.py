@@ -40,9 +40,13 @@ def bare(number, *options, seconds=1):
     return bench(number, "--no-gmp", *options, seconds=seconds)
 
 
-def gwnum(number, ours):
-    count = max(100, int(0.1e6 / ours["microseconds"]))
-    return float(output("gwsquare", number, count)) if shutil.which("gwsquare") else None
+def gwnum(number, ours, seconds=1):
+    """The best of a few turns as long as those of `curio bench`, so noise hits both alike."""
+    if not shutil.which("gwsquare"):
+        return None
+    turn = ours["test_seconds"] if ours["whole_test"] else seconds / 5
+    count = max(20, int(turn * 1e6 / ours["microseconds"] / 2))
+    return min(float(output("gwsquare", number, count)) for _ in range(4))
 
 
 def ratios(theirs, ours):
@@ -55,9 +59,9 @@ def table(args):
     for number in TABLE:
         ours, peer, avx2 = [], [], []
         for _ in range(args.rounds):
-            ours.append(bench(number, seconds=2 if number == nines(500000) else 1))
+            ours.append(bench(number))
             peer.append(gwnum(number, ours[-1]))
-            avx2.append(has_avx2 and bare(number, "--kernel", "avx2", seconds=0.5)["microseconds"])
+            avx2.append(has_avx2 and bare(number, "--kernel", "avx2")["microseconds"])
         times = [run["microseconds"] for run in ours]
         print(f"| {number} | {ours[0]['length']} | {min(times):.3g} | {ratios(peer, times)} |",
               ratios([run["gmp_microseconds"] for run in ours], times), "|",
@@ -110,7 +114,7 @@ def sweep(args):
         turns = [bare(number, seconds=0.06) for _ in range(2)]
         ours = min(turns, key=lambda run: run["microseconds"])
         gmp = bench(number, seconds=0.3)["gmp_microseconds"] if step % 8 == 0 else None
-        rows.append({**ours, "gwnum": gwnum(number, ours), "gmp": gmp})
+        rows.append({**ours, "gwnum": gwnum(number, ours, 0.06), "gmp": gmp})
     jumps = [(b["length"] / a["length"], a, b) for a, b in zip(rows, rows[1:len(fine)])]
     for _, a, b in sorted(jumps, key=lambda jump: -jump[0])[:3]:
         print(f"From {a['length']} to {b['length']} words: {b['length'] / a['length'] - 1:.0%}",
@@ -135,7 +139,7 @@ PARTS = {part.__name__: part for part in (table, programs, threads, memory, swee
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help="of " + ", ".join(PARTS))
-    parser.add_argument("--rounds", type=int, default=3, help="turns for each program")
+    parser.add_argument("--rounds", type=int, default=5, help="turns for each program")
     parser.add_argument("--plot", type=lambda name: Path(name).resolve(), metavar="SVG",
                         help="where the sweep draws its plot")
     args = parser.parse_args()

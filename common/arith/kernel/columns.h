@@ -182,9 +182,9 @@ INLINE void cursor_advance(cursor_t *at, size_t columns, bool plain)
         at->marks += columns * 2 * LEGS;
 }
 
-/* One column is a long chain of dependent operations. With registers to spare, two keep the
- * processor busy. */
-#define WIDTH (REGISTERS / 16)
+/* One column is a long chain of dependent operations. Two keep the processor busy, even where they
+ * do not fit the registers. */
+#define WIDTH 2
 
 /* Below, x holds the legs of `width` columns, from the cursor on. */
 
@@ -294,7 +294,7 @@ INLINE void run_columns(const column_tables_t *tables, const column_job_t *job, 
     size_t left = job->last - job->first;
     for (; left >= WIDTH; left -= WIDTH)
         pass_columns(&at, &chains, WIDTH, mode);
-    if (WIDTH > 1 && left > 0)
+    if (left > 0)
         pass_columns(&at, &chains, 1, mode);
     if (carries)
         chains_store(&chains, job);
