@@ -9,6 +9,7 @@ coordinator cannot hide by slowing its clients down. The residues are made up: t
 
 import argparse
 import asyncio
+import gc
 import json
 import os
 import resource
@@ -211,6 +212,7 @@ def main():
     parser.add_argument("candidates", type=float, nargs="*", default=[1e6, 1e7],
                         help="stored in the database; one run for each count")
     arguments = parser.parse_args()
+    gc.disable()  # its pauses, with 10,000 tasks alive, would count as the coordinator's latency
     hard = resource.getrlimit(resource.RLIMIT_NOFILE)[1]
     resource.setrlimit(resource.RLIMIT_NOFILE, (hard, hard))
     for count in arguments.candidates:

@@ -254,6 +254,7 @@ class Cluster:
         started = [process for process in self.processes if process.popen]
         for process in reversed(started):
             process.kill()
-            print(f"--- {' '.join(process.command)}\n{process.whole_log[-4000:]}")
+            if process.whole_log:
+                print(f"--- {' '.join(process.command)}\n{process.whole_log[-4000:]}")
         for process in started:
             assert not SANITIZER_REPORT.search(process.whole_log), process.whole_log
