@@ -5,8 +5,8 @@ common_deps = [
 
 common_sources = files(
   'arith/engine.c', 'arith/gmp.c', 'arith/kernels.c', 'arith/layout.c', 'arith/mod.c',
-  'arith/padded.c', 'arith/plan.c', 'arith/radix.c', 'arith/roundoff.c', 'arith/tables.c',
-  'arith/team.c', 'arith/transform.c', 'arith/weighted.c',
+  'arith/packed.c', 'arith/padded.c', 'arith/plan.c', 'arith/radix.c', 'arith/roundoff.c',
+  'arith/tables.c', 'arith/team.c', 'arith/transform.c', 'arith/weighted.c',
 
   'base/command.c', 'base/durable.c', 'base/durable_record.c', 'base/err.c', 'base/log.c',
   'base/memory.c', 'base/options.c', 'base/options_help.c', 'base/pack.c', 'base/settings.c',

@@ -74,16 +74,30 @@ static const double *scale_spectrum(engine_t *engine, double **spectrum, int pow
     return *spectrum;
 }
 
-static bool multiply_once(engine_t *engine, void *r, const void *x, const double *spectrum)
-{
-    static const steps_t once = {.count = 1, .multiplier = 1};
-    return engine->ops->multiply(engine, r, (factor_t){x, NULL}, &(factor_t){NULL, spectrum},
-                                 &once) <= DOUBTFUL_ROUNDOFF;
-}
-
 static bool is_scaled(const engine_t *engine)
 {
     return mpz_cmp_ui(engine->scale, 1) != 0;
+}
+
+static bool rescale(engine_t *engine, void *r, const void *x, double **spectrum, int power)
+{
+    static const steps_t once = {.count = 1, .multiplier = 1};
+    if (!is_scaled(engine)) {
+        engine->ops->copy(engine, r, x);
+        return true;
+    }
+    factor_t by = {NULL, scale_spectrum(engine, spectrum, power)};
+    return engine->ops->multiply(engine, r, (factor_t){x, NULL}, &by, &once) <= DOUBTFUL_ROUNDOFF;
+}
+
+bool engine_scale(engine_t *engine, void *x, const void *plain)
+{
+    return rescale(engine, x, plain, &engine->scale_squared, 2);
+}
+
+bool engine_unscale(engine_t *engine, void *plain, const void *x)
+{
+    return rescale(engine, plain, x, &engine->plain_one, 0);
 }
 
 void engine_set(engine_t *engine, void *r, const mpz_t integer)
@@ -92,7 +106,7 @@ void engine_set(engine_t *engine, void *r, const mpz_t integer)
     if (is_scaled(engine) && mpz_size(integer) > 1) {
         void *plain = engine->ops->new_value(engine);
         split_scaled(engine, plain, integer, 0);
-        done = multiply_once(engine, r, plain, scale_spectrum(engine, &engine->scale_squared, 2));
+        done = engine_scale(engine, r, plain);
         engine->ops->free_value(plain);
     }
     if (!done)
@@ -102,10 +116,9 @@ void engine_set(engine_t *engine, void *r, const mpz_t integer)
 void engine_get(engine_t *engine, mpz_t integer, const void *x)
 {
     void *plain = engine->ops->new_value(engine);
-    bool unscaled = is_scaled(engine) &&
-                    multiply_once(engine, plain, x, scale_spectrum(engine, &engine->plain_one, 0));
+    bool unscaled = engine_unscale(engine, plain, x);
     engine->ops->join(engine, integer, unscaled ? plain : x);
-    if (!unscaled && is_scaled(engine)) {
+    if (!unscaled) {
         mpz_t inverse;
         mpz_init(inverse);
         mpz_invert(inverse, engine->scale, engine->n);

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "common/arith/plan.h"
+#include "common/arith/radix.h"
 
 #define ENGINE_MAX_MULTIPLIER 5 /* in size, like the two below */
 #define ENGINE_MAX_ADDEND 16
@@ -36,6 +37,9 @@ typedef struct {
     void (*join)(engine_t *engine, mpz_t integer, const void *x);
     void (*copy)(engine_t *engine, void *r, const void *x);
 
+    /* Between a value and its words in their natural order. NULL for GMP. */
+    void (*reorder)(engine_t *engine, double *to, const double *from, bool to_natural);
+
     /* r = a*x + b*y + c. r may be x or y. */
     void (*combine)(engine_t *engine, void *r, long a, const void *x, long b, const void *y,
                     long c);
@@ -57,6 +61,7 @@ struct engine {
     const engine_ops_t *ops;
     mpz_srcptr n;                      /* outlives the engine */
     transform_t *transform;            /* NULL for GMP */
+    const radix_t *radix;              /* of the words; NULL for GMP */
     mpz_t scale;                       /* a value holds x*scale */
     double *plain_one, *scale_squared; /* spectra, for engine.c */
 };
@@ -65,6 +70,15 @@ engine_t *engine_new(const mpz_t n, const plan_t *plan);
 void engine_free(engine_t *engine);
 void engine_set(engine_t *engine, void *r, const mpz_t integer);
 void engine_get(engine_t *engine, mpz_t integer, const void *x);
+
+/* Between x and the words of the plain integer. False if the product is in doubt. */
+bool engine_scale(engine_t *engine, void *x, const void *plain);
+bool engine_unscale(engine_t *engine, void *plain, const void *x);
+
+/* As mod_pack and the two beside it. */
+size_t engine_packed_limit(const engine_t *engine);
+void engine_pack(engine_t *engine, pack_t *pack, const void *x);
+bool engine_unpack(engine_t *engine, void *r, unpack_t *unpack);
 
 /* For the engines themselves. `plan` is NULL for one that has no transform. */
 void engine_init(engine_t *engine, const engine_ops_t *ops, const mpz_t n, const plan_t *plan);

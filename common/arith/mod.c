@@ -112,6 +112,21 @@ void mod_get(mod_t *mod, mpz_t value, const residue_t *x)
     engine_get(mod->engine, value, x->value);
 }
 
+size_t mod_packed_limit(const mod_t *mod)
+{
+    return engine_packed_limit(mod->engine);
+}
+
+void mod_pack(mod_t *mod, pack_t *pack, const residue_t *x)
+{
+    engine_pack(mod->engine, pack, x->value);
+}
+
+bool mod_unpack(mod_t *mod, residue_t *r, unpack_t *unpack)
+{
+    return engine_unpack(mod->engine, changing(r), unpack);
+}
+
 void mod_copy(mod_t *mod, residue_t *r, const residue_t *x)
 {
     if (r != x)

@@ -8,6 +8,7 @@
 #pragma once
 
 #include "common/base/err.h"
+#include "common/base/pack.h"
 #include "common/number/sparse.h"
 
 #include <gmp.h>
@@ -62,6 +63,13 @@ void mod_release(mod_t *mod, residue_t *x);
  * loops. Any integer may go in; what comes out is in [0, N). */
 void mod_set(mod_t *mod, residue_t *r, const mpz_t value);
 void mod_get(mod_t *mod, mpz_t value, const residue_t *x);
+
+/* A residue as bytes that every kernel reads, up to half as many again as its integer has. Where
+ * the kernel stays the same, each way mostly costs a product or two. The limit depends on N alone.
+ */
+size_t mod_packed_limit(const mod_t *mod);
+void mod_pack(mod_t *mod, pack_t *pack, const residue_t *x);
+bool mod_unpack(mod_t *mod, residue_t *r, unpack_t *unpack); /* false if they are malformed */
 
 /* These take linear time, a fraction of a product, while their integers stay under 2^24 in size.
  * Larger ones are right too, but slower. */

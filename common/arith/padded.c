@@ -6,7 +6,6 @@
  * any other N, the *dense* case, it takes two more products. */
 #include "common/arith/engine.h"
 
-#include "common/arith/radix.h"
 #include "common/base/memory.h"
 
 #include <math.h>
@@ -326,6 +325,12 @@ static void copy(engine_t *engine, void *r, const void *x)
     memcpy(r, x, ((padded_t *)engine)->half * sizeof(double));
 }
 
+static void reorder(engine_t *engine, double *to, const double *from, bool to_natural)
+{
+    (void)to_natural;
+    copy(engine, to, from);
+}
+
 static void free_engine(engine_t *engine)
 {
     padded_t *p = (padded_t *)engine;
@@ -409,6 +414,7 @@ engine_t *padded_engine_new(const mpz_t n, const plan_t *plan)
                                      .split = split,
                                      .join = join,
                                      .copy = copy,
+                                     .reorder = reorder,
                                      .combine = combine,
                                      .fraction = fraction,
                                      .spectrum = spectrum,
@@ -419,6 +425,7 @@ engine_t *padded_engine_new(const mpz_t n, const plan_t *plan)
     p->half = plan->layout.words / 2;
     p->thorough = plan->thorough;
     radix_init(&p->radix, plan->ring.base, (uint64_t)plan->word_digits * p->half, p->half);
+    p->engine.radix = &p->radix;
     p->work = transform_alloc(transform_size(t));
     p->product = halves_new(p->half);
     p->carries = mem_alloc(team_size(t->team), sizeof *p->carries);

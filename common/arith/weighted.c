@@ -11,7 +11,6 @@
  * transform is linear, so a multiple of that word's image is added instead. */
 #include "common/arith/engine.h"
 
-#include "common/arith/radix.h"
 #include "common/base/memory.h"
 
 #include <math.h>
@@ -222,9 +221,9 @@ static double fraction(engine_t *engine, const void *x)
     return sum;
 }
 
-/* Between words in their natural order and the transform's layout. */
-static void rearrange(const transform_t *t, double *to, const double *from, bool to_natural)
+static void reorder(engine_t *engine, double *to, const double *from, bool to_natural)
 {
+    const transform_t *t = engine->transform;
     size_t in_row = 2 * t->layout.columns, lanes = t->ops->lanes;
     for (size_t first = 0; first < t->layout.words; first += in_row) {
         size_t at = transform_position(t, first);
@@ -237,13 +236,13 @@ static void split(engine_t *engine, void *r, const mpz_t integer)
 {
     weighted_t *w = (weighted_t *)engine;
     radix_split(&w->radix, w->work, integer);
-    rearrange(engine->transform, r, w->work, false);
+    reorder(engine, r, w->work, false);
 }
 
 static void join(engine_t *engine, mpz_t integer, const void *x)
 {
     weighted_t *w = (weighted_t *)engine;
-    rearrange(engine->transform, w->work, x, true);
+    reorder(engine, w->work, x, true);
     radix_join(&w->radix, integer, w->work);
 }
 
@@ -312,6 +311,7 @@ engine_t *weighted_engine_new(const mpz_t n, const plan_t *plan)
                                      .split = split,
                                      .join = join,
                                      .copy = copy,
+                                     .reorder = reorder,
                                      .combine = combine,
                                      .fraction = fraction,
                                      .spectrum = spectrum,
@@ -320,6 +320,7 @@ engine_t *weighted_engine_new(const mpz_t n, const plan_t *plan)
     engine_init(&w->engine, &ops, n, plan);
     w->n = plan->trinomial;
     radix_init(&w->radix, w->n.base, w->n.top, plan->layout.words);
+    w->engine.radix = &w->radix;
     set_scale(w->engine.scale, &w->n);
     w->landing = find_landing(w);
     w->head = plan->head;

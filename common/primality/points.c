@@ -1,5 +1,5 @@
 /* The file is a row of equal slots, one for each point: a hash of the index and the value, then the
- * value. Its layout belongs to the checkpoint's version. */
+ * value as mod_pack gives it. Its layout belongs to the checkpoint's version. */
 #include "common/primality/points.h"
 
 #include "common/base/memory.h"
@@ -61,7 +61,7 @@ points_t *points_new(mod_t *mod, int depth)
     *points = (points_t){
         .mod = mod,
         .depth = depth,
-        .slot_size = HASH_SIZE + sizeof(uint64_t) + value_size,
+        .slot_size = HASH_SIZE + mod_packed_limit(mod),
         .room = HELD_BYTES / (words ? words * sizeof(double) : value_size),
         .fd = -1,
     };
@@ -107,16 +107,12 @@ static void hash_slot(uint8_t hash[HASH_SIZE], const points_t *points, size_t in
 
 static uint8_t *encode_slot(const points_t *points, size_t index, const residue_t *x)
 {
-    mpz_t value;
-    mpz_init(value);
-    mod_get(points->mod, value, x);
     pack_t bytes = {0};
-    pack_mpz(&bytes, value);
+    mod_pack(points->mod, &bytes, x);
     uint8_t *slot = mem_alloc(points->slot_size, 1);
     memcpy(slot + HASH_SIZE, bytes.data, bytes.size);
     hash_slot(slot, points, index, slot);
     free(bytes.data);
-    mpz_clear(value);
     return slot;
 }
 
@@ -124,14 +120,8 @@ static bool decode_slot(const points_t *points, size_t index, const uint8_t *slo
 {
     uint8_t hash[HASH_SIZE];
     hash_slot(hash, points, index, slot);
-    if (memcmp(hash, slot, HASH_SIZE) != 0)
-        return false;
-    mpz_t value;
-    mpz_init(value);
-    unpack_mpz(&(unpack_t){.data = slot + HASH_SIZE, .size = points->slot_size - HASH_SIZE}, value);
-    mod_set(points->mod, x, value);
-    mpz_clear(value);
-    return true;
+    unpack_t bytes = {.data = slot + HASH_SIZE, .size = points->slot_size - HASH_SIZE};
+    return memcmp(hash, slot, HASH_SIZE) == 0 && mod_unpack(points->mod, x, &bytes);
 }
 
 static off_t offset_of(const points_t *points, size_t index)

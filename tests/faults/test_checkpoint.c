@@ -281,9 +281,9 @@ static char *read_sample(const char *name, size_t *size)
 
 static void version_1_files_still_serve(void **state)
 {
-    static const char *const names[] = {"a979543676e7c476-79e5bd3c1e01d1a1.checkpoint",
-                                        "a979543676e7c476-79e5bd3c1e01d1a1.checkpoint.points"};
-    begin(*state, &small);
+    static const char *const names[] = {"78b674384847f38d-79e5bd3c1e01d1a1.checkpoint",
+                                        "78b674384847f38d-79e5bd3c1e01d1a1.checkpoint.points"};
+    begin(*state, &large); /* two of its points are integers, and two are words */
     size_t size;
     for (size_t i = 0; i < COUNT_OF(names); i++) {
         char *data = read_sample(names[i], &size);
@@ -293,9 +293,10 @@ static void version_1_files_still_serve(void **state)
         free(data);
     }
     finish();
-    assert_true(run.first_report > 400);
+    assert_true(run.first_report > 1700);
     assert_null(strstr(run.notices, "lost"));
 
+    begin(*state, &small);
     char *data = read_sample("proof", &size);
     proof_verdict_t verdict;
     assert_true(proof_decode(&proof, (const uint8_t *)data, size, &err));

@@ -173,6 +173,56 @@ static void every_length_at_its_largest_number(void **state)
     for_each_kernel(every_length_on);
 }
 
+/* A product, unpacked by every kernel and then squared. Returns whether it went as words. */
+static bool pack_and_unpack(const member_t *member)
+{
+    mod_t *mod = member_mod(member);
+    pair_t x;
+    pair_init(&x, mod);
+    mul_add(&x, 1, &x, &x, 0);
+    pack_t pack = {0};
+    mod_pack(mod, &pack, x.fast);
+    assert_true(pack.size <= mod_packed_limit(mod));
+    for (kernel_t kernel = KERNEL_AUTO; kernel < KERNEL_COUNT; kernel++) {
+        if (!kernel_available(kernel))
+            continue;
+        mod_t *other = kernel == KERNEL_AUTO ? member_mod(member)
+                                             : mod_new(mod_modulus(mod), &member->sparse,
+                                                       &(mod_options_t){.kernel = kernel});
+        pair_t y;
+        pair_init(&y, other);
+        assert_false(mod_unpack(other, y.fast, &(unpack_t){pack.data, pack.size - 1}));
+        assert_true(mod_unpack(other, y.fast, &(unpack_t){pack.data, pack.size}));
+        mpz_set(y.exact, x.exact);
+        mul_add(&y, 1, &y, &y, 0);
+        check(&y);
+        pair_clear(&y);
+        mod_free(other);
+    }
+    bool as_words = unpack_u64(&(unpack_t){pack.data, pack.size}) > 0;
+    free(pack.data);
+    pair_clear(&x);
+    mod_free(mod);
+    return as_words;
+}
+
+static void packing_on(kernel_t kernel)
+{
+    size_t as_words = 0, as_integers = 0;
+    for (size_t i = 0; i < COUNT_OF(families); i++) {
+        member_t member;
+        assert_true(member_largest(&member, &families[i], (mod_options_t){.kernel = kernel}, 512));
+        ++*(pack_and_unpack(&member) ? &as_words : &as_integers);
+    }
+    assert_true(as_words > COUNT_OF(families) / 2 && as_integers > 0);
+}
+
+static void every_kernel_unpacks_what_another_packed(void **state)
+{
+    (void)state;
+    for_each_kernel(packing_on);
+}
+
 static void random_operation(pair_t *pairs, size_t count)
 {
     pair_t *r = &pairs[gmp_urandomm_ui(generator, count)],
@@ -507,6 +557,7 @@ int main(int argc, char **argv)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(every_length_at_its_largest_number),
+        cmocka_unit_test(every_kernel_unpacks_what_another_packed),
         cmocka_unit_test(random_operations_on_random_moduli),
         cmocka_unit_test(extreme_words_are_redone_exactly),
         cmocka_unit_test(repeating_digits),
