@@ -3,6 +3,8 @@ common_deps = [
   dependency('inih'), dependency('primesieve'), dependency('threads'), cc.find_library('m'),
 ]
 
+embed = find_program('base/embed.py')
+
 common_sources = files(
   'arith/engine.c', 'arith/gmp.c', 'arith/kernels.c', 'arith/layout.c', 'arith/mod.c',
   'arith/packed.c', 'arith/padded.c', 'arith/plan.c', 'arith/radix.c', 'arith/roundoff.c',

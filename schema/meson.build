@@ -3,5 +3,5 @@ migration_files = files(
   '001_search.sql', '002_operators.sql', '003_transfer.sql', '004_public.sql',
 )
 migrations = custom_target('migrations',
-  input: migration_files, output: 'migrations.c', capture: true,
-  command: [find_program('embed.sh'), '@INPUT@'])
+  input: migration_files, output: 'migrations.c',
+  command: [embed, '@OUTPUT@', 'migrations_folder', meson.current_source_dir(), '@INPUT@'])

@@ -2,8 +2,8 @@
  * the other files under /assets/DIGEST/, so that browsers can keep them until an upgrade. */
 #include "server/api/public.h"
 
+#include "common/base/embed.h"
 #include "common/base/memory.h"
-#include "server/web/embed.h"
 
 #include <string.h>
 

@@ -32,6 +32,3 @@ bool store_execute(store_t *store, const char *script, err_t *err);
 /* Refuses a database that this release must not touch. */
 bool store_check_version(store_t *store, err_t *err);
 bool store_migrate(store_t *store, err_t *err);
-
-/* The files of schema/ in order, with NULL last. The build generates it. */
-extern const char *const store_migrations[];

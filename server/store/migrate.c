@@ -1,6 +1,7 @@
 /* The schema's version is the number of files in schema/ that have been run on it. */
 #include "server/store/connection.h"
 
+#include "common/base/embed.h"
 #include "common/base/log.h"
 #include "common/base/memory.h"
 
@@ -10,10 +11,12 @@
 
 #define APPLICATION_ID 0x43757269 /* "Curi" */
 
+extern const embedded_folder_t migrations_folder;
+
 static int64_t latest_version(void)
 {
     int64_t count = 0;
-    while (store_migrations[count])
+    while (migrations_folder.files[count].name)
         count++;
     return count;
 }
@@ -75,8 +78,8 @@ bool store_migrate(store_t *store, err_t *err)
         return true;
     bool ok = (version == 0 || back_up(store, version, err)) &&
               store_execute(store, "BEGIN IMMEDIATE", err);
-    for (; ok && store_migrations[version]; version++)
-        ok = store_execute(store, store_migrations[version], err) ||
+    for (; ok && version < latest_version(); version++)
+        ok = store_execute(store, migrations_folder.files[version].bytes, err) ||
              err_prefix(err, "migration %" PRId64, version + 1);
     char *finish =
         mem_printf("PRAGMA application_id = %d; PRAGMA user_version = %" PRId64 "; COMMIT",

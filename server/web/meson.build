@@ -1,5 +1,3 @@
-embed = find_program('embed.py')
-
 web_files = files(
   'icon.svg', 'index.html', 'lib/api.js', 'lib/decimal.js', 'lib/dom.js', 'lib/format.js',
   'lib/math.js', 'main.js', 'operator/access.js', 'operator/actions.js', 'operator/page.js',

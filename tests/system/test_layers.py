@@ -19,11 +19,9 @@ BELOW = {
     "client/worker": ["client/sieve", "client/net"],
     "client/cli": ["client/worker"],
     "client": ["client/cli"],
-    "schema": [],
-    "server/web": ["common"],
-    "server/store": ["common", "schema"],
+    "server/store": ["common"],
     "server/scheduler": ["server/store"],
-    "server/api": ["server/scheduler", "server/web"],
+    "server/api": ["server/scheduler"],
     "server/http": ["server/api"],
     "server": ["server/http"],
 }

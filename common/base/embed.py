@@ -15,7 +15,7 @@ def main(output: str, symbol: str, folder: str, *paths: str) -> None:
     files = sorted((os.path.relpath(path, folder), Path(path).read_bytes()) for path in paths)
     digest = hashlib.sha256(repr(files).encode()).hexdigest()[:16]
     lines = [
-        '#include "server/web/embed.h"',
+        '#include "common/base/embed.h"',
         *(c_array(f"file_{i}", data) for i, (_, data) in enumerate(files)),
         "static const embedded_file_t files[] = {",
         *(f'    {{"{name}", (const char *)file_{i}, {len(data)}}},'
