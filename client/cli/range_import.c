@@ -112,7 +112,7 @@ static bool read_results(import_t *import, const char *path, err_t *err)
     ok = ok && (snapshot_check_end(&import->snapshot, err) || text_blame(results.text, err)) &&
          residues_release(residues, import->upload, &import->unusable, err);
     if (ok && results.remarks > 0)
-        log_info("%s: passed over %" PRIu64 " lines of commentary, which hold no result",
+        log_info("%s: passed over the commentary, which holds no result (lines: %" PRIu64 ")",
                  text_name(results.text), results.remarks);
     snapshot_clear(&import->snapshot);
     residues_free(residues);

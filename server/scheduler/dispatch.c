@@ -218,9 +218,12 @@ static bool grant_batch(dispatch_t *dispatch, const offer_t *offer, need_t need,
                                               : UNIT_TEST;
     if (!(offer->queues & 1U << need) || !can_do(dispatch, kind))
         return false;
+    /* A trusted result needs no match, so it can settle what its owner sent before the trust. */
+    const worker_t *worker = dispatch->worker;
+    bool may_repeat = worker->trusted && need == NEED_CHECK;
     batch_query_t query = {.range_id = offer->id,
                            .need = need,
-                           .participant_id = dispatch->worker->participant_id,
+                           .participant_id = may_repeat ? BATCH_FOR_ANYONE : worker->participant_id,
                            .n_limit = n_limit,
                            .max_digits = (uint64_t)dispatch->request->max_digits,
                            .budget = batch_budget(dispatch, offer, need),

@@ -77,6 +77,8 @@ void store_add_candidate(store_t *store, const place_t *place, int64_t number_id
 /* The number at a place, whose tile need not be known; 0 if it has no row. */
 int64_t store_number_at(store_t *store, const place_t *place);
 
+#define BATCH_FOR_ANYONE (-1) /* a participant_id that has no work of its own */
+
 typedef struct {
     int64_t range_id;
     need_t need;

@@ -157,6 +157,16 @@ def test_a_lone_volunteer_finds_primes_and_verification_trails(server):
     assert progress(server)["complete"] and lone.accepted == now["tested"]
 
 
+def test_a_lone_volunteer_who_is_then_trusted_completes_the_range(server):
+    add_range(server, n="3..60")
+    lone = Player(server)
+    lone.drain()
+    assert not progress(server)["complete"]
+    server.call("PATCH", f"/api/v1/admin/workers/{lone.id}", {"trusted": True}, server.token)
+    lone.drain()
+    assert progress(server)["complete"] and not lone.caught
+
+
 def test_credit_is_the_cost_of_accepted_work(server):
     add_range(server, n="3..60", verify="none")
     player = Player(server, team="Ours")
