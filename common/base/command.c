@@ -7,7 +7,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-const command_t *command_find(const command_t *table, const char *name)
+static const command_t *command_find(const command_t *table, const char *name)
 {
     for (; table->name; table++)
         if (strcmp(table->name, name) == 0)

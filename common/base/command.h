@@ -12,9 +12,6 @@ typedef struct {
     const char *summary; /* for the list in --help: a capital first, and no last full stop */
 } command_t;
 
-/* The row with this name, or NULL. */
-const command_t *command_find(const command_t *table, const char *name);
-
 /* Runs the command that argv[1] names. `parent` is what the user typed before it, as in
  * "curio range". --help prints `about` and the list of commands. */
 bool command_dispatch(const char *parent, const char *about, const command_t *table, int argc,

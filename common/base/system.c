@@ -6,12 +6,10 @@
 #include <inttypes.h>
 #include <limits.h>
 #include <sched.h>
-#include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
-#include <sys/prctl.h>
 #include <sys/resource.h>
 #include <sys/socket.h>
 #include <sys/stat.h>
@@ -52,13 +50,6 @@ char *system_sibling_program(const char *name, err_t *err)
     err_errno(err, "cannot run %s", path);
     free(path);
     return NULL;
-}
-
-void system_die_with_parent(int parent)
-{
-    prctl(PR_SET_PDEATHSIG, SIGTERM);
-    if (getppid() != parent)
-        kill(getpid(), SIGTERM);
 }
 
 static double read_clock(clockid_t clock)

@@ -12,9 +12,6 @@
 /* How many threads can run at once, given the affinity mask and the cgroup's CPU limit. */
 int system_cpus(void);
 
-/* The same, but hardware threads that share a core count once. */
-int system_cores(void);
-
 /* Bytes of data cache at level 1, 2 or 3, or a modest guess where the system does not say. Levels
  * 1 and 2 are those of one core; level 3 is shared. */
 size_t system_cache_size(int level);
@@ -34,10 +31,6 @@ bool system_on_battery(void);
 
 /* The path of the program `name` in the folder of the running one. Free it. */
 char *system_sibling_program(const char *name, err_t *err);
-
-/* Asks for SIGTERM when the parent ends, even by SIGKILL. `parent` is its pid, which the parent
- * passes on: if it has ended already, the signal comes at once. */
-void system_die_with_parent(int parent);
 
 /* Seconds since some fixed moment. Neither clock jumps when the date is set. */
 double system_clock(void);       /* runs on through a suspend: for deadlines */

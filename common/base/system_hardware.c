@@ -145,21 +145,6 @@ int system_cpus(void)
     return within_cpu_limit(CPU_COUNT_S(sizeof mask, mask.sets));
 }
 
-int system_cores(void)
-{
-    cpu_mask_t mask = affinity(), cores = {0};
-    for (size_t cpu = 0; cpu < MAX_CPUS; cpu++) {
-        if (!CPU_ISSET_S(cpu, sizeof mask, mask.sets))
-            continue;
-        /* A core is known by the first of its threads. */
-        attribute_t siblings =
-            attribute("/sys/devices/system/cpu/cpu%zu/topology/thread_siblings_list", cpu);
-        size_t core = siblings.text[0] ? strtoul(siblings.text, NULL, 10) : cpu;
-        CPU_SET_S(core, sizeof cores, cores.sets);
-    }
-    return within_cpu_limit(CPU_COUNT_S(sizeof cores, cores.sets));
-}
-
 size_t system_cache_size(int level)
 {
     static const char folder[] = "/sys/devices/system/cpu/cpu0/cache/index";

@@ -339,6 +339,6 @@ void text_notice(const text_t *text, const char *format, ...)
 
 void text_notice_if_cut(const text_t *text)
 {
-    if (text->is_cut)
+    if (text_line_is_cut(text))
         text_notice(text, "the last line has no newline, so a crash may have cut it short");
 }

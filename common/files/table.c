@@ -18,7 +18,7 @@ static int compare_keys(const void *left, const void *right)
     return strcmp(((const entry_t *)left)->key, ((const entry_t *)right)->key);
 }
 
-void *table_find(const table_t *table, const char *key)
+static void *table_find(const table_t *table, const char *key)
 {
     entry_t wanted = {key};
     entry_t **found = tfind(&wanted, &table->root, compare_keys);

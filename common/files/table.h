@@ -14,7 +14,4 @@ typedef struct {
  * `is_new` may be NULL. */
 void *table_get(table_t *table, const char *key, size_t size, bool *is_new);
 
-/* The same, or NULL if the key has none. */
-void *table_find(const table_t *table, const char *key);
-
 void table_clear(table_t *table);

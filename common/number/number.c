@@ -31,7 +31,7 @@ static void set_text(number_t *number, const char *text)
     number->text = mem_strdup(text);
 }
 
-void number_set_sparse(number_t *number, const sparse_t *sparse)
+static void number_set_sparse(number_t *number, const sparse_t *sparse)
 {
     char text[SPARSE_TEXT_SIZE];
     set_text(number, sparse_text(text, sparse));

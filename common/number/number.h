@@ -34,9 +34,6 @@ bool number_parse(number_t *number, const char *expression, err_t *err);
 /* Refuses what number_parse would, but for a division that is not exact, and evaluates nothing. */
 bool number_check(const char *expression, err_t *err);
 
-/* `sparse` must be canonical and within NUMBER_MAX_DIGITS. */
-void number_set_sparse(number_t *number, const sparse_t *sparse);
-
 /* The canonical terms of an expression, in about a microsecond and never more than milliseconds:
  * this is the call for a stranger's text, and for long files. It fails when there are none, or when
  * only a long evaluation could find them. */

@@ -57,8 +57,8 @@ ptrdiff_t range_d_index(const range_t *range, int64_t d);
 
 void range_sequence(sequence_t *sequence, const range_t *range, int64_t d);
 
-/* A candidate's canonical terms, from which sparse.h gives its text, digits and remainders, and
- * number_set_sparse its value. At the smallest n it can be below 2, as 2^1-1 is: see below. */
+/* A candidate's canonical terms, from which sparse.h gives its value, text, digits and
+ * remainders. At the smallest n it can be below 2, as 2^1-1 is: see below. */
 void range_candidate(sparse_t *number, const range_t *range, int64_t d, uint64_t n);
 
 /* Whether a candidate needs no test, being below 2 or having an algebraic factor. */

@@ -38,7 +38,7 @@ static void set_text(json_t *object, const char *key, const char *text)
         json_object_set_new(object, key, json_string(text));
 }
 
-json_t *result_to_json(const result_t *result, const char *number, uint64_t digits)
+static json_t *result_to_json(const result_t *result, const char *number, uint64_t digits)
 {
     json_t *object = json_pack("{s:s, s:I, s:s}", "number", number, "digits", (json_int_t)digits,
                                "verdict", verdict_name(result->verdict));

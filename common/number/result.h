@@ -37,9 +37,6 @@ typedef struct {
 
 void result_clear(result_t *result);
 
-/* A new object with the fields that are present, `number` and `digits` first. A caller that has
- * only stored facts may fill a result_t by hand. */
-json_t *result_to_json(const result_t *result, const char *number, uint64_t digits);
-
-/* The same as one line, without a newline. Free it. */
+/* The fields that are present, `number` and `digits` first, as one line of JSON without a newline.
+ * Free it. A caller that has only stored facts may fill a result_t by hand. */
 char *result_json_line(const result_t *result, const char *number, uint64_t digits);

@@ -123,7 +123,7 @@ const message_type_t heartbeat_reply_type = MESSAGE(heartbeat_reply_t,
     {AT(heartbeat_reply_t, cancelled), LIST_OF(PROTOCOL_MAX_HELD, ID), .required = true},
     {AT(heartbeat_reply_t, credit), SECONDS, .required = true});
 
-const message_type_t unit_result_type = MESSAGE(unit_result_t,
+static const message_type_t unit_result_type = MESSAGE(unit_result_t,
     {AT(unit_result_t, id), ID, .required = true},
     {AT(unit_result_t, verdict), FIELD_CHOICE, .choices = claim_verdict_names},
     {AT(unit_result_t, method), FIELD_TEXT, .max = MAX_LABEL},

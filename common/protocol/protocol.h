@@ -211,4 +211,4 @@ typedef struct {
 extern const message_type_t problem_type, registration_type, welcome_type;
 extern const message_type_t lease_request_type, lease_reply_type, unit_type;
 extern const message_type_t heartbeat_type, heartbeat_reply_type;
-extern const message_type_t reports_type, report_type, unit_result_type, receipts_type;
+extern const message_type_t reports_type, report_type, receipts_type;

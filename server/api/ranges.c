@@ -72,7 +72,7 @@ bool api_range_exists(request_t *request, int64_t id, err_t *err)
     return range != NULL;
 }
 
-bool api_reply_range(request_t *request, unsigned status, int64_t id, err_t *err)
+static bool reply_range(request_t *request, unsigned status, int64_t id, err_t *err)
 {
     json_t *range = api_find_range(request, id, err);
     return range && request_reply(request, status, range);
@@ -92,7 +92,7 @@ static bool add_range(request_t *request, err_t *err)
         free(spec);
         if (!id)
             id = layout_add_range(request->coordinator, &range, 0, &options);
-        ok = api_reply_range(request, status, id, err);
+        ok = reply_range(request, status, id, err);
     }
     range_clear(&range);
     return ok;

@@ -20,6 +20,3 @@ bool api_range_exists(request_t *request, int64_t id, err_t *err);
 
 /* The range's object, or NULL and a 404. */
 json_t *api_find_range(request_t *request, int64_t id, err_t *err);
-
-/* Answers with the range's object, or with 404. */
-bool api_reply_range(request_t *request, unsigned status, int64_t id, err_t *err);

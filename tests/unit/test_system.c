@@ -33,7 +33,6 @@ static void a_limit_above_the_group_counts(void **state)
     describe("/sys/fs/cgroup/slice", "cpu.max", "50000 100000");
     describe("/sys/fs/cgroup/slice", "memory.max", "7000000");
     assert_int_equal(system_cpus(), 1);
-    assert_int_equal(system_cores(), 1);
     assert_int_equal(system_memory(), 7000000);
 }
 
