@@ -3,6 +3,7 @@
 #include "common/base/memory.h"
 
 #include <inttypes.h>
+#include <jansson.h>
 #include <math.h>
 #include <stdlib.h>
 

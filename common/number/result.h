@@ -1,7 +1,6 @@
 /* What a test found, and the JSON that scripts read. */
 #pragma once
 
-#include <jansson.h>
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
