@@ -88,24 +88,26 @@ static bool try_d(search_t *search, int64_t d)
            (is_irregular && try_between(search, &sequence, 0, DOMINANT_N));
 }
 
-static bool try_listed(search_t *search, int64_t d)
+static bool try_either_sign(search_t *search, int64_t d)
 {
-    return range_d_index(search->range, d) >= 0 && try_d(search, d);
+    return (range_d_index(search->range, -d) >= 0 && try_d(search, -d)) ||
+           (range_d_index(search->range, d) >= 0 && try_d(search, d));
 }
 
-/* In a large number d is one of the coefficients, but for its sign and factors of the base; or it
- * is 0, and has no term. */
+/* In a large number d is one of the coefficients, but for its sign and factors of the base. Where d
+ * or n is 0 it has no term of its own, and is what the constant has besides its 1 or -1. */
 static bool try_coefficients(search_t *search)
 {
     const sparse_t *number = search->number;
     for (int i = 0; i < number->count; i++) {
         for (__int128 d = sparse_magnitude(number->terms[i].coeff); d <= RANGE_MAX_VALUE;
              d *= number->base) {
-            if (try_listed(search, -(int64_t)d) || try_listed(search, (int64_t)d))
+            if (try_either_sign(search, (int64_t)d))
                 return true;
         }
     }
-    return try_listed(search, 0);
+    int64_t constant = number->count > 0 ? number->terms[number->count - 1].coeff : 0;
+    return try_either_sign(search, constant - 1) || try_either_sign(search, constant + 1);
 }
 
 bool range_locate(const range_t *range, const sparse_t *number, int64_t *d, uint64_t *n)
