@@ -220,7 +220,7 @@ static bool decode_value(const field_t *field, void *slot, json_t *json, err_t *
     case FIELD_WORD:
         return decode_word(slot, json_string_value(json), err);
     case FIELD_REAL:
-        *(double *)slot = number;
+        *(double *)slot = fabs(number); /* -0 is in bounds, and must read as 0 */
         return in_bounds ||
                err_set(err, ERR_INPUT, "expected a number from 0 to %" PRId64, field->max);
     case FIELD_TEXT:
