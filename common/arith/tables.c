@@ -194,7 +194,7 @@ static void fill_twists(transform_t *t, const ring_t *ring, const powers_t *weig
 
 static size_t stretch_of(const transform_t *t)
 {
-    return t->layout.words / t->ops->lanes;
+    return 2 * points_of(t);
 }
 
 static size_t pattern_bytes(const transform_t *t)
