@@ -1,6 +1,6 @@
 #include "client/cli/commands.h"
 #include "common/arith/mod.h"
-#include "common/base/version.h"
+#include "common/version.h"
 
 #include <curl/curl.h>
 #include <sodium.h>

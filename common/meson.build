@@ -1,6 +1,12 @@
+primesieve = dependency('primesieve', version: '>=11.0', required: get_option('primesieve'))
+
 common_deps = [
-  dependency('gmp'), dependency('jansson'), dependency('libuv'), dependency('libsodium'),
-  dependency('inih'), dependency('primesieve'), dependency('threads'), cc.find_library('m'),
+  dependency('gmp', version: '>=6.2.0'),  # its test of primality is Baillie-PSW
+  dependency('jansson', version: '>=2.13'),  # json_object_update_new
+  dependency('libuv', version: '>=1.41'),  # uv_pipe
+  dependency('libsodium', version: '>=1.0.14'),  # sodium_bin2base64
+  dependency('inih'),  # every release that has a pkg-config file will do
+  primesieve, dependency('threads'), cc.find_library('m'),
 ]
 
 embed = find_program('base/embed.py')
@@ -12,7 +18,7 @@ common_sources = files(
 
   'base/command.c', 'base/durable.c', 'base/durable_record.c', 'base/err.c', 'base/log.c',
   'base/memory.c', 'base/options.c', 'base/options_help.c', 'base/pack.c', 'base/settings.c',
-  'base/system.c', 'base/system_hardware.c', 'base/text.c', 'base/value.c', 'base/version.c',
+  'base/system.c', 'base/system_hardware.c', 'base/text.c', 'base/value.c',
 
   'files/batch.c', 'files/bookmark.c', 'files/candidates.c', 'files/csv.c', 'files/export.c',
   'files/fields.c', 'files/grid.c', 'files/header.c', 'files/pfgw.c', 'files/phrases.c',
@@ -23,7 +29,7 @@ common_sources = files(
   'number/expr.c', 'number/factor.c', 'number/form.c', 'number/formula.c', 'number/mask.c',
   'number/number.c', 'number/outline.c', 'number/range.c', 'number/recognise.c', 'number/result.c',
   'number/sequence.c', 'number/shape.c', 'number/sparse.c', 'number/spelling.c', 'number/terms.c',
-  'number/word.c',
+  'number/primes.c', 'number/progression.c', 'number/word.c',
 
   'primality/auto.c', 'primality/checkpoint.c', 'primality/checkpoint_file.c',
   'primality/cyclotomy.c', 'primality/factors.c', 'primality/fermat.c',
@@ -37,6 +43,8 @@ common_sources = files(
   'proof/prove.c', 'proof/smooth.c',
 
   'protocol/estimate_json.c', 'protocol/findings.c', 'protocol/message.c', 'protocol/protocol.c',
+
+  'version.c',
 )
 
 common_kernels = []
@@ -44,5 +52,6 @@ subdir('arith')
 
 common = declare_dependency(
   link_with: static_library('common', common_sources,
+    c_args: primesieve.found() ? ['-DHAVE_PRIMESIEVE'] : [],
     link_whole: common_kernels, include_directories: root, dependencies: common_deps),
   include_directories: root, dependencies: common_deps)

@@ -1,11 +1,11 @@
 #include "common/primality/factors.h"
-#include "common/number/word.h"
 
 #include "common/base/memory.h"
+#include "common/number/primes.h"
+#include "common/number/word.h"
 #include "common/primality/integers.h"
 #include "common/primality/primality.h"
 
-#include <primesieve.h>
 #include <stdlib.h>
 
 #define TRIAL_LIMIT 65536
@@ -62,13 +62,11 @@ static void take_word(run_t *run, factors_t *factors, mp_limb_t prime)
 
 static void take_small_primes(run_t *run, factors_t *factors)
 {
-    primesieve_iterator primes;
-    primesieve_init(&primes);
-    for (uint64_t p = primesieve_next_prime(&primes);
-         p < TRIAL_LIMIT && mpz_cmp_ui(factors->rest, p * p) >= 0 && run_alive(run);
-         p = primesieve_next_prime(&primes))
+    primes_t *primes = primes_open(2, TRIAL_LIMIT);
+    for (uint64_t p = primes_next(primes);
+         p && mpz_cmp_ui(factors->rest, p * p) >= 0 && run_alive(run); p = primes_next(primes))
         take_word(run, factors, p);
-    primesieve_free_iterator(&primes);
+    primes_close(primes);
 }
 
 /* Pollard's rho with Brent's cycle finding, on x^2 + c. The divisor is 1 if the steps run out. */

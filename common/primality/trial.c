@@ -3,10 +3,10 @@
 #include "common/base/memory.h"
 #include "common/number/algebraic.h"
 #include "common/number/cost.h"
+#include "common/number/primes.h"
 
 #include <inttypes.h>
 #include <math.h>
-#include <primesieve.h>
 
 /* Dividing by p saves a test once in p times, so it pays while p < test time / division time. */
 #define SECONDS_PER_PRIME 5e-7
@@ -35,10 +35,9 @@ static bool divides(const number_t *number, uint64_t p)
 bool trial_divide(result_t *result, const number_t *number, const task_t *task, err_t *err)
 {
     uint64_t limit = trial_limit(number);
-    primesieve_iterator primes;
-    primesieve_init(&primes);
-    uint64_t p = primesieve_next_prime(&primes);
-    for (; !result->method && !task_stopping(task); p = primesieve_next_prime(&primes)) {
+    primes_t *primes = primes_open(2, 2 * limit); /* which holds a prime past the limit */
+    uint64_t p = primes_next(primes);
+    for (; !result->method && !task_stopping(task); p = primes_next(primes)) {
         if (mpz_cmp_ui(number->value, p * p) < 0)
             *result = (result_t){.verdict = VERDICT_PRIME, .method = "trial"};
         else if (p > limit)
@@ -48,7 +47,7 @@ bool trial_divide(result_t *result, const number_t *number, const task_t *task, 
                                  .method = "trial",
                                  .factor = mem_printf("%" PRIu64, p)};
     }
-    primesieve_free_iterator(&primes);
+    primes_close(primes);
     return result->method || !task_stopping(task) || err_set(err, ERR_STOPPED, "stopped");
 }
 

@@ -1,6 +1,6 @@
 #include "common/proof/smooth.h"
 
-#include <primesieve.h>
+#include "common/number/primes.h"
 
 enum {
     POWER_BITS = 64,
@@ -72,10 +72,10 @@ static void reduce_dense(const batch_t *batch, double residues[BATCH], const mpz
     mpz_clear(rest);
 }
 
-static void next_batch(batch_t *batch, primesieve_iterator *primes)
+static void next_batch(batch_t *batch, primes_t *primes)
 {
     for (int i = 0; i < BATCH; i++) {
-        batch->primes[i] = (uint32_t)primesieve_next_prime(primes);
+        batch->primes[i] = (uint32_t)primes_next(primes);
         batch->p[i] = batch->primes[i];
         batch->inverse[i] = 1 / batch->p[i];
     }
@@ -103,12 +103,11 @@ void smooth_part(mpz_t part, const mpz_t n, const sparse_t *sparse)
     mpz_init(whole);
     mpz_sub_ui(whole, n, 1);
     mpz_set_ui(part, 1);
-    primesieve_iterator primes;
-    primesieve_init(&primes);
+    primes_t *primes = primes_open(2, 2 * (uint64_t)SMOOTH_BOUND); /* the last batch runs over */
     batch_t batch;
     do {
         double residues[BATCH];
-        next_batch(&batch, &primes);
+        next_batch(&batch, primes);
         if (sparse && sparse->count)
             reduce_sparse(&batch, residues, sparse);
         else
@@ -118,6 +117,6 @@ void smooth_part(mpz_t part, const mpz_t n, const sparse_t *sparse)
                 take_power(part, whole, batch.primes[i]);
     } while (batch.primes[BATCH - 1] < SMOOTH_BOUND &&
              mpz_cmp_ui(whole, batch.primes[BATCH - 1]) > 0);
-    primesieve_free_iterator(&primes);
+    primes_close(primes);
     mpz_clear(whole);
 }

@@ -30,6 +30,7 @@ BELOW = {
 CONFINED = {
     r"sqlite3\.h": ("server/store/", "server/main.c"),
     r"microhttpd\.h": ("server/http/", "server/main.c"),
+    r"primesieve\.h": ("common/number/primes.c",),
     r"linux/.*|sys/(prctl|syscall|sysinfo|epoll|inotify|eventfd|timerfd|signalfd)\.h":
         ("common/base/system",),
 }

@@ -1,7 +1,7 @@
 # Each is test_NAME.c.
 unit_tests = [
   'arith', 'band', 'estimate', 'files', 'log', 'number', 'options', 'primality', 'primality_resume',
-  'proof', 'protocol', 'range', 'results', 'sieve', 'sieve_checkpoint', 'sieve_lanes', 'system',
+  'primes', 'proof', 'protocol', 'range', 'results', 'sieve', 'sieve_checkpoint', 'sieve_lanes', 'system',
   'text', 'value', 'worker_rules',
 ]
 
@@ -11,3 +11,15 @@ foreach name : unit_tests
       dependencies: [client, cmocka]),
     env: test_env, timeout: 600)
 endforeach
+
+# The users of primes once more, as they are built without primesieve. The linker takes this copy of
+# primes.c before the library's.
+if primesieve.found()
+  foreach name : ['primes', 'sieve_lanes']
+    test('test_' + name + '_without_primesieve',
+      executable('test_' + name + '_without_primesieve', 'test_' + name + '.c',
+        meson.project_source_root() / 'common/number/primes.c', build_by_default: false,
+        dependencies: [client, cmocka]),
+      env: test_env, timeout: 600)
+  endforeach
+endif

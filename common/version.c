@@ -1,8 +1,9 @@
-#include "common/base/version.h"
+#include "common/version.h"
+
+#include "common/number/primes.h"
 
 #include <gmp.h>
 #include <jansson.h>
-#include <primesieve.h>
 #include <sodium.h>
 #include <stdio.h>
 #include <uv.h>
@@ -11,7 +12,7 @@ void version_print(const char *program)
 {
     printf("%s %s\n", program, CURIO_VERSION);
     printf("GMP %s\n", gmp_version);
-    printf("primesieve %s\n", primesieve_version());
+    primes_print_source();
     printf("libuv %s\n", uv_version_string());
     printf("jansson %s\n", jansson_version_str());
     printf("libsodium %s\n", sodium_version_string());
