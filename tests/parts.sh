@@ -17,6 +17,9 @@ With no PART, these run:
   fuzz        each libFuzzer target for $FUZZ_SECONDS (3)
   threads     the worker under ThreadSanitizer
 
+CI runs these after them:
+  released    today's programs with those of the first release, built from the git history
+
 These run only when named:
   long        the long forms of the system tests
   clang       an optimised build by clang, with the C tests
@@ -166,6 +169,30 @@ part_threads() {
     build_sanitized build-tsan thread
     compile build-tsan
     CURIO_BUILD=build-tsan run_pytest -k threads tests/system
+}
+
+released_commit=333288eb258cf9b44bb659192ee125a63e49da77
+
+# Its tree is kept in build/released, and its programs in build/released/build.
+build_released() {
+    local tree=build/released
+    if [[ ! -f $tree/build/build.ninja ]]; then
+        git cat-file -e "$released_commit" 2>/dev/null ||
+            die "this part needs a clone whose history has the commit ${released_commit:0:7}"
+        say "building ${released_commit:0:7} in $root/$tree"
+        rm -rf "$tree"
+        mkdir "$tree"
+        git archive "$released_commit" | tar -x -C "$tree"
+        quietly meson setup "$tree/build" "$tree"
+    fi
+    compile "$tree/build" curio curio-server
+}
+
+part_released() {
+    need "${system_needs[@]}" git:git libprimesieve-dev:primesieve.pc
+    build_optimised
+    build_released
+    run_pytest -n "$jobs" tests/released
 }
 
 part_long() {

@@ -1,6 +1,7 @@
 """Runs the real programs for the tests.
 
-$CURIO_BUILD names the folder that holds them, by default `build`.
+$CURIO_BUILD names the folder that holds them, by default `build`. Where a function takes
+`build`, that names another such folder.
 """
 
 import csv
@@ -51,8 +52,8 @@ def run(*command, status=0, env=None, timeout=TIMEOUT, **keywords):
     return done
 
 
-def curio(*arguments, **keywords):
-    return run(CURIO, *arguments, **keywords)
+def curio(*arguments, build=BUILD, **keywords):
+    return run(build / CURIO.name, *arguments, **keywords)
 
 
 def json_lines(text):
@@ -171,9 +172,9 @@ class Reply(namedtuple("Reply", "status headers body")):
 class Server(Process):
     """A coordinator on a free loopback port, which it keeps when it is started again."""
 
-    def __init__(self, db, arguments, stem, env):
-        super().__init__([CURIO_SERVER, "--db", db, "--listen", "127.0.0.1:0", *arguments],
-                         stem, env)
+    def __init__(self, db, arguments, stem, env, build=BUILD):
+        super().__init__([build / CURIO_SERVER.name, "--db", db, "--listen", "127.0.0.1:0",
+                          *arguments], stem, env)
         self.db = Path(db)
         self.token_file = Path(f"{db}.token")
         self.url = self.port = None
@@ -234,14 +235,14 @@ class Cluster:
     def spawn(self, *command, env=None):
         return self._start(Process(command, self._stem(Path(command[0]).name), env))
 
-    def server(self, *arguments, db=None, env=None):
+    def server(self, *arguments, db=None, env=None, build=BUILD):
         stem = self._stem("server")
-        return self._start(Server(db or f"{stem}.db", arguments, stem, env))
+        return self._start(Server(db or f"{stem}.db", arguments, stem, env, build))
 
-    def worker(self, server, *arguments, folder=None, env=None):
+    def worker(self, server, *arguments, folder=None, env=None, build=BUILD):
         """`curio work` on one thread, for a Server or a URL. `.folder` is its --dir."""
         folder = folder or self._stem("worker")
-        worker = self.spawn(CURIO, "work", "--server", getattr(server, "url", server),
+        worker = self.spawn(build / CURIO.name, "work", "--server", getattr(server, "url", server),
                             "--dir", folder, "--threads", 1, "--priority", "normal", *arguments,
                             env=env)
         worker.folder = Path(folder)
