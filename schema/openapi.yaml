@@ -7,6 +7,7 @@ info:
     Routes and fields may be added in any release, but none changes its name or meaning, so ignore
     the fields that you do not know. Every GET also answers HEAD. A cost or a credit is in seconds
     of a reference core. Public times are RFC 3339, and the operator's are Unix seconds.
+    An operation that lists 304 gives its answers an ETag, and reads If-None-Match.
 tags:
   - {name: public, description: Needs no token}
   - {name: pages, description: For browsers}
@@ -19,16 +20,31 @@ paths:
     get:
       tags: [public]
       summary: Totals, and each range's progress
+      description: The totals are over all the ranges, whichever are listed.
+      parameters:
+        - {name: limit, in: query, description: "Ranges to list. By default, all of them", schema: {type: integer, minimum: 0, maximum: 1000}}
+        - {name: sort, in: query, description: "States are in the order of their list, and then by id", schema: {enum: [id, state], default: id}}
+        - {name: state, in: query, description: Only ranges in this state, schema: &range_state {enum: [active, paused, stopped, complete, cancelled]}}
+        - {name: after, in: query, description: The id of the last range of the page before, schema: {type: integer}}
+        - {name: after_state, in: query, description: "Its state, when sorting by state", schema: *range_state}
+        - &lists
+          name: lists
+          in: query
+          description: If short, a `d` of more than eight items has an ellipsis for its middle, and its `range` is null
+          schema: {enum: [whole, short], default: whole}
       responses:
         "200": {description: The status, content: {application/json: {schema: {$ref: "#/components/schemas/Status"}}}}
+        "304": &unchanged {$ref: "#/components/responses/Unchanged"}
         default: &problem {$ref: "#/components/responses/Problem"}
   /api/v1/ranges/{id}/progress:
     parameters: &id [{$ref: "#/components/parameters/id"}]
     get:
       tags: [public]
       summary: One range's progress, with the primes that are expected
+      parameters: [*lists]
       responses:
         "200": {description: The range, content: {application/json: {schema: {$ref: "#/components/schemas/Progress"}}}}
+        "304": *unchanged
         default: *problem
   /api/v1/ranges/{id}/map:
     parameters: *id
@@ -44,6 +60,29 @@ paths:
         - {name: columns, in: query, description: At most, schema: {type: integer, minimum: 1, maximum: 240, default: 240}}
       responses:
         "200": {description: The grid, content: {application/json: {schema: {$ref: "#/components/schemas/Map"}}}}
+        "304": *unchanged
+        default: *problem
+  /api/v1/ranges/{id}/d:
+    parameters: *id
+    get:
+      tags: [public]
+      summary: One page of a range's values of d or f, rising
+      parameters:
+        - &offset {name: offset, in: query, description: How many to skip, schema: {type: integer, minimum: 0, default: 0}}
+        - &limit {name: limit, in: query, schema: {type: integer, minimum: 1, maximum: 1000, default: 100}}
+      responses:
+        "200":
+          description: The page
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [values, next, total]
+                properties:
+                  values: {type: array, items: {type: string}}
+                  next: &next_page {type: [string, "null"], description: The path and query of the next page}
+                  total: {type: integer, description: "Over all pages; 0 if the range has no d"}
+        "304": *unchanged
         default: *problem
   /api/v1/primes:
     parameters: &prime_filters
@@ -59,7 +98,7 @@ paths:
       tags: [public]
       summary: One page of primes
       parameters:
-        - {name: limit, in: query, schema: {type: integer, minimum: 1, maximum: 1000, default: 100}}
+        - *limit
         - {name: after, in: query, description: The id of the last prime of the page before, schema: {type: integer}}
         - {name: after_digits, in: query, description: "Its digits, when sorting by them", schema: {type: integer}}
       responses:
@@ -72,8 +111,9 @@ paths:
                 required: [primes, next, total]
                 properties:
                   primes: &primes {type: array, items: {$ref: "#/components/schemas/Prime"}}
-                  next: {type: [string, "null"], description: The path and query of the next page}
+                  next: *next_page
                   total: {type: integer, description: Over all pages}
+        "304": *unchanged
         default: *problem
   /api/v1/primes.csv:
     parameters: *prime_filters
@@ -82,6 +122,7 @@ paths:
       summary: Every prime that fits, as CSV
       responses:
         "200": {description: A name that a spreadsheet would run has an apostrophe in front, content: {text/csv: {}}}
+        "304": *unchanged
         default: *problem
   /api/v1/primes.json:
     parameters: *prime_filters
@@ -92,6 +133,7 @@ paths:
         "200":
           description: The primes
           content: {application/json: {schema: {type: object, required: [primes], properties: {primes: *primes}}}}
+        "304": *unchanged
         default: *problem
   /api/v1/primes/{id}:
     parameters: *id
@@ -100,6 +142,7 @@ paths:
       summary: One prime, with the sources of its tests
       responses:
         "200": {description: The prime, content: {application/json: {schema: {$ref: "#/components/schemas/Prime"}}}}
+        "304": *unchanged
         default: *problem
   /api/v1/primes/{id}/digits:
     parameters: *id
@@ -108,6 +151,7 @@ paths:
       summary: A prime's decimal expansion
       responses:
         "200": {description: One line, content: {text/plain: {}}}
+        "304": *unchanged
         default: *problem
   /api/v1/candidate:
     get:
@@ -120,13 +164,13 @@ paths:
         - {name: d, in: query, description: By default the range's first, schema: {type: integer}}
       responses:
         "200": {description: The candidate, content: {application/json: {schema: {$ref: "#/components/schemas/Candidate"}}}}
+        "304": *unchanged
         default: *problem
   /api/v1/volunteers:
     get:
       tags: [public]
       summary: Volunteers and teams, by falling credit
-      parameters:
-        - {name: limit, in: query, schema: {type: integer, minimum: 1, maximum: 1000, default: 100}}
+      parameters: [*offset, *limit]
       responses:
         "200":
           description: The standings
@@ -134,11 +178,13 @@ paths:
             application/json:
               schema:
                 type: object
-                required: [volunteers, teams, total]
+                required: [volunteers, teams, total, next]
                 properties:
                   volunteers: &standings {type: array, items: {$ref: "#/components/schemas/Standing"}}
                   teams: *standings
                   total: {type: integer, description: Volunteers}
+                  next: *next_page
+        "304": *unchanged
         default: *problem
   /api/v1/throughput:
     get:
@@ -170,22 +216,23 @@ paths:
                         tests: &count {type: integer, minimum: 0}
                         factors: *count
                         cost: &number {type: number}
+        "304": *unchanged
         default: *problem
   /api/v1/openapi.yaml:
     get:
       tags: [public]
       summary: This description
-      responses: {"200": {description: YAML, content: {text/plain: {}}}, default: *problem}
+      responses: {"200": {description: YAML, content: {text/plain: {}}}, "304": *unchanged, default: *problem}
   /feed.atom:
     get:
       tags: [public]
       summary: The latest 50 primes
-      responses: {"200": {description: An Atom feed, content: {application/atom+xml: {}}}, default: *problem}
+      responses: {"200": {description: An Atom feed, content: {application/atom+xml: {}}}, "304": *unchanged, default: *problem}
   /metrics:
     get:
       tags: [public]
       summary: Metrics
-      responses: {"200": {description: Prometheus's text format, content: {text/plain: {}}}, default: *problem}
+      responses: {"200": {description: Prometheus's text format, content: {text/plain: {}}}, "304": *unchanged, default: *problem}
   /healthz:
     get:
       tags: [public]
@@ -197,9 +244,10 @@ paths:
     get:
       tags: [pages]
       summary: The front page
-      responses: &page {"200": {description: The page, content: {text/html: {}}}, default: *problem}
+      responses: &page {"200": {description: The page, content: {text/html: {}}}, "304": *unchanged, default: *problem}
   /primes: {get: {tags: [pages], summary: The list of primes, responses: *page}}
   /primes/{id}: {parameters: *id, get: {tags: [pages], summary: One prime, responses: *page}}
+  /ranges: {get: {tags: [pages], summary: The list of ranges, responses: *page}}
   /ranges/{id}: {parameters: *id, get: {tags: [pages], summary: One range, responses: *page}}
   /volunteers: {get: {tags: [pages], summary: Volunteers and teams, responses: *page}}
   /lookup: {get: {tags: [pages], summary: Looking up a candidate, responses: *page}}
@@ -708,6 +756,9 @@ components:
   parameters:
     id: {name: id, in: path, required: true, schema: {type: integer}}
   responses:
+    Unchanged:
+      description: The answer still has one of the tags in If-None-Match
+      headers: {ETag: {description: "Weak, and the same as that of the whole answer", schema: {type: string}}}
     Problem:
       description: Only 429 and 5xx are worth trying again, after Retry-After if there is one
       content:
@@ -720,12 +771,13 @@ components:
   schemas:
     Status:
       type: object
-      required: [version, protocol, coordinator, time, registration, private_primes, forms, totals, ranges]
+      required: [version, protocol, coordinator, time, registration, private_primes, forms, totals, ranges_by_state,
+                 ranges_by_form, ranges, next]
       properties:
         version: *text
         protocol: *count
         coordinator: {type: string, description: Random for each database}
-        time: *time
+        time: {type: string, format: date-time, description: When this answer was made}
         registration: {enum: [open, invitation, closed]}
         private_primes: {type: boolean, description: Whether new ranges hide a prime until it is confirmed}
         forms:
@@ -734,8 +786,9 @@ components:
         totals:
           type: object
           description: A candidate of two ranges counts twice, but a prime only once
-          required: [candidates, sieved, tested, remaining, primes, probable_primes, volunteers, workers]
+          required: [candidates, sieved, tested, remaining, primes, probable_primes, volunteers, workers, ranges]
           properties:
+            ranges: *count
             candidates: *count
             sieved: *count
             tested: *count
@@ -744,10 +797,13 @@ components:
             probable_primes: *count
             volunteers: *count
             workers: {type: integer, description: "Those that hold a lease, or were heard from in the last five minutes"}
+        ranges_by_state: {type: object, description: States that no range is in are left out, propertyNames: *range_state, additionalProperties: *count}
+        ranges_by_form: {type: object, additionalProperties: *count}
         ranges: {type: array, items: {$ref: "#/components/schemas/Progress"}}
+        next: *next_page
     Progress:
       type: object
-      required: [id, title, form, range, formula, d, d_name, n_from, n_to, state, verify, created_at, candidates,
+      required: [id, title, form, range, formula, d, d_name, d_count, n_from, n_to, state, verify, created_at, candidates,
                  counts, sieve_depth, share_tested, share_verified, tested_to, verified_to, seconds_left]
       properties:
         id: *count
@@ -757,9 +813,10 @@ components:
         formula: {type: [string, "null"]}
         d: {type: [string, "null"], description: "The list, if it has several values"}
         d_name: {enum: [d, f]}
+        d_count: {type: integer, description: "The length of the list; 1 if there is none"}
         n_from: *count
         n_to: *count
-        state: {enum: [active, paused, stopped, cancelled, complete]}
+        state: *range_state
         verify: {enum: [none, double, proof]}
         created_at: *time
         candidates: *count

@@ -5,6 +5,7 @@
 #include "common/base/system.h"
 #include "common/protocol/findings.h"
 #include "common/version.h"
+#include "server/api/public_desk.h"
 #include "server/api/waiting_room.h"
 #include "server/scheduler/inspection.h"
 #include "server/scheduler/scheduler.h"
@@ -92,6 +93,7 @@ static void run(coordinator_t *coordinator, http_t *http)
 {
     scheduler_start(coordinator);
     waiting_room_open(coordinator);
+    public_desk_open(coordinator, http_connections(http));
     printf("listening on %s\n", http_url(http));
     fflush(stdout);
     system_notify("READY=1");
@@ -115,12 +117,15 @@ static bool serve(store_t *store, const server_settings_t *settings, err_t *err)
 
     close_exits(&exits);
     coordinator_stop(&coordinator);
-    if (ok)
+    if (ok) {
         waiting_room_close(&coordinator);
+        public_desk_close(&coordinator);
+    }
     if (http)
         http_stop(http);
     uv_run(coordinator.loop, UV_RUN_DEFAULT);
     http_free(http);
+    public_desk_free(&coordinator);
     notifier_free(notifier);
     scheduler_clear(&coordinator);
     coordinator_clear(&coordinator);

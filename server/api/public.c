@@ -1,7 +1,5 @@
 #include "server/api/public.h"
 
-#include <stdlib.h>
-
 #define PUBLIC(path, handler)                                                                      \
     {                                                                                              \
         "GET", path, ACCESS_PUBLIC, BODY_NONE, handler                                             \
@@ -11,6 +9,7 @@ const route_t public_routes[] = {
     PUBLIC("/api/v1/status", serve_status),
     PUBLIC("/api/v1/ranges/{id}/progress", serve_progress),
     PUBLIC("/api/v1/ranges/{id}/map", serve_map),
+    PUBLIC("/api/v1/ranges/{id}/d", serve_d_values),
     PUBLIC("/api/v1/primes", serve_primes),
     PUBLIC("/api/v1/primes.csv", serve_primes_csv),
     PUBLIC("/api/v1/primes.json", serve_primes_json),
@@ -25,6 +24,7 @@ const route_t public_routes[] = {
     PUBLIC("/", serve_page),
     PUBLIC("/primes", serve_page),
     PUBLIC("/primes/{id}", serve_page),
+    PUBLIC("/ranges", serve_page),
     PUBLIC("/ranges/{id}", serve_page),
     PUBLIC("/volunteers", serve_page),
     PUBLIC("/lookup", serve_page),
@@ -34,24 +34,19 @@ const route_t public_routes[] = {
     {0},
 };
 
-bool public_need_range(request_t *request, int64_t id, public_range_t *range, err_t *err)
+bool public_need_range(question_t *question, int64_t id, public_range_t *range, err_t *err)
 {
-    return public_range_find(request->store, id, range) ||
-           request_refuse(request, 404, err, "there is no such range");
+    return public_range_find(question->store, id, range) ||
+           question_not_found(question, "there is no such range", err);
 }
 
-bool public_reply_printed(request_t *request, const char *type,
-                          void (*write)(FILE *file, const request_t *request), err_t *err)
+bool public_read_short_lists(const question_t *question, bool *short_lists, err_t *err)
 {
-    char *text = NULL;
-    size_t size = 0;
-    FILE *file = open_memstream(&text, &size);
-    if (file)
-        write(file, request);
-    if (file && fclose(file) == 0)
-        return request_reply_bytes(request, 200, type, text, size);
-    free(text);
-    return err_errno(err, "cannot write the answer");
+    static const char *const lengths[] = {"whole", "short", NULL};
+    int length = 0;
+    bool ok = question_choice(question, "lists", lengths, &length, err);
+    *short_lists = length == 1;
+    return ok;
 }
 
 const char *public_text(const json_t *object, const char *name)

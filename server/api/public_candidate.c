@@ -88,49 +88,58 @@ static bool find_by_expression(store_t *store, const char *expression, json_t **
 }
 
 /* `found` is left alone if the range has no such place. */
-static bool find_by_place(const request_t *request, const public_range_t *range, json_t **found,
+static bool find_by_place(const question_t *question, const public_range_t *range, json_t **found,
                           err_t *err)
 {
     int64_t n = -1, d = range->has_form ? range->range.d[0] : 0;
-    if (!request_query_int(request, "n", 0, INT64_MAX, &n, err) ||
-        !request_query_int(request, "d", -RANGE_MAX_VALUE, RANGE_MAX_VALUE, &d, err))
+    if (!question_int(question, "n", 0, INT64_MAX, &n, err) ||
+        !question_int(question, "d", -RANGE_MAX_VALUE, RANGE_MAX_VALUE, &d, err))
         return false;
     if (n < range->n_lo || n > range->n_hi)
         return true;
     if (!range->has_form) {
         place_t place = {.range_id = range->id, .n = (uint64_t)n};
-        *found = public_candidate(request->store, store_number_at(request->store, &place));
+        *found = public_candidate(question->store, store_number_at(question->store, &place));
     } else if (range_d_index(&range->range, d) >= 0) {
         sparse_t number;
         range_candidate(&number, &range->range, d, (uint64_t)n);
-        *found = stored_candidate(request->store, &number);
-        *found = *found ? *found : unstored_candidate(request->store, range, d, (uint64_t)n);
+        *found = stored_candidate(question->store, &number);
+        *found = *found ? *found : unstored_candidate(question->store, range, d, (uint64_t)n);
     }
     return true;
 }
 
-static bool find(request_t *request, json_t **found, err_t *err)
+static bool find(question_t *question, json_t **found, err_t *err)
 {
-    const char *expression = request_query(request, "number");
+    const char *expression = question_text(question, "number");
     if (expression)
-        return find_by_expression(request->store, expression, found, err);
-    if (!request_query(request, "range") || !request_query(request, "n"))
+        return find_by_expression(question->store, expression, found, err);
+    if (!question_text(question, "range") || !question_text(question, "n"))
         return err_set(err, ERR_INPUT, "give a number, or a range with n and d");
     int64_t id = 0;
     public_range_t range;
-    if (!request_query_int(request, "range", 1, INT64_MAX, &id, err) ||
-        !public_need_range(request, id, &range, err))
+    if (!question_int(question, "range", 1, INT64_MAX, &id, err) ||
+        !public_need_range(question, id, &range, err))
         return false;
-    bool ok = find_by_place(request, &range, found, err);
+    bool ok = find_by_place(question, &range, found, err);
     public_range_clear(&range);
     return ok;
 }
 
-bool serve_candidate(request_t *request, err_t *err)
+static bool answer_candidate(question_t *question, err_t *err)
 {
     json_t *found = NULL;
-    if (!find(request, &found, err))
+    if (!find(question, &found, err))
         return false;
-    return found ? request_reply(request, 200, found)
-                 : request_refuse(request, 404, err, "that number is in no range of this search");
+    return found ? question_put(question, found)
+                 : question_not_found(question, "that number is in no range of this search", err);
+}
+
+bool serve_candidate(request_t *request, err_t *err)
+{
+    (void)err;
+    static const topic_t topic = {answer_candidate, TYPE_JSON, LIFETIME_STEADY,
+                                  .parameters = {"number", "range", "n", "d"}};
+    return public_ask(request, &topic,
+                      request_query(request, "number") ? LANE_LOOK_UPS : LANE_PAGES, NULL);
 }

@@ -1,99 +1,32 @@
-/* Answers that may be long: they are written to a file, off the event loop. */
+/* The whole list of primes, and the digits of one. */
 #include "server/api/public.h"
 
 #include "common/base/memory.h"
 #include "common/files/csv.h"
 
 #include <inttypes.h>
-#include <stdlib.h>
-#include <unistd.h>
+#include <math.h>
 
 /* Primes that are in memory at once. */
 #define BATCH 1000
 
-/* Writing out a million digits takes about a tenth of a second. */
-#define QUICK_DIGITS 1000000
+typedef void write_prime_fn(FILE *file, const json_t *prime, bool is_first);
 
-typedef struct download download_t;
-struct download {
-    const request_t *request; /* on the thread pool, only for the database's path and `stopping` */
-    const char *type;
-    bool (*write)(download_t *download, FILE *file);
-    void (*write_prime)(FILE *file, const json_t *prime, bool is_first);
-    prime_query_t query; /* of a list */
-    json_t *prime;       /* of a decimal expansion */
-    int file;
-    uint64_t size;
-    bool ok;
-    err_t err;
-};
-
-static void free_download(void *data)
+static bool write_primes(question_t *question, write_prime_fn *write_prime, err_t *err)
 {
-    download_t *download = data;
-    if (download->file >= 0)
-        close(download->file);
-    json_decref(download->prime);
-    free(download);
-}
-
-static void write_download(void *data)
-{
-    download_t *download = data;
-    int copy = dup(download->file);
-    FILE *file = copy < 0 ? NULL : fdopen(copy, "w");
-    if (!file) {
-        err_errno(&download->err, "cannot write the answer");
-        close(copy);
-        return;
-    }
-    download->ok = download->write(download, file);
-    if (download->ok && (fflush(file) != 0 || ferror(file)))
-        download->ok = err_errno(&download->err, "cannot write the answer");
-    download->size = (uint64_t)ftell(file);
-    fclose(file);
-}
-
-static bool send_download(request_t *request, err_t *err)
-{
-    download_t *download = request->data;
-    if (!download->ok)
-        return err_set(err, ERR_SYSTEM, "%s", download->err.message);
-    int file = download->file;
-    download->file = -1;
-    return request_reply_file(request, download->type, file, download->size);
-}
-
-static bool start_download(request_t *request, download_t plan, job_speed_t speed, err_t *err)
-{
-    download_t *download = request->data = mem_alloc(1, sizeof *download);
-    request->free_data = free_download;
-    *download = plan;
-    download->request = request;
-    download->file = request_scratch_file(request, err);
-    return download->file >= 0 && request_defer(request, speed, write_download, send_download);
-}
-
-static bool write_primes(download_t *download, FILE *file)
-{
-    const coordinator_t *coordinator = download->request->coordinator;
-    store_t *store = store_open_reader(store_path(coordinator->store), &download->err);
-    if (!store)
+    prime_query_t query;
+    if (!public_read_prime_query(question, &query, err))
         return false;
-    store_begin(store);
-    download->query.limit = BATCH;
-    for (size_t count = BATCH; count == BATCH && !coordinator->stopping;) {
-        json_t *primes = public_primes(store, &download->query);
+    query.limit = BATCH;
+    for (size_t count = BATCH; count == BATCH;) {
+        json_t *primes = public_primes(question->store, &query);
         count = json_array_size(primes);
         for (size_t i = 0; i < count; i++)
-            download->write_prime(file, json_array_get(primes, i),
-                                  i == 0 && download->query.after_id == 0);
-        public_turn_page(&download->query, primes);
+            write_prime(question->file, json_array_get(primes, i), i == 0 && query.after_id == 0);
+        public_turn_page(&query, primes);
         json_decref(primes);
     }
-    bool ok = store_end(store, true, &download->err);
-    store_close(store);
-    return ok;
+    return true;
 }
 
 static const char *const CSV_COLUMNS[] = {
@@ -119,14 +52,13 @@ static void write_csv_row(FILE *file, const json_t *prime, bool is_first)
     }
 }
 
-static bool write_csv(download_t *download, FILE *file)
+static bool answer_csv(question_t *question, err_t *err)
 {
     for (size_t i = 0; i < COUNT_OF(CSV_COLUMNS); i++) {
-        fputs(CSV_COLUMNS[i], file);
-        end_csv_field(file, i);
+        fputs(CSV_COLUMNS[i], question->file);
+        end_csv_field(question->file, i);
     }
-    download->write_prime = write_csv_row;
-    return write_primes(download, file);
+    return write_primes(question, write_csv_row, err);
 }
 
 static void write_json_row(FILE *file, const json_t *prime, bool is_first)
@@ -135,55 +67,60 @@ static void write_json_row(FILE *file, const json_t *prime, bool is_first)
     json_dumpf(prime, file, JSON_COMPACT);
 }
 
-static bool write_json(download_t *download, FILE *file)
+static bool answer_json(question_t *question, err_t *err)
 {
-    fputs("{\"primes\":[", file);
-    download->write_prime = write_json_row;
-    bool ok = write_primes(download, file);
-    fputs("\n]}\n", file);
+    fputs("{\"primes\":[", question->file);
+    bool ok = write_primes(question, write_json_row, err);
+    fputs("\n]}\n", question->file);
     return ok;
 }
 
-static bool serve_list(request_t *request, download_t plan, const char *name, err_t *err)
+static bool serve_list(request_t *request, const topic_t *topic, const char *name)
 {
     request_add_header(request, "Content-Disposition", "attachment; filename=\"%s\"", name);
-    return public_read_prime_query(request, &plan.query, err) &&
-           start_download(request, plan, JOB_QUICK, err);
+    return public_ask(request, topic, LANE_DOWNLOADS, NULL);
 }
 
 bool serve_primes_csv(request_t *request, err_t *err)
 {
-    download_t plan = {.type = "text/csv; charset=utf-8", .write = write_csv};
-    return serve_list(request, plan, "primes.csv", err);
+    (void)err;
+    static const topic_t topic = {answer_csv, "text/csv; charset=utf-8", LIFETIME_STEADY,
+                                  .parameters = {PRIME_PARAMETERS}};
+    return serve_list(request, &topic, "primes.csv");
 }
 
 bool serve_primes_json(request_t *request, err_t *err)
 {
-    download_t plan = {.type = "application/json", .write = write_json};
-    return serve_list(request, plan, "primes.json", err);
+    (void)err;
+    static const topic_t topic = {answer_json, TYPE_JSON, LIFETIME_STEADY,
+                                  .parameters = {PRIME_PARAMETERS}};
+    return serve_list(request, &topic, "primes.json");
 }
 
-static bool write_digits(download_t *download, FILE *file)
+static bool answer_digits(question_t *question, err_t *err)
 {
     number_t number;
     number_init(&number);
-    bool ok = number_parse(&number, public_text(download->prime, "number"), &download->err);
+    bool ok = number_parse(&number, question->subject, err);
     if (ok) {
-        mpz_out_str(file, 10, number.value);
-        fputc('\n', file);
+        mpz_out_str(question->file, 10, number.value);
+        fputc('\n', question->file);
     }
     number_clear(&number);
     return ok;
 }
 
+/* Digits never change, so they are kept through writes. Whether they may be shown is asked here. */
 bool serve_digits(request_t *request, err_t *err)
 {
+    static const topic_t topic = {answer_digits, "text/plain; charset=utf-8", INFINITY,
+                                  .fixed = true};
     json_t *prime = public_prime(request->store, request->ids[0]);
     if (!prime)
         return request_refuse(request, 404, err, "there is no such prime");
     request_add_header(request, "Content-Disposition",
                        "attachment; filename=\"prime-%" PRId64 ".txt\"", request->ids[0]);
-    download_t plan = {.type = "text/plain; charset=utf-8", .write = write_digits, .prime = prime};
-    job_speed_t speed = public_int(prime, "digits") <= QUICK_DIGITS ? JOB_QUICK : JOB_SLOW;
-    return start_download(request, plan, speed, err);
+    public_ask(request, &topic, LANE_DOWNLOADS, public_text(prime, "number"));
+    json_decref(prime);
+    return true;
 }

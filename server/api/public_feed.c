@@ -52,11 +52,13 @@ static void write_entry(FILE *file, const json_t *prime, const char *feed_id)
     fputs(".</summary></entry>\n", file);
 }
 
-static void write_feed(FILE *file, const request_t *request)
+static bool answer_feed(question_t *question, err_t *err)
 {
+    (void)err;
+    FILE *file = question->file;
     prime_query_t query = {.order = PRIMES_NEWEST_FIRST, .verdict = "prime", .limit = ENTRIES};
-    json_t *primes = public_primes(request->store, &query);
-    json_t *summary = public_summary(request->store);
+    json_t *primes = public_primes(question->store, &query);
+    json_t *summary = public_summary(question->store);
     const char *name = public_text(summary, "coordinator"), *latest = NULL;
     for (size_t i = 0; i < json_array_size(primes); i++)
         if (!latest || strcmp(updated(json_array_get(primes, i)), latest) > 0)
@@ -79,9 +81,13 @@ static void write_feed(FILE *file, const request_t *request)
     }
     json_decref(summary);
     json_decref(primes);
+    return true;
 }
 
 bool serve_feed(request_t *request, err_t *err)
 {
-    return public_reply_printed(request, "application/atom+xml; charset=utf-8", write_feed, err);
+    (void)err;
+    static const topic_t topic = {answer_feed, "application/atom+xml; charset=utf-8",
+                                  LIFETIME_STEADY};
+    return public_ask(request, &topic, LANE_PAGES, NULL);
 }

@@ -2,7 +2,11 @@
  */
 #include "server/api/public.h"
 
+#include "common/base/memory.h"
+
 #include <inttypes.h>
+#include <math.h>
+#include <stdlib.h>
 
 static void describe(FILE *file, const char *name, const char *type, const char *help)
 {
@@ -26,43 +30,45 @@ static double number(const json_t *object, const char *name)
     return json_number_value(json_object_get(object, name));
 }
 
-/* A range whose field is null has no sample. */
-static void range_gauge(FILE *file, const char *name, const json_t *ranges, const char *field,
-                        const char *help)
-{
-    describe(file, name, "gauge", help);
-    for (size_t i = 0; i < json_array_size(ranges); i++) {
-        const json_t *range = json_array_get(ranges, i);
-        if (json_is_number(json_object_get(range, field)))
-            fprintf(file, "curio_%s{range=\"%" PRId64 "\"} %.15g\n", name, public_int(range, "id"),
-                    number(range, field));
-    }
-}
-
-static void write_ranges(FILE *file, const json_t *ranges)
+static void write_counts(FILE *file, const survey_t *survey)
 {
     describe(file, "range_candidates", "gauge", "Candidates of a range, by state.");
-    for (size_t i = 0; i < json_array_size(ranges); i++) {
-        const json_t *range = json_array_get(ranges, i);
+    for (size_t i = 0; i < survey->count; i++)
         for (int shown = 0; shown < SHOWN_STATES; shown++)
             fprintf(file,
                     "curio_range_candidates{range=\"%" PRId64 "\",state=\"%s\"} %" PRId64 "\n",
-                    public_int(range, "id"), shown_names[shown],
-                    public_int(json_object_get(range, "counts"), shown_names[shown]));
+                    survey->ranges[i].id, shown_names[shown], survey->ranges[i].counts[shown]);
+}
+
+/* A value that is unknown has no sample. */
+static void write_outlooks(FILE *file, store_t *store, const survey_t *survey)
+{
+    static const char *const gauges[][2] = {
+        {"range_tested_ratio", "Share of a range's cost that is tested."},
+        {"range_verified_ratio", "Share of a range's cost that is verified."},
+        {"range_sieve_depth", "Greatest depth of its sieve."},
+        {"range_left_seconds", "Time until a range is tested, at its recent pace."},
+    };
+    range_outlook_t *outlooks = mem_alloc(survey->count + 1, sizeof *outlooks);
+    for (size_t i = 0; i < survey->count; i++)
+        outlooks[i] = public_outlook(store, &survey->ranges[i]);
+    for (size_t g = 0; g < COUNT_OF(gauges); g++) {
+        describe(file, gauges[g][0], "gauge", gauges[g][1]);
+        for (size_t i = 0; i < survey->count; i++) {
+            const double values[] = {outlooks[i].share_tested, outlooks[i].share_verified,
+                                     (double)outlooks[i].sieve_depth, outlooks[i].seconds_left};
+            if (!isnan(values[g]))
+                fprintf(file, "curio_%s{range=\"%" PRId64 "\"} %.15g\n", gauges[g][0],
+                        survey->ranges[i].id, values[g]);
+        }
     }
-    range_gauge(file, "range_tested_ratio", ranges, "share_tested",
-                "Share of a range's cost that is tested.");
-    range_gauge(file, "range_verified_ratio", ranges, "share_verified",
-                "Share of a range's cost that is verified.");
-    range_gauge(file, "range_sieve_depth", ranges, "sieve_depth", "Greatest depth of its sieve.");
-    range_gauge(file, "range_left_seconds", ranges, "seconds_left",
-                "Time until a range is tested, at its recent pace.");
+    free(outlooks);
 }
 
 static void write_search(FILE *file, store_t *store)
 {
-    json_t *status = public_status(store), *more = public_gauges(store);
-    const json_t *totals = json_object_get(status, "totals");
+    json_t *summary = public_summary(store), *more = public_gauges(store);
+    const json_t *totals = json_object_get(summary, "totals");
     gauge(file, "primes", number(totals, "primes"), "Public primes, reported or confirmed.");
     gauge(file, "volunteers", number(totals, "volunteers"), "Participants who have joined.");
     gauge(file, "workers_active", number(totals, "workers"), "Workers that are at work.");
@@ -72,27 +78,40 @@ static void write_search(FILE *file, store_t *store)
     gauge(file, "credit_seconds", number(more, "credit"), "Accepted work, on a reference core.");
     gauge(file, "database_bytes", number(more, "bytes"), "Size of the database.");
     counter(file, "alarms_total", (uint64_t)public_int(more, "alarms"), "Alarms ever raised.");
-    write_ranges(file, json_object_get(status, "ranges"));
     json_decref(more);
-    json_decref(status);
+    json_decref(summary);
 }
 
-static void write_metrics(FILE *file, const request_t *request)
+static void write_process(FILE *file, const counts_t *counts)
 {
-    const coordinator_t *server = request->coordinator;
     describe(file, "build_info", "gauge", "The coordinator's version.");
     fprintf(file, "curio_build_info{version=\"%s\"} 1\n", CURIO_VERSION);
-    counter(file, "requests_total", server->counts.requests, "HTTP requests.");
-    counter(file, "requests_refused_total", server->counts.refused, "Requests that got an error.");
-    counter(file, "leases_total", server->counts.leases, "Units handed out.");
-    counter(file, "reports_total", server->counts.reports, "Reports taken in.");
-    counter(file, "commits_total", server->counts.commits, "Commits to the database.");
-    gauge(file, "connections", (double)server->counts.connections, "Open connections.");
-    write_search(file, request->store);
+    counter(file, "requests_total", counts->requests, "HTTP requests.");
+    counter(file, "requests_refused_total", counts->refused, "Requests that got an error.");
+    counter(file, "leases_total", counts->leases, "Units handed out.");
+    counter(file, "reports_total", counts->reports, "Reports taken in.");
+    counter(file, "commits_total", counts->commits, "Commits to the database.");
+    counter(file, "public_builds_total", counts->builds, "Public answers that were built afresh.");
+    gauge(file, "connections", (double)counts->connections, "Open connections.");
 }
 
+static bool answer_metrics(question_t *question, err_t *err)
+{
+    (void)err;
+    write_process(question->file, &question->counts);
+    write_search(question->file, question->store);
+    survey_t survey = public_survey(question->store, 0, INT64_MAX);
+    write_counts(question->file, &survey);
+    write_outlooks(question->file, question->store, &survey);
+    free(survey.ranges);
+    return true;
+}
+
+/* The counters move with every request, so only those who wait together share an answer. */
 bool serve_metrics(request_t *request, err_t *err)
 {
-    return public_reply_printed(request, "text/plain; version=0.0.4; charset=utf-8", write_metrics,
-                                err);
+    (void)err;
+    static const topic_t topic = {answer_metrics, "text/plain; version=0.0.4; charset=utf-8",
+                                  .lifetime = 0};
+    return public_ask(request, &topic, LANE_WHOLE, NULL);
 }

@@ -38,26 +38,32 @@ static const char *type_of(const char *name)
     return NULL;
 }
 
-static bool reply_copy(request_t *request, const char *type, const embedded_file_t *file)
+static char *page_text(size_t *size)
 {
-    return request_reply_bytes(request, 200, type, mem_strdup(file->bytes), file->size);
-}
-
-static void write_page(FILE *file, const request_t *request)
-{
-    (void)request;
+    char *text = NULL;
+    FILE *file = mem_stream(&text, size);
     const char *rest = find_file("index.html")->bytes;
     for (const char *link; (link = strstr(rest, ASSETS)); rest = link + strlen(ASSETS))
         fprintf(file, "%.*s" ASSETS "%s/", (int)(link - rest), rest, web_folder.digest);
     fputs(rest, file);
+    fclose(file);
+    return text;
+}
+
+static bool reply_page(request_t *request, unsigned status)
+{
+    request_add_header(request, "Content-Security-Policy", "%s", POLICY);
+    request_add_header(request, "Referrer-Policy", "same-origin");
+    size_t size;
+    char *text = page_text(&size);
+    return request_reply_bytes(request, status, "text/html; charset=utf-8", text, size);
 }
 
 bool serve_page(request_t *request, err_t *err)
 {
-    request_add_header(request, "Content-Security-Policy", "%s", POLICY);
-    request_add_header(request, "Referrer-Policy", "same-origin");
-    request_add_header(request, "Cache-Control", "no-cache");
-    return public_reply_printed(request, "text/html; charset=utf-8", write_page, err);
+    (void)err;
+    request_add_tag(request, web_folder.digest);
+    return reply_page(request, 200);
 }
 
 bool serve_asset(request_t *request, err_t *err)
@@ -69,13 +75,15 @@ bool serve_asset(request_t *request, err_t *err)
     if (!file || !type_of(file->name))
         return request_refuse(request, 404, err, "there is no such file");
     request_add_header(request, "Cache-Control", "public, max-age=31536000, immutable");
-    return reply_copy(request, type_of(file->name), file);
+    return request_reply_lent(request, type_of(file->name), file->bytes, file->size);
 }
 
 bool serve_openapi(request_t *request, err_t *err)
 {
     (void)err;
-    return reply_copy(request, "text/plain; charset=utf-8", openapi_folder.files);
+    const embedded_file_t *file = openapi_folder.files;
+    request_add_tag(request, openapi_folder.digest);
+    return request_reply_lent(request, "text/plain; charset=utf-8", file->bytes, file->size);
 }
 
 /* A person who mistypes an address gets a page that says so, and a program gets the usual error. */
@@ -84,7 +92,5 @@ bool serve_nothing(request_t *request, err_t *err)
     const char *accept = request_header(request, "Accept");
     if (!accept || !strstr(accept, "text/html") || strncmp(request->path, "/api/", 5) == 0)
         return request_refuse(request, 404, err, "there is nothing at this address");
-    bool ok = serve_page(request, err);
-    request->reply.status = 404;
-    return ok;
+    return reply_page(request, 404);
 }

@@ -1,50 +1,97 @@
-/* How the search is going: as a whole, range by range, and volunteer by volunteer. */
+/* The status: totals over all the ranges, and then the ranges, whole or a page at a time. */
 #include "server/api/public.h"
 
-#include "common/base/value.h"
-#include "common/number/estimate.h"
+#include "common/base/memory.h"
 
-#include <math.h>
+#include <inttypes.h>
+#include <stdlib.h>
 
-#define STANDINGS_SHOWN 100
-#define STANDINGS_MAX 1000
+/* A page of more ranges takes too long for the lane of the pages. */
+#define QUICK_RANGES 100
 
-#define HOUR INT64_C(3600)
-#define DAY (24 * HOUR)
+static const char *const ORDERS[] = {"id", "state", NULL};
 
-static int64_t sum_over(const json_t *ranges, shown_t shown)
+/* Which ranges are wanted. A state of -1 is none in particular. */
+typedef struct {
+    int by_state, state;
+    int after_state;
+    int64_t after, limit;
+    bool short_lists;
+} range_query_t;
+
+static bool read_range_query(const question_t *question, range_query_t *query, err_t *err)
 {
-    int64_t sum = 0;
-    for (size_t i = 0; i < json_array_size(ranges); i++)
-        sum += public_int(json_object_get(json_array_get(ranges, i), "counts"), shown_names[shown]);
-    return sum;
+    *query = (range_query_t){.state = -1, .after_state = -1, .limit = INT64_MAX};
+    if (!question_choice(question, "sort", ORDERS, &query->by_state, err) ||
+        !question_choice(question, "state", phase_names, &query->state, err) ||
+        !question_choice(question, "after_state", phase_names, &query->after_state, err) ||
+        !question_int(question, "after", 0, INT64_MAX, &query->after, err) ||
+        !question_int(question, "limit", 0, PAGE_MAX, &query->limit, err) ||
+        !public_read_short_lists(question, &query->short_lists, err))
+        return false;
+    if (query->by_state && query->after && query->after_state < 0)
+        return err_set(err, ERR_INPUT, "with sort=state, after needs after_state");
+    return true;
 }
 
-static json_t *candidate_totals(const json_t *ranges)
+static bool is_wanted(const range_query_t *query, const range_progress_t *range)
 {
-    json_int_t sieved = sum_over(ranges, SHOWN_SIEVED), tested = 0;
-    json_int_t remaining = sum_over(ranges, SHOWN_WAITING) + sum_over(ranges, SHOWN_UNDER_WAY);
-    for (shown_t shown = SHOWN_COMPOSITE; shown < SHOWN_STATES; shown++)
-        tested += sum_over(ranges, shown);
-    return json_pack("{sI sI sI sI sI}", "candidates", sieved + tested + remaining, "sieved",
+    int phase = (int)range->phase;
+    if (query->state >= 0 && phase != query->state)
+        return false;
+    return query->by_state && phase != query->after_state ? phase > query->after_state
+                                                          : range->id > query->after;
+}
+
+static int compare_by_state(const void *left, const void *right)
+{
+    const range_progress_t *x = left, *y = right;
+    return x->phase != y->phase ? (int)x->phase - (int)y->phase : (x->id > y->id) - (x->id < y->id);
+}
+
+/* Leaves this page and those after it, in order. */
+static void keep_wanted(survey_t *survey, const range_query_t *query)
+{
+    size_t kept = 0;
+    for (size_t i = 0; i < survey->count; i++)
+        if (is_wanted(query, &survey->ranges[i]))
+            survey->ranges[kept++] = survey->ranges[i];
+    survey->count = kept;
+    if (query->by_state)
+        qsort(survey->ranges, kept, sizeof *survey->ranges, compare_by_state);
+}
+
+static json_t *candidate_totals(const survey_t *survey)
+{
+    json_int_t sums[SHOWN_STATES] = {0}, tested = 0;
+    for (size_t i = 0; i < survey->count; i++)
+        for (int shown = 0; shown < SHOWN_STATES; shown++)
+            sums[shown] += survey->ranges[i].counts[shown];
+    for (int shown = SHOWN_COMPOSITE; shown < SHOWN_STATES; shown++)
+        tested += sums[shown];
+    json_int_t sieved = sums[SHOWN_SIEVED], remaining = sums[SHOWN_WAITING] + sums[SHOWN_UNDER_WAY];
+    return json_pack("{sI sI sI sI sI sI}", "candidates", sieved + tested + remaining, "sieved",
                      sieved, "tested", tested, "remaining", remaining, "probable_primes",
-                     (json_int_t)sum_over(ranges, SHOWN_PROBABLE_PRIME));
+                     sums[SHOWN_PROBABLE_PRIME], "ranges", (json_int_t)survey->count);
 }
 
-json_t *public_status(store_t *store)
+static void count_one(json_t *counts, const char *name)
 {
-    json_t *ranges = json_array();
-    public_range_t range = {0};
-    while (public_range_find(store, public_range_after(store, range.id), &range)) {
-        json_array_append_new(ranges, public_range_json(store, &range));
-        public_range_clear(&range);
+    json_t *count = json_object_get(counts, name);
+    if (count)
+        json_integer_set(count, json_integer_value(count) + 1);
+    else
+        json_object_set_new(counts, name, json_integer(1));
+}
+
+static json_t *range_counts(const survey_t *survey)
+{
+    json_t *by_state = json_object(), *by_form = json_object();
+    for (size_t i = 0; i < survey->count; i++) {
+        count_one(by_state, phase_names[survey->ranges[i].phase]);
+        count_one(by_form, survey->ranges[i].form);
     }
-    json_t *status = public_summary(store);
-    json_object_set_new(status, "version", json_string(CURIO_VERSION));
-    json_object_set_new(status, "protocol", json_integer(PROTOCOL_VERSION));
-    json_object_update_new(json_object_get(status, "totals"), candidate_totals(ranges));
-    json_object_set_new(status, "ranges", ranges);
-    return status;
+    return json_pack("{so so}", "ranges_by_state", by_state, "ranges_by_form", by_form);
 }
 
 static json_t *forms_json(void)
@@ -56,89 +103,67 @@ static json_t *forms_json(void)
     return forms;
 }
 
+/* The time comes first and is left out of the tag, which then lasts as long as the search rests. */
+static void put_totals(question_t *question, const survey_t *survey)
+{
+    json_t *status = public_summary(question->store);
+    question_put_fields(question, json_pack("{ss?}", "time", public_text(status, "time")));
+    fputc(',', question->file);
+    draft_restart_tag(question->draft);
+    json_object_del(status, "time");
+    json_object_update_new(json_object_get(status, "totals"), candidate_totals(survey));
+    json_object_update_new(status, range_counts(survey));
+    json_object_update_new(status,
+                           json_pack("{ss si sb so}", "version", CURIO_VERSION, "protocol",
+                                     PROTOCOL_VERSION, "private_primes",
+                                     question->policy->private_primes, "forms", forms_json()));
+    question_put_fields(question, status);
+}
+
+static json_t *next_page(const question_t *question, const range_progress_t *last, bool by_state)
+{
+    return question_next_page(question, mem_printf("/api/v1/status?after=%" PRId64 "%s%s", last->id,
+                                                   by_state ? "&after_state=" : "",
+                                                   by_state ? phase_names[last->phase] : ""));
+}
+
+/* One range is in memory at a time, however many there are. */
+static void put_ranges(question_t *question, const survey_t *wanted, const range_query_t *query)
+{
+    size_t count = wanted->count < (uint64_t)query->limit ? wanted->count : (size_t)query->limit;
+    fputs(",\"ranges\":[", question->file);
+    for (size_t i = 0; i < count; i++) {
+        fputs(i > 0 ? "," : "", question->file);
+        question_put(question,
+                     public_range_json(question->store, &wanted->ranges[i], query->short_lists));
+    }
+    fputs("],\"next\":", question->file);
+    question_put(question, count > 0 && count < wanted->count
+                               ? next_page(question, &wanted->ranges[count - 1], query->by_state)
+                               : json_null());
+}
+
+static bool answer_status(question_t *question, err_t *err)
+{
+    range_query_t query;
+    if (!read_range_query(question, &query, err))
+        return false;
+    survey_t survey = public_survey(question->store, 0, INT64_MAX);
+    fputc('{', question->file);
+    put_totals(question, &survey);
+    keep_wanted(&survey, &query);
+    put_ranges(question, &survey, &query);
+    fputc('}', question->file);
+    free(survey.ranges);
+    return true;
+}
+
 bool serve_status(request_t *request, err_t *err)
 {
-    (void)err;
-    json_t *status = public_status(request->store);
-    json_object_set_new(status, "forms", forms_json());
-    json_object_set_new(status, "private_primes",
-                        json_boolean(request->coordinator->policy.private_primes));
-    return request_reply(request, 200, status);
-}
-
-static json_t *expected_primes(store_t *store, const public_range_t *range)
-{
-    if (!range->has_form)
-        return json_null();
-    uint64_t width = (uint64_t)public_tested_width(store, range);
-    range_t tested = range->range;
-    tested.n_hi = tested.n_lo + width - 1;
-    double in_all = estimate_range(&range->range).primes;
-    double so_far = width > 0 ? fmin(estimate_range(&tested).primes, in_all) : 0;
-    return json_pack("{sf sf}", "so_far", so_far, "in_all", in_all);
-}
-
-bool serve_progress(request_t *request, err_t *err)
-{
-    public_range_t range;
-    if (!public_need_range(request, request->ids[0], &range, err))
-        return false;
-    json_t *json = public_range_json(request->store, &range);
-    json_object_set_new(json, "expected", expected_primes(request->store, &range));
-    public_range_clear(&range);
-    return request_reply(request, 200, json);
-}
-
-static bool read_view(const request_t *request, const public_range_t *range, map_view_t *view,
-                      err_t *err)
-{
-    int64_t last = range->d_count - 1;
-    *view = (map_view_t){range->n_lo, range->n_hi, 0, last, MAP_MAX_COLUMNS};
-    return request_query_int(request, "from", range->n_lo, range->n_hi, &view->from, err) &&
-           request_query_int(request, "to", view->from, range->n_hi, &view->to, err) &&
-           request_query_int(request, "first_row", 0, last, &view->first_row, err) &&
-           request_query_int(request, "last_row", view->first_row, last, &view->last_row, err) &&
-           request_query_int(request, "columns", 1, MAP_MAX_COLUMNS, &view->columns, err);
-}
-
-bool serve_map(request_t *request, err_t *err)
-{
-    public_range_t range;
-    if (!public_need_range(request, request->ids[0], &range, err))
-        return false;
-    map_view_t view;
-    bool ok = read_view(request, &range, &view, err) &&
-              request_reply(request, 200, public_map(request->store, &range, &view));
-    public_range_clear(&range);
-    return ok;
-}
-
-bool serve_volunteers(request_t *request, err_t *err)
-{
-    int64_t limit = STANDINGS_SHOWN;
-    return request_query_int(request, "limit", 1, STANDINGS_MAX, &limit, err) &&
-           request_reply(request, 200, public_standings(request->store, limit));
-}
-
-/* Without a period, it takes the shortest that holds the whole search, up to a month. */
-bool serve_throughput(request_t *request, err_t *err)
-{
-    static const char *const names[] = {"hour", "day", "week", "month", "year", NULL};
-    static const struct {
-        int64_t step, count;
-    } periods[] = {{60, 60}, {HOUR, 24}, {3 * HOUR, 56}, {12 * HOUR, 60}, {7 * DAY, 52}};
-
-    int period = 0;
-    int64_t age = public_age(request->store);
-    while (names[period + 2] && periods[period].step * periods[period].count < age)
-        period++;
-    const char *asked = request_query(request, "period");
-    if (asked && !value_parse_choice(&period, asked, names, err))
-        return err_prefix(err, "period");
-
-    json_int_t step = periods[period].step;
-    json_t *points = public_throughput(request->store, step, periods[period].count);
-    return request_reply(
-        request, 200,
-        json_pack("{ss sI so}", "period", names[period], "step", step, "points", points));
+    static const topic_t topic = {
+        answer_status, TYPE_JSON, LIFETIME_CLOCKED,
+        .parameters = {"sort", "state", "lists", "limit", "after", "after_state"}};
+    int64_t limit = INT64_MAX;
+    return request_query_int(request, "limit", 0, PAGE_MAX, &limit, err) &&
+           public_ask(request, &topic, limit <= QUICK_RANGES ? LANE_PAGES : LANE_WHOLE, NULL);
 }

@@ -26,7 +26,7 @@ void request_init(request_t *request, coordinator_t *coordinator, const transpor
 
 static void drop_reply(request_t *request)
 {
-    free(request->reply.body);
+    free(request->reply.own_body);
     if (request->reply.file >= 0)
         close(request->reply.file);
     for (int i = 0; i < request->reply.header_count; i++)
@@ -68,7 +68,12 @@ bool request_crowded(const request_t *request)
 bool request_query_int(const request_t *request, const char *name, int64_t min, int64_t max,
                        int64_t *value, err_t *err)
 {
-    const char *text = request_query(request, name);
+    return parameter_read_int(name, request_query(request, name), min, max, value, err);
+}
+
+bool parameter_read_int(const char *name, const char *text, int64_t min, int64_t max,
+                        int64_t *value, err_t *err)
+{
     if (!text || (value_parse_integer(value, text, err) && *value >= min && *value <= max))
         return true;
     return err_set(err, ERR_INPUT, "%s must be a whole number from %" PRId64 " to %" PRId64, name,
@@ -78,17 +83,17 @@ bool request_query_int(const request_t *request, const char *name, int64_t min, 
 bool request_reply_bytes(request_t *request, unsigned status, const char *type, char *bytes,
                          size_t size)
 {
-    free(request->reply.body);
+    free(request->reply.own_body);
     request->reply.status = status;
     request->reply.type = type;
-    request->reply.body = bytes;
+    request->reply.body = request->reply.own_body = bytes;
     request->reply.size = size;
     return true;
 }
 
 static bool reply_json(request_t *request, unsigned status, const char *type, json_t *json)
 {
-    char *text = json_dumps(json, JSON_COMPACT | JSON_REAL_PRECISION(15));
+    char *text = json_dumps(json, REQUEST_JSON_STYLE);
     json_decref(json);
     return request_reply_bytes(request, status, type, text, text ? strlen(text) : 0);
 }
@@ -102,6 +107,19 @@ bool request_reply_file(request_t *request, const char *type, int file, uint64_t
 {
     request->reply.file = file;
     return request_reply_bytes(request, 200, type, NULL, size);
+}
+
+bool request_reply_lent(request_t *request, const char *type, const char *bytes, size_t size)
+{
+    request_reply_bytes(request, 200, type, NULL, size);
+    request->reply.body = bytes;
+    return true;
+}
+
+void request_add_tag(request_t *request, const char *tag)
+{
+    request_add_header(request, "ETag", "W/\"%s\"", tag);
+    request_add_header(request, "Cache-Control", "no-cache");
 }
 
 void request_add_header(request_t *request, const char *name, const char *format, ...)
@@ -143,9 +161,20 @@ void request_set_problem(request_t *request, unsigned status, const char *detail
         request_add_header(request, "Retry-After", "%d", RETRY_SECONDS);
 }
 
+void request_turn_away(request_t *request, unsigned status, const char *detail)
+{
+    request_set_problem(request, status, detail);
+    request->transport->send(request);
+}
+
 int request_scratch_file(const request_t *request, err_t *err)
 {
-    char *path = mem_printf("%s.scratch-XXXXXX", store_path(request->store));
+    return scratch_file_beside(store_path(request->store), err);
+}
+
+int scratch_file_beside(const char *database, err_t *err)
+{
+    char *path = mem_printf("%s.scratch-XXXXXX", database);
     int file = mkostemp(path, O_CLOEXEC);
     if (file < 0)
         err_errno(err, "cannot create a file beside the database");
@@ -169,6 +198,12 @@ bool request_park(request_t *request, double until, handler_fn *next)
     request->next.until = until;
     request->next.handler = next;
     request->next.parked = true;
+    return true;
+}
+
+bool request_hand_over(request_t *request, void (*take)(request_t *request))
+{
+    request->next.take = take;
     return true;
 }
 
@@ -211,8 +246,9 @@ static void after_commit(void *data, const err_t *failure)
 {
     request_t *request = data;
     if (failure) {
-        request_set_problem(request, 503, failure->message);
-        request->transport->send(request);
+        request_turn_away(request, 503, failure->message);
+    } else if (request->next.take) {
+        request->next.take(request);
     } else if (!request->next.handler) {
         request->transport->send(request);
     } else if (request->next.work) {

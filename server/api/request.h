@@ -37,6 +37,7 @@ typedef enum {
 
 #define REQUEST_MAX_FILE ((uint64_t)4 << 30)
 #define REQUEST_MAX_HEADERS 12
+#define REQUEST_JSON_STYLE (JSON_COMPACT | JSON_REAL_PRECISION(15))
 
 typedef struct request request_t;
 typedef bool handler_fn(request_t *request, err_t *err);
@@ -75,7 +76,8 @@ struct request {
     struct {
         unsigned status;
         const char *type;
-        char *body;
+        const char *body;
+        char *own_body; /* the same, unless it is lent */
         int file;
         uint64_t size;
         struct {
@@ -87,6 +89,7 @@ struct request {
     struct {
         handler_fn *handler;
         void (*work)(void *data);
+        void (*take)(request_t *request);
         job_speed_t speed;
         bool parked;
         double until;
@@ -102,12 +105,23 @@ const char *request_header(const request_t *request, const char *name);
 bool request_query_int(const request_t *request, const char *name, int64_t min, int64_t max,
                        int64_t *value, err_t *err);
 
+/* The same for a parameter's text, which may be NULL. */
+bool parameter_read_int(const char *name, const char *text, int64_t min, int64_t max,
+                        int64_t *value, err_t *err);
+
 /* The replies return true, and take what they are given: the JSON, the bytes (from malloc) or the
  * descriptor. `type` and a header's `name` must be constants. */
 bool request_reply(request_t *request, unsigned status, json_t *json);
 bool request_reply_bytes(request_t *request, unsigned status, const char *type, char *bytes,
                          size_t size);
 bool request_reply_file(request_t *request, const char *type, int file, uint64_t size);
+
+/* Sends bytes that last as long as the request, without a copy. */
+bool request_reply_lent(request_t *request, const char *type, const char *bytes, size_t size);
+
+/* Lets clients keep the reply, provided that they ask each time whether it still has this tag. If
+ * it has, they get a 304. The tag is weak, so replies that share it may differ in trifles. */
+void request_add_tag(request_t *request, const char *tag);
 
 /* Every reply has X-Content-Type-Options: nosniff, and Cache-Control: no-store unless it is set. */
 void request_add_header(request_t *request, const char *name, const char *format, ...)
@@ -127,6 +141,11 @@ bool request_defer(request_t *request, job_speed_t speed, void (*work)(void *dat
  * clock reaches `until`. Nothing may depend on this step being kept. Returns true. */
 bool request_park(request_t *request, double until, handler_fn *next);
 
+/* In place of a reply: once this step is on disk, calls `take`, outside any step. From then on the
+ * request waits until it is turned away, or is given a reply and sent. Returns true. */
+bool request_hand_over(request_t *request, void (*take)(request_t *request));
+void request_turn_away(request_t *request, unsigned status, const char *detail);
+
 /* Whether the client has hung up, and whether connections are so many that none should be parked.
  */
 bool request_abandoned(const request_t *request);
@@ -137,6 +156,7 @@ bool request_admit_worker(request_t *request, const worker_t *worker, err_t *err
 
 /* An empty file with no name, beside the database; -1 on failure. */
 int request_scratch_file(const request_t *request, err_t *err);
+int scratch_file_beside(const char *database, err_t *err);
 
 /* What a request needs of the listener. */
 typedef struct transport {
@@ -144,6 +164,7 @@ typedef struct transport {
     const char *(*header)(const request_t *request, const char *name);
     bool (*abandoned)(const request_t *request);
     bool (*crowded)(const request_t *request);
+    uint64_t (*client)(const request_t *request); /* the same for one subscriber's requests */
     const char *(*status_name)(unsigned status);
     void (*send)(request_t *request); /* request->reply is final */
 } transport_t;

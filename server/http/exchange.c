@@ -2,13 +2,14 @@
 
 #include "common/base/memory.h"
 #include "common/base/system.h"
+#include "server/http/etag.h"
 
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
-/* A body must keep up this pace, which a dial-up line does. */
+/* A body, in either direction, must keep up this pace, which a dial-up line does. */
 #define SLOWEST_BYTES_PER_SECOND 2000.0
 
 /* With these shares of the connections in use, none is kept open after its reply, and then none is
@@ -50,6 +51,12 @@ static bool is_crowded(const request_t *request)
     return share_in_use(request) > PARKING_SHARE;
 }
 
+static uint64_t client_number(const request_t *request)
+{
+    const exchange_t *exchange = exchange_of(request);
+    return rate_hash(&exchange->http->by_address, &exchange->client, sizeof exchange->client);
+}
+
 static void wake(request_t *request)
 {
     exchange_t *exchange = (exchange_t *)request;
@@ -62,21 +69,46 @@ static const transport_t transport = {.query = query_value,
                                       .header = header_value,
                                       .abandoned = has_hung_up,
                                       .crowded = is_crowded,
+                                      .client = client_number,
                                       .status_name = MHD_get_reason_phrase_for,
                                       .send = wake};
 
+/* Forgets the tag at `data` if the field says that the client has it. */
+static enum MHD_Result strike_known_tag(void *data, enum MHD_ValueKind kind, const char *name,
+                                        const char *value)
+{
+    (void)kind;
+    const char **tag = data;
+    if (value && strcasecmp(name, "If-None-Match") == 0 && etag_is_listed(*tag, value))
+        *tag = NULL;
+    return *tag ? MHD_YES : MHD_NO;
+}
+
+/* With a 304, as after HEAD, the library states the body's length and does not send it. */
+static unsigned status_to_send(const exchange_t *exchange, struct MHD_Response *response)
+{
+    const char *tag = MHD_get_response_header(response, "ETag");
+    if (!tag || exchange->request.reply.status != 200)
+        return exchange->request.reply.status;
+    MHD_get_connection_values(exchange->handle, MHD_HEADER_KIND, strike_known_tag, &tag);
+    return tag ? 200 : 304;
+}
+
+/* The body is the request's, which lasts until the reply has been sent. */
 static enum MHD_Result send_reply(exchange_t *exchange)
 {
     request_t *request = &exchange->request;
     struct MHD_Response *response =
         request->reply.file >= 0
             ? MHD_create_response_from_fd64(request->reply.size, request->reply.file)
-            : MHD_create_response_from_buffer(request->reply.size, request->reply.body,
-                                              MHD_RESPMEM_MUST_FREE);
+            : MHD_create_response_from_buffer(request->reply.size, (void *)request->reply.body,
+                                              MHD_RESPMEM_PERSISTENT);
     if (!response)
         return MHD_NO;
     request->reply.file = -1;
-    request->reply.body = NULL;
+    if (exchange->connection->deadline == 0)
+        exchange->connection->deadline = system_clock() + exchange->http->settings.idle_seconds +
+                                         (double)request->reply.size / SLOWEST_BYTES_PER_SECOND;
     if (request->reply.type)
         MHD_add_response_header(response, "Content-Type", request->reply.type);
     for (int i = 0; i < request->reply.header_count; i++)
@@ -87,7 +119,8 @@ static enum MHD_Result send_reply(exchange_t *exchange)
         MHD_add_response_header(response, "Cache-Control", "no-store");
     if (share_in_use(request) > KEEP_ALIVE_SHARE)
         MHD_add_response_header(response, "Connection", "close");
-    enum MHD_Result result = MHD_queue_response(exchange->handle, request->reply.status, response);
+    enum MHD_Result result =
+        MHD_queue_response(exchange->handle, status_to_send(exchange, response), response);
     MHD_destroy_response(response);
     return result;
 }

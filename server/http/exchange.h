@@ -12,7 +12,7 @@
 
 typedef struct connection {
     int socket;
-    double deadline; /* for the request that is being read; 0 while it is our turn */
+    double deadline; /* for sending the request or reading the reply; 0 while it is our turn */
     bool surplus;    /* it came past the limit, and is only told so */
     LIST_ENTRY(connection) link;
 } connection_t;
@@ -39,6 +39,7 @@ typedef struct {
     struct MHD_Connection *handle;
     connection_t *connection;
     const route_t *route;
+    address_t client;
     char *text;      /* the body of a JSON request */
     uint64_t size;   /* of the body so far */
     uint64_t *pool;  /* the count in http_t that it is added to */

@@ -149,12 +149,12 @@ static bool within_rates(exchange_t *exchange, const char *method)
     const worker_t *worker = &exchange->request.worker;
     if (exchange->request.is_operator || worker->trusted)
         return true;
-    address_t client = client_of(exchange);
+    const address_t *client = &exchange->client;
     if (strcmp(method, "POST") == 0 && strcmp(exchange->request.path, "/api/v1/workers") == 0 &&
-        !within_rate(exchange, &http->registrations, &client, sizeof client))
+        !within_rate(exchange, &http->registrations, client, sizeof *client))
         return false;
     return worker->id ? within_rate(exchange, &http->by_worker, &worker->id, sizeof worker->id)
-                      : within_rate(exchange, &http->by_address, &client, sizeof client);
+                      : within_rate(exchange, &http->by_address, client, sizeof *client);
 }
 
 static bool has_access(exchange_t *exchange)
@@ -216,6 +216,7 @@ bool gate_admit(exchange_t *exchange, const char *method)
     err_t err;
     if (bearer_token(request) && !coordinator_step(request->coordinator, identify, request, &err))
         return refuse(exchange, 503, err.message);
+    exchange->client = client_of(exchange);
     return within_rates(exchange, method) && find_route(exchange, method) && has_access(exchange) &&
            gate_allow_body(exchange, stated_length(request));
 }

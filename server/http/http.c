@@ -19,8 +19,8 @@
  * that their requests share a commit. */
 #define RUNS_IN_A_TURN 16
 
-/* Descriptors for the database, its readers, and the rest of the program. */
-#define OTHER_FILES 64
+/* Descriptors for the database, its readers, kept answers, and the rest of the program. */
+#define OTHER_FILES 96
 
 /* A client may save up this many seconds of its rate, as a page does that loads its parts. */
 #define BURST_SECONDS 10
@@ -93,7 +93,7 @@ static void before_sleep(uv_prepare_t *prepare)
         run_daemon(http);
 }
 
-/* Raises the limit on open files as far as allowed. An upload takes a second descriptor. */
+/* Raises the limit on open files as far as allowed. A long body takes a second descriptor. */
 static int affordable_connections(int wanted)
 {
     struct rlimit limit;
@@ -181,6 +181,11 @@ http_t *http_open(coordinator_t *coordinator, const http_settings_t *settings, e
 const char *http_url(const http_t *http)
 {
     return http->url;
+}
+
+int http_connections(const http_t *http)
+{
+    return http->settings.connections;
 }
 
 void http_stop(http_t *http)

@@ -21,6 +21,9 @@ http_t *http_open(coordinator_t *coordinator, const http_settings_t *settings, e
 /* Such as http://127.0.0.1:8080. */
 const char *http_url(const http_t *http);
 
+/* The most that it keeps open, which the limit on open files may have lowered. */
+int http_connections(const http_t *http);
+
 /* Takes no more requests. Run the loop until it ends, and then call http_free. */
 void http_stop(http_t *http);
 void http_free(http_t *http);

@@ -10,13 +10,18 @@ void rate_init(rate_t *rate, double per_second, double burst)
     crypto_shorthash_keygen(rate->key);
 }
 
+uint64_t rate_hash(const rate_t *rate, const void *client, size_t size)
+{
+    uint64_t hash = 0;
+    crypto_shorthash((uint8_t *)&hash, client, size, rate->key);
+    return hash;
+}
+
 double rate_take(rate_t *rate, const void *client, size_t size, double weight, double now)
 {
     if (rate->per_second == 0)
         return 0;
-    uint64_t hash = 0;
-    crypto_shorthash((uint8_t *)&hash, client, size, rate->key);
-    double *paid_until = &rate->paid_until[hash % RATE_SLOTS];
+    double *paid_until = &rate->paid_until[rate_hash(rate, client, size) % RATE_SLOTS];
     double debt = fmax(*paid_until - now, 0);
     double wait = debt - (rate->burst - 1) / rate->per_second;
     if (wait > 0)

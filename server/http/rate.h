@@ -16,5 +16,8 @@ typedef struct {
 /* A rate of 0 is no limit. `rate` must be zeroed. */
 void rate_init(rate_t *rate, double per_second, double burst);
 
+/* A number for the client, which nobody can choose. */
+uint64_t rate_hash(const rate_t *rate, const void *client, size_t size);
+
 /* Counts a request as `weight` and returns 0, or returns the seconds until there is room for it. */
 double rate_take(rate_t *rate, const void *client, size_t size, double weight, double now);

@@ -19,16 +19,21 @@ typedef struct {
     bool private_primes;   /* the default for new ranges */
 } policy_t;
 
+/* Since the start, but for connections, which are those open now. */
+typedef struct {
+    uint64_t requests, refused, leases, reports, commits, connections;
+    uint64_t builds; /* of public answers */
+} counts_t;
+
 typedef struct coordinator {
     uv_loop_t *loop;
     store_t *store;
     policy_t policy;
     atomic_bool stopping; /* long jobs on the thread pool must watch this */
-    struct {
-        uint64_t requests, refused, leases, reports, commits, connections;
-    } counts; /* since the start, but for connections, which are those open now */
+    counts_t counts;
 
     struct waiting_room *waiting_room; /* private to server/api */
+    struct public_desk *public_desk;   /* likewise */
     struct engine *engine;             /* private to coordinator.c */
     struct scheduler *scheduler;       /* private to the rest of this folder */
 } coordinator_t;
@@ -61,6 +66,9 @@ chore_t *coordinator_every(coordinator_t *coordinator, double seconds, step_fn *
 /* Makes it on the next turn of the loop too. A long job is a chore that does a slice and calls
  * this. */
 void coordinator_soon(chore_t *chore);
+
+/* The pool has this many threads more, for the jobs that visitors cause. Keep those to so many. */
+#define COORDINATOR_PUBLIC_THREADS 4
 
 /* Runs `work` on the thread pool, where it must not touch coordinator->store, and then `done` on
  * the loop, outside any step. Slow jobs take turns on some of the threads, so that quick ones never

@@ -31,9 +31,16 @@ extern const char *const shown_names[SHOWN_STATES];
 /* From a state in the tallies, which count every report of a prime as SHOWN_PRIME. */
 shown_t public_shown(const char *stored);
 
-/* Hears of each candidate of a range that the tallies count as a prime, and the public must not. */
-typedef void exception_fn(void *context, int64_t n, int64_t d_index, shown_t shown);
-void public_each_exception(store_t *store, int64_t range_id, exception_fn *hear, void *context);
+/* A candidate that the tallies count as a prime, and the public must not. */
+typedef struct {
+    int64_t range_id, n, d_index;
+    shown_t shown;
+} exception_t;
+
+/* Hears of those of the ranges from `first_id` to `last_id`. */
+typedef void exception_fn(void *context, const exception_t *exception);
+void public_each_exception(store_t *store, int64_t first_id, int64_t last_id, exception_fn *hear,
+                           void *context);
 
 /* Ranges */
 
@@ -51,7 +58,50 @@ void public_range_clear(public_range_t *range);
 /* The least id above `id`, or 0. */
 int64_t public_range_after(store_t *store, int64_t id);
 
-json_t *public_range_json(store_t *store, const public_range_t *range);
+/* A range's state, as the public knows it. Those that are being worked on come first. */
+typedef enum {
+    PHASE_ACTIVE,
+    PHASE_PAUSED,
+    PHASE_STOPPED,
+    PHASE_COMPLETE,
+    PHASE_CANCELLED,
+    PHASE_COUNT,
+} phase_t;
+
+extern const char *const phase_names[]; /* NULL last */
+
+typedef struct {
+    int64_t id, n_lo, n_hi, d_count, candidates;
+    char form[16];
+    phase_t phase;
+    int64_t counts[SHOWN_STATES];
+
+    /* The rest is not for showing: the calls below work from it. */
+    bool laid_out;
+    bool stored[SHOWN_STATES]; /* whether the tallies have any candidate in this state */
+    int64_t first_private;     /* the least n of a private prime */
+    int64_t given_depth;
+    double whole_cost, tested_cost, verified_cost, age;
+} range_progress_t;
+
+typedef struct {
+    range_progress_t *ranges; /* by id; to be freed */
+    size_t count;
+} survey_t;
+
+/* The ranges from `first_id` to `last_id`, at a microsecond or two for each. */
+survey_t public_survey(store_t *store, int64_t first_id, int64_t last_id);
+
+typedef struct {
+    int64_t sieve_depth;
+    double share_tested, share_verified;
+    double seconds_left; /* NAN if it is unknown */
+} range_outlook_t;
+
+range_outlook_t public_outlook(store_t *store, const range_progress_t *range);
+
+/* With `short_list`, a long list of d is cut short, and the options that hold it are left out. */
+json_t *public_range_json(store_t *store, const range_progress_t *range, bool short_list);
 
 /* How many values of n would be tested, had the tests so far been made strictly in order. */
 int64_t public_tested_width(store_t *store, const public_range_t *range);
@@ -104,8 +154,8 @@ json_t *public_prime(store_t *store, int64_t id);
 /* The fields of the status but for its ranges. */
 json_t *public_summary(store_t *store);
 
-/* The volunteers and the teams with the most credit, `limit` of each. */
-json_t *public_standings(store_t *store, int64_t limit);
+/* The volunteers and the teams by falling credit: `limit` of each, after the first `offset`. */
+json_t *public_standings(store_t *store, int64_t offset, int64_t limit);
 
 /* The work of each of the last `count` spans of `step` seconds. A step is a whole number of hours,
  * or else a minute, of which the last 120 are kept. */

@@ -171,14 +171,15 @@ static void count_tiles(grid_t *grid)
             sql_int(row, 3));
 }
 
-static void move_exception(void *context, int64_t n, int64_t d_index, shown_t shown)
+static void move_exception(void *context, const exception_t *exception)
 {
     grid_t *grid = context;
-    int row = cell_of(&grid->rows, d_index), column = cell_of(&grid->columns, n);
+    int row = cell_of(&grid->rows, exception->d_index);
+    int column = cell_of(&grid->columns, exception->n);
     /* It was not counted at all if its band is still being laid out. */
     if (row >= 0 && column >= 0 && grid->counts[row][column][SHOWN_PRIME] > 0) {
         grid->counts[row][column][SHOWN_PRIME]--;
-        grid->counts[row][column][shown]++;
+        grid->counts[row][column][exception->shown]++;
     }
 }
 
@@ -238,7 +239,7 @@ json_t *public_map(store_t *store, const public_range_t *range, const map_view_t
         count_candidates(grid);
     else
         count_tiles(grid);
-    public_each_exception(store, range->id, move_exception, grid);
+    public_each_exception(store, range->id, range->id, move_exception, grid);
     count_the_rest_as_waiting(grid);
     json_t *json = grid_json(grid);
     free(grid);

@@ -1,48 +1,15 @@
 #include "server/store/public.h"
 
+#include "common/base/memory.h"
 #include "common/number/formula.h"
-#include "server/store/ranges.h"
 #include "server/store/sql.h"
 
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
-/* The time left is judged by the work of this many hours, so that nights and days both count. */
-#define PACE_HOURS 24
-
-const char *const shown_names[] = {
-    "sieved", "waiting", "under_way", "composite", "verified", "probable_prime", "prime",
-};
-
-shown_t public_shown(const char *stored)
-{
-    static const struct {
-        const char *stored;
-        shown_t shown;
-    } states[] = {
-        {"factored", SHOWN_SIEVED},   {"presieved", SHOWN_SIEVED},    {"verified", SHOWN_VERIFIED},
-        {"testing", SHOWN_UNDER_WAY}, {"composite", SHOWN_COMPOSITE}, {"reported", SHOWN_PRIME},
-        {"prime", SHOWN_PRIME},       {NULL, SHOWN_WAITING},
-    };
-    size_t i = 0;
-    while (states[i].stored && strcmp(states[i].stored, stored) != 0)
-        i++;
-    return states[i].shown;
-}
-
-void public_each_exception(store_t *store, int64_t range_id, exception_fn *hear, void *context)
-{
-    row_t *row =
-        sql_query(store, SQL("SELECT n, d_index, public FROM prime"
-                             " CROSS JOIN candidate INDEXED BY candidate_prime USING (number_id)"
-                             " WHERE (NOT public OR verdict <> 'prime')"
-                             " AND candidate.state IN ('reported', 'prime') AND range_id = ?1",
-                             range_id));
-    while (sql_next(row))
-        hear(context, sql_int(row, 0), sql_int(row, 1),
-             sql_int(row, 2) ? SHOWN_PROBABLE_PRIME : SHOWN_UNDER_WAY);
-}
+/* A short list has this many items at most, of which the last but one may stand for the rest. */
+#define SHORT_LIST_ITEMS 8
 
 bool public_range_find(store_t *store, int64_t id, public_range_t *range)
 {
@@ -71,51 +38,25 @@ int64_t public_range_after(store_t *store, int64_t id)
                        SQL("SELECT min(id) FROM range WHERE id > ?1 AND state <> 'loading'", id));
 }
 
-typedef struct {
-    int64_t counts[SHOWN_STATES];
-    int64_t first_private; /* the least n of a private prime */
-} census_t;
-
-static void count_exception(void *context, int64_t n, int64_t d_index, shown_t shown)
+static void set(json_t *object, const char *name, json_t *value)
 {
-    (void)d_index;
-    census_t *census = context;
-    census->counts[SHOWN_PRIME]--;
-    census->counts[shown]++;
-    if (shown == SHOWN_UNDER_WAY && n < census->first_private)
-        census->first_private = n;
-}
-
-static int64_t size_of(const public_range_t *range)
-{
-    return (range->n_hi - range->n_lo + 1) * range->d_count;
-}
-
-/* Whatever is not laid out yet is waiting. */
-static census_t take_census(store_t *store, const public_range_t *range)
-{
-    census_t census = {.counts[SHOWN_WAITING] = size_of(range), .first_private = INT64_MAX};
-    row_t *row =
-        sql_query(store, SQL("SELECT state, count FROM tally WHERE range_id = ?1", range->id));
-    while (sql_next(row)) {
-        census.counts[public_shown(sql_text(row, 0))] += sql_int(row, 1);
-        census.counts[SHOWN_WAITING] -= sql_int(row, 1);
-    }
-    public_each_exception(store, range->id, count_exception, &census);
-    return census;
+    json_object_set_new_nocheck(object, name, value);
 }
 
 /* The least n of a candidate that is in `state`, or else `bound`, whichever is less. */
-static int64_t first_in(store_t *store, int64_t range_id, const char *state, int64_t bound)
+static int64_t first_in(store_t *store, const range_progress_t *range, const char *state,
+                        int64_t bound)
 {
+    if (!range->stored[public_shown(state)] || bound <= range->n_lo)
+        return bound;
     return sql_get_int(store, SQL("SELECT min(?3, ifnull(min(n), ?3)) FROM candidate"
                                   " WHERE range_id = ?1 AND state = ?2"
                                   " AND state NOT IN ('factored', 'verified', 'prime')",
-                                  range_id, state, bound));
+                                  range->id, state, bound));
 }
 
 /* The least n that has not been laid out. Extending a range downwards leaves a gap at its start. */
-static int64_t first_unlaid(store_t *store, const public_range_t *range)
+static int64_t first_unlaid(store_t *store, const range_progress_t *range)
 {
     if (range->laid_out)
         return range->n_hi + 1;
@@ -129,82 +70,123 @@ static int64_t first_unlaid(store_t *store, const public_range_t *range)
     return n;
 }
 
-static void set_frontier(json_t *json, const char *name, const public_range_t *range, int64_t open)
+static json_t *frontier(const range_progress_t *range, int64_t open)
 {
-    json_object_set_new(json, name, open > range->n_lo ? json_integer(open - 1) : json_null());
+    return open > range->n_lo ? json_integer(open - 1) : json_null();
 }
 
-static void add_frontiers(json_t *json, store_t *store, const public_range_t *range,
-                          const census_t *census)
+static void add_frontiers(json_t *json, store_t *store, const range_progress_t *range)
 {
     int64_t open = first_unlaid(store, range);
-    open = census->first_private < open ? census->first_private : open;
-    open = first_in(store, range->id, "waiting", open);
-    open = first_in(store, range->id, "testing", open);
-    open = first_in(store, range->id, "aside", open);
-    set_frontier(json, "tested_to", range, open);
-    open = first_in(store, range->id, "composite", open);
-    open = first_in(store, range->id, "reported", open);
-    set_frontier(json, "verified_to", range, open);
+    open = range->first_private < open ? range->first_private : open;
+    open = first_in(store, range, "waiting", open);
+    open = first_in(store, range, "testing", open);
+    open = first_in(store, range, "aside", open);
+    set(json, "tested_to", frontier(range, open));
+    open = first_in(store, range, "composite", open);
+    open = first_in(store, range, "reported", open);
+    set(json, "verified_to", frontier(range, open));
 }
 
-/* The cost that has lately come back for the range, for each second; 0 if none has. */
-static double pace(store_t *store, int64_t range_id)
+static void add_progress(json_t *json, store_t *store, const range_progress_t *range)
 {
-    return sql_get_real(
-        store, SQL("SELECT sum(cost) / max(1, unixepoch() - max(min(hour) * 3600, created_at))"
-                   " FROM activity JOIN range ON range.id = range_id WHERE range_id = ?1"
-                   " AND hour > unixepoch() / 3600 - ?2 AND range.state = 'active'",
-                   range_id, PACE_HOURS));
-}
-
-static double real(const json_t *object, const char *name)
-{
-    return json_number_value(json_object_get(object, name));
-}
-
-/* Of what the operator sees, this passes on only what is named here. */
-static void add_progress(json_t *json, store_t *store, const public_range_t *range)
-{
-    json_t *full = store_range_json(store, range->id);
-    double whole = real(full, "whole_cost"), tested = real(full, "fraction");
-    double verified = whole > 0 ? fmin(real(full, "verified_cost") / whole, tested) : tested;
-    double speed = tested < 1 ? pace(store, range->id) : 0;
-    json_t *left = speed > 0 ? json_real(ceil(whole * (1 - tested) / speed)) : json_null();
-    json_object_update_new(json, json_pack("{sO sf sf so}", "state", json_object_get(full, "state"),
-                                           "share_tested", tested, "share_verified", verified,
-                                           "seconds_left", left));
-    json_decref(full);
-}
-
-static void add_form(json_t *json, const public_range_t *range)
-{
-    const char *name = range->range.by_f ? "f" : "d";
-    char *formula = range->has_form ? range_formula(&range->range) : NULL;
-    char *list = range->has_form && range->d_count > 1 ? range_get(&range->range, name) : NULL;
-    json_object_update_new(
-        json, json_pack("{ss? ss? ss}", "formula", formula, "d", list, "d_name", name));
-    free(formula);
-    free(list);
-}
-
-json_t *public_range_json(store_t *store, const public_range_t *range)
-{
-    json_t *json = sql_get_object(
-        store,
-        SQL("SELECT id, title, form, spec AS range, n_lo AS n_from, n_hi AS n_to, verify,"
-            " max(sieved_to, ifnull((SELECT max(sieved_to) FROM band WHERE range_id = ?1), 0))"
-            "  AS sieve_depth, " SQL_TIME("created_at") " AS created_at FROM range WHERE id = ?1",
-            range->id));
-    census_t census = take_census(store, range);
     json_t *counts = json_object();
     for (int i = 0; i < SHOWN_STATES; i++)
-        json_object_set_new(counts, shown_names[i], json_integer(census.counts[i]));
-    json_object_set_new(json, "candidates", json_integer(size_of(range)));
-    json_object_set_new(json, "counts", counts);
-    add_form(json, range);
-    add_frontiers(json, store, range, &census);
+        set(counts, shown_names[i], json_integer(range->counts[i]));
+    range_outlook_t outlook = public_outlook(store, range);
+    set(json, "state", json_string(phase_names[range->phase]));
+    set(json, "candidates", json_integer(range->candidates));
+    set(json, "counts", counts);
+    set(json, "sieve_depth", json_integer(outlook.sieve_depth));
+    set(json, "share_tested", json_real(outlook.share_tested));
+    set(json, "share_verified", json_real(outlook.share_verified));
+    set(json, "seconds_left",
+        isnan(outlook.seconds_left) ? json_null() : json_real(outlook.seconds_left));
+}
+
+/* The list of d or f within a range's options, as range_text wrote it. */
+typedef struct {
+    const char *start, *end; /* equal if it has none */
+    bool by_f;
+} list_t;
+
+static list_t find_list(const char *spec)
+{
+    const char *d = strstr(spec, "--d "), *option = d ? d : strstr(spec, "--f ");
+    if (!option)
+        return (list_t){spec, spec};
+    const char *start = option + strlen("--d ");
+    return (list_t){start, start + strcspn(start, " "), .by_f = !d};
+}
+
+/* What follows the last of these characters. */
+static const char *list_tail(const list_t *list, const char *separators)
+{
+    const char *tail = list->end;
+    while (tail > list->start && !strchr(separators, tail[-1]))
+        tail--;
+    return tail;
+}
+
+/* The ends of the list settle the formula, so the thousands of values between are not read. */
+static json_t *formula_json(const char *spec, const list_t *list)
+{
+    char *ends =
+        list->start == list->end
+            ? mem_strdup(spec)
+            : mem_printf("%.*s,%s", (int)(list->start + strcspn(list->start, ",. ") - spec), spec,
+                         list_tail(list, ",."));
+    range_t range;
+    err_t ignored;
+    char *formula = range_parse(&range, ends, &ignored) ? range_formula(&range) : NULL;
+    json_t *json = formula ? json_string(formula) : json_null();
+    range_clear(&range);
+    free(formula);
+    free(ends);
+    return json;
+}
+
+/* NULL if the list is short already. */
+static json_t *shortened(const list_t *list)
+{
+    const char *at = list->start, *gap = NULL;
+    for (int item = 1; item <= SHORT_LIST_ITEMS; item++) {
+        if (!(at = memchr(at, ',', (size_t)(list->end - at))))
+            return NULL;
+        gap = item == SHORT_LIST_ITEMS - 2 ? at : gap;
+        at++;
+    }
+    const char *last = list_tail(list, ",");
+    return json_sprintf("%.*s,…,%.*s", (int)(gap - list->start), list->start,
+                        (int)(list->end - last), last);
+}
+
+static void add_form(json_t *json, const range_progress_t *range, bool short_list)
+{
+    const char *spec = json_string_value(json_object_get(json, "range"));
+    list_t list = find_list(spec ? spec : "");
+    json_t *cut = short_list ? shortened(&list) : NULL;
+    set(json, "formula", spec ? formula_json(spec, &list) : json_null());
+    set(json, "d_name", json_string(list.by_f ? "f" : "d"));
+    set(json, "d_count", json_integer(range->d_count));
+    if (cut) {
+        set(json, "d", cut);
+        set(json, "range", json_null());
+    } else {
+        size_t length = (size_t)(list.end - list.start);
+        set(json, "d", range->d_count > 1 ? json_stringn(list.start, length) : json_null());
+    }
+}
+
+json_t *public_range_json(store_t *store, const range_progress_t *range, bool short_list)
+{
+    json_t *json = sql_get_object(
+        store, SQL("SELECT id, title, form, spec AS range, n_lo AS n_from, n_hi AS n_to, verify,"
+                   " " SQL_TIME("created_at") " AS created_at FROM range WHERE id = ?1",
+                   range->id));
+    add_form(json, range, short_list);
     add_progress(json, store, range);
+    add_frontiers(json, store, range);
     return json;
 }
 

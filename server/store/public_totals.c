@@ -23,22 +23,25 @@ json_t *public_summary(store_t *store)
     return summary;
 }
 
-json_t *public_standings(store_t *store, int64_t limit)
+json_t *public_standings(store_t *store, int64_t offset, int64_t limit)
 {
     json_t *volunteers = sql_get_rows(
         store, SQL("SELECT name, team, credit, tests,"
                    " (SELECT count(*) FROM prime WHERE finder_id = person.id AND " PROVED ")"
-                   "  AS primes FROM public_person AS person ORDER BY credit DESC LIMIT ?1",
-                   limit));
+                   "  AS primes FROM public_person AS person"
+                   " ORDER BY credit DESC, id DESC LIMIT ?1 OFFSET ?2",
+                   limit, offset));
     json_t *teams =
         sql_get_rows(store, SQL("SELECT iif(team.hidden, NULL, team.name) AS name, team.credit,"
                                 " count(*) AS members, sum(tests) AS tests,"
                                 " sum((SELECT count(*) FROM prime WHERE finder_id = participant.id"
                                 "  AND " PROVED ")) AS primes"
-                                " FROM (SELECT * FROM team ORDER BY credit DESC LIMIT ?1) AS team"
+                                " FROM (SELECT * FROM team WHERE EXISTS"
+                                "  (SELECT 1 FROM participant WHERE team_id = team.id)"
+                                "  ORDER BY credit DESC, id DESC LIMIT ?1 OFFSET ?2) AS team"
                                 " JOIN participant ON team_id = team.id"
-                                " GROUP BY team.id ORDER BY team.credit DESC, team.id",
-                                limit));
+                                " GROUP BY team.id ORDER BY team.credit DESC, team.id DESC",
+                                limit, offset));
     json_int_t total = sql_get_int(store, SQL("SELECT count(*) FROM participant"));
     return json_pack("{so so sI}", "volunteers", volunteers, "teams", teams, "total", total);
 }

@@ -52,8 +52,11 @@ def check(method, target, body, reply):
     responses = operation["responses"]
     response = responses.get(str(reply.status)) or responses.get(f"{reply.status // 100}XX")
     assert response or reply.status >= 400, f"{key} has no answer {reply.status}"
-    check_content(response or responses["default"], reply.headers.get_content_type(),
-                  lambda: reply.json)
+    if reply.status == 200:
+        assert ("ETag" in reply.headers) == ("304" in responses), key
+    if reply.status != 304:
+        check_content(response or responses["default"], reply.headers.get_content_type(),
+                      lambda: reply.json)
     if response:
         assert set(parse_qs(address.query)) <= {each["name"] for each in operation["parameters"]}
     if response and body and not isinstance(body, bytes):

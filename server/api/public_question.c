@@ -1,0 +1,112 @@
+#include "server/api/public_question.h"
+
+#include "common/base/memory.h"
+#include "common/base/value.h"
+#include "server/api/request.h"
+
+#include <ctype.h>
+#include <sodium.h>
+#include <stdlib.h>
+#include <string.h>
+
+static void hash_text(crypto_generichash_state *hash, const char *text)
+{
+    size_t size = text ? strlen(text) + 1 : 0;
+    crypto_generichash_update(hash, (const uint8_t *)&size, sizeof size);
+    crypto_generichash_update(hash, (const uint8_t *)(text ? text : ""), size);
+}
+
+question_key_t question_key(const question_t *question)
+{
+    question_key_t key;
+    crypto_generichash_state hash;
+    crypto_generichash_init(&hash, NULL, 0, sizeof key.bytes);
+    const uint64_t route[] = {(uintptr_t)question->topic, (uint64_t)question->id};
+    crypto_generichash_update(&hash, (const uint8_t *)route, sizeof route);
+    hash_text(&hash, question->subject);
+    for (size_t i = 0; i < QUESTION_MAX_PARAMETERS; i++)
+        hash_text(&hash, question->values[i]);
+    crypto_generichash_final(&hash, key.bytes, sizeof key.bytes);
+    return key;
+}
+
+bool question_key_equal(const question_key_t *key, const question_key_t *other)
+{
+    return memcmp(key->bytes, other->bytes, sizeof key->bytes) == 0;
+}
+
+const char *question_text(const question_t *question, const char *name)
+{
+    const char *const *names = question->topic->parameters;
+    for (size_t i = 0; i < QUESTION_MAX_PARAMETERS && names[i]; i++)
+        if (strcmp(names[i], name) == 0)
+            return question->values[i];
+    abort();
+}
+
+bool question_int(const question_t *question, const char *name, int64_t min, int64_t max,
+                  int64_t *value, err_t *err)
+{
+    return parameter_read_int(name, question_text(question, name), min, max, value, err);
+}
+
+bool question_choice(const question_t *question, const char *name, const char *const *choices,
+                     int *index, err_t *err)
+{
+    const char *text = question_text(question, name);
+    return !text || !*text || value_parse_choice(index, text, choices, err) ||
+           err_prefix(err, "%s", name);
+}
+
+static bool has_parameter(const char *path, const char *name)
+{
+    size_t length = strlen(name);
+    for (const char *at = path; (at = strpbrk(at, "?&")); at++)
+        if (strncmp(at + 1, name, length) == 0 && at[1 + length] == '=')
+            return true;
+    return false;
+}
+
+json_t *question_next_page(const question_t *question, char *start)
+{
+    char *text = NULL;
+    size_t size = 0;
+    FILE *file = mem_stream(&text, &size);
+    fputs(start, file);
+    for (size_t i = 0; i < QUESTION_MAX_PARAMETERS; i++) {
+        const char *name = question->topic->parameters[i], *value = question->values[i];
+        if (!value || !*value || has_parameter(start, name))
+            continue;
+        fprintf(file, "&%s=", name);
+        for (const unsigned char *at = (const unsigned char *)value; *at; at++)
+            fprintf(file, isalnum(*at) || strchr("-_.", *at) ? "%c" : "%%%02X", *at);
+    }
+    fclose(file);
+    json_t *path = json_string(text);
+    free(text);
+    free(start);
+    return path;
+}
+
+static bool put(question_t *question, json_t *json, size_t flags)
+{
+    json_dumpf(json, question->file, REQUEST_JSON_STYLE | JSON_ENCODE_ANY | flags);
+    json_decref(json);
+    return true;
+}
+
+bool question_put(question_t *question, json_t *json)
+{
+    return put(question, json, 0);
+}
+
+bool question_put_fields(question_t *question, json_t *object)
+{
+    return put(question, object, JSON_EMBED);
+}
+
+bool question_not_found(question_t *question, const char *detail, err_t *err)
+{
+    question->status = 404;
+    return err_set(err, ERR_INPUT, "%s", detail);
+}

@@ -1,0 +1,135 @@
+/* One range: its progress, its map and its list of d. */
+#include "server/api/public.h"
+
+#include "common/base/memory.h"
+#include "common/number/estimate.h"
+
+#include <inttypes.h>
+#include <math.h>
+#include <stdlib.h>
+
+#define VALUES_SHOWN 100
+#define REMEMBERED_RANGES 4096
+
+typedef bool range_answer_fn(question_t *question, const public_range_t *range, err_t *err);
+
+static bool with_range(question_t *question, range_answer_fn *answer, err_t *err)
+{
+    public_range_t range;
+    if (!public_need_range(question, question->id, &range, err))
+        return false;
+    bool ok = answer(question, &range, err);
+    public_range_clear(&range);
+    return ok;
+}
+
+/* The primes that are expected from the range's start up to `n_hi`. An estimate takes milliseconds,
+ * and a range's form and d never change, so the latest of each `kind`, 0 or 1, is remembered. Only
+ * one lane comes here, which is why that needs no lock. */
+static double primes_up_to(const public_range_t *range, int64_t n_hi, int kind)
+{
+    static struct estimated {
+        int64_t id, n_lo, n_hi;
+        double primes;
+    } remembered[REMEMBERED_RANGES][2];
+    struct estimated *known = &remembered[range->id % REMEMBERED_RANGES][kind];
+    if (known->id != range->id || known->n_lo != range->n_lo || known->n_hi != n_hi) {
+        range_t part = range->range;
+        part.n_hi = (uint64_t)n_hi;
+        *known = (struct estimated){range->id, range->n_lo, n_hi, estimate_range(&part).primes};
+    }
+    return known->primes;
+}
+
+static json_t *expected_primes(store_t *store, const public_range_t *range)
+{
+    if (!range->has_form)
+        return json_null();
+    int64_t tested_to = range->n_lo + public_tested_width(store, range) - 1;
+    double in_all = primes_up_to(range, range->n_hi, 0);
+    double so_far = tested_to < range->n_lo    ? 0
+                    : tested_to >= range->n_hi ? in_all
+                                               : fmin(primes_up_to(range, tested_to, 1), in_all);
+    return json_pack("{sf sf}", "so_far", so_far, "in_all", in_all);
+}
+
+static bool put_progress(question_t *question, const public_range_t *range, err_t *err)
+{
+    bool short_list;
+    if (!public_read_short_lists(question, &short_list, err))
+        return false;
+    survey_t survey = public_survey(question->store, range->id, range->id);
+    json_t *json = public_range_json(question->store, survey.ranges, short_list);
+    json_object_set_new(json, "expected", expected_primes(question->store, range));
+    free(survey.ranges);
+    return question_put(question, json);
+}
+
+static bool answer_progress(question_t *question, err_t *err)
+{
+    return with_range(question, put_progress, err);
+}
+
+bool serve_progress(request_t *request, err_t *err)
+{
+    (void)err;
+    static const topic_t topic = {answer_progress, TYPE_JSON, LIFETIME_CLOCKED,
+                                  .parameters = {"lists"}};
+    return public_ask(request, &topic, LANE_PAGES, NULL);
+}
+
+static bool put_map(question_t *question, const public_range_t *range, err_t *err)
+{
+    int64_t last = range->d_count - 1;
+    map_view_t view = {range->n_lo, range->n_hi, 0, last, MAP_MAX_COLUMNS};
+    return question_int(question, "from", range->n_lo, range->n_hi, &view.from, err) &&
+           question_int(question, "to", view.from, range->n_hi, &view.to, err) &&
+           question_int(question, "first_row", 0, last, &view.first_row, err) &&
+           question_int(question, "last_row", view.first_row, last, &view.last_row, err) &&
+           question_int(question, "columns", 1, MAP_MAX_COLUMNS, &view.columns, err) &&
+           question_put(question, public_map(question->store, range, &view));
+}
+
+static bool answer_map(question_t *question, err_t *err)
+{
+    return with_range(question, put_map, err);
+}
+
+bool serve_map(request_t *request, err_t *err)
+{
+    (void)err;
+    static const topic_t topic = {answer_map, TYPE_JSON, LIFETIME_STEADY,
+                                  .parameters = {"from", "to", "first_row", "last_row", "columns"}};
+    return public_ask(request, &topic, LANE_PAGES, NULL);
+}
+
+/* As text, since a d may be too large for a JSON number. */
+static bool put_d_values(question_t *question, const public_range_t *range, err_t *err)
+{
+    bool has_list = range->has_form && (range->range.form->parameters & FORM_D);
+    int64_t total = has_list ? range->d_count : 0, row = 0, limit = VALUES_SHOWN;
+    if (!question_int(question, "offset", 0, INT64_MAX, &row, err) ||
+        !question_int(question, "limit", 1, PAGE_MAX, &limit, err))
+        return false;
+    json_t *values = json_array(), *next = json_null();
+    for (; row < total && limit > 0; row++, limit--)
+        json_array_append_new(values, json_sprintf("%" PRId64, range->range.d[row]));
+    if (row < total)
+        next = question_next_page(
+            question, mem_printf("/api/v1/ranges/%" PRId64 "/d?offset=%" PRId64, range->id, row));
+    return question_put(question, json_pack("{so so sI}", "values", values, "next", next, "total",
+                                            (json_int_t)total));
+}
+
+static bool answer_d_values(question_t *question, err_t *err)
+{
+    return with_range(question, put_d_values, err);
+}
+
+bool serve_d_values(request_t *request, err_t *err)
+{
+    (void)err;
+    static const topic_t topic = {answer_d_values, TYPE_JSON, LIFETIME_STEADY,
+                                  .parameters = {"offset", "limit"}};
+    return public_ask(request, &topic, LANE_PAGES, NULL);
+}
