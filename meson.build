@@ -27,6 +27,7 @@ if get_option('fuzzers')
 endif
 
 root = include_directories('.')
+curl = dependency('libcurl', version: '>=7.66.0')  # CURLINFO_RETRY_AFTER
 subdir('common')
 subdir('client')
 subdir('schema')

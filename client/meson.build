@@ -1,4 +1,4 @@
-client_deps = [common, dependency('libcurl')]
+client_deps = [common, curl]
 
 client_sources = files(
   'cli/action.c', 'cli/admin.c', 'cli/admin_access.c', 'cli/admin_database.c', 'cli/admin_people.c',

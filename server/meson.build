@@ -1,4 +1,8 @@
-server_deps = [common, dependency('sqlite3'), dependency('libmicrohttpd'), dependency('libcurl')]
+server_deps = [
+  common, curl,
+  dependency('sqlite3', version: '>=3.37.0'),  # STRICT tables
+  dependency('libmicrohttpd', version: '>=0.9.71'),  # enum MHD_Result
+]
 
 server_sources = files(
   'settings.c',

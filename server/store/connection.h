@@ -1,4 +1,4 @@
-/* The inside of a store, shared by store.c, sql.c and migrate.c. */
+/* The inside of a store, shared by store.c, sql.c, migrate.c and maintenance.c. */
 #pragma once
 
 #include "common/base/durable.h"
@@ -19,9 +19,14 @@ struct store {
     durable_lock_t lock; /* held by the one connection that writes */
     err_t failure;       /* the first of this step */
     err_t lost;          /* set if that took the earlier steps of the transaction with it */
+    bool has_changes;    /* a step that changed a row has been kept since the last commit */
+    int64_t changes_before_step;
     row_t statements[STATEMENT_SLOTS];
     row_t no_rows; /* what a query gives after a failure */
 };
+
+/* A connection that may write, to a file that nobody else has. It is not locked or upgraded. */
+store_t *store_open_as_is(const char *path, err_t *err);
 
 /* Notes the connection's latest error as the step's failure, unless it has one. */
 void store_fail(store_t *store);

@@ -109,11 +109,12 @@ bool store_idle_import(store_t *store, double clock, import_row_t *import)
 /* Only the oldest import's rows are looked at, so that this costs nothing while one is staged. */
 bool store_sweep_facts(store_t *store)
 {
-    int64_t id = sql_get_int(store, SQL("SELECT id FROM (SELECT min(import_id) AS id FROM "
-                                        "import_fact) WHERE id NOT IN (SELECT id FROM import)"));
-    return id && sql_run(store, SQL("DELETE FROM import_fact WHERE id IN "
-                                    "(SELECT id FROM import_fact WHERE import_id = ?1 LIMIT ?2)",
-                                    id, SWEPT_ROWS));
+    int64_t id = sql_get_int(store, SQL("SELECT min(import_id) FROM import_fact"));
+    if (!id || sql_get_int(store, SQL("SELECT 1 FROM import WHERE id = ?1", id)))
+        return false;
+    return sql_run(store, SQL("DELETE FROM import_fact WHERE id IN "
+                              "(SELECT id FROM import_fact WHERE import_id = ?1 LIMIT ?2)",
+                              id, SWEPT_ROWS));
 }
 
 void store_add_early_candidate(store_t *store, const place_t *place, int64_t number_id)

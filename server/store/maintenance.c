@@ -3,11 +3,12 @@
 #include "common/base/durable.h"
 #include "common/base/log.h"
 #include "common/base/memory.h"
-#include "server/store/sql.h"
+#include "server/store/connection.h"
 
 #include <errno.h>
 #include <fcntl.h>
 #include <stdlib.h>
+#include <string.h>
 #include <unistd.h>
 
 /* SQLite's instructions between two looks at the stop flag: about a millisecond. */
@@ -22,7 +23,7 @@ store_t *store_open_stoppable(const char *path, const atomic_bool *stop, err_t *
 {
     store_t *store = store_open_reader(path, err);
     if (store && stop)
-        sqlite3_progress_handler(sql_connection(store), STOP_INTERVAL, is_stopped, (void *)stop);
+        sqlite3_progress_handler(store->db, STOP_INTERVAL, is_stopped, (void *)stop);
     return store;
 }
 
@@ -54,12 +55,20 @@ static void add_texts(json_t *problems, row_t *row)
         json_array_append_new(problems, json_string(sql_text(row, 0)));
 }
 
+/* Not the table pragma_integrity_check, whose argument later releases take for a table's name. */
 static void find_damage(store_t *store, json_t *problems)
 {
-    add_texts(problems,
-              sql_query(store, SQL("SELECT 'the file is damaged: ' || replace(integrity_check, "
-                                   "char(10), ' ') FROM pragma_integrity_check(10) "
-                                   "WHERE integrity_check <> 'ok'")));
+    for (row_t *row = sql_query(store, SQL("PRAGMA integrity_check(10)")); sql_next(row);) {
+        const char *finding = sql_text(row, 0);
+        if (strcmp(finding, "ok") == 0)
+            continue;
+        char *problem = mem_printf("the file is damaged: %s", finding);
+        for (char *end = problem; (end = strchr(end, '\n'));)
+            *end = ' ';
+        json_t *text = json_string(problem); /* a damaged name need not be UTF-8 */
+        json_array_append_new(problems, text ? text : json_string("the file is damaged"));
+        free(problem);
+    }
 }
 
 void store_find_flaws(store_t *store, json_t *problems)
@@ -108,14 +117,10 @@ static const char after_restoring[] =
 /* Without store_open(), which would upgrade the copy before it is in its place. */
 static bool prepare_copy(const char *copy, err_t *err)
 {
-    char *name = realpath(copy, NULL);
-    sqlite3 *db = NULL;
-    bool ok = name && sqlite3_open_v2(name, &db, SQLITE_OPEN_READWRITE, NULL) == SQLITE_OK &&
-              sqlite3_exec(db, after_restoring, NULL, NULL, NULL) == SQLITE_OK;
-    if (!ok)
-        err_set(err, ERR_SYSTEM, "cannot write %s: %s", copy, sqlite3_errmsg(db));
-    sqlite3_close(db);
-    free(name);
+    store_t *store = store_open_as_is(copy, err);
+    bool ok = store && (store_execute(store, after_restoring, err) ||
+                        err_prefix(err, "cannot write %s", copy));
+    store_close(store);
     return ok;
 }
 

@@ -220,7 +220,9 @@ static json_t *row_json(row_t *row)
         const char *name = sqlite3_column_name(row->statement, i);
         size_t length = strcspn(name, ":");
         json_t *value = column_json(row, i, name + length);
-        json_object_setn_new_nocheck(object, name, length, value ? value : json_null());
+        char field[128];
+        snprintf(field, sizeof field, "%.*s", (int)length, name);
+        json_object_set_new_nocheck(object, field, value ? value : json_null());
     }
     return object;
 }
@@ -239,11 +241,6 @@ json_t *sql_get_object(store_t *store, sql_t sql)
     json_t *object = sql_next(row) ? row_json(row) : NULL;
     sql_done(row);
     return object;
-}
-
-sqlite3 *sql_connection(store_t *store)
-{
-    return store->db;
 }
 
 sqlite3_blob *sql_open_blob(store_t *store, const char *table, const char *column, int64_t row_id)

@@ -84,9 +84,6 @@ int sql_choice(row_t *row, int column, const char *const *names);
 sqlite3_blob *sql_open_blob(store_t *store, const char *table, const char *column, int64_t row_id);
 void sql_read_blob(store_t *store, sqlite3_blob *blob, void *bytes, size_t offset, size_t size);
 
-/* For what queries cannot do, such as a backup. */
-sqlite3 *sql_connection(store_t *store);
-
 /* The rest is how SQL() works. */
 sql_value_t sql_of_integer(int64_t integer);
 sql_value_t sql_of_unsigned(uint64_t integer);

@@ -5,6 +5,7 @@
 #include <fcntl.h>
 #include <stdlib.h>
 #include <string.h>
+#include <time.h>
 #include <unistd.h>
 
 /* Only a stranger to the lock, such as the sqlite3 shell, can keep us waiting. */
@@ -22,6 +23,8 @@ static const char writer_settings[] =
 static bool describe_error(store_t *store, err_t *err)
 {
     int code = sqlite3_errcode(store->db), cause = sqlite3_system_errno(store->db);
+    if (code == SQLITE_BUSY)
+        return err_set(err, ERR_SYSTEM, "it is locked by another program");
     bool has_cause = cause && (code == SQLITE_IOERR || code == SQLITE_CANTOPEN);
     return err_set(err, ERR_SYSTEM, "%s%s%s", sqlite3_errmsg(store->db), has_cause ? ": " : "",
                    has_cause ? strerror(cause) : "");
@@ -52,13 +55,29 @@ static store_t *store_new(const char *path)
     return store;
 }
 
+static void unixepoch(sqlite3_context *context, int count, sqlite3_value **arguments)
+{
+    (void)count, (void)arguments;
+    sqlite3_result_int64(context, time(NULL));
+}
+
+/* SQLite has unixepoch() from 3.38 on. Like that one, ours may be used by the schema's defaults and
+ * triggers though the schema is not trusted, and is called once for a query, not for each row. */
+static int supply_functions(sqlite3 *db)
+{
+    if (sqlite3_libversion_number() >= 3038000)
+        return SQLITE_OK;
+    int flags = SQLITE_UTF8 | SQLITE_INNOCUOUS | SQLITE_DETERMINISTIC;
+    return sqlite3_create_function(db, "unixepoch", 0, flags, NULL, unixepoch, NULL, NULL);
+}
+
 static bool connect_file(store_t *store, int flags, err_t *err)
 {
     /* SQLite gives names such as ":memory:" and "file:x" another meaning. */
     char *name = mem_printf("%s%s", store->path[0] == '/' ? "" : "./", store->path);
     int status = sqlite3_open_v2(name, &store->db, flags | SQLITE_OPEN_NOMUTEX, NULL);
     free(name);
-    if (status != SQLITE_OK)
+    if (status != SQLITE_OK || supply_functions(store->db) != SQLITE_OK)
         return describe_error(store, err);
     sqlite3_busy_timeout(store->db, BUSY_MILLISECONDS);
     return store_check_version(store, err);
@@ -102,6 +121,12 @@ store_t *store_open_reader(const char *path, err_t *err)
     return opened(store, connect_file(store, SQLITE_OPEN_READONLY, err), err);
 }
 
+store_t *store_open_as_is(const char *path, err_t *err)
+{
+    store_t *store = store_new(path);
+    return opened(store, connect_file(store, SQLITE_OPEN_READWRITE, err), err);
+}
+
 void store_close(store_t *store)
 {
     if (!store)
@@ -134,11 +159,39 @@ static bool take_failure(store_t *store, err_t *err)
     return err_prefix(err, "database");
 }
 
+static bool is_reader(const store_t *store)
+{
+    return sqlite3_db_readonly(store->db, "main");
+}
+
+static bool holds_write_lock(const store_t *store)
+{
+    return sqlite3_txn_state(store->db, NULL) == SQLITE_TXN_WRITE;
+}
+
+/* SQLite does not wait for the write lock on behalf of a transaction that has read, so the lock is
+ * taken first. A stranger who keeps it is waited for once, and not again until it has let go. */
+static bool begin_writing(store_t *store)
+{
+    err_t unused; /* a step that writes will meet the cause again */
+    sql_run(store, SQL("BEGIN IMMEDIATE"));
+    bool ok = take_failure(store, &unused);
+    sqlite3_busy_timeout(store->db, ok ? BUSY_MILLISECONDS : 0);
+    return ok;
+}
+
 void store_begin(store_t *store)
 {
-    if (!in_transaction(store))
+    if (!in_transaction(store) && (is_reader(store) || !begin_writing(store)))
         sql_run(store, SQL("BEGIN"));
     sql_run(store, SQL("SAVEPOINT step"));
+    store->changes_before_step = sqlite3_total_changes64(store->db);
+}
+
+static void roll_back(store_t *store)
+{
+    if (in_transaction(store))
+        sqlite3_exec(store->db, "ROLLBACK", NULL, NULL, NULL);
 }
 
 bool store_end(store_t *store, bool keep, err_t *err)
@@ -154,19 +207,24 @@ bool store_end(store_t *store, bool keep, err_t *err)
         *err = store->lost;
         ok = false;
     }
+    if (ok && keep && sqlite3_total_changes64(store->db) != store->changes_before_step)
+        store->has_changes = true;
     err_t unused;
-    if (sqlite3_db_readonly(store->db, "main"))
+    if (is_reader(store))
         store_commit(store, &unused);
+    else if (!holds_write_lock(store))
+        roll_back(store); /* it has only read, and the next step should try for the lock afresh */
     return ok;
 }
 
 bool store_has_changes(const store_t *store)
 {
-    return sqlite3_txn_state(store->db, NULL) == SQLITE_TXN_WRITE;
+    return store->has_changes;
 }
 
 bool store_commit(store_t *store, err_t *err)
 {
+    store->has_changes = false;
     if (store->lost.kind == ERR_NONE && in_transaction(store)) {
         sql_run(store, SQL("COMMIT"));
         take_failure(store, &store->lost);
@@ -175,8 +233,7 @@ bool store_commit(store_t *store, err_t *err)
         return true;
     *err = store->lost;
     store->lost.kind = ERR_NONE;
-    if (in_transaction(store))
-        sqlite3_exec(store->db, "ROLLBACK", NULL, NULL, NULL);
+    roll_back(store);
     return false;
 }
 

@@ -24,6 +24,9 @@ void store_close(store_t *store);
 
 const char *store_path(const store_t *store);
 
+/* Takes the write lock, but for a reader, and keeps it until store_commit. If another program has
+ * it, that is given two seconds to let go. From then until it does, steps read without waiting, and
+ * those that write fail at once. */
 void store_begin(store_t *store);
 
 /* Ends the step, and undoes it unless `keep`. Fails only if a query of the step did. */
@@ -35,7 +38,7 @@ bool store_failed(const store_t *store);
 /* Puts the steps since the last call on disk. If it fails, they are all undone. */
 bool store_commit(store_t *store, err_t *err);
 
-/* Whether there is anything for it to write. */
+/* Whether one of those steps changed a row. If none did, committing costs no sync. */
 bool store_has_changes(const store_t *store);
 
 /* Writes a whole copy to a new file, atomically. Call it outside a step; a reader will do. */

@@ -1,14 +1,17 @@
-"""Backups, restoring one, and the check for holes."""
+"""Backups, restoring one, the check for holes, and other programs that open the database."""
 
+import re
 import shutil
 import sqlite3
+import time
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import closing
 
 import pytest
 
 from faults import DiskFault
 from harness import CURIO_SERVER, Cluster, json_lines, refusal, run, wait_for
-from players import PRIME, Player, add_range, primes, progress, wait_until_complete
+from players import PRIME, Player, add_range, primes, progress, query, wait_until_complete
 from workers import paper_primes
 
 
@@ -130,3 +133,61 @@ def test_a_backup_that_fails_leaves_the_last_one(cluster, tmp_path):
                     env=DiskFault(backup.parent, tmp_path, at=1).env)
     assert list(backup.parent.iterdir()) == [backup] and backup.read_bytes() == before
     assert not list(tmp_path.glob("*snapshot*"))
+
+
+def test_damage_inside_the_file_is_named(finished, tmp_path):
+    copy = shutil.copy(finished[0], tmp_path)
+    with closing(sqlite3.connect(copy)) as db:
+        db.executescript("PRAGMA writable_schema = ON; UPDATE sqlite_schema "
+                         "SET sql = replace(sql, '(number_id)', '(lease_id)') "
+                         "WHERE name = 'result_by_number'")
+    found = run(CURIO_SERVER, "--db", copy, "--check", status=1).stdout
+    assert 1 <= len(re.findall("the file is damaged: .* result_by_number", found)) <= 10
+    assert "result_by_number" in restore(tmp_path / "db", copy, status=2).stderr
+
+
+def test_rows_get_the_time_from_defaults_and_triggers(server):
+    before = int(time.time()) - 1
+    add_range(server, n="3..30", verify="none")
+    Player(server).drain()
+    (joined, minute), = query(server, "SELECT joined_at, max(minute) FROM participant, pulse")
+    assert before <= joined <= time.time() and before // 60 <= minute <= time.time() // 60
+
+
+def stranger_with_the_lock(server):
+    """As the sqlite3 shell is in the middle of a change."""
+    db = sqlite3.connect(server.db, isolation_level=None)
+    db.executescript("BEGIN IMMEDIATE; INSERT INTO blocked_version VALUES ('0.1')")
+    return closing(db)
+
+
+def test_a_step_that_reads_and_then_writes_waits_for_the_lock(server):
+    with ThreadPoolExecutor() as pool, stranger_with_the_lock(server) as db:
+        joining = pool.submit(Player, server)
+        assert wait([joining], timeout=0.2).not_done
+        db.execute("COMMIT")
+        assert joining.result().id == 1
+    assert query(server, "SELECT * FROM blocked_version") == [("0.1",)]
+
+
+def test_reads_go_on_while_a_stranger_keeps_the_lock(server):
+    add_range(server, n="3..30")
+    player = Player(server)
+    with stranger_with_the_lock(server) as db:
+        # Were each of these to wait for the lock, they would outlast the tests' patience.
+        refusals = []
+        wait_for(lambda: refusals.append(player.ask()) or progress(server) and len(refusals) > 70)
+        assert {(reply.status, reply.json["detail"]) for reply in refusals} == {
+            (503, "database: it is locked by another program")}
+        assert server.request("GET", "/healthz").status == 200
+        db.execute("COMMIT")
+    assert player.lease(wait=1)
+
+
+def test_steps_that_change_nothing_write_nothing(server):
+    log = server.db.with_name(f"{server.db.name}-wal")
+    before = log.read_bytes()
+    server.request("POST", "/api/v1/admin/numbers/1/retry", token=server.token)
+    assert server.get("/api/v1/ranges", server.token)["ranges"] == []
+    time.sleep(1.1)  # two of the coordinator's reviews
+    assert log.read_bytes() == before
