@@ -25,6 +25,7 @@ foreach name, program : programs
     install_dir: 'lib/systemd/system')
   install_data('systemd' / name + '.conf', install_dir: 'lib/sysusers.d')
 endforeach
+install_data('systemd/curio.slice', install_dir: 'lib/systemd/system')
 
 install_data('settings/worker.ini', 'settings/server.ini', 'caddy/Caddyfile', 'slurm/curio.sbatch',
   install_dir: docs / 'examples')

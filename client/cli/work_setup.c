@@ -181,8 +181,10 @@ void work_setup_announce(work_setup_t *setup, const char *folder)
 
 bool work_setup_run(work_setup_t *setup, worker_mode_t mode, worker_outcome_t *outcome, err_t *err)
 {
-    if (setup->priority == PRIORITY_LOWEST)
-        system_lowest_priority();
+    bool lowest = setup->priority == PRIORITY_LOWEST;
+    setup->worker.gives_way = lowest && system_lowest_priority();
+    if (lowest && !setup->worker.gives_way)
+        log_warning("the system does not let the worker lower its priority");
     setup->worker.mode = mode;
     setup->worker.machine = plan_machine(setup->threads, setup->memory);
     return worker_run(&setup->worker, outcome, err);

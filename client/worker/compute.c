@@ -1,6 +1,7 @@
 #include "client/worker/compute.h"
 
 #include "client/sieve/sieve.h"
+#include "client/worker/courtesy.h"
 #include "client/worker/pace.h"
 #include "common/base/durable.h"
 #include "common/base/log.h"
@@ -31,6 +32,7 @@ typedef struct {
     task_t task;
     pace_t pace;
     double counted_to; /* the job's seconds are counted at each save, and at the end */
+    double rested_at;
     bool has_new_find;
     factor_list_t factors;
 } run_t;
@@ -41,6 +43,8 @@ static void note_progress(run_t *run, double fraction, const char *stage)
     pace_note(&run->pace, system_awake_clock(), fraction);
     double left = pace_left(&run->pace, (1 - fraction) * run->job->unit.seconds);
     job_set_progress(run->job, (job_progress_t){fraction, left, stage});
+    courtesy_rest(system_awake_clock() - run->rested_at, run->options->share, &run->job->stop);
+    run->rested_at = system_awake_clock();
 }
 
 static void note_test_progress(run_t *run, double of_candidate, const char *stage)
@@ -281,7 +285,7 @@ static bool run_unit(run_t *run, err_t *err)
 void compute_job(job_t *job, const compute_options_t *options)
 {
     run_t run = {.job = job, .options = options};
-    run.counted_to = system_awake_clock();
+    run.counted_to = run.rested_at = system_awake_clock();
     run.task = (task_t){
         .arithmetic = options->arithmetic,
         .stop = &job->stop,

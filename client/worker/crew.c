@@ -22,6 +22,7 @@ typedef struct runner {
     compute_options_t options;
     int most_threads;
     int threads; /* that it holds: none once the job has ended and only waits for the disk */
+    _Atomic double share;
     atomic_bool has_ended, has_saved;
 } runner_t;
 
@@ -105,9 +106,11 @@ static bool start(worker_t *worker, job_t *job)
     runner->wake = &worker->wake;
     runner->threads = threads;
     runner->most_threads = width.most;
+    runner->share = 1;
     runner->options = (compute_options_t){
         .arithmetic = {.kernel = config->kernel, .threads = threads},
         .max_digits = plan_max_digits(&config->machine),
+        .share = &runner->share,
         .found = wake_loop,
         .context = runner,
     };
@@ -192,6 +195,18 @@ static void widen(worker_t *worker)
         chosen->stop = true;
 }
 
+static void give_way(worker_t *worker)
+{
+    int free_cores = courtesy_free_cores(&worker->crew.courtesy, system_awake_clock());
+    for (job_t *job = spool_first(&worker->spool); job; job = spool_next(job)) {
+        int threads = crew_threads_of(job);
+        if (threads > 0)
+            job->runner->share = courtesy_share(free_cores, threads);
+        free_cores -= threads;
+    }
+    worker_is_due(worker, worker->now + COURTESY_SECONDS);
+}
+
 void crew_advance(worker_t *worker)
 {
     worker_mode_t mode = worker->config->mode;
@@ -213,4 +228,6 @@ void crew_advance(worker_t *worker)
     }
     if (has_room)
         widen(worker);
+    if (worker->config->gives_way && worker->crew.runners > 0)
+        give_way(worker);
 }

@@ -6,6 +6,7 @@
 
 #include "client/net/async.h"
 #include "client/worker/backoff.h"
+#include "client/worker/courtesy.h"
 #include "client/worker/spool.h"
 #include "client/worker/worker.h"
 
@@ -61,6 +62,7 @@ typedef struct {
     int threads;     /* in use */
     uint64_t memory; /* in use */
     int last_threads;
+    courtesy_t courtesy;
     backoff_t after_failure; /* keeps a broken machine from spoiling unit after unit */
 } crew_t;
 

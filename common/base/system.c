@@ -19,7 +19,7 @@
 #include <unistd.h>
 #include <uv.h>
 
-void system_lowest_priority(void)
+bool system_lowest_priority(void)
 {
     /* The lowest level of the best-effort class, as in ioprio_set(2). The idle class could hold a
      * checkpoint back for as long as another program used the disk. */
@@ -28,10 +28,10 @@ void system_lowest_priority(void)
         IOPRIO_LOWEST = 2 << 13 | 7
     };
     /* Each is a courtesy that a sandbox may refuse. */
-    setpriority(PRIO_PROCESS, 0, 19);
     /* Under SCHED_IDLE a busy machine would keep the process from even exiting for seconds. */
     sched_setscheduler(0, SCHED_BATCH, &(struct sched_param){0});
     syscall(SYS_ioprio_set, IOPRIO_WHO_PROCESS, 0, IOPRIO_LOWEST);
+    return setpriority(PRIO_PROCESS, 0, 19) == 0;
 }
 
 char *system_sibling_program(const char *name, err_t *err)

@@ -23,10 +23,19 @@ char *system_cpu_name(void);
 uint64_t system_memory(void);
 
 /* Gives the calling thread, and the threads that it starts later, the lowest priority for the
- * processor and the disk. It cannot be undone. */
-void system_lowest_priority(void);
+ * processor and the disk, among the threads of its group. It cannot be undone. False if the
+ * processor's was refused. */
+bool system_lowest_priority(void);
 
-/* True only if the machine is known to be running from its battery. */
+/* For a process of lowered priority: the processors that it may run on, and the seconds since some
+ * fixed moment that they have given to programs whose priority is not lowered. */
+typedef struct {
+    int cpus; /* 0 if the system does not say */
+    double seconds;
+} system_load_t;
+system_load_t system_load(void);
+
+/* True only if the machine is known to be running from its battery, or from that of a UPS. */
 bool system_on_battery(void);
 
 /* The path of the program `name` in the folder of the running one. Free it. */

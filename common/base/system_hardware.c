@@ -2,7 +2,9 @@
 #include "common/base/memory.h"
 #include "common/base/system.h"
 
+#include <ctype.h>
 #include <dirent.h>
+#include <glob.h>
 #include <limits.h>
 #include <math.h>
 #include <sched.h>
@@ -10,6 +12,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/resource.h>
 #include <sys/utsname.h>
 #include <unistd.h>
 
@@ -145,6 +148,32 @@ int system_cpus(void)
     return within_cpu_limit(CPU_COUNT_S(sizeof mask, mask.sets));
 }
 
+system_load_t system_load(void)
+{
+    system_load_t load = {0};
+    FILE *file = open_under_sysroot("/proc/stat");
+    if (!file)
+        return load;
+    cpu_mask_t mask = affinity();
+    char line[512]; /* cpuN USER NICE SYSTEM ..., in ticks */
+    while (fgets(line, sizeof line, file) && strncmp(line, "cpu", 3) == 0) {
+        char *rest = line + 3;
+        if (!isdigit((unsigned char)*rest) ||
+            !CPU_ISSET_S(strtoul(rest, &rest, 10), sizeof mask, mask.sets))
+            continue;
+        double user = strtod(rest, &rest);
+        (void)strtod(rest, &rest);
+        load.seconds += (user + strtod(rest, NULL)) / (double)sysconf(_SC_CLK_TCK);
+        load.cpus++;
+    }
+    fclose(file);
+    /* Time in the kernel is not told apart by priority. */
+    struct rusage own;
+    if (getrusage(RUSAGE_SELF, &own) == 0)
+        load.seconds -= (double)own.ru_stime.tv_sec + (double)own.ru_stime.tv_usec * 1e-6;
+    return load;
+}
+
 size_t system_cache_size(int level)
 {
     static const char folder[] = "/sys/devices/system/cpu/cpu0/cache/index";
@@ -182,24 +211,59 @@ uint64_t system_memory(void)
     return (uint64_t)cgroup_limit("memory", memory_limit, installed);
 }
 
+#define SUPPLIES "/sys/class/power_supply"
+
+/* In the order in which one overrules another. */
+typedef enum {
+    POWER_UNKNOWN,
+    POWER_BATTERY,
+    POWER_OUTSIDE,
+    POWER_UPS, /* whatever is plugged into it takes it for the mains */
+} power_t;
+
+/* Some USB-C controllers are "online" while they only charge a telephone. */
+static bool only_gives_power(const char *supply)
+{
+    char *pattern = mem_printf("%s" SUPPLIES "/%s/device/typec/*/power_role", sysroot(), supply);
+    glob_t ports;
+    bool gives = glob(pattern, GLOB_NOSORT, NULL, &ports) == 0;
+    for (size_t i = 0; gives && i < ports.gl_pathc; i++)
+        gives = strstr(attribute("%s", ports.gl_pathv[i] + strlen(sysroot())).text, "[source]");
+    globfree(&ports);
+    free(pattern);
+    return gives;
+}
+
+static power_t power_of(const char *supply)
+{
+    if (attribute_is(attribute(SUPPLIES "/%s/scope", supply), "Device") || /* such as a mouse */
+        attribute_is(attribute(SUPPLIES "/%s/present", supply), "0"))
+        return POWER_UNKNOWN;
+    attribute_t type = attribute(SUPPLIES "/%s/type", supply);
+    attribute_t status = attribute(SUPPLIES "/%s/status", supply);
+    if (attribute_is(type, "UPS"))
+        return attribute_is(status, "Discharging") ? POWER_UPS : POWER_UNKNOWN;
+    if (attribute_is(type, "Battery")) /* it may be all that shows of a charger */
+        return attribute_is(status, "Discharging") ? POWER_BATTERY
+               : attribute_is(status, "Charging")  ? POWER_OUTSIDE
+                                                   : POWER_UNKNOWN;
+    /* Mains, USB of any kind, or wireless. One whose voltage can be set is online as 2. */
+    bool is_online = attribute_number(attribute(SUPPLIES "/%s/online", supply)) > 0;
+    return is_online && !only_gives_power(supply) ? POWER_OUTSIDE : POWER_UNKNOWN;
+}
+
 bool system_on_battery(void)
 {
-    static const char folder[] = "/sys/class/power_supply";
-    char *path = mem_printf("%s%s", sysroot(), folder);
+    char *path = mem_printf("%s" SUPPLIES, sysroot());
     DIR *supplies = opendir(path);
     free(path);
     if (!supplies)
         return false;
-    bool discharging = false, plugged_in = false;
+    power_t power = POWER_UNKNOWN;
     for (const struct dirent *entry; (entry = readdir(supplies));) {
-        const char *name = entry->d_name;
-        if (attribute_is(attribute("%s/%s/scope", folder, name), "Device"))
-            continue; /* a mouse or a headset */
-        if (attribute_is(attribute("%s/%s/status", folder, name), "Discharging"))
-            discharging = true;
-        else if (attribute_is(attribute("%s/%s/type", folder, name), "Mains"))
-            plugged_in |= attribute_is(attribute("%s/%s/online", folder, name), "1");
+        power_t its = power_of(entry->d_name);
+        power = its > power ? its : power;
     }
     closedir(supplies);
-    return discharging && !plugged_in;
+    return power == POWER_BATTERY || power == POWER_UPS;
 }

@@ -95,6 +95,15 @@ def test_the_service_verifies_and_is_confined(prefix, tmp_path, name):
     assert f"u {name} " in (prefix / f"lib/sysusers.d/{name}.conf").read_text()
 
 
+def test_the_worker_has_a_slice_beside_those_of_the_users_and_the_services(prefix):
+    units = prefix / "lib/systemd/system"
+    name = re.search(r"^Slice=(.*)", (units / "curio.service").read_text(), re.M)[1]
+    assert "-" not in name, "a dash would put it inside another"
+    assert "\nCPUWeight=1\n" in (units / name).read_text()
+    done = run("systemd-analyze", "verify", units / name, env={"MANPATH": prefix / "share/man"})
+    assert name not in done.stderr
+
+
 def with_every_example_set(name, folder, address):
     text = re.sub(r"https://\S+", address, (ROOT / "deploy/settings" / name).read_text())
     (folder / name).write_text(re.sub(r"^#(?=\w)", "", text, flags=re.M))

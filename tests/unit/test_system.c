@@ -1,4 +1,5 @@
 /* The system layer, on machines that are described under $CURIO_SYSROOT. */
+#include "client/worker/courtesy.h"
 #include "common/base/durable.h"
 #include "common/base/memory.h"
 #include "common/base/system.h"
@@ -8,6 +9,7 @@
 #include <sched.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 static char root[32];
 static err_t err;
@@ -74,18 +76,123 @@ static void the_data_cache_is_found(void **state)
     assert_true(system_cache_size(2) > 0);
 }
 
+/* The seconds that one processor has spent, as proc(5) lists them. The next is always busy. */
+static void describe_load(int cpu, double user, double nice, double kernel)
+{
+    double ticks = (double)sysconf(_SC_CLK_TCK), all = (user + nice + kernel + 1) * 100 * ticks;
+    char *text = mem_printf("cpu  %.0f 0 0 0\ncpu%d %.0f %.0f %.0f 7\ncpu%d %.0f 0 0 0\nintr 5",
+                            all, cpu, user * ticks, nice * ticks, kernel * ticks, cpu + 1, all);
+    describe("/proc", "stat", text);
+    free(text);
+}
+
+static void a_core_is_free_unless_a_program_that_is_not_niced_wants_it(void **state)
+{
+    (void)state;
+    cpu_set_t all, one;
+    int cpu = sched_getcpu();
+    CPU_ZERO(&one);
+    CPU_SET((size_t)cpu, &one);
+    assert_int_equal(sched_getaffinity(0, sizeof all, &all), 0);
+    assert_int_equal(sched_setaffinity(0, sizeof one, &one), 0);
+    courtesy_t courtesy = {0};
+    assert_true(courtesy_free_cores(&courtesy, 50) > 1000); /* nothing is known */
+    describe_load(cpu, 500, 0, 0);
+    assert_true(courtesy_free_cores(&courtesy, 100) > 1000);
+    describe_load(cpu, 500, 100, 0);
+    assert_int_equal(courtesy_free_cores(&courtesy, 200), 1);
+    describe_load(cpu, 525, 150, 25);
+    assert_int_equal(courtesy_free_cores(&courtesy, 300), 0);
+    describe_load(cpu, 535, 240, 25);
+    assert_int_equal(courtesy_free_cores(&courtesy, 400), 1);
+    assert_int_equal(sched_setaffinity(0, sizeof all, &all), 0);
+
+    assert_true(courtesy_share(2, 1) == 1 && courtesy_share(6, 8) == 0.75);
+    assert_true(courtesy_share(-1, 1) > 0 && courtesy_share(0, 1) < 0.05);
+}
+
+static void supply(const char *name, const char *attribute, const char *value)
+{
+    char *folder = mem_printf("/sys/class/power_supply/%s", name);
+    describe(folder, attribute, value);
+    free(folder);
+}
+
+static void add_battery(const char *name, const char *status)
+{
+    supply(name, "type", "Battery");
+    supply(name, "status", status);
+}
+
 static void only_the_machines_own_battery_counts(void **state)
 {
     (void)state;
     assert_false(system_on_battery());
-    describe("/sys/class/power_supply/mouse", "status", "Discharging");
-    describe("/sys/class/power_supply/mouse", "scope", "Device");
+    add_battery("mouse", "Discharging");
+    supply("mouse", "scope", "Device");
+    add_battery("BAT1", "Discharging");
+    supply("BAT1", "present", "0");
+    supply("charger", "type", "USB");
+    supply("charger", "status", "Discharging");
     assert_false(system_on_battery());
-    describe("/sys/class/power_supply/BAT0", "status", "Discharging");
+
+    add_battery("BAT0", "Discharging");
+    supply("BAT0", "online", "1");
+    supply("mouse", "status", "Charging");
+    supply("tablet", "type", "Mains");
+    supply("tablet", "online", "1");
+    supply("tablet", "scope", "Device");
     assert_true(system_on_battery());
-    describe("/sys/class/power_supply/AC", "type", "Mains");
-    describe("/sys/class/power_supply/AC", "online", "1");
+}
+
+/* The names and values are those of the kernel's Documentation/ABI/testing/sysfs-class-power. */
+static void every_kind_of_charger_counts(void **state)
+{
+    (void)state;
+    static const char *const types[] = {"Mains", "USB", "USB_C", "USB_PD", "USB_DCP", "Wireless"};
+    add_battery("BAT0", "Discharging");
+    supply("AC", "type", "Mains");
+    supply("AC", "online", "0");
+    supply("charger", "status", "Discharging");
+    for (size_t i = 0; i < COUNT_OF(types); i++) {
+        supply("charger", "type", types[i]);
+        supply("charger", "online", "0");
+        assert_true(system_on_battery());
+        supply("charger", "online", "1");
+        assert_false(system_on_battery());
+        supply("charger", "online", "2");
+        assert_false(system_on_battery());
+    }
+}
+
+static void a_port_that_gives_power_is_no_charger(void **state)
+{
+    (void)state;
+    add_battery("BAT0", "Discharging");
+    supply("ucsi", "type", "USB");
+    supply("ucsi", "online", "1");
+    supply("ucsi/device/typec/port0", "power_role", "[source] sink");
+    assert_true(system_on_battery());
+    supply("ucsi/device/typec/port1", "power_role", "source [sink]");
     assert_false(system_on_battery());
+}
+
+static void a_second_battery_and_a_ups_count(void **state)
+{
+    (void)state;
+    add_battery("BAT0", "Not charging");
+    add_battery("BAT1", "Discharging");
+    assert_true(system_on_battery());
+    supply("BAT0", "status", "Charging");
+    assert_false(system_on_battery());
+
+    supply("AC", "type", "Mains");
+    supply("AC", "online", "1");
+    supply("ups", "type", "UPS");
+    supply("ups", "status", "Full");
+    assert_false(system_on_battery());
+    supply("ups", "status", "Discharging");
+    assert_true(system_on_battery());
 }
 
 static void assert_folder(system_folder_t folder, const char *expected)
@@ -133,7 +240,11 @@ int main(void)
         ON_ITS_OWN_MACHINE(version_1_limits_count_in_a_container),
         ON_ITS_OWN_MACHINE(the_affinity_mask_counts),
         ON_ITS_OWN_MACHINE(the_data_cache_is_found),
+        ON_ITS_OWN_MACHINE(a_core_is_free_unless_a_program_that_is_not_niced_wants_it),
         ON_ITS_OWN_MACHINE(only_the_machines_own_battery_counts),
+        ON_ITS_OWN_MACHINE(every_kind_of_charger_counts),
+        ON_ITS_OWN_MACHINE(a_port_that_gives_power_is_no_charger),
+        ON_ITS_OWN_MACHINE(a_second_battery_and_a_ups_count),
         cmocka_unit_test(folders_follow_xdg),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

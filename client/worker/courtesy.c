@@ -1,0 +1,45 @@
+#include "client/worker/courtesy.h"
+
+#include <limits.h>
+#include <math.h>
+#include <unistd.h>
+
+/* A program that shares a core with a job gets about half of it, though it wants it all. So this
+ * much of a core in use counts as the whole, and less is left to the kernel. */
+#define WANTED_PART 0.3
+
+/* About what the kernel gives the lowest priority beside the normal one. */
+#define LEAST_SHARE 0.02
+
+#define LONGEST_REST 5.0
+#define NAP_SECONDS 0.05
+
+int courtesy_free_cores(courtesy_t *courtesy, double now)
+{
+    bool is_first = courtesy->looked_at == 0;
+    double elapsed = now - courtesy->looked_at;
+    if (!is_first && elapsed < COURTESY_SECONDS)
+        return courtesy->free_cores;
+    system_load_t load = system_load();
+    double in_use = fmax(0, load.seconds - courtesy->load.seconds) / elapsed;
+    bool is_known = !is_first && load.cpus > 0 && load.cpus == courtesy->load.cpus;
+    int free_cores = is_known ? load.cpus - (int)(in_use + 1 - WANTED_PART) : INT_MAX;
+    *courtesy = (courtesy_t){load, now, free_cores};
+    return free_cores;
+}
+
+double courtesy_share(int free_cores, int threads)
+{
+    return fmin(1, fmax(LEAST_SHARE, (double)free_cores / threads));
+}
+
+void courtesy_rest(double worked, const _Atomic double *share, const atomic_bool *stop)
+{
+    double start = system_awake_clock();
+    while (!*stop) {
+        double left = start + fmin(worked * (1 / *share - 1), LONGEST_REST) - system_awake_clock();
+        if (left <= 0)
+            return;
+        usleep((useconds_t)(1e6 * fmin(left, NAP_SECONDS)));
+    }
+}
