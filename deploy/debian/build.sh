@@ -11,12 +11,13 @@ lay_out_source() {
     cp -r "$root/deploy/debian" "$tree/debian"
     sed -i "s|@MAINTAINER@|$maintainer|" "$tree/debian/control"
     sed '1,4d; s/^$/./; s/^/ /' "$root/LICENSE" >>"$tree/debian/copyright"
-    printf 'curio (%s) unstable; urgency=medium\n\n  * Release %s.\n\n -- %s  %s\n' \
+    # They are for no archive, and this is the one name that every vendor's lintian accepts.
+    printf 'curio (%s) UNRELEASED; urgency=medium\n\n  * Release %s.\n\n -- %s  %s\n' \
         "$version" "$version" "$maintainer" "$(date -R)" >"$tree/debian/changelog"
 }
 
 build_packages() {
-    local folder=$root/build/packages
+    local folder=$root/build/packages vendor
     command -v apt-get >/dev/null || die "the packages can only be built on Debian or its kin"
     need "${build_needs[@]}" build-essential:/usr/share/build-essential debhelper:dh lintian:lintian
     rm -rf "$folder"
@@ -25,6 +26,8 @@ build_packages() {
     (cd "$folder/source" &&
         DEB_BUILD_OPTIONS="noautodbgsym ${DEB_BUILD_OPTIONS-}" quietly dpkg-buildpackage -b -us -uc)
     rm -rf "$folder/source"
-    lintian --allow-root --fail-on error "$folder"/*.changes >&2
+    for vendor in debian ubuntu; do
+        lintian --allow-root --profile "$vendor" --fail-on error "$folder"/*.changes >&2
+    done
     ls "$folder"/*.deb
 }
