@@ -19,13 +19,14 @@ With no PART, these run:
 
 CI runs these after them:
   released    today's programs with those of the first release, built from the git history
+  sqlite      the coordinator's tests on the oldest SQLite and the newest, fetched by micromamba
 
 These run only when named:
   long        the long forms of the system tests
   clang       an optimised build by clang, with the C tests
 
 These too, and they need root:
-  fresh       the README's commands, the archive and the packages, on bare Debian systems
+  fresh       the README's commands, the archive and the packages, on bare Debian 12 and 13
   slurm       the job array, on a one-node Slurm
   emulated    64-bit ARM, and x86-64 without AVX, under qemu-user
 END
@@ -34,7 +35,6 @@ END
 jobs=$(nproc)
 pytest_options=()
 c_test_needs=(libcmocka-dev:cmocka.pc pari-gp:gp)
-clang_needs=(clang:clang 'libclang-rt-dev:/usr/lib/llvm-*/lib/clang/*/lib/linux/libclang_rt.asan*')
 pytest_needs=(python3-pytest:pytest.py python3-pytest-xdist:xdist.py)
 system_needs=("${pytest_needs[@]}" pari-gp:gp python3-jsonschema:jsonschema.py python3-yaml:yaml.py
     openssl:openssl)
@@ -90,7 +90,9 @@ build_optimised() {
 
 # build_sanitized FOLDER SANITIZERS [MESON OPTION...]
 build_sanitized() {
-    need "${build_needs[@]}" "${c_test_needs[@]}" "${clang_needs[@]}"
+    need "${build_needs[@]}" "${c_test_needs[@]}" clang:clang
+    # Where clang brings this along, there may be no package of the name.
+    need 'libclang-rt-dev:/usr/lib/llvm-*/lib/clang/*/lib/linux/libclang_rt.asan*'
     CC=clang configure "$1" "$werror" -Db_sanitize="$2" -Db_lundef=false -Doptimization=1 "${@:3}"
 }
 
@@ -193,6 +195,48 @@ part_released() {
     build_optimised
     build_released
     run_pytest -n "$jobs" tests/released
+}
+
+# The system tests that start no coordinator, or that are about the worker's own faults.
+without_coordinator=(auto bench candidate_files cli_test courtesy errata layers methods resuming
+    sieve tables worker worker_faults)
+
+# fetch_sqlite NAME PACKAGE
+# The library gets a folder to itself, so that loading it brings in nothing else from conda-forge.
+fetch_sqlite() {
+    local prefix=$root/build/sqlite/$1
+    say "fetching $2 from conda-forge"
+    quietly micromamba create --yes --prefix "$prefix" --override-channels --channel conda-forge "$2"
+    mkdir -p "$prefix/alone"
+    ln -sf ../lib/libsqlite3.so.0 "$prefix/alone/"
+}
+
+test_on_sqlite() {
+    local prefix=$root/build/sqlite/$1 wanted loaded name ignored=()
+    wanted=$(sed -n 's/^#define SQLITE_VERSION  *"\(.*\)"/SQLite \1/p' "$prefix/include/sqlite3.h")
+    local -x LD_LIBRARY_PATH=$prefix/alone LD_BIND_NOW=1
+    loaded=$(build/curio-server --version | grep ^SQLite)
+    [[ $loaded == "$wanted" ]] || die "the coordinator loads '$loaded' in place of $wanted"
+    say "the coordinator's tests on $loaded"
+    for name in "${without_coordinator[@]}"; do
+        ignored+=("--ignore=tests/system/test_$name.py")
+    done
+    run_pytest -n "$jobs" --dist loadfile "${ignored[@]}" tests/system
+}
+
+part_sqlite() {
+    is_present micromamba ||
+        die "this part fetches SQLite from conda-forge with micromamba, which is not on the PATH"
+    need "${system_needs[@]}"
+    borrow prometheus promtool
+    build_optimised
+    [[ -e build/sqlite/3.37/alone/libsqlite3.so.0 ]] || fetch_sqlite 3.37 sqlite=3.37
+    fetch_sqlite newest libsqlite
+    local status=0
+    run_pytest tests/sqlite || status=1
+    test_on_sqlite 3.37 || status=1
+    test_on_sqlite newest || status=1
+    return "$status"
 }
 
 part_long() {

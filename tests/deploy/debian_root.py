@@ -1,13 +1,14 @@
 """Bare Debian systems in folders, for tests that must start from nothing. They need root."""
 
 import os
+import re
 import shutil
 from pathlib import Path
 
 from harness import BUILD, ROOT, run
 
 KEPT = BUILD / "roots"
-SUITE = "bookworm"
+SUITES = ["bookworm", "trixie"]  # Debian 12 and 13
 HOURS = 3 * 3600  # a timeout for steps that download and compile
 
 # Mounts and processes are private to the command, so none outlives it.
@@ -20,12 +21,13 @@ ENTER = ["unshare", "--mount", "--pid", "--fork", "--kill-child", "sh", "-ec", "
 """]
 
 
-def debian_sources():
-    """The host's mirror for each of Debian's own suites."""
+def debian_sources(suite):
+    """The suite and its updates, each with the mirror that the host has for its own."""
     targets = run("apt-get", "indextargets", "--format", "$(CODENAME) $(REPO_URI)",
                   "Origin: Debian", "Identifier: Packages").stdout
-    return dict(line.split() for line in targets.splitlines() if line.startswith(SUITE)) or {
-        SUITE: "http://deb.debian.org/debian"}
+    mirrors = dict(re.findall(r"^[a-z]+(|-updates|-security) (\S+)$", targets, re.M))
+    return {suite + part: mirror
+            for part, mirror in {"": "http://deb.debian.org/debian", **mirrors}.items()}
 
 
 class Root:
@@ -68,12 +70,12 @@ def kept(name, make):
     return Root(path)
 
 
-def bootstrap(path):
-    sources = debian_sources()
-    run("debootstrap", "--variant=minbase", SUITE, path, sources[SUITE], timeout=HOURS)
+def bootstrap(suite, path):
+    sources = debian_sources(suite)
+    run("debootstrap", "--variant=minbase", suite, path, sources[suite], timeout=HOURS)
     root = Root(path)
     (root / "/etc/apt/sources.list").write_text(
-        "".join(f"deb {mirror} {suite} main\n" for suite, mirror in sources.items()))
+        "".join(f"deb {mirror} {name} main\n" for name, mirror in sources.items()))
     for folder in "/etc/apt/apt.conf.d", "/usr/local/share/ca-certificates":
         if Path(folder).is_dir():
             shutil.copytree(folder, root / folder, dirs_exist_ok=True)
@@ -83,6 +85,6 @@ def bootstrap(path):
     (root / "/usr/sbin/policy-rc.d").chmod(0o755)
 
 
-def bare():
+def bare(suite=SUITES[0]):
     """Debian's minimal base system with the host's apt settings. Work on a copy."""
-    return kept("bare", bootstrap)
+    return kept(suite, lambda path: bootstrap(suite, path))

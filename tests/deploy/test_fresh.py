@@ -1,4 +1,4 @@
-"""The README's two commands, the archive and the packages, each on a bare Debian system."""
+"""The README's two commands, the archive and the packages, each on bare Debian systems."""
 
 import re
 import shlex
@@ -7,15 +7,20 @@ import shutil
 import pytest
 
 import debian_root
-from harness import BUILD, ROOT, run
+from harness import BUILD, run
 from workers import paper_primes, printed_primes
 
 SEARCH = "search --form nines --n 3..2000"
 
 
+@pytest.fixture(params=debian_root.SUITES)
+def suite(request):
+    return request.param
+
+
 @pytest.fixture
-def root(tmp_path):
-    fresh = debian_root.bare().copy(tmp_path / "root")
+def root(suite, tmp_path):
+    fresh = debian_root.bare(suite).copy(tmp_path / "root")
     yield fresh
     shutil.rmtree(fresh.path)
 
@@ -48,13 +53,23 @@ def as_service(root, name):
     return f"setpriv --reuid {name} --regid {name} --init-groups {command}"
 
 
-def test_packages_install_search_and_keep_their_data(root):
-    for package in run(ROOT / "run", "packages", timeout=debian_root.HOURS).stdout.splitlines():
+@pytest.fixture
+def packages(suite, tmp_path):
+    """Built on a system of their own, so that what they need is not there already."""
+    builder = debian_root.bare(suite).copy(tmp_path / "builder")
+    builder.clone_project("/curio")
+    yield [builder / path for path in builder.sh("/curio/run packages").stdout.splitlines()]
+    shutil.rmtree(builder.path)
+
+
+def test_packages_install_search_and_keep_their_data(root, packages):
+    for package in packages:
         shutil.copy(package, root / "/tmp")
     root.sh("echo curio curio/server string http://127.0.0.1:8080 | debconf-set-selections")
     root.install("/tmp/*.deb")
     assert printed_primes(root.sh(f"curio {SEARCH}").stdout) == paper_primes(2000)
-    assert not root.sh("systemd-analyze verify --man=no curio.service curio-server.service").stderr
+    units = "curio.service curio.slice curio-server.service"
+    assert not root.sh(f"systemd-analyze verify --man=no {units}").stderr
 
     root.install("iproute2")
     with_server = f"""
