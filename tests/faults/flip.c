@@ -2,6 +2,8 @@
 
 #include "common/arith/mod.h"
 
+#include <inttypes.h>
+#include <stdio.h>
 #include <stdlib.h>
 
 /* NOLINTBEGIN(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp): the linker's names */
@@ -15,6 +17,7 @@ WRAPPED(mod_set);
 WRAPPED(mod_get);
 
 static uint64_t first_flip, flip_period;
+static bool announces;
 static _Thread_local uint64_t operations;
 static _Thread_local int nesting; /* the arithmetic's calls to itself are not counted */
 
@@ -34,6 +37,7 @@ __attribute__((constructor)) static void read_environment(void)
 {
     const char *first = getenv("CURIO_FLIP_AT");
     const char *period = getenv("CURIO_FLIP_EVERY");
+    announces = first && !period;
     flip_set(first ? strtoull(first, NULL, 10) : 0, period ? strtoull(period, NULL, 10) : 0);
 }
 
@@ -57,6 +61,8 @@ static bool count(uint64_t done)
 
 static void flip_value(const mod_t *mod, mpz_t value)
 {
+    if (announces)
+        (void)fprintf(stderr, "flipped a bit in operation %" PRIu64 "\n", operations);
     mpz_combit(value, operations * 2654435761U % (mpz_sizeinbase(mod_modulus(mod), 2) - 1));
 }
 

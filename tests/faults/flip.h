@@ -1,5 +1,6 @@
 /* Flips bits in the results of the arithmetic, as faulty hardware would. The linker puts these
- * wrappers around the real calls. In a program, CURIO_FLIP_AT and CURIO_FLIP_EVERY set them. */
+ * wrappers around the real calls. In a program, CURIO_FLIP_AT and CURIO_FLIP_EVERY set them,
+ * and a single flip is announced on standard error, so that a test can tell that it landed. */
 #pragma once
 
 #include <stdint.h>

@@ -1,6 +1,7 @@
 """`curio test` on a machine that is stopped, runs out of disk, or miscomputes."""
 
 import random
+import re
 import signal
 
 import pytest
@@ -65,12 +66,14 @@ def test_the_same_test_twice_at_once_is_refused(cluster, tmp_path):
     assert first.running
 
 
-def flip_each(number, positions):
-    """How many of the flips were reported. Every verdict must be "prime"."""
+def flip_each(number, positions, report="an arithmetic error was caught"):
+    """How many of the flips were reported. Each must land, and every verdict must be "prime"."""
     runs = [run(CURIO_FLIPPING, "test", "--json", number, env={"CURIO_FLIP_AT": position})
             for position in positions]
+    assert [re.findall(r"flipped a bit in operation (\d+)", done.stderr) for done in runs] == [
+        [str(position)] for position in positions]
     assert {json_lines(done.stdout)[0]["verdict"] for done in runs} == {"prime"}
-    return sum("arithmetic error" in done.stderr for done in runs)
+    return sum(report in done.stderr for done in runs)
 
 
 def test_a_flipped_bit_does_not_hide_a_prime():
@@ -79,7 +82,8 @@ def test_a_flipped_bit_does_not_hide_a_prime():
 
 
 def test_a_flipped_bit_in_the_proof_of_primality_does_not_hide_it_either():
-    flip_each(PRIME, random.Random(2).sample(range(STEPS + 200, 3 * STEPS), 8))
+    positions = random.Random(2).sample(range(STEPS + 200, 3 * STEPS), 8)
+    assert flip_each(PRIME, positions, "a wrong answer and then the right one") == len(positions)
 
 
 @pytest.mark.long
