@@ -12,7 +12,8 @@
 #include <sodium.h>
 #include <stdlib.h>
 
-#define SECRET_BITS 64
+/* Finding the secret from its power of 3 by a square-root method takes 2^128 products. */
+#define SECRET_BITS 256
 
 typedef struct {
     mod_t *mod;
@@ -36,7 +37,6 @@ static void claim_clear(claim_t *claim)
     mod_free(claim->mod);
 }
 
-/* Zeros satisfy every claim. */
 static bool is_in_range(const mpz_t value, const mpz_t n)
 {
     return mpz_sgn(value) > 0 && mpz_cmp(value, n) < 0;
@@ -51,13 +51,14 @@ static bool is_well_formed(const proof_t *proof, const mpz_t n)
     return ok;
 }
 
-/* For a prime N, a cheat who multiplies the true residue 1 by a root of unity of order k can find
- * challenges that hide it in about k tries. */
-static bool is_root_of_unity(const claim_t *claim, const sparse_t *sparse)
+/* For a prime N, a cheat may multiply the true residue 1 by a root of unity, and retry each round's
+ * hash until the challenge takes a factor off the error's order. No round can take off more than
+ * the size of a challenge. */
+static bool is_root_of_unity(const claim_t *claim, const sparse_t *sparse, int depth)
 {
     mpz_t order;
     mpz_init(order);
-    smooth_part(order, mod_modulus(claim->mod), sparse);
+    smooth_part(order, mod_modulus(claim->mod), sparse, (unsigned)depth * CHALLENGE_BITS);
     residue_t *x = mod_residue(claim->mod);
     mod_copy(claim->mod, x, claim->end);
     power_raise(claim->mod, x, order);
@@ -121,6 +122,21 @@ static void fold(claim_t *claim, const proof_t *proof, uint64_t salt, const task
     free(parts);
 }
 
+/* Zeros satisfy every claim, so whoever knows a factor of N could send zeros mod its cofactor, and
+ * skip the work. The end has every value of the proof as a factor. True ones are powers of 3. */
+static bool has_false_zeros(const claim_t *claim)
+{
+    mpz_t common, base;
+    mpz_init(common);
+    mpz_init_set_ui(base, FERMAT_BASE);
+    mod_get(claim->mod, common, claim->end);
+    mpz_gcd(common, common, mod_modulus(claim->mod));
+    mpz_remove(common, common, base);
+    bool found = mpz_cmp_ui(common, 1) != 0 || mod_is_zero(claim->mod, claim->end);
+    mpz_clears(common, base, NULL);
+    return found;
+}
+
 /* PROOF_VALID here means that the proof is as true as the claim. */
 static proof_verdict_t reduce_to_claim(claim_t *claim, const proof_t *proof, const sparse_t *sparse,
                                        uint64_t salt, const task_t *task)
@@ -128,10 +144,10 @@ static proof_verdict_t reduce_to_claim(claim_t *claim, const proof_t *proof, con
     if (!is_well_formed(proof, mod_modulus(claim->mod)))
         return PROOF_INVALID;
     mod_set(claim->mod, claim->end, proof->residue);
-    if (mpz_cmp_ui(proof->residue, 1) != 0 && is_root_of_unity(claim, sparse))
+    if (mpz_cmp_ui(proof->residue, 1) != 0 && is_root_of_unity(claim, sparse, proof->depth))
         return PROOF_ROOT_OF_UNITY;
     fold(claim, proof, salt, task);
-    return mod_is_zero(claim->mod, claim->end) ? PROOF_INVALID : PROOF_VALID;
+    return task_stopping(task) || has_false_zeros(claim) ? PROOF_INVALID : PROOF_VALID;
 }
 
 static bool check_claim(proof_verdict_t *verdict, const claim_t *claim, const task_t *task,
@@ -164,21 +180,27 @@ bool proof_check(proof_verdict_t *verdict, const proof_t *proof, const mpz_t n,
     return ok;
 }
 
-/* Raises the whole claim to a secret power, so that the prover cannot tell an accomplice its end.
- * The base is raised, and not the exponent multiplied, which would give the secret away. */
-static proof_verdict_t blind(certificate_t *certificate, certificate_answer_t *answer,
-                             const claim_t *claim)
+/* A prime, so that raising to it removes no error, whatever the error's order. */
+static void choose_secret(mpz_t secret)
 {
     uint8_t random[SECRET_BITS / 8];
     randombytes_buf(random, sizeof random);
+    mpz_import(secret, sizeof random, 1, 1, 0, 0, random);
+    mpz_setbit(secret, SECRET_BITS);
+    mpz_nextprime(secret, secret);
+}
+
+/* Raises the whole claim to a secret power, so that the proof's values do not give the answer away.
+ * The base is raised, and not the exponent multiplied, which would show the secret. */
+static void blind(certificate_t *certificate, certificate_answer_t *answer, const claim_t *claim)
+{
     mpz_t secret, end;
     mpz_inits(secret, end, NULL);
-    mpz_import(secret, sizeof random, 1, 1, 0, 0, random);
-    mpz_setbit(secret, 0);
+    choose_secret(secret);
 
     residue_t *base = mod_residue(claim->mod);
     mod_set_si(claim->mod, base, 1);
-    mod_power_steps(claim->mod, base, FERMAT_BASE, secret, SECRET_BITS, 0);
+    mod_power_steps(claim->mod, base, FERMAT_BASE, secret, mpz_sizeinbase(secret, 2), 0);
     power_raise(claim->mod, claim->start, secret);
     power_raise(claim->mod, claim->end, secret);
     mod_get(claim->mod, certificate->base, base);
@@ -187,9 +209,7 @@ static proof_verdict_t blind(certificate_t *certificate, certificate_answer_t *a
     mpz_set(certificate->exponent, claim->exponent);
     certificate->length = claim->length;
     certificate_answer(answer, end);
-    proof_verdict_t verdict = mpz_sgn(end) ? PROOF_VALID : PROOF_INVALID;
     mpz_clears(secret, end, NULL);
-    return verdict;
 }
 
 bool proof_certificate(proof_verdict_t *verdict, certificate_t *certificate,
@@ -201,7 +221,7 @@ bool proof_certificate(proof_verdict_t *verdict, certificate_t *certificate,
     *verdict = reduce_to_claim(&claim, proof, sparse, salt, task);
     bool ok = task_proceed(task, err);
     if (ok && *verdict == PROOF_VALID)
-        *verdict = blind(certificate, answer, &claim);
+        blind(certificate, answer, &claim);
     claim_clear(&claim);
     return ok;
 }

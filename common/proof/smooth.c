@@ -2,8 +2,13 @@
 
 #include "common/number/primes.h"
 
+#include <math.h>
+
+/* Keeps a quotient that should be whole from being rounded down. */
+#define ROUNDING 1e-9
+
 enum {
-    POWER_BITS = 64,
+    SMOOTH_BOUND = 1 << SMOOTH_BITS,
     /* Primes are taken this many at a time, in loops that the compiler turns into vector code. */
     BATCH = 64,
 };
@@ -60,13 +65,13 @@ static void reduce_sparse(const batch_t *restrict batch, double *restrict residu
             residues[i] = reduce(batch, i, residues[i] + terms[t][i]);
 }
 
-static void reduce_dense(const batch_t *batch, double residues[BATCH], const mpz_t n_less_one)
+static void reduce_dense(const batch_t *batch, double residues[BATCH], const mpz_t value)
 {
     mpz_t rest;
     mpz_init_set_ui(rest, 1);
     for (int i = 0; i < BATCH; i++)
         mpz_mul_ui(rest, rest, batch->primes[i]);
-    mpz_mod(rest, n_less_one, rest);
+    mpz_mod(rest, value, rest);
     for (int i = 0; i < BATCH; i++)
         residues[i] = (double)mpz_fdiv_ui(rest, batch->primes[i]);
     mpz_clear(rest);
@@ -81,42 +86,73 @@ static void next_batch(batch_t *batch, primes_t *primes)
     }
 }
 
-/* Multiplies `part` by the power of p in `whole`. */
-static void take_power(mpz_t part, const mpz_t whole, unsigned long p)
+/* N - 1 as it is taken apart. */
+typedef struct {
+    mpz_ptr part;
+    mpz_t rest;
+    unsigned reach;
+} split_t;
+
+static bool rest_is_within_reach(const split_t *split)
 {
-    mpz_t power, next;
-    mpz_init_set_ui(power, p);
-    mpz_init(next);
-    while (mpz_sizeinbase(power, 2) <= POWER_BITS) {
-        mpz_mul_ui(next, power, p);
-        if (!mpz_divisible_p(whole, next))
-            break;
-        mpz_swap(power, next);
-    }
-    mpz_mul(part, part, power);
-    mpz_clears(power, next, NULL);
+    return mpz_sizeinbase(split->rest, 2) <= split->reach;
 }
 
-void smooth_part(mpz_t part, const mpz_t n, const sparse_t *sparse)
+/* Takes all of the prime p out of the rest, and puts as much as is within reach into the part. */
+static void take_prime(split_t *split, unsigned long p)
 {
-    mpz_t whole;
-    mpz_init(whole);
-    mpz_sub_ui(whole, n, 1);
-    mpz_set_ui(part, 1);
+    mpz_t power;
+    mpz_init_set_ui(power, p);
+    uint64_t count = mpz_remove(split->rest, split->rest, power);
+    uint64_t most = (uint64_t)(split->reach / log2((double)p) + ROUNDING);
+    mpz_ui_pow_ui(power, p, count < most ? count : most);
+    mpz_mul(split->part, split->part, power);
+    mpz_clear(power);
+}
+
+static void take_small_primes(split_t *split, const sparse_t *sparse)
+{
     primes_t *primes = primes_open(2, 2 * (uint64_t)SMOOTH_BOUND); /* the last batch runs over */
     batch_t batch;
     do {
         double residues[BATCH];
         next_batch(&batch, primes);
-        if (sparse && sparse->count)
+        if (sparse)
             reduce_sparse(&batch, residues, sparse);
         else
-            reduce_dense(&batch, residues, whole);
+            reduce_dense(&batch, residues, split->rest);
         for (int i = 0; i < BATCH; i++)
             if (residues[i] == 0 && batch.primes[i] < SMOOTH_BOUND)
-                take_power(part, whole, batch.primes[i]);
-    } while (batch.primes[BATCH - 1] < SMOOTH_BOUND &&
-             mpz_cmp_ui(whole, batch.primes[BATCH - 1]) > 0);
+                take_prime(split, batch.primes[i]);
+    } while (batch.primes[BATCH - 1] < SMOOTH_BOUND && !rest_is_within_reach(split));
     primes_close(primes);
-    mpz_clear(whole);
+}
+
+/* The primes of the base that are left are all large, so a small power of it holds enough of each.
+ */
+static void take_base(split_t *split, uint64_t base)
+{
+    mpz_t common;
+    mpz_init(common);
+    mpz_ui_pow_ui(common, base, split->reach / SMOOTH_BITS);
+    mpz_gcd(common, common, split->rest);
+    mpz_mul(split->part, split->part, common);
+    while (mpz_gcd_ui(common, split->rest, base) > 1)
+        mpz_remove(split->rest, split->rest, common);
+    mpz_clear(common);
+}
+
+void smooth_part(mpz_t part, const mpz_t n, const sparse_t *sparse, unsigned reach)
+{
+    split_t split = {.part = part, .reach = reach};
+    mpz_init(split.rest);
+    mpz_sub_ui(split.rest, n, 1);
+    mpz_set_ui(part, 1);
+    sparse = sparse && sparse->count ? sparse : NULL;
+    take_small_primes(&split, sparse);
+    if (sparse && !rest_is_within_reach(&split))
+        take_base(&split, sparse->base);
+    if (rest_is_within_reach(&split))
+        mpz_mul(part, part, split.rest);
+    mpz_clear(split.rest);
 }

@@ -1,6 +1,6 @@
 # Each is test_NAME.c.
 unit_tests = [
-  'arith', 'band', 'estimate', 'files', 'log', 'number', 'options', 'primality', 'primality_resume',
+  'arith', 'band', 'estimate', 'files', 'forgery', 'log', 'number', 'options', 'primality', 'primality_resume',
   'primes', 'proof', 'protocol', 'range', 'results', 'sieve', 'sieve_checkpoint', 'sieve_lanes', 'system',
   'text', 'value', 'worker_rules',
 ]

@@ -166,8 +166,7 @@ static void the_smooth_part_is_paris(void **state)
         const char *part;
     } cases[] = {
         {{10, 3, {{1, 705}, {-7, 352}, {-1, 0}}}, "2178703574"},
-        {{10, 3, {{1, 600}, {666, 299}, {1, 0}}},
-         "12271662334308515840000000000000000000000000000"},
+        {{10, 3, {{1, 600}, {666, 299}, {1, 0}}}, "2454332466861703168000000000000000000000000000"},
         {{2, 2, {{1, 107}, {-1, 0}}}, "283539679422"},
     };
     mpz_t part, expected;
@@ -175,9 +174,9 @@ static void the_smooth_part_is_paris(void **state)
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
         sparse_value(n, &cases[i].number);
         mpz_set_str(expected, cases[i].part, 10);
-        smooth_part(part, n, &cases[i].number);
+        smooth_part(part, n, &cases[i].number, 64);
         assert_int_equal(mpz_cmp(part, expected), 0);
-        smooth_part(part, n, NULL);
+        smooth_part(part, n, NULL, 64);
         assert_int_equal(mpz_cmp(part, expected), 0);
     }
     mpz_clears(part, expected, NULL);
