@@ -2,13 +2,14 @@
 
 #include "common/base/memory.h"
 #include "common/base/pack.h"
-#include "common/primality/checkpoint.h"
-#include "common/primality/points.h"
+#include "common/primality/gerbicz.h"
 #include "common/proof/challenge.h"
 #include "common/proof/power.h"
 
+#include <math.h>
 #include <sodium.h>
 #include <stdlib.h>
+#include <string.h>
 
 /* From about a million digits the widest table would take more memory than the test itself. */
 #define WIDE_TABLE_BITS (1U << 22)
@@ -50,64 +51,86 @@ static bool is_plausible(const certificate_t *certificate, const mpz_t n)
            mpz_cmp(certificate->start, n) < 0 && mpz_cmp(certificate->base, n) < 0;
 }
 
-/* The exponent's bits above `length` come first; `start` joins where they end. */
-static bool run(const certificate_t *certificate, const power_table_t *table, residue_t *x,
-                const checkpoint_state_t *state, checkpoint_t *checkpoint, err_t *err)
+/* The certificate's values in the arithmetic's form. */
+typedef struct {
+    const certificate_t *certificate;
+    mod_t *mod;
+    residue_t *start;
+    power_table_t table;
+} operands_t;
+
+static void load(void *context)
 {
-    residue_t *start = mod_residue(table->mod);
-    mod_set(table->mod, start, certificate->start);
-    while (*state->done < state->total) {
-        uint64_t high = state->total - *state->done;
-        uint64_t low = high - checkpoint_stride(checkpoint);
-        if (high > certificate->length && low < certificate->length)
-            low = certificate->length;
-        if (high == certificate->length)
-            mod_mul(table->mod, x, x, start);
-        power_table_steps(table, x, certificate->exponent, high, low);
-        *state->done += high - low;
-        if (!checkpoint_poll(checkpoint, err))
-            return false;
-    }
-    return true;
+    operands_t *operands = context;
+    mod_t *mod = operands->mod;
+    bool wide = mpz_sizeinbase(mod_modulus(mod), 2) < WIDE_TABLE_BITS;
+    power_table_clear(&operands->table);
+    mod_set(mod, operands->start, operands->certificate->base);
+    power_table_init(&operands->table, mod, operands->start, wide ? POWER_MAX_WIDTH : NARROW_WIDTH);
+    mod_set(mod, operands->start, operands->certificate->start);
 }
 
+static void take_steps(void *operands, residue_t *x, const mpz_t exponent, uint64_t high,
+                       uint64_t low)
+{
+    power_table_steps(&((operands_t *)operands)->table, x, exponent, high, low);
+}
+
+/* Whether a power of start * base is 0, as it can be only for a false proof. No prime divides N
+ * more often than N has bits. */
+static bool may_vanish(const certificate_t *certificate, mod_t *mod)
+{
+    mpz_t product;
+    mpz_init(product);
+    mpz_mul(product, certificate->start, certificate->base);
+    residue_t *x = mod_residue(mod);
+    mod_set(mod, x, product);
+    mod_square_steps(mod, x, 0, (uint64_t)log2((double)mpz_sizeinbase(mod_modulus(mod), 2)) + 1);
+    bool vanishes = mod_is_zero(mod, x);
+    mod_release(mod, x);
+    mpz_clear(product);
+    return vanishes;
+}
+
+/* Release 1.0.0 saved its unchecked steps as "certificate HASH". They are not taken up. */
 static char *method_of(const certificate_t *certificate)
 {
     size_t size;
     uint8_t *bytes = certificate_encode(certificate, &size);
     certificate_answer_t name;
     digest(&name, bytes, size);
-    return mem_printf("certificate %s", name.hex);
+    return mem_printf("checked certificate %s", name.hex);
+}
+
+/* The steps and their check read the same integers, so damage to those needs a check of its own. */
+static bool is_intact(const certificate_t *certificate, const char *method, err_t *err)
+{
+    char *again = method_of(certificate);
+    bool same = strcmp(again, method) == 0;
+    free(again);
+    return same ||
+           err_set(err, ERR_SYSTEM, "memory changed during a certificate: this machine is faulty");
 }
 
 static bool evaluate(mpz_t value, const certificate_t *certificate, mod_t *mod, const task_t *task,
                      err_t *err)
 {
-    residue_t *x = mod_residue(mod);
-    mod_set(mod, x, certificate->base);
-    bool wide = mpz_sizeinbase(mod_modulus(mod), 2) < WIDE_TABLE_BITS;
-    power_table_t table;
-    power_table_init(&table, mod, x, wide ? POWER_MAX_WIDTH : NARROW_WIDTH);
-    mod_set_si(mod, x, 1);
-
     char *method = method_of(certificate);
-    uint64_t bits = mpz_sizeinbase(certificate->exponent, 2);
-    uint64_t done = 0;
-    checkpoint_state_t state = {
+    operands_t operands = {.certificate = certificate, .mod = mod, .start = mod_residue(mod)};
+    gerbicz_power_t power = {
         .method = method,
         .stage = "certificate",
-        .residues = &x,
-        .residue_count = 1,
-        .done = &done,
-        .total = bits > certificate->length ? bits : certificate->length,
+        .exponent = certificate->exponent,
+        .start = operands.start,
+        .length = certificate->length,
+        .steps = take_steps,
+        .load = load,
+        .context = &operands,
+        .may_vanish = may_vanish(certificate, mod),
     };
-    checkpoint_t *checkpoint = checkpoint_open(task, mod, &state, err);
-    bool ok = checkpoint && run(certificate, &table, x, &state, checkpoint, err);
-    if (ok)
-        mod_get(mod, value, x);
-    checkpoint_close(checkpoint);
+    bool ok = gerbicz_raise(value, mod, &power, task, err) && is_intact(certificate, method, err);
+    power_table_clear(&operands.table);
     free(method);
-    power_table_clear(&table);
     return ok;
 }
 

@@ -1,5 +1,6 @@
 /* A certificate is what is left of a proof once it is folded and blinded: the task of computing
- * start^(2^length) * base^exponent mod N. Whoever computes it cannot know the expected answer. */
+ * start^(2^length) * base^exponent mod N. The expected answer is not sent with it;
+ * docs/proofs.md says who could work it out. */
 #pragma once
 
 #include "common/primality/task.h"
@@ -20,7 +21,8 @@ void certificate_init(certificate_t *certificate);
 void certificate_clear(certificate_t *certificate);
 
 /* Refuses, with ERR_INPUT, a certificate that no proof for N leads to, so the work is bounded by
- * N's size. It leaves checkpoints to discard, as fermat_test() does. */
+ * N's size. It runs under the error check, and fails and leaves checkpoints as fermat_test() does.
+ */
 bool certificate_compute(certificate_answer_t *answer, const certificate_t *certificate,
                          const mpz_t n, const sparse_t *sparse, const task_t *task, err_t *err);
 

@@ -25,7 +25,7 @@ void power_table_init(power_table_t *table, mod_t *mod, const residue_t *base, i
 
 void power_table_clear(power_table_t *table)
 {
-    for (int i = 0; i < 1 << (table->width - 1); i++)
+    for (int i = 0; i < (1 << table->width) / 2; i++)
         mod_release(table->mod, table->odd[i]);
 }
 

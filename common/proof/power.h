@@ -13,6 +13,8 @@ typedef struct {
 
 /* Costs 2^(width-1) products and as many residues; a step then needs 1/(width+1) of a product. */
 void power_table_init(power_table_t *table, mod_t *mod, const residue_t *base, int width);
+
+/* Accepts a table of all zeros. */
 void power_table_clear(power_table_t *table);
 
 /* As mod_power_steps(), with the table's base. */
