@@ -96,20 +96,41 @@ build_sanitized() {
     CC=clang configure "$1" "$werror" -Db_sanitize="$2" -Db_lundef=false -Doptimization=1 "${@:3}"
 }
 
+# Each release of LLVM lays C out a little differently, and has checks of its own.
+llvm_release=14
+
+is_our_llvm() {
+    [[ $("$1" --version) == *"version $llvm_release."* ]]
+}
+
+check_layout() {
+    if is_our_llvm clang-format || [[ -n ${CI-} ]]; then
+        sources '*.c' '*.h' | xargs clang-format --dry-run --Werror
+    else
+        say "the layout is not checked: it is that of clang-format $llvm_release"
+    fi
+}
+
+analyse() {
+    local leniency=()
+    is_our_llvm clang-tidy || [[ -n ${CI-} ]] || leniency=('--warnings-as-errors=-*')
+    sources '*.c' | xargs -P "$jobs" -n 4 clang-tidy --quiet -p build "${leniency[@]}" 2>&1 |
+        sed '/warnings\? generated/d; /Processing file/d'
+}
+
 part_lint() {
     need clang-format:clang-format clang-tidy:clang-tidy shellcheck:shellcheck flake8:flake8.py \
         mypy:mypy.py node-typescript:tsc
     build_optimised
     local status=0
-    sources '*.c' '*.h' | xargs clang-format --dry-run --Werror || status=1
+    check_layout || status=1
     sources '*.sh' '*.sbatch' '*.config' '*.postinst' '*.postrm' |
         xargs shellcheck -x run .ci/run || status=1
     sources '*.py' | xargs "$python" -m flake8 || status=1
     sources '*.py' | grep -v ^tests/ |
         xargs "$python" -m mypy --strict --cache-dir build/mypy || status=1
     tsc -p server/web || status=1
-    sources '*.c' | xargs -P "$jobs" -n 4 clang-tidy --quiet -p build 2>&1 |
-        sed '/warnings\? generated/d' || status=1
+    analyse || status=1
     return "$status"
 }
 

@@ -10,7 +10,7 @@ from contextlib import closing
 import pytest
 
 from faults import DiskFault
-from harness import CURIO_SERVER, Cluster, json_lines, refusal, run, wait_for
+from harness import CURIO_SERVER, TIMEOUT, Cluster, json_lines, refusal, run, wait_for
 from players import PRIME, Player, add_range, primes, progress, query, wait_until_complete
 from workers import paper_primes
 
@@ -175,8 +175,10 @@ def test_reads_go_on_while_a_stranger_keeps_the_lock(server):
     player = Player(server)
     with stranger_with_the_lock(server) as db:
         # Were each of these to wait for the lock, they would outlast the tests' patience.
-        refusals = []
-        wait_for(lambda: refusals.append(player.ask()) or progress(server) and len(refusals) > 70)
+        deadline, refusals = time.monotonic() + TIMEOUT, []
+        for _ in range(70):
+            refusals.append(player.ask())
+            assert progress(server)["id"] == 1 and time.monotonic() < deadline
         assert {(reply.status, reply.json["detail"]) for reply in refusals} == {
             (503, "database: it is locked by another program")}
         assert server.request("GET", "/healthz").status == 200
