@@ -24,44 +24,63 @@
  * above any size, it leaves out no residue class of n or of d. */
 #define SAMPLE_STRIDE UINT64_C(11400714819323198549)
 
-/* The primes below SAMPLE_DEPTH, multiplied together a word at a time, so that one remainder tries
- * many of them. The list ends with 0. */
-static void multiply_primes(uint64_t *products)
+/* A prime below SAMPLE_DEPTH, with the powers of one base. From the first on, they repeat after
+ * p - 1 steps, so the remainder of a term in that base takes no powering. */
+typedef struct {
+    uint64_t base;
+    uint32_t p; /* 0 ends a list */
+    uint8_t powers[SAMPLE_DEPTH];
+} modulus_t;
+
+static void list_moduli(modulus_t *modulus, uint64_t base)
 {
-    *products = 1;
-    for (uint64_t p = 2; p < SAMPLE_DEPTH; p++) {
+    for (uint32_t p = 2; p < SAMPLE_DEPTH; p++) {
         if (!word_is_prime(p))
             continue;
-        if (*products > UINT64_MAX / p)
-            *++products = 1;
-        *products *= p;
+        modulus->base = base;
+        modulus->p = p;
+        modulus->powers[0] = 1;
+        for (uint32_t i = 1, step = (uint32_t)(base % p); i < p; i++)
+            modulus->powers[i] = (uint8_t)(modulus->powers[i - 1] * step % p);
+        modulus++;
     }
-    products[1] = 0;
+    modulus->p = 0;
 }
 
-static bool survives(const range_t *range, uint64_t place, const uint64_t *products)
+static bool divides(const modulus_t *modulus, const sparse_t *number)
+{
+    uint32_t p = modulus->p, sum = 0;
+    if (number->base != modulus->base)
+        return sparse_mod(number, p) == 0;
+    for (const sparse_term_t *term = number->terms; term < number->terms + number->count; term++)
+        sum += (uint32_t)word_reduce(term->coeff, p) *
+               modulus->powers[term->exp == 0 ? 0 : (term->exp - 1) % (p - 1) + 1];
+    return sum % p == 0;
+}
+
+static bool survives(const range_t *range, uint64_t place, const modulus_t *moduli)
 {
     int64_t d = range->d[place % range->d_count];
     uint64_t n = range->n_lo + place / range->d_count;
     sparse_t number;
     range_candidate(&number, range, d, n);
-    for (; *products; products++) {
-        mp_limb_t product = *products, remainder = sparse_mod(&number, product);
-        if (remainder == 0 || mpn_gcd_1(&product, 1, remainder) > 1)
+    for (; moduli->p; moduli++)
+        if (divides(moduli, &number))
             return false;
-    }
     return !range_is_trivial(range, d, n);
 }
 
 /* A range of no more than SAMPLES candidates is its own sample. */
 static double surviving_share(const range_t *range)
 {
-    uint64_t products[SAMPLE_DEPTH / 8]; /* a word holds at least 8 such primes */
-    multiply_primes(products);
+    modulus_t moduli[SAMPLE_DEPTH / 4]; /* fewer than a quarter are prime */
+    sparse_t largest;
+    range_candidate(&largest, range, range->d[range->d_count - 1], range->n_hi);
+    list_moduli(moduli, largest.base);
     uint64_t size = range_size(range);
     uint64_t samples = size < SAMPLES ? size : SAMPLES, alive = 0;
     for (uint64_t i = 0; i < samples; i++)
-        alive += survives(range, word_mul(i, SAMPLE_STRIDE, size), products);
+        alive += survives(range, word_mul(i, SAMPLE_STRIDE, size), moduli);
     return (double)alive / (double)samples;
 }
 
