@@ -2,8 +2,9 @@
  * its first seat, gives it to every seat that it is current for, and then rests in proportion to
  * the time that it took. The longer the rests, the more visitors share each build.
  *
- * That time is by the clock and not the processor's, so a busy machine lengthens the rests. It also
- * means that mostly no reader is open, which SQLite needs in order to start its log afresh. */
+ * A build counts for at least half its time by the clock, however little of the processor it got.
+ * So even on a busy machine each reader is closed half the time or more, and often all are, which
+ * SQLite needs in order to start its log afresh. */
 #include "server/api/public_desk.h"
 
 #include "common/base/memory.h"
@@ -30,6 +31,9 @@ static const double SHARES[LANE_COUNT] = {
  */
 #define PATIENCE_SECONDS 5
 
+/* Clients whose numbers collide count as one. */
+#define CLIENT_SLOTS 4096
+
 _Static_assert(LANE_COUNT == COORDINATOR_PUBLIC_THREADS, "each lane has a thread");
 
 typedef struct seat {
@@ -48,7 +52,7 @@ typedef struct lane {
     struct public_desk *desk;
     double share;
     TAILQ_HEAD(seats, seat) seats; /* by turn */
-    int seat_count;
+    int seat_count, seats_of[CLIENT_SLOTS];
     uint64_t turn;     /* of the latest build */
     double paid_until; /* when the builds so far are within its share */
     uv_timer_t rest;
@@ -97,6 +101,7 @@ static seat_t *unseat(seat_t *seat)
 {
     TAILQ_REMOVE(&seat->lane->seats, seat, link);
     seat->lane->seat_count--;
+    seat->lane->seats_of[seat->client]--;
     return seat;
 }
 
@@ -116,7 +121,7 @@ static bool answer_question(lane_t *lane, question_t *question, err_t *err)
 static void build(void *data)
 {
     lane_t *lane = data;
-    double start = system_awake_clock();
+    double start = system_awake_clock(), used = system_thread_clock();
     question_t *question = &lane->building->question;
     question->draft = draft_open(&lane->desk->room);
     question->file = draft_file(question->draft);
@@ -125,7 +130,7 @@ static void build(void *data)
     bool ok = answer_question(lane, question, &err);
     unsigned status = ok ? 200 : err.kind == ERR_INPUT ? question->status : 503;
     lane->edition.answer = draft_close(question->draft, status, &err);
-    lane->seconds = system_awake_clock() - start;
+    lane->seconds = fmax(system_thread_clock() - used, (system_awake_clock() - start) / 2);
 }
 
 static void advance(lane_t *lane);
@@ -192,20 +197,18 @@ static void advance(lane_t *lane)
                        0);
 }
 
-/* Clients take turns, so one that asks a thousand things delays another by one build. */
+/* A client's second seat comes after everyone's first, so one that asks a thousand things delays
+ * another by a build or two. */
 static void take_seat(lane_t *lane, seat_t *seat)
 {
+    seat->turn = lane->turn + (uint64_t)++lane->seats_of[seat->client];
     seat_t *before = TAILQ_LAST(&lane->seats, seats);
-    while (before && before->client != seat->client)
+    while (before && before->turn > seat->turn)
         before = TAILQ_PREV(before, seats, link);
-    seat->turn = (before ? before->turn : lane->turn) + 1;
-    seat_t *after = before ? before : TAILQ_FIRST(&lane->seats);
-    while (after && after->turn <= seat->turn)
-        after = TAILQ_NEXT(after, link);
-    if (after)
-        TAILQ_INSERT_BEFORE(after, seat, link);
+    if (before)
+        TAILQ_INSERT_AFTER(&lane->seats, before, seat, link);
     else
-        TAILQ_INSERT_TAIL(&lane->seats, seat, link);
+        TAILQ_INSERT_HEAD(&lane->seats, seat, link);
     lane->seat_count++;
 }
 
@@ -254,7 +257,7 @@ bool public_ask(request_t *request, const topic_t *topic, lane_id_t lane, const 
     request->free_data = free_seat;
     seat->request = request;
     seat->lane = &request->coordinator->public_desk->lanes[lane];
-    seat->client = request->transport->client(request);
+    seat->client = request->transport->client(request) % CLIENT_SLOTS;
     seat->subject = subject ? mem_strdup(subject) : NULL;
     seat->question = (question_t){topic, request->ids[0], seat->subject};
     for (size_t i = 0; i < QUESTION_MAX_PARAMETERS && topic->parameters[i]; i++)

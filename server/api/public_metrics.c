@@ -41,7 +41,7 @@ static void write_counts(FILE *file, const survey_t *survey)
 }
 
 /* A value that is unknown has no sample. */
-static void write_outlooks(FILE *file, store_t *store, const survey_t *survey)
+static void write_outlooks(FILE *file, const survey_t *survey)
 {
     static const char *const gauges[][2] = {
         {"range_tested_ratio", "Share of a range's cost that is tested."},
@@ -49,20 +49,17 @@ static void write_outlooks(FILE *file, store_t *store, const survey_t *survey)
         {"range_sieve_depth", "Greatest depth of its sieve."},
         {"range_left_seconds", "Time until a range is tested, at its recent pace."},
     };
-    range_outlook_t *outlooks = mem_alloc(survey->count + 1, sizeof *outlooks);
-    for (size_t i = 0; i < survey->count; i++)
-        outlooks[i] = public_outlook(store, &survey->ranges[i]);
     for (size_t g = 0; g < COUNT_OF(gauges); g++) {
         describe(file, gauges[g][0], "gauge", gauges[g][1]);
         for (size_t i = 0; i < survey->count; i++) {
-            const double values[] = {outlooks[i].share_tested, outlooks[i].share_verified,
-                                     (double)outlooks[i].sieve_depth, outlooks[i].seconds_left};
+            const range_progress_t *range = &survey->ranges[i];
+            const double values[] = {range->share_tested, range->share_verified,
+                                     (double)range->sieve_depth, range->seconds_left};
             if (!isnan(values[g]))
-                fprintf(file, "curio_%s{range=\"%" PRId64 "\"} %.15g\n", gauges[g][0],
-                        survey->ranges[i].id, values[g]);
+                fprintf(file, "curio_%s{range=\"%" PRId64 "\"} %.15g\n", gauges[g][0], range->id,
+                        values[g]);
         }
     }
-    free(outlooks);
 }
 
 static void write_search(FILE *file, store_t *store)
@@ -101,8 +98,9 @@ static bool answer_metrics(question_t *question, err_t *err)
     write_process(question->file, &question->counts);
     write_search(question->file, question->store);
     survey_t survey = public_survey(question->store, 0, INT64_MAX);
+    public_add_outlooks(question->store, survey.ranges, survey.count);
     write_counts(question->file, &survey);
-    write_outlooks(question->file, question->store, &survey);
+    write_outlooks(question->file, &survey);
     free(survey.ranges);
     return true;
 }

@@ -88,9 +88,12 @@ json_t *question_next_page(const question_t *question, char *start)
     return path;
 }
 
+/* Through a text, since a stream is slow to take it a token at a time. */
 static bool put(question_t *question, json_t *json, size_t flags)
 {
-    json_dumpf(json, question->file, REQUEST_JSON_STYLE | JSON_ENCODE_ANY | flags);
+    char *text = json_dumps(json, REQUEST_JSON_STYLE | JSON_ENCODE_ANY | flags);
+    fputs(text ? text : "", question->file);
+    free(text);
     json_decref(json);
     return true;
 }

@@ -59,6 +59,7 @@ static bool put_progress(question_t *question, const public_range_t *range, err_
     if (!public_read_short_lists(question, &short_list, err))
         return false;
     survey_t survey = public_survey(question->store, range->id, range->id);
+    public_add_outlooks(question->store, survey.ranges, survey.count);
     json_t *json = public_range_json(question->store, survey.ranges, short_list);
     json_object_set_new(json, "expected", expected_primes(question->store, range));
     free(survey.ranges);

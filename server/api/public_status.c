@@ -131,6 +131,7 @@ static json_t *next_page(const question_t *question, const range_progress_t *las
 static void put_ranges(question_t *question, const survey_t *wanted, const range_query_t *query)
 {
     size_t count = wanted->count < (uint64_t)query->limit ? wanted->count : (size_t)query->limit;
+    public_add_outlooks(question->store, wanted->ranges, count);
     fputs(",\"ranges\":[", question->file);
     for (size_t i = 0; i < count; i++) {
         fputs(i > 0 ? "," : "", question->file);

@@ -76,12 +76,16 @@ typedef struct {
     phase_t phase;
     int64_t counts[SHOWN_STATES];
 
+    /* From public_add_outlooks. */
+    int64_t sieve_depth;
+    double share_tested, share_verified;
+    double seconds_left; /* NAN if it is unknown */
+
     /* The rest is not for showing: the calls below work from it. */
     bool laid_out;
     bool stored[SHOWN_STATES]; /* whether the tallies have any candidate in this state */
     int64_t first_private;     /* the least n of a private prime */
-    int64_t given_depth;
-    double whole_cost, tested_cost, verified_cost, age;
+    double whole_cost, tested_cost, verified_cost, recent_cost, recent_seconds, age;
 } range_progress_t;
 
 typedef struct {
@@ -92,15 +96,11 @@ typedef struct {
 /* The ranges from `first_id` to `last_id`, at a microsecond or two for each. */
 survey_t public_survey(store_t *store, int64_t first_id, int64_t last_id);
 
-typedef struct {
-    int64_t sieve_depth;
-    double share_tested, share_verified;
-    double seconds_left; /* NAN if it is unknown */
-} range_outlook_t;
+/* Completes some of a survey's ranges, in any order, for showing. Call it once for each. */
+void public_add_outlooks(store_t *store, range_progress_t *ranges, size_t count);
 
-range_outlook_t public_outlook(store_t *store, const range_progress_t *range);
-
-/* With `short_list`, a long list of d is cut short, and the options that hold it are left out. */
+/* Needs its outlook. With `short_list`, a long list of d is cut short, and the options that hold it
+ * are left out. */
 json_t *public_range_json(store_t *store, const range_progress_t *range, bool short_list);
 
 /* How many values of n would be tested, had the tests so far been made strictly in order. */

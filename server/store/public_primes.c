@@ -21,10 +21,12 @@
     " AND prime.digits + 0 >= ?3 AND (?4 = 0 OR prime.digits <= ?4)" \
     " AND (?5 IS NULL OR finder_id IN (SELECT id FROM public_person" \
     "  WHERE name = ?5 COLLATE NOCASE OR team = ?5 COLLATE NOCASE))" \
-    " AND (?6 = 0 AND ?7 IS NULL OR EXISTS (SELECT 1 FROM candidate INDEXED BY candidate_prime" \
-    "  WHERE state IN ('reported', 'prime') AND " IN_RANGE ")" \
-    "  OR EXISTS (SELECT 1 FROM early_candidate WHERE " IN_RANGE "))"
-#define IN_RANGE "number_id = prime.number_id AND ?6 IN (0, range_id) AND (?7 IS NULL" \
+    " AND (?6 = 0 AND ?7 IS NULL OR prime.number_id + 0 IN (" \
+    "  SELECT number_id FROM candidate INDEXED BY candidate_prime" \
+    "  WHERE state IN ('reported', 'prime') AND " IN_RANGE \
+    "  UNION ALL SELECT number_id FROM prime CROSS JOIN early_candidate USING (number_id)" \
+    "  WHERE EXISTS (SELECT 1 FROM early_candidate) AND " IN_RANGE "))"
+#define IN_RANGE "(?6 = 0 OR range_id = ?6) AND (?7 IS NULL" \
     " OR range_id IN (SELECT id FROM range WHERE form = ?7 COLLATE NOCASE))"
 #define FILTER_VALUES(query) (query)->verdict, (query)->state, (query)->min_digits, \
     (query)->max_digits, (query)->finder, (query)->range, (query)->form

@@ -88,20 +88,19 @@ static void add_frontiers(json_t *json, store_t *store, const range_progress_t *
     set(json, "verified_to", frontier(range, open));
 }
 
-static void add_progress(json_t *json, store_t *store, const range_progress_t *range)
+static void add_progress(json_t *json, const range_progress_t *range)
 {
     json_t *counts = json_object();
     for (int i = 0; i < SHOWN_STATES; i++)
         set(counts, shown_names[i], json_integer(range->counts[i]));
-    range_outlook_t outlook = public_outlook(store, range);
     set(json, "state", json_string(phase_names[range->phase]));
     set(json, "candidates", json_integer(range->candidates));
     set(json, "counts", counts);
-    set(json, "sieve_depth", json_integer(outlook.sieve_depth));
-    set(json, "share_tested", json_real(outlook.share_tested));
-    set(json, "share_verified", json_real(outlook.share_verified));
+    set(json, "sieve_depth", json_integer(range->sieve_depth));
+    set(json, "share_tested", json_real(range->share_tested));
+    set(json, "share_verified", json_real(range->share_verified));
     set(json, "seconds_left",
-        isnan(outlook.seconds_left) ? json_null() : json_real(outlook.seconds_left));
+        isnan(range->seconds_left) ? json_null() : json_real(range->seconds_left));
 }
 
 /* The list of d or f within a range's options, as range_text wrote it. */
@@ -185,7 +184,7 @@ json_t *public_range_json(store_t *store, const range_progress_t *range, bool sh
                    " " SQL_TIME("created_at") " AS created_at FROM range WHERE id = ?1",
                    range->id));
     add_form(json, range, short_list);
-    add_progress(json, store, range);
+    add_progress(json, range);
     add_frontiers(json, store, range);
     return json;
 }

@@ -7,9 +7,13 @@
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
+#include <time.h>
 
 /* The time left is judged by the work of this many hours, so that nights and days both count. */
 #define PACE_HOURS 24
+
+/* Reading past the rows of this many ranges costs about as much as seeking afresh. */
+#define STRETCH_GAP 8
 
 const char *const shown_names[] = {
     "sieved", "waiting", "under_way", "composite", "verified", "probable_prime", "prime",
@@ -53,7 +57,6 @@ static int compare_id(const void *id, const void *range)
     return (x > y) - (x < y);
 }
 
-/* NULL for a range that is still loading. */
 static range_progress_t *find(const survey_t *survey, int64_t id)
 {
     return bsearch(&id, survey->ranges, survey->count, sizeof *survey->ranges, compare_id);
@@ -77,7 +80,7 @@ static void read_ranges(survey_t *survey, store_t *store, int64_t first_id, int6
                                     .d_count = sql_int(row, 3),
                                     .phase = (phase_t)sql_choice(row, 4, phase_names),
                                     .laid_out = sql_int(row, 5),
-                                    .given_depth = sql_int(row, 6),
+                                    .sieve_depth = sql_int(row, 6),
                                     .whole_cost = sql_real(row, 7),
                                     .age = sql_real(row, 8),
                                     .first_private = INT64_MAX};
@@ -133,28 +136,64 @@ survey_t public_survey(store_t *store, int64_t first_id, int64_t last_id)
     return survey;
 }
 
-/* The cost that has lately come back for the range, for each second; 0 if none has. The hours are
- * sought one by one, since those of all the ranges lie together. */
-static double pace(store_t *store, const range_progress_t *range)
+/* For a stretch of rising ids. The rows of all the ranges lie together by the hour, so each hour is
+ * sought once for the whole stretch. */
+static void read_recent_work(store_t *store, const survey_t *stretch)
 {
-    return sql_get_real(store,
-                        SQL("WITH RECURSIVE recent (hour) AS (SELECT unixepoch() / 3600"
-                            "  UNION ALL SELECT hour - 1 FROM recent LIMIT ?2)"
-                            " SELECT sum(cost) / max(1, min(unixepoch() - min(hour) * 3600, ?3))"
-                            " FROM recent CROSS JOIN activity USING (hour) WHERE range_id = ?1",
-                            range->id, PACE_HOURS, range->age));
+    row_t *row = sql_query(
+        store, SQL("WITH RECURSIVE recent (hour) AS (SELECT unixepoch() / 3600"
+                   "  UNION ALL SELECT hour - 1 FROM recent LIMIT ?3)"
+                   " SELECT range_id, cost, hour FROM recent CROSS JOIN activity USING (hour)"
+                   " WHERE range_id BETWEEN ?1 AND ?2",
+                   stretch->ranges[0].id, stretch->ranges[stretch->count - 1].id, PACE_HOURS));
+    double now = (double)time(NULL);
+    while (sql_next(row)) {
+        range_progress_t *range = find(stretch, sql_int(row, 0));
+        if (!range)
+            continue;
+        range->recent_cost += sql_real(row, 1);
+        range->recent_seconds = fmax(range->recent_seconds, now - sql_real(row, 2) * 3600);
+    }
 }
 
-range_outlook_t public_outlook(store_t *store, const range_progress_t *range)
+static void read_depths(store_t *store, const survey_t *stretch)
+{
+    row_t *row =
+        sql_query(store, SQL("SELECT range_id, max(sieved_to) FROM band"
+                             " WHERE range_id BETWEEN ?1 AND ?2 GROUP BY range_id",
+                             stretch->ranges[0].id, stretch->ranges[stretch->count - 1].id));
+    while (sql_next(row)) {
+        range_progress_t *range = find(stretch, sql_int(row, 0));
+        if (range && sql_int(row, 1) > range->sieve_depth)
+            range->sieve_depth = sql_int(row, 1);
+    }
+}
+
+static void work_out_shares(range_progress_t *range)
 {
     double whole = range->whole_cost;
     double tested = whole > 0 ? fmin(range->tested_cost / whole, 1) : range->laid_out;
-    double speed = range->phase == PHASE_ACTIVE && tested < 1 ? pace(store, range) : 0;
-    return (range_outlook_t){
-        .sieve_depth = sql_get_int(store, SQL("SELECT max(?2, ifnull(max(sieved_to), 0)) FROM band"
-                                              " WHERE range_id = ?1",
-                                              range->id, range->given_depth)),
-        .share_tested = tested,
-        .share_verified = whole > 0 ? fmin(range->verified_cost / whole, tested) : tested,
-        .seconds_left = speed > 0 ? ceil(whole * (1 - tested) / speed) : NAN};
+    double pace = range->recent_cost / fmax(1, fmin(range->recent_seconds, range->age));
+    bool is_moving = range->phase == PHASE_ACTIVE && tested < 1 && pace > 0;
+    range->share_tested = tested;
+    range->share_verified = whole > 0 ? fmin(range->verified_cost / whole, tested) : tested;
+    range->seconds_left = is_moving ? ceil(whole * (1 - tested) / pace) : NAN;
+}
+
+static bool is_close_after(const range_progress_t *range, const range_progress_t *before)
+{
+    return range->id > before->id && range->id - before->id <= STRETCH_GAP;
+}
+
+void public_add_outlooks(store_t *store, range_progress_t *ranges, size_t count)
+{
+    for (size_t first = 0, end = 1; first < count; first = end++) {
+        while (end < count && is_close_after(&ranges[end], &ranges[end - 1]))
+            end++;
+        survey_t stretch = {ranges + first, end - first};
+        read_recent_work(store, &stretch);
+        read_depths(store, &stretch);
+    }
+    for (size_t i = 0; i < count; i++)
+        work_out_shares(&ranges[i]);
 }
