@@ -59,15 +59,15 @@ json_t *public_standings(store_t *store, int64_t offset, int64_t limit)
 
 json_t *public_throughput(store_t *store, int64_t step, int64_t count)
 {
-    const char *query =
-        step == 60 ? THROUGHPUT("pulse", "minute", "60") : THROUGHPUT("activity", "hour", "3600");
+    const char *query = step == 60 ? THROUGHPUT("pulse", "minute", "60")
+                                   : THROUGHPUT("activity_total", "hour", "3600");
     return sql_get_rows(store, SQL(query, step, count));
 }
 
 int64_t public_age(store_t *store)
 {
     return sql_get_int(store, SQL("SELECT unixepoch() - max(min(hour) * 3600,"
-                                  " (SELECT min(created_at) FROM range)) FROM activity"));
+                                  " (SELECT min(created_at) FROM range)) FROM activity_total"));
 }
 
 json_t *public_gauges(store_t *store)
