@@ -249,6 +249,7 @@ paths:
   /primes/{id}: {parameters: *id, get: {tags: [pages], summary: One prime, responses: *page}}
   /ranges: {get: {tags: [pages], summary: The list of ranges, responses: *page}}
   /ranges/{id}: {parameters: *id, get: {tags: [pages], summary: One range, responses: *page}}
+  /ranges/{id}/d: {parameters: *id, get: {tags: [pages], summary: A range's values of d, responses: *page}}
   /volunteers: {get: {tags: [pages], summary: Volunteers and teams, responses: *page}}
   /lookup: {get: {tags: [pages], summary: Looking up a candidate, responses: *page}}
   /operator: {get: {tags: [pages], summary: The operator's page, responses: *page}}

@@ -26,6 +26,7 @@ const route_t public_routes[] = {
     PUBLIC("/primes/{id}", serve_page),
     PUBLIC("/ranges", serve_page),
     PUBLIC("/ranges/{id}", serve_page),
+    PUBLIC("/ranges/{id}/d", serve_page),
     PUBLIC("/volunteers", serve_page),
     PUBLIC("/lookup", serve_page),
     PUBLIC("/operator", serve_page),

@@ -10,6 +10,7 @@ interface SearchRange {
   formula: string | null;
   d: string | null;
   d_name: string;
+  d_count: number;
   n_from: number;
   n_to: number;
   state: string;
@@ -29,10 +30,19 @@ interface RangeProgress extends SearchRange {
 
 interface Status {
   registration: "open" | "invitation" | "closed";
-  totals: Record<"primes" | "probable_primes" | "tested" | "sieved" | "workers", number>;
+  totals: Record<"primes" | "probable_primes" | "tested" | "sieved" | "workers" | "ranges", number>;
   private_primes: boolean;
   forms: { name: string; formula: string }[];
+  ranges_by_state: Record<string, number>;
+  ranges_by_form: Record<string, number>;
   ranges: SearchRange[];
+  next: string | null;
+}
+
+interface ValuePage {
+  values: string[];
+  next: string | null;
+  total: number;
 }
 
 interface MapRow {
@@ -99,6 +109,7 @@ interface Standing {
 interface Standings {
   volunteers: (Standing & { team: string | null })[];
   teams: (Standing & { members: number })[];
+  next: string | null;
   total: number;
 }
 

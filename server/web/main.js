@@ -8,6 +8,8 @@ import { refusalPage } from "./pages/missing.js";
 import { primePage } from "./pages/prime.js";
 import { primesPage } from "./pages/primes.js";
 import { rangePage } from "./pages/range.js";
+import { rangesPage } from "./pages/ranges.js";
+import { valuesPage } from "./pages/values.js";
 import { volunteersPage } from "./pages/volunteers.js";
 
 /** @type {[RegExp, (parameters: URLSearchParams, id: string) => Content | Promise<Content>][]} */
@@ -15,7 +17,9 @@ const PAGES = [
   [/^\/$/, homePage],
   [/^\/primes$/, primesPage],
   [/^\/primes\/(\d+)$/, primePage],
+  [/^\/ranges$/, rangesPage],
   [/^\/ranges\/(\d+)$/, rangePage],
+  [/^\/ranges\/(\d+)\/d$/, valuesPage],
   [/^\/volunteers$/, volunteersPage],
   [/^\/lookup$/, lookupPage],
   [

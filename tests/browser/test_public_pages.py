@@ -8,7 +8,7 @@ from selenium.webdriver import ActionChains, Keys
 
 from harness import Cluster, curio, json_lines, table
 from players import ONE_PRIME, PRIME, Player, add_range, res64, value
-from scenes import AWKWARD_NAME
+from scenes import AWKWARD_NAME, WIDE, add_wide_range
 from workers import nines, paper_primes
 
 SET_PRIME = "10^53−10^26−1"
@@ -127,6 +127,54 @@ def test_a_group_of_d_opens_into_its_rows(browser, site):
     browser.follow("64 to 126")
     browser.follow("64 to 67")
     assert browser.texts(".map .name") == ["d = 64", "d = 65", "d = 66", "d = 67", "n"]
+
+
+@pytest.fixture(scope="module")
+def crowded(tmp_path_factory):
+    """Range 1 has 10,000 values of d, and range 60 alone is active. There are three volunteers."""
+    with Cluster(tmp_path_factory.mktemp("crowded")) as cluster:
+        server = cluster.server(UNLIMITED)
+        add_wide_range(server)
+        for id in range(2, 61):
+            add_range(server, n=f"{id}0..{id}9", paused=id < 60)
+        for name in "abc":
+            Player(server, name=name)
+        yield server
+
+
+def test_many_ranges_come_a_page_at_a_time(browser, crowded):
+    def ids():
+        return browser.script("return [...document.querySelectorAll('.ranges h3 a')]"
+                              ".map((link) => Number(link.pathname.split('/')[2]))")
+
+    browser.open(crowded.url)
+    assert ids() == [60, *range(1, 12)]
+    assert browser.texts("h1")[0].endswith(" and at least 1 other form")
+    browser.follow("All 60 ranges")
+    assert ids() == [60, *range(1, 50)]
+    browser.follow("Next page →")
+    assert ids() == list(range(50, 60))
+    browser.assert_accessible()
+    browser.follow("1 active")
+    assert ids() == [60] and not browser.texts(".pager")
+
+
+def test_a_long_list_of_d_has_pages_of_its_own(browser, crowded):
+    browser.open(f"{crowded.url}/ranges/1")
+    assert "100009, 100011, …, 119999 and" in browser.texts(".lead")[0]
+    assert max(browser.script("return performance.getEntriesByType('resource')"
+                              ".filter((e) => e.name.includes('progress'))"
+                              ".map((e) => e.decodedBodySize)")) < 2000
+    browser.follow("All 10,000 values of d")
+    browser.follow("Next page →")
+    assert browser.texts(".values") == [", ".join(WIDE.split(",")[500:1000])]
+    browser.assert_accessible()
+
+
+def test_the_ranks_of_volunteers_go_on_over_the_page(browser, crowded):
+    browser.open(f"{crowded.url}/volunteers?limit=2")
+    browser.follow("Next page →")
+    assert browser.texts("td.rank") == ["3"] and "3 to 3 of 3" in browser.texts(".aside")
 
 
 def test_a_look_up_by_keyboard_alone(browser, site):

@@ -13,6 +13,13 @@ AWKWARD_NAME = '=1+1<img src=x onerror="alert(1)">&amp;, \u202eé'
 # Composites with no tiny factor.
 DISPUTED, FAILING = "10^61-10^30-1", "10^71-10^35-1"
 
+# As many values of d as a range may have, and no two in a row.
+WIDE = ",".join(str(d) for d in range(100001, 120001, 2))
+
+
+def add_wide_range(server, **fields):
+    return add_range(server, form="riesel", d=WIDE, n="1000..2000", paused=True, **fields)
+
 
 def dispute(server):
     """Two strangers disagree about DISPUTED. Returns the one who is right."""

@@ -73,7 +73,7 @@ function estimator() {
 
 async function addQuestion() {
   /** @type {Status} */
-  const { forms, private_primes } = await call("GET", "/status");
+  const { forms, private_primes } = await call("GET", "/status?limit=0");
   return {
     text: "Leave a parameter empty for its default. A list is written 1,2,4..8.",
     fields: [

@@ -1,31 +1,32 @@
 // The front page: what is being searched, how far it has come, what was found, and how to join.
 
-import { api, live } from "../lib/api.js";
+import { api, live, query } from "../lib/api.js";
 import { expansion } from "../lib/decimal.js";
 import { h, setTitle } from "../lib/dom.js";
 import { counted, grouped, when } from "../lib/format.js";
 import { formula } from "../lib/math.js";
 import { digitStrip } from "../parts/digits.js";
 import { PRIME_COLUMNS, finderName, primeLink, verdict } from "../parts/primes.js";
-import { rangeSummary } from "../parts/ranges.js";
+import { RANGE_ORDER, rangeSummary } from "../parts/ranges.js";
 import { throughputChart } from "../parts/throughput.js";
 import { copyable, definitions, empty, link, section, table } from "../parts/widgets.js";
 
 const LATEST_SHOWN = 8;
 const RANGES_SHOWN = 4;
-/** Ranges that are being worked on come first. */
-const RANGE_ORDER = ["active", "paused", "stopped", "complete", "cancelled"];
+/** With those that are folded away. The rest are on a page of their own. */
+const RANGES_LOADED = 12;
 
-/** @param {SearchRange[]} ranges */
-function headline(ranges) {
+/** @param {Status} status */
+function headline({ ranges, next }) {
   const [first, ...others] = new Set(ranges.flatMap((range) => range.formula ?? []));
+  const more = `${next ? "at least " : ""}${counted(others.length, "other form")}`;
   if (!first) return h("h1", {}, "A search for primes of special form");
   return h(
     "h1",
     {},
     "A search for primes of the form ",
     h("span", { class: "display" }, formula(first)),
-    others.length > 0 && h("small", {}, ` and ${counted(others.length, "other form")}`),
+    others.length > 0 && h("small", {}, ` and ${more}`),
   );
 }
 
@@ -113,9 +114,9 @@ function latestList(primes) {
 /** @param {[Status, PrimePage, PrimePage, Throughput]} answers */
 function draw([status, largest, latest, throughput]) {
   const { totals } = status;
-  const ranges = RANGE_ORDER.flatMap((state) => status.ranges.filter((r) => r.state === state));
+  const allRanges = status.next && link("/ranges", `All ${grouped(totals.ranges)} ranges`);
   return [
-    h("div", { class: "hero" }, headline(ranges), invitation(status)),
+    h("div", { class: "hero" }, headline(status), invitation(status)),
     largest.primes.length > 0 ? record(largest.primes) : "",
     definitions("tally", [
       ["Primes found", grouped(totals.primes)],
@@ -126,7 +127,7 @@ function draw([status, largest, latest, throughput]) {
     h(
       "div",
       { class: "columns" },
-      section("Ranges", null, rangeList(ranges)),
+      section("Ranges", allRanges, rangeList(status.ranges)),
       section("Latest primes", link("/primes", "All primes"), latestList(latest.primes)),
     ),
     section("Throughput", link("/volunteers", "Volunteers"), throughputChart(throughput)),
@@ -138,7 +139,7 @@ export function homePage() {
   return live(
     () =>
       Promise.all([
-        api("/status"),
+        api(`/status${query({ ...RANGE_ORDER, limit: RANGES_LOADED })}`),
         api("/primes?sort=-digits"),
         api(`/primes?sort=-found&limit=${LATEST_SHOWN}`),
         api("/throughput"),

@@ -5,7 +5,7 @@ import { h, setTitle } from "../lib/dom.js";
 import { counted } from "../lib/format.js";
 import { formula } from "../lib/math.js";
 import { PRIME_COLUMNS } from "../parts/primes.js";
-import { choice, empty, field, link, opening, table } from "../parts/widgets.js";
+import { choice, empty, field, link, opening, pageLinks, table } from "../parts/widgets.js";
 
 const FILTERS = ["range", "verdict", "form", "state", "finder", "min_digits", "max_digits"];
 
@@ -102,12 +102,7 @@ function list(view, { primes, total, next }) {
       [number, sortable(view, "digits"), finder, sortable(view, "found"), proof, state],
       primes,
     ),
-    h(
-      "p",
-      { class: "spread pager" },
-      view.after ? link(all, "← First page") : h("span"),
-      next && link(next.slice(next.indexOf("?")), "Next page →"),
-    ),
+    pageLinks(view.after && all, next),
   ];
 }
 
@@ -123,9 +118,9 @@ export function primesPage(parameters) {
   return [
     opening(null, title, lead),
     live(
-      () => api("/status"),
-      (/** @type {Status} */ { ranges, totals }) => [
-        filterForm(view, [...new Set(ranges.map((range) => range.form))]),
+      () => api("/status?limit=0"),
+      (/** @type {Status} */ { ranges_by_form, totals }) => [
+        filterForm(view, Object.keys(ranges_by_form)),
         totals.probable_primes > 0 &&
           !view.verdict &&
           h(

@@ -108,7 +108,13 @@ function draw([range, map, { primes, total }]) {
     opening(
       [`Range ${range.id} · ${range.form} `, badge(range.state)],
       rangeName(range),
-      bounds(range),
+      [
+        bounds(range),
+        range.d?.includes("…") && [
+          " · ",
+          link(`/ranges/${range.id}/d`, `All ${grouped(range.d_count)} values of ${range.d_name}`),
+        ],
+      ],
     ),
     progressBar(range),
     definitions("tally", [
@@ -140,7 +146,7 @@ export function rangePage(parameters, id) {
   return live(
     () =>
       Promise.all([
-        api(`/ranges/${id}/progress`),
+        api(`/ranges/${id}/progress?lists=short`),
         api(`/ranges/${id}/map${query({ columns, ...Object.fromEntries(parameters) })}`),
         api(`/primes${query({ range: id, sort: "-digits", limit: PRIMES_SHOWN })}`),
       ]),

@@ -4,7 +4,7 @@ import { api, live, query } from "../lib/api.js";
 import { h, setTitle } from "../lib/dom.js";
 import { credit, grouped, person } from "../lib/format.js";
 import { throughputChart } from "../parts/throughput.js";
-import { empty, link, opening, section, table } from "../parts/widgets.js";
+import { empty, link, opening, pageLinks, section, table } from "../parts/widgets.js";
 
 const PERIODS = ["hour", "day", "week", "month", "year"];
 
@@ -13,9 +13,10 @@ const PERIODS = ["hour", "day", "week", "month", "year"];
  * @template {Standing} T
  * @param {T[]} rows by falling credit
  * @param {import("../parts/widgets.js").Column<T>} extra
+ * @param {number} offset the rows on the pages before
  * @returns {import("../parts/widgets.js").Column<T>[]}
  */
-function columns(rows, extra) {
+function columns(rows, extra, offset) {
   /** @param {T} row */
   const share = (row) =>
     h(
@@ -30,7 +31,7 @@ function columns(rows, extra) {
   const primes = ({ name, primes: count }) =>
     name && count > 0 ? link(`/primes${query({ finder: name })}`, grouped(count)) : grouped(count);
   return [
-    { head: "Rank", cell: (_, i) => i + 1, style: "rank" },
+    { head: "Rank", cell: (_, i) => grouped(offset + i + 1), style: "rank" },
     { head: "Name", cell: (row) => person(row.name) },
     extra,
     { head: "Tests", cell: (row) => grouped(row.tests), style: "figure optional" },
@@ -39,40 +40,35 @@ function columns(rows, extra) {
   ];
 }
 
-/** @param {Standings} standings */
-function drawStandings({ volunteers, teams, total }) {
-  const more = total > volunteers.length && `The first ${volunteers.length} of ${grouped(total)}`;
+/** @type {import("../parts/widgets.js").Column<Standings["volunteers"][number]>} */
+const TEAM = { head: "Team", cell: (row) => row.team && person(row.team), style: "optional" };
+
+/** @type {import("../parts/widgets.js").Column<Standings["teams"][number]>} */
+const MEMBERS = { head: "Members", cell: (row) => grouped(row.members), style: "figure optional" };
+
+/**
+ * @param {Standings} standings
+ * @param {number} offset
+ */
+function drawStandings({ volunteers, teams, total, next }, offset) {
+  const span = `${grouped(offset + 1)} to ${grouped(offset + volunteers.length)}`;
   return [
     section(
       "People",
-      more,
-      volunteers.length === 0
+      volunteers.length > 0 && total > volunteers.length && `${span} of ${grouped(total)}`,
+      total === 0
         ? empty("Nobody has joined yet. ", link("/", "Be the first"), ".")
-        : table(
-            "Volunteers",
-            columns(volunteers, {
-              head: "Team",
-              cell: (row) => row.team && person(row.team),
-              style: "optional",
-            }),
-            volunteers,
-          ),
+        : table("Volunteers", columns(volunteers, TEAM, offset), volunteers),
+      pageLinks(offset > 0 ? "/volunteers" : null, next),
     ),
-    section(
-      "Teams",
-      null,
-      teams.length === 0
-        ? empty("No teams yet. To start one, add ", h("code", {}, "--team NAME"), " when you join.")
-        : table(
-            "Teams",
-            columns(teams, {
-              head: "Members",
-              cell: (row) => grouped(row.members),
-              style: "figure optional",
-            }),
-            teams,
-          ),
-    ),
+    teams.length > 0 &&
+      section("Teams", null, table("Teams", columns(teams, MEMBERS, offset), teams)),
+    teams.length + offset === 0 &&
+      section(
+        "Teams",
+        null,
+        empty("No teams yet. To start one, add ", h("code", {}, "--team NAME"), " when you join."),
+      ),
   ];
 }
 
@@ -94,6 +90,7 @@ function drawThroughput(throughput) {
 
 /** @param {URLSearchParams} parameters */
 export function volunteersPage(parameters) {
+  const page = { offset: parameters.get("offset"), limit: parameters.get("limit") };
   setTitle("Volunteers");
   return [
     opening(
@@ -103,6 +100,9 @@ export function volunteersPage(parameters) {
     ),
     live(() => api(`/throughput${query({ period: parameters.get("period") })}`), drawThroughput)
       .element,
-    live(() => api("/volunteers"), drawStandings).element,
+    live(
+      () => api(`/volunteers${query(page)}`),
+      (standings) => drawStandings(standings, Number(page.offset)),
+    ).element,
   ];
 }

@@ -19,15 +19,12 @@ export const STATES = [
   ["prime", "prime"],
 ];
 
-/** A longer list of d is cut short; the range's map shows them all. */
-const MOST_LISTED = 8;
+/** How the pages ask for ranges: those that are being worked on first, with short lists of d. */
+export const RANGE_ORDER = { sort: "state", lists: "short" };
 
 /** @param {string} list such as "1,2,4..8" */
-function setList(list) {
-  const items = list.split(",").map((item) => item.replace("..", ", …, ").replace(/-/g, "−"));
-  if (items.length > MOST_LISTED)
-    items.splice(MOST_LISTED - 2, items.length - MOST_LISTED + 1, "…");
-  return items.join(", ");
+export function setList(list) {
+  return list.replace(/,/g, ", ").replace(/\.\./g, ", …, ").replace(/-/g, "−");
 }
 
 /** @param {SearchRange} range */

@@ -48,6 +48,21 @@ export function link(href, ...content) {
   return h("a", { href }, content);
 }
 
+/**
+ * The way through a long list, on a page whose address takes the list's own parameters.
+ * @param {string | null | undefined} first the address of the first page, unless this is it
+ * @param {string | null} next the next page, as the coordinator names it
+ */
+export function pageLinks(first, next) {
+  if (!first && !next) return null;
+  return h(
+    "p",
+    { class: "spread pager" },
+    first ? link(first, "← First page") : h("span"),
+    next && link(next.slice(next.indexOf("?")), "Next page →"),
+  );
+}
+
 /** @param {string} state */
 export function badge(state) {
   return h("span", { class: "badge", "data-state": state }, state);
