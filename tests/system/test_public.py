@@ -4,16 +4,19 @@ import csv
 import io
 import random
 import re
+import sqlite3
+import time
 from collections import Counter
+from contextlib import closing
 from urllib.parse import quote, urlencode
 from xml.etree import ElementTree
 
 import pytest
 
 import openapi
-from harness import Cluster, run
+from harness import DATA, Cluster, run
 from players import ONE_PRIME, PRIME, Player, add_range, res64, value, wait_until_complete
-from scenes import AWKWARD_NAME, DISPUTED, HANDS_OFF, dispute
+from scenes import AWKWARD_NAME, DISPUTED, HANDS_OFF, WIDE, add_wide_range, dispute
 from workers import nines, paper_primes
 
 D = [1, 2, 4, 5, 7, 8]
@@ -54,6 +57,13 @@ def numbers(page):
     return [prime["number"] for prime in page["primes"]]
 
 
+def pages(server, address):
+    while address:
+        page = server.get(address)
+        yield page
+        address = page["next"]
+
+
 def state_of(number):
     """What a search whose sieve finds nothing ends with."""
     n = value(number)
@@ -87,6 +97,74 @@ def test_the_status_counts_every_candidate(searched):
     assert (first["share_tested"], first["share_verified"]) == pytest.approx((1, 1))
     assert status["totals"]["primes"] == len(paper_primes(120)) + len(MERSENNE)
     assert (status["totals"]["candidates"], status["totals"]["remaining"]) == (118 * 6 + 128, 0)
+
+
+def test_the_ranges_follow_on_in_pages(server):
+    states = ["cancelled", "active", "paused", "active", "paused", "paused", "active"]
+    for id, state in enumerate(states, 1):
+        add_range(server, form="proth" if id == 3 else "riesel", d=3, n=f"1..{id}0", paused=True)
+        server.call("PATCH", f"/api/v1/ranges/{id}", {"state": state}, server.token)
+    for query, ids in [("limit=3", [[1, 2, 3], [4, 5, 6], [7]]), ("", [[1, 2, 3, 4, 5, 6, 7]]),
+                       ("limit=2&sort=state", [[2, 4], [7, 3], [5, 6], [1]]), ("limit=0", [[]]),
+                       ("limit=3&state=paused", [[3, 5, 6]]), ("after=5&limit=1", [[6], [7]]),
+                       ("limit=2&state=active&sort=state", [[2, 4], [7]])]:
+        found = list(pages(server, f"/api/v1/status?{query}"))
+        assert [[each["id"] for each in page["ranges"]] for page in found] == ids, query
+        for page in found:
+            assert (page["totals"]["ranges"], page["totals"]["candidates"]) == (7, 280)
+            assert page["ranges_by_state"] == Counter(states)
+            assert page["ranges_by_form"] == {"riesel": 6, "proth": 1}
+
+
+def test_a_page_of_ranges_says_what_each_ranges_own_route_does(server):
+    player = Player(server)
+    for id in range(1, 14):
+        add_range(server, n=f"{id}00..{id}99", d=1, verify="none", paused=id not in (2, 13))
+    for id in 2, 13:
+        unit = player.take(range=id)
+        player.report(unit, "partial", results=player.results(
+            {**unit, "candidates": unit["candidates"][:1]}))
+    for listed in ask(server, "status", sort="state")["ranges"]:
+        alone = ask(server, f"ranges/{listed['id']}/progress")
+        assert bool(listed.pop("seconds_left")) == (listed["id"] in (2, 13))
+        assert listed.items() <= alone.items()
+
+
+@pytest.mark.parametrize("fields, formula, whole, short", [
+    ({"form": "riesel", "d": WIDE}, "d*2^n-1", WIDE,
+     "100001,100003,100005,100007,100009,100011,…,119999"),
+    ({"form": "trinomial", "base": 3, "d": "-20..-18,1,3,5,7,9,11,13,15..19"},
+     "3^(2*n)+d*3^n-1", "-20..-18,1,3,5,7,9,11,13,15..19", "-20..-18,1,3,5,7,9,…,15..19"),
+    ({"form": "proth", "d": "1,3,5,7,9,11,13,15..9000"}, "d*2^n+1",
+     *["1,3,5,7,9,11,13,15..9000"] * 2),
+    ({"form": "nines", "m": 3, "f": "2..4"}, "10^(2*n+3)-f*10^(n+2)-f*10^n-1", "2..4", "2..4"),
+    ({"form": "proth", "d": 3}, "3*2^n+1", None, None),
+    ({"form": "mersenne"}, "2^n-1", None, None),
+], ids=range(6))
+def test_a_list_of_d_is_whole_unless_it_is_asked_for_short(server, fields, formula, whole, short):
+    add_range(server, n="50..60", paused=True, **fields)
+    for route, pick in ("status", lambda page: page["ranges"][0]), ("ranges/1/progress", dict):
+        long, cut = pick(ask(server, route)), pick(ask(server, route, lists="short"))
+        assert (long["formula"], long["d"]) == (formula, whole) and (whole or "") in long["range"]
+        assert cut == {**long, "d": short, "range": long["range"] if short == whole else None}
+
+
+def test_the_values_of_d_follow_on_in_pages(server):
+    add_wide_range(server)
+    add_range(server, form="mersenne", n="3..9", paused=True)
+    found = list(pages(server, "/api/v1/ranges/1/d?limit=1000"))
+    assert [d for page in found for d in page["values"]] == WIDE.split(",") and len(found) == 10
+    assert found[0]["total"] == ask(server, "ranges/1/progress")["d_count"] == 10000
+    assert ask(server, "ranges/2/d") == {"values": [], "next": None, "total": 0}
+
+
+def test_the_volunteers_follow_on_in_pages(server):
+    for i in range(5):
+        Player(server, name=f"v{i}", team=f"t{i % 3}")
+    found = list(pages(server, "/api/v1/volunteers?limit=2"))
+    for kind, sizes in ("volunteers", [2, 2, 1]), ("teams", [2, 1, 0]):
+        assert [len(page[kind]) for page in found] == sizes
+        assert [each for page in found for each in page[kind]] == ask(server, "volunteers")[kind]
 
 
 def test_any_view_of_the_map_is_exact(searched):
@@ -131,12 +209,10 @@ def test_progress_stops_at_the_first_unsettled_candidate(server):
 
 @pytest.mark.parametrize("sort", ["found", "-found", "digits", "-digits"])
 def test_pages_follow_on_in_order(searched, sort):
-    primes, address = [], f"/api/v1/primes?sort={sort}&limit=4&finder=nines+%26+CO"
-    while address:
-        page = searched.get(address)
-        primes, address = primes + page["primes"], page["next"]
+    found = list(pages(searched, f"/api/v1/primes?sort={sort}&limit=4&finder=nines+%26+CO"))
+    primes = [prime for page in found for prime in page["primes"]]
     assert sorted(prime["number"] for prime in primes) == paper_primes(120)
-    assert page["total"] == len(primes)
+    assert found[-1]["total"] == len(primes)
     keys = [(prime["digits"] * ("digits" in sort), prime["id"]) for prime in primes]
     assert keys == sorted(keys, reverse=sort.startswith("-"))
 
@@ -286,6 +362,16 @@ def test_standings_and_throughput_add_up(searched):
     assert ask(searched, "throughput")["period"] == "hour"
 
 
+def test_throughput_keeps_the_work_of_an_older_database(cluster, tmp_path):
+    with closing(sqlite3.connect(tmp_path / "old.db")) as db:
+        db.executescript((DATA / "v1/coordinator.sql").read_text() + f"""
+            DELETE FROM activity;
+            INSERT INTO activity VALUES ({time.time() // 3600 - 2}, 1, 5, 7, 1.5)""")
+    points = ask(cluster.server(db=tmp_path / "old.db"), "throughput", period="day")["points"]
+    assert [(each["tests"], each["factors"], each["cost"]) for each in points if each["cost"]] == [
+        (5, 7, 1.5)]
+
+
 def test_metrics_pass_promtool(searched, server):
     for each in server, searched:
         text = each.request("GET", "/metrics").text
@@ -295,6 +381,12 @@ def test_metrics_pass_promtool(searched, server):
 
 
 @pytest.mark.parametrize("route, status, cause", [
+    ("status?limit=1001", 400, "limit"),
+    ("status?state=loading", 400, "state"),
+    ("status?sort=state&after=1", 400, "after_state"),
+    ("status?lists=none", 400, "lists"),
+    ("volunteers?offset=-1", 400, "offset"),
+    ("ranges/9/d", 404, "no such range"),
     ("primes?sort=size", 400, "sort"),
     ("primes?limit=1001", 400, "limit"),
     ("primes.csv?min_digits=many", 400, "min_digits"),
