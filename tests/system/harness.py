@@ -130,6 +130,12 @@ class Process:
     def running(self):
         return self.popen.poll() is None
 
+    @property
+    def seconds_used(self):
+        """Of the processors, by all its threads."""
+        fields = Path(f"/proc/{self.pid}/stat").read_text().rpartition(") ")[2].split()
+        return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
+
     def wait_for_output(self, pattern, timeout=TIMEOUT):
         """Waits for a match in either stream since the latest start, and returns it."""
         def search():

@@ -5,18 +5,12 @@ shares of one core are compared, so other load on the machine does not matter.
 """
 
 import os
-from pathlib import Path
 
 import pytest
 
 from harness import wait_for
 from stand_ins import ScriptedCoordinator
 from workers import ENDLESS, wait_for_progress
-
-
-def seconds_used(process):
-    fields = Path(f"/proc/{process.pid}/stat").read_text().rpartition(") ")[2].split()
-    return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
 
 
 @pytest.fixture
@@ -29,9 +23,9 @@ def on_one_core():
 
 def share_beside(busy, worker):
     """The worker's time over that of the busy process, while that gets a second."""
-    before = seconds_used(worker), seconds_used(busy)
-    wait_for(lambda: seconds_used(busy) > before[1] + 1, "the busy process to run")
-    return (seconds_used(worker) - before[0]) / (seconds_used(busy) - before[1])
+    before = worker.seconds_used, busy.seconds_used
+    wait_for(lambda: busy.seconds_used > before[1] + 1, "the busy process to run")
+    return (worker.seconds_used - before[0]) / (busy.seconds_used - before[1])
 
 
 def test_it_gives_way_and_still_goes_on_and_stops(cluster, on_one_core):
@@ -40,7 +34,7 @@ def test_it_gives_way_and_still_goes_on_and_stops(cluster, on_one_core):
         worker = cluster.worker(script, "--priority", "lowest")
         wait_for_progress(worker)
         busy = cluster.spawn("sh", "-c", "while :; do :; done")
-        wait_for(lambda: seconds_used(busy) > 1, "the worker to have noticed")
+        wait_for(lambda: busy.seconds_used > 1, "the worker to have noticed")
         assert share_beside(busy, worker) < 0.3
         wait_for_progress(worker, wait_for_progress(worker)["fraction"])
         assert worker.stop() == 0
