@@ -7,7 +7,7 @@ client_sources = files(
   'cli/range_import.c', 'cli/range_list.c', 'cli/range_options.c', 'cli/range_steer.c',
   'cli/range_transfer.c', 'cli/residues.c', 'cli/search.c', 'cli/search_server.c', 'cli/sieve.c',
   'cli/test.c', 'cli/test_report.c', 'cli/work.c', 'cli/work_control.c', 'cli/work_setup.c',
-  'cli/work_status.c',
+  'cli/test_unevaluated.c', 'cli/work_status.c',
 
   'net/async.c', 'net/remote.c', 'net/request.c', 'net/transfer.c',
 

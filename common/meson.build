@@ -29,7 +29,8 @@ common_sources = files(
   'number/expr.c', 'number/factor.c', 'number/form.c', 'number/formula.c', 'number/mask.c',
   'number/number.c', 'number/outline.c', 'number/range.c', 'number/recognise.c', 'number/result.c',
   'number/sequence.c', 'number/shape.c', 'number/sparse.c', 'number/spelling.c', 'number/terms.c',
-  'number/primes.c', 'number/progression.c', 'number/word.c',
+  'number/primes.c', 'number/progression.c', 'number/quick.c', 'number/remainder.c',
+  'number/word.c',
 
   'primality/auto.c', 'primality/checkpoint.c', 'primality/checkpoint_file.c',
   'primality/cyclotomy.c', 'primality/factors.c', 'primality/fermat.c',

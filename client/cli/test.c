@@ -2,11 +2,13 @@
 #include "client/cli/commands.h"
 #include "client/cli/foreground.h"
 #include "client/cli/test_report.h"
+#include "client/cli/test_unevaluated.h"
 #include "common/base/log.h"
 #include "common/base/memory.h"
 #include "common/base/options.h"
 #include "common/files/batch.h"
 #include "common/files/pfgw.h"
+#include "common/number/quick.h"
 #include "common/primality/checkpoint.h"
 #include "common/primality/primality.h"
 
@@ -89,9 +91,8 @@ static bool print_result(const args_t *args, const number_t *number, const resul
     return fflush(stdout) == 0 || err_errno(err, "cannot write the result");
 }
 
-static bool test_number(void *context, const number_t *number, bool *is_prime, err_t *err)
+static bool test_number(session_t *session, const number_t *number, bool *is_prime, err_t *err)
 {
-    session_t *session = context;
     session->number = number;
     session->stage = NULL;
     result_t result = {0};
@@ -113,6 +114,24 @@ static bool test_number(void *context, const number_t *number, bool *is_prime, e
     return ok;
 }
 
+static bool test_expression(void *context, const char *expression, bool *is_prime, err_t *err)
+{
+    session_t *session = context;
+    const args_t *args = session->args;
+    number_t number;
+    result_t result = {0};
+    number_init(&number);
+    *is_prime = false;
+    bool ok =
+        test_unevaluated(&result, &number, expression, &session->request, args->json || args->pfgw)
+            ? print_result(args, &number, &result, err)
+            : number_parse(&number, expression, err) &&
+                  test_number(session, &number, is_prime, err);
+    result_clear(&result);
+    number_clear(&number);
+    return ok;
+}
+
 /* A mistake in the last expression should not wait for hours of work on the others. */
 static bool check_expressions(const options_t *options, err_t *err)
 {
@@ -121,7 +140,9 @@ static bool check_expressions(const options_t *options, err_t *err)
     bool ok = true;
     for (int i = 0; ok && i < options->operand_count; i++) {
         sparse_t terms;
+        quick_factor_t factor;
         ok = number_parse_sparse(&terms, options->operands[i], err) ||
+             quick_factor(&factor, options->operands[i]) ||
              number_parse(&number, options->operands[i], err);
     }
     number_clear(&number);
@@ -130,14 +151,10 @@ static bool check_expressions(const options_t *options, err_t *err)
 
 static bool test_expressions(session_t *session, const options_t *options, err_t *err)
 {
-    number_t number;
-    number_init(&number);
     bool ok = true;
     bool is_prime = false;
     for (int i = 0; ok && i < options->operand_count; i++)
-        ok = number_parse(&number, options->operands[i], err) &&
-             test_number(session, &number, &is_prime, err);
-    number_clear(&number);
+        ok = test_expression(session, options->operands[i], &is_prime, err);
     return ok;
 }
 
@@ -151,7 +168,7 @@ static bool test_file(session_t *session, err_t *err)
     for (size_t i = 0; i < args->params.count; i++)
         (void)fprintf(stream, " %s", args->params.items[i]);
     (void)fclose(stream);
-    bool ok = batch_run(&(batch_t){args->file, session->dir, job, test_number, session}, err);
+    bool ok = batch_run(&(batch_t){args->file, session->dir, job, test_expression, session}, err);
     free(job);
     return ok;
 }

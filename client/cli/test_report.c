@@ -8,14 +8,15 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* An algebraic factor can be half as long as N. */
+/* An algebraic factor can be half as long as N. One that was never evaluated comes as terms. */
 #define LONGEST_SHOWN_FACTOR 80
 
 static void put_evidence(FILE *file, const result_t *result)
 {
     if (result->q)
         (void)fprintf(file, ", q = %" PRIu64, result->q);
-    if (result->factor && strlen(result->factor) <= LONGEST_SHOWN_FACTOR)
+    if (result->factor &&
+        (strlen(result->factor) <= LONGEST_SHOWN_FACTOR || strchr(result->factor, '^')))
         (void)fprintf(file, ", factor %s", result->factor);
     else if (result->factor)
         (void)fprintf(file, ", a factor of %zu digits", strlen(result->factor));

@@ -7,6 +7,7 @@
 #include "common/base/log.h"
 #include "common/base/memory.h"
 #include "common/base/system.h"
+#include "common/number/quick.h"
 #include "common/primality/checkpoint.h"
 #include "common/primality/fermat.h"
 #include "common/primality/primality.h"
@@ -107,19 +108,50 @@ static bool test_with_proof(run_t *run, result_t *result, const unit_candidate_t
     return ok;
 }
 
+static bool find_verdict(run_t *run, result_t *result, const unit_candidate_t *candidate,
+                         const number_t *number, err_t *err)
+{
+    const unit_t *unit = &run->job->unit;
+    if (unit->kind == UNIT_CONFIRM)
+        return primality_confirm(result, number, candidate->method, &run->task, err);
+    if (!primality_screen(result, number, unit->sieved_to, &run->task, err))
+        return false;
+    if (result->method)
+        return true;
+    if (candidate->proof_depth > 0 && candidate->proof_depth <= PROOF_MAX_DEPTH)
+        return test_with_proof(run, result, candidate, number, err);
+    return primality_test(result, number, &(primality_request_t){.sieved = true}, &run->task, err);
+}
+
+/* A long factor is cut short in a report. The coordinator can make up for that only where the terms
+ * of the expression give it a factor of its own. */
+static bool lacks_evidence(const result_t *result, const char *expression)
+{
+    if (result->has_res64 || !result->factor ||
+        strlen(result->factor) <= PROTOCOL_MAX_FACTOR_DIGITS)
+        return false;
+    quick_factor_t factor;
+    return !quick_factor(&factor, expression) || !factor.is_algebraic;
+}
+
+static bool add_residue(run_t *run, result_t *result, const number_t *number, err_t *err)
+{
+    mpz_t residue;
+    mpz_init(residue);
+    result->has_res64 =
+        fermat_test(residue, number->value, &number->sparse, FERMAT_BASE, &run->task, err);
+    result->res64 = fermat_res64(residue);
+    mpz_clear(residue);
+    return result->has_res64;
+}
+
 static bool test(run_t *run, unit_result_t *claim, const unit_candidate_t *candidate,
                  const number_t *number, err_t *err)
 {
-    const unit_t *unit = &run->job->unit;
-    primality_request_t request = {.sieved = unit->sieved_to > 0};
     result_t result = {0};
-    bool ok;
-    if (unit->kind == UNIT_CONFIRM)
-        ok = primality_confirm(&result, number, candidate->method, &run->task, err);
-    else if (candidate->proof_depth > 0 && candidate->proof_depth <= PROOF_MAX_DEPTH)
-        ok = test_with_proof(run, &result, candidate, number, err);
-    else
-        ok = primality_test(&result, number, &request, &run->task, err);
+    bool ok =
+        find_verdict(run, &result, candidate, number, err) &&
+        (!lacks_evidence(&result, candidate->number) || add_residue(run, &result, number, err));
     if (ok)
         describe(claim, &result);
     result_clear(&result);

@@ -3,6 +3,7 @@
 #include "common/files/bookmark.h"
 #include "common/files/candidates.h"
 #include "common/files/table.h"
+#include "common/number/number.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -12,7 +13,6 @@ typedef struct {
     const batch_t *batch;
     candidates_t *file;
     bookmark_t bookmark;
-    number_t number;
     uint64_t serial; /* of the header that `counts` is for */
     table_t counts;  /* what each value of the stop rule's variable has given */
 } run_t;
@@ -72,8 +72,7 @@ static bool test_expression(run_t *run, const char *expression, bool *is_prime, 
 {
     if (bookmark_follow(&run->bookmark, expression, is_prime))
         return true;
-    if (!number_parse(&run->number, expression, err) ||
-        !run->batch->test(run->batch->context, &run->number, is_prime, err))
+    if (!run->batch->test(run->batch->context, expression, is_prime, err))
         return err->kind == ERR_INPUT && text_blame(candidates_text(run->file), err);
     return bookmark_add(&run->bookmark, expression, *is_prime, err);
 }
@@ -118,7 +117,6 @@ bool batch_run(const batch_t *batch, err_t *err)
     if (is_regular && !check_file(batch->path, err))
         return false;
     run_t run = {.batch = batch, .file = candidates_open(text_open(batch->path, err))};
-    number_init(&run.number);
     bool ok = run.file && (!is_regular || !batch->dir ||
                            bookmark_open(&run.bookmark, batch->dir, batch->path, batch->job, err));
     const candidate_row_t *row;
@@ -126,7 +124,6 @@ bool batch_run(const batch_t *batch, err_t *err)
         ok = test_row(&run, row, err);
     bookmark_close(&run.bookmark, ok);
     table_clear(&run.counts);
-    number_clear(&run.number);
     candidates_close(run.file);
     return ok;
 }

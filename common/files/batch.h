@@ -2,10 +2,10 @@
 #pragma once
 
 #include "common/base/err.h"
-#include "common/number/number.h"
 
-/* Tests and prints one number, and says whether it is prime or probably so. */
-typedef bool batch_test_fn(void *context, const number_t *number, bool *is_prime, err_t *err);
+/* Tests and prints one number, and says whether it is prime or probably so. A bad expression fails
+ * with ERR_INPUT. */
+typedef bool batch_test_fn(void *context, const char *expression, bool *is_prime, err_t *err);
 
 typedef struct {
     const char *path; /* "-" is standard input */

@@ -177,7 +177,7 @@ void expr_clear(expr_t *expr)
     free(expr->steps);
 }
 
-static void read_decimal(mpz_t value, const expr_step_t *step)
+void expr_read_decimal(mpz_t value, const expr_step_t *step)
 {
     char *digits = mem_printf("%.*s", (int)step->length, step->digits);
     mpz_set_str(value, digits, 10);
@@ -203,7 +203,7 @@ bool expr_evaluate(mpz_t value, const expr_t *expr, err_t *err)
     bool ok = true;
     for (const expr_step_t *step = expr->steps; ok && step < expr->steps + expr->count; step++) {
         if (step->op == EXPR_DECIMAL) {
-            read_decimal(&stack[height++], step);
+            expr_read_decimal(&stack[height++], step);
             continue;
         }
         mpz_ptr y = &stack[height - 1];

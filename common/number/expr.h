@@ -45,6 +45,8 @@ typedef struct {
 /* Refuses an expression of which any part is past NUMBER_MAX_DIGITS. */
 bool expr_outline(expr_outline_t *outline, const expr_t *expr, err_t *err);
 
+void expr_read_decimal(mpz_t value, const expr_step_t *step);
+
 /* Only for an expression that expr_outline has accepted. */
 bool expr_evaluate(mpz_t value, const expr_t *expr, err_t *err);
 

@@ -13,20 +13,32 @@
 /* Up to this size GMP's strong test costs next to nothing. */
 #define STRONG_TEST_BITS 8192
 
-/* The proofs in the order in which they are tried. A test that does not apply says so at once. */
+/* From about this size a proof has checkpoints, which belong to the factors that a whole search
+ * finds. Rho seldom runs for such a number anyway, since it leaves large cofactors alone. */
+#define THRIFTY_BITS 16000
+
+/* The steps of Pollard's rho in each pass over the proofs: next to none, then some milliseconds'
+ * worth. The whole search, of up to seconds, comes only after those. */
+#define GLANCE_STEPS (1 << 6)
+#define SHORT_SEARCH_STEPS (1 << 14)
+
+/* The proofs in the order in which they are tried. One that does not apply says so at once. */
 static const char *const proofs_ending_in_minus_one[] = {
-    "lehmer-mersenne", "williams-t2", "rw-t2",     "rw-cor1", "rw-cor4",
-    "williams-t4",     "bls-plus",    "bls-minus", NULL,
+    "lehmer-mersenne", "williams-t2", "rw-t2", "rw-cor1", "rw-cor4", "williams-t4", NULL,
 };
 static const char *const proofs_ending_in_plus_one[] = {
-    "pepin", "williams-g", "williams-h", "rw-plus", "bls-minus", "bls-plus", NULL,
+    "pepin", "williams-g", "williams-h", "rw-plus", NULL,
 };
 
 /* Tried first on decimal numbers of four terms, where the ladder for a long d makes rw-cor4 cost up
  * to twice as much as bls-plus. */
 static const char *const proofs_for_long_d[] = {"rw-cor1", "bls-plus", NULL};
 
-/* These prove nothing that the others do not, but they give a second proof. */
+/* These need factors of N + 1 or N - 1, and may search long before they say that they have none. */
+static const char *const proofs_from_plus_first[] = {"bls-plus", "bls-minus", NULL};
+static const char *const proofs_from_minus_first[] = {"bls-minus", "bls-plus", NULL};
+
+/* These do too. They prove nothing that the others do not, but they give a second proof. */
 static const char *const further_proofs[] = {"lehmer-t53", "lehmer-t52", NULL};
 
 static void note(const run_setup_t *setup, const char *heading, const char *text)
@@ -38,11 +50,6 @@ static void note(const run_setup_t *setup, const char *heading, const char *text
 static bool is_settled(const result_t *result)
 {
     return result->verdict == VERDICT_PRIME || result->verdict == VERDICT_COMPOSITE;
-}
-
-static bool is_tiny(const number_t *number)
-{
-    return mpz_sizeinbase(number->value, 2) <= TRIAL_COMPLETE_BITS;
 }
 
 static void set_verdict(result_t *result, verdict_t verdict, char *reason)
@@ -95,30 +102,71 @@ static bool try_proof(result_t *result, const run_setup_t *setup, const char *na
 }
 
 static bool try_proofs(result_t *result, const run_setup_t *setup, const char *const *names,
-                       const char *avoid, err_t *err)
+                       const method_t *avoid, err_t *err)
 {
     for (; *names && !is_settled(result); names++) {
-        if ((!avoid || strcmp(*names, avoid) != 0) && !try_proof(result, setup, *names, err))
+        if (method_find(*names) != avoid && !try_proof(result, setup, *names, err))
             return false;
     }
     return true;
 }
 
-/* Goes through the proofs until one settles N. `avoid`, which may be NULL, is the last resort. */
-static bool first_proof(result_t *result, const run_setup_t *setup, const char *avoid, err_t *err)
+static bool ends_in_minus_one(const run_setup_t *setup)
+{
+    return factors_natural_side(setup->number) > 0;
+}
+
+static bool try_special_proofs(result_t *result, const run_setup_t *setup, const method_t *avoid,
+                               err_t *err)
 {
     const sparse_t *sparse = &setup->number->sparse;
-    bool minus_one = factors_natural_side(setup->number) > 0;
-    bool long_d = minus_one && sparse->count == 4 && sparse->base == 10;
-    const char *const *names = minus_one ? proofs_ending_in_minus_one : proofs_ending_in_plus_one;
-    if ((long_d && !try_proofs(result, setup, proofs_for_long_d, avoid, err)) ||
-        !try_proofs(result, setup, names, avoid, err))
+    if (!ends_in_minus_one(setup))
+        return try_proofs(result, setup, proofs_ending_in_plus_one, avoid, err);
+    bool long_d = sparse->count == 4 && sparse->base == 10;
+    return (!long_d || try_proofs(result, setup, proofs_for_long_d, avoid, err)) &&
+           try_proofs(result, setup, proofs_ending_in_minus_one, avoid, err);
+}
+
+static bool try_general_proofs(result_t *result, const run_setup_t *setup, const method_t *avoid,
+                               err_t *err)
+{
+    const char *const *names =
+        ends_in_minus_one(setup) ? proofs_from_plus_first : proofs_from_minus_first;
+    return try_proofs(result, setup, names, avoid, err) &&
+           (!avoid || try_proofs(result, setup, further_proofs, avoid, err));
+}
+
+/* Tries every proof but `avoid`, with a short search for factors and then a longer one. */
+static bool try_cheap_proofs(result_t *result, const run_setup_t *setup, const method_t *avoid,
+                             err_t *err)
+{
+    run_setup_t pass = *setup;
+    if (mpz_sizeinbase(setup->number->value, 2) < THRIFTY_BITS)
+        pass.rho_steps = GLANCE_STEPS;
+    if (!try_special_proofs(result, &pass, avoid, err) ||
+        !try_general_proofs(result, &pass, avoid, err))
         return false;
-    if (!avoid || !method_find(avoid))
+    if (is_settled(result) || pass.rho_steps == setup->rho_steps)
         return true;
-    const char *const last_resort[] = {avoid, NULL};
-    return try_proofs(result, setup, further_proofs, avoid, err) &&
-           try_proofs(result, setup, last_resort, NULL, err);
+    note(setup, "Factors", "searching longer");
+    pass.rho_steps = SHORT_SEARCH_STEPS;
+    return try_general_proofs(result, &pass, avoid, err);
+}
+
+/* Goes through the proofs until one settles N. `avoid`, which may be NULL, yields to every other
+ * proof that needs no long search. */
+static bool first_proof(result_t *result, const run_setup_t *setup, const method_t *avoid,
+                        err_t *err)
+{
+    if (!try_cheap_proofs(result, setup, avoid, err))
+        return false;
+    if (avoid && !is_settled(result) && !try_proof(result, setup, avoid->name, err))
+        return false;
+    bool searched_all = setup->rho_steps || mpz_sizeinbase(setup->number->value, 2) >= THRIFTY_BITS;
+    if (is_settled(result) || searched_all)
+        return true;
+    note(setup, "Factors", "searching longer still");
+    return try_general_proofs(result, setup, avoid, err);
 }
 
 static bool repeat_cautiously(result_t *result, const run_setup_t *setup, err_t *err)
@@ -190,11 +238,11 @@ static bool is_certain(const result_t *result)
     return result->verdict == VERDICT_PRIME || result->factor;
 }
 
-static bool prove(result_t *result, const run_setup_t *setup, const char *avoid, err_t *err)
+/* Decides for a base-3 probable prime, given what first_proof made of it. */
+static bool weigh_proof(result_t *result, const run_setup_t *setup, err_t *err)
 {
-    bool ok = is_tiny(setup->number) ? trial_divide(result, setup->number, setup->task, err)
-                                     : first_proof(result, setup, avoid, err);
-    if (ok && result->verdict == VERDICT_COMPOSITE && !is_certain(result))
+    bool ok = true;
+    if (result->verdict == VERDICT_COMPOSITE && !is_certain(result))
         ok = repeat_cautiously(result, setup, err);
     if (ok && !is_certain(result))
         ok = second_opinion(result, setup, err);
@@ -203,44 +251,83 @@ static bool prove(result_t *result, const run_setup_t *setup, const char *avoid,
     return ok;
 }
 
-static bool test(result_t *result, const run_setup_t *setup, bool sieved, const char *avoid,
-                 err_t *err)
+bool auto_prove(result_t *result, const run_setup_t *setup, err_t *err)
 {
-    if (!sieved || is_tiny(setup->number)) {
-        if (!trial_divide(result, setup->number, setup->task, err))
-            return false;
-        const char *found = result->factor ? "a factor" : "no factor up to the square root";
-        note(setup, "Trial division", is_settled(result) ? found : "no small factor");
-    }
-    if (is_settled(result))
-        return true;
-    trial_algebraic(result, setup->number);
-    if (is_settled(result)) {
-        note(setup, "Algebra", "the shape of N gives a factor");
-        return true;
-    }
-    if (!auto_fermat(result, setup, FERMAT_BASE, err))
+    bool ok = trial_is_complete(setup->number)
+                  ? trial_divide(result, setup->number, 0, setup->task, err)
+                  : first_proof(result, setup, NULL, err);
+    return ok && weigh_proof(result, setup, err);
+}
+
+static bool divide(result_t *result, const run_setup_t *setup, uint64_t sieved_to, err_t *err)
+{
+    if (!trial_divide(result, setup->number, sieved_to, setup->task, err))
         return false;
-    return is_settled(result) || prove(result, setup, avoid, err);
+    const char *found = result->factor ? "a factor" : "no factor up to the square root";
+    note(setup, "Trial division", is_settled(result) ? found : "no small factor");
+    return true;
+}
+
+static void try_algebra(result_t *result, const run_setup_t *setup)
+{
+    if (is_settled(result))
+        return;
+    trial_algebraic(result, setup->number);
+    if (is_settled(result))
+        note(setup, "Algebra", "the shape of N gives a factor");
+}
+
+bool auto_screen(result_t *result, const run_setup_t *setup, uint64_t sieved_to, err_t *err)
+{
+    if (!divide(result, setup, sieved_to, err))
+        return false;
+    try_algebra(result, setup);
+    return true;
 }
 
 bool auto_test(result_t *result, const run_setup_t *setup, bool sieved, err_t *err)
 {
-    return test(result, setup, sieved, NULL, err);
+    if ((!sieved || trial_is_complete(setup->number)) && !divide(result, setup, 0, err))
+        return false;
+    try_algebra(result, setup);
+    if (!is_settled(result) && !auto_fermat(result, setup, FERMAT_BASE, err))
+        return false;
+    return is_settled(result) || auto_prove(result, setup, err);
 }
 
-bool auto_prove(result_t *result, const run_setup_t *setup, err_t *err)
+/* A true report needs no Fermat test, and any other answer needs all of `auto` behind it. */
+static bool doubt_report(result_t *result, const run_setup_t *setup, err_t *err)
 {
-    return prove(result, setup, NULL, err);
+    result_t fermat;
+    bool ok = auto_fermat(&fermat, setup, FERMAT_BASE, err);
+    if (ok && fermat.verdict != VERDICT_COMPOSITE)
+        return weigh_proof(result, setup, err);
+    result_clear(result);
+    *result = fermat;
+    return ok;
+}
+
+/* Division has proved N prime, as it did for the report. A named proof is independent of both. */
+static bool prove_tiny_again(result_t *result, const run_setup_t *setup, err_t *err)
+{
+    result_t named = {0};
+    bool ok = first_proof(&named, setup, NULL, err);
+    if (named.verdict == VERDICT_PRIME)
+        *result = named;
+    else
+        result_clear(&named);
+    return ok;
 }
 
 bool auto_confirm(result_t *result, const run_setup_t *setup, const char *first_method, err_t *err)
 {
-    /* A true report needs no Fermat test, and any other answer needs all of `auto` behind it. */
-    if (!first_proof(result, setup, first_method, err))
+    const char *first = first_method ? first_method : "";
+    if (!auto_screen(result, setup, 0, err))
         return false;
-    if (is_certain(result))
+    if (result->verdict == VERDICT_PRIME && strcmp(first, result->method) == 0)
+        return prove_tiny_again(result, setup, err);
+    if (is_settled(result))
         return true;
-    result_clear(result);
-    return test(result, setup, false, first_method, err);
+    return first_proof(result, setup, method_find(first), err) &&
+           (is_certain(result) || doubt_report(result, setup, err));
 }

@@ -8,7 +8,8 @@
 /* The Fermat test alone. */
 bool auto_fermat(result_t *result, const run_setup_t *setup, long base, err_t *err);
 
-/* The contracts are those of primality_test, primality_prove and primality_confirm. */
+/* The contracts are those of the calls in primality.h that have the same last names. */
+bool auto_screen(result_t *result, const run_setup_t *setup, uint64_t sieved_to, err_t *err);
 bool auto_test(result_t *result, const run_setup_t *setup, bool sieved, err_t *err);
 bool auto_prove(result_t *result, const run_setup_t *setup, err_t *err);
 bool auto_confirm(result_t *result, const run_setup_t *setup, const char *first_method, err_t *err);

@@ -3,8 +3,8 @@
 #include "common/base/memory.h"
 #include "common/number/primes.h"
 #include "common/number/word.h"
+#include "common/primality/auto.h"
 #include "common/primality/integers.h"
-#include "common/primality/primality.h"
 
 #include <stdlib.h>
 
@@ -70,13 +70,14 @@ static void take_small_primes(run_t *run, factors_t *factors)
 }
 
 /* Pollard's rho with Brent's cycle finding, on x^2 + c. The divisor is 1 if the steps run out. */
-static void rho(mpz_t divisor, const mpz_t n, unsigned long c, unsigned long steps_per_gcd)
+static void rho(mpz_t divisor, const mpz_t n, unsigned long c, unsigned long steps,
+                unsigned long steps_per_gcd)
 {
     mpz_t x, mark, product, gap;
     mpz_inits(x, mark, product, gap, NULL);
     mpz_set_ui(product, 1);
     mpz_set_ui(divisor, 1);
-    for (unsigned long step = 1; step <= RHO_STEPS && mpz_cmp_ui(divisor, 1) == 0; step++) {
+    for (unsigned long step = 1; step <= steps && mpz_cmp_ui(divisor, 1) == 0; step++) {
         mpz_mul(x, x, x);
         mpz_add_ui(x, x, c);
         mpz_mod(x, x, n);
@@ -92,12 +93,12 @@ static void rho(mpz_t divisor, const mpz_t n, unsigned long c, unsigned long ste
 }
 
 /* Whether a proper divisor of the composite n was found. */
-static bool split(mpz_t divisor, const mpz_t n)
+static bool split(mpz_t divisor, const mpz_t n, unsigned long steps)
 {
     /* All the factors can fall in one batch, or even one step: then go singly, with other maps. */
-    rho(divisor, n, 1, RHO_STEPS_PER_GCD);
+    rho(divisor, n, 1, steps, RHO_STEPS_PER_GCD);
     for (unsigned long c = 1; mpz_cmp(divisor, n) == 0; c++)
-        rho(divisor, n, c, 1);
+        rho(divisor, n, c, steps, 1);
     return mpz_cmp_ui(divisor, 1) > 0;
 }
 
@@ -111,17 +112,19 @@ static bool is_proved(run_t *run, const mpz_t probable_prime)
     result_t result = {0};
     err_t err;
     number_init(&number);
-    bool proved =
-        number_parse(&number, digits, &err) &&
-        primality_prove(&result, &number, &(task_t){.stop = run->setup.task->stop}, &err) &&
-        result.verdict == VERDICT_PRIME;
+    run_setup_t setup = {.number = &number,
+                         .params = &(params_t){0},
+                         .task = &(task_t){.stop = run->setup.task->stop},
+                         .rho_steps = run->setup.rho_steps};
+    bool proved = number_parse(&number, digits, &err) && auto_prove(&result, &setup, &err) &&
+                  result.verdict == VERDICT_PRIME;
     result_clear(&result);
     number_clear(&number);
     free(digits);
     return run_alive(run) && proved;
 }
 
-static void take_large_primes(run_t *run, factors_t *factors, const mpz_t cofactor)
+static void take_large_primes(run_t *run, factors_t *factors, const mpz_t cofactor, unsigned steps)
 {
     if (mpz_cmp_ui(cofactor, 1) == 0 || mpz_sizeinbase(cofactor, 2) > LARGEST_COFACTOR_BITS ||
         !run_alive(run))
@@ -133,10 +136,10 @@ static void take_large_primes(run_t *run, factors_t *factors, const mpz_t cofact
     }
     mpz_ptr divisor = run_integer(run);
     mpz_ptr quotient = run_integer(run);
-    if (split(divisor, cofactor)) {
+    if (split(divisor, cofactor, steps)) {
         mpz_divexact(quotient, cofactor, divisor);
-        take_large_primes(run, factors, divisor);
-        take_large_primes(run, factors, quotient);
+        take_large_primes(run, factors, divisor, steps);
+        take_large_primes(run, factors, quotient, steps);
     }
 }
 
@@ -145,10 +148,10 @@ static int compare_integers(const void *x, const void *y)
     return mpz_cmp(*(const mpz_ptr *)x, *(const mpz_ptr *)y);
 }
 
-static void search(run_t *run, factors_t *factors)
+static void search(run_t *run, factors_t *factors, unsigned steps)
 {
     take_small_primes(run, factors);
-    take_large_primes(run, factors, factors->rest);
+    take_large_primes(run, factors, factors->rest, steps);
     if (factors->count > 1)
         qsort((void *)factors->primes, factors->count, sizeof(mpz_ptr), compare_integers);
 }
@@ -157,7 +160,7 @@ static void factor_word(run_t *run, factors_t *factors, mp_limb_t x)
 {
     mpz_t view;
     factors_init(run, factors, mpz_roinit_n(view, &x, 1), 0);
-    search(run, factors);
+    search(run, factors, RHO_STEPS);
 }
 
 uint64_t factors_largest(run_t *run, uint64_t x)
@@ -201,7 +204,7 @@ bool factors_find(run_t *run, factors_t *factors, int side, bool even, factors_e
         return take_given_primes(run, factors) && enough(run, factors);
     take_primes_of_base(run, factors);
     if (!enough(run, factors))
-        search(run, factors);
+        search(run, factors, run->setup.rho_steps ? run->setup.rho_steps : RHO_STEPS);
     return enough(run, factors);
 }
 

@@ -15,6 +15,7 @@ typedef enum {
     JOB_AUTO,
     JOB_FERMAT,
     JOB_NAMED,
+    JOB_SCREEN,
     JOB_PROVE,
     JOB_CONFIRM,
 } job_kind_t;
@@ -23,6 +24,7 @@ typedef struct {
     job_kind_t kind;
     const method_t *method;   /* for JOB_NAMED */
     const char *first_method; /* for JOB_CONFIRM */
+    uint64_t sieved_to;       /* for JOB_SCREEN */
     primality_request_t request;
     params_t params;
 } job_t;
@@ -81,6 +83,8 @@ static bool dispatch(result_t *result, const job_t *job, const run_setup_t *setu
                            err);
     case JOB_NAMED:
         return method_run(result, job->method, setup, err);
+    case JOB_SCREEN:
+        return auto_screen(result, setup, job->sieved_to, err);
     case JOB_PROVE:
         return auto_prove(result, setup, err);
     case JOB_CONFIRM:
@@ -118,6 +122,12 @@ bool primality_test(result_t *result, const number_t *number, const primality_re
     bool ok = read_request(&job, request, err) && perform(result, &job, number, task, err);
     params_clear(&job.params);
     return ok;
+}
+
+bool primality_screen(result_t *result, const number_t *number, uint64_t sieved_to,
+                      const task_t *task, err_t *err)
+{
+    return perform(result, &(job_t){.kind = JOB_SCREEN, .sieved_to = sieved_to}, number, task, err);
 }
 
 bool primality_prove(result_t *result, const number_t *number, const task_t *task, err_t *err)

@@ -34,13 +34,20 @@ const char *primality_source(const char *method);
 bool primality_test(result_t *result, const number_t *number, const primality_request_t *request,
                     const task_t *task, err_t *err);
 
+/* The cheap steps of `auto`: trial division, for which `sieved_to` is a hint or 0, and algebraic
+ * factors. For N >= 2, the result has a method only if they settle it. */
+bool primality_screen(result_t *result, const number_t *number, uint64_t sieved_to,
+                      const task_t *task, err_t *err);
+
 /* Goes on as `auto` does with a number that has passed the caller's own base-3 Fermat test. The
  * verdict is prime; or composite, for a pseudoprime (res64 is then 1); or probable-prime with a
  * reason, when no proof applies or when `alarm` is set. One faulty proof cannot make it composite.
  */
 bool primality_prove(result_t *result, const number_t *number, const task_t *task, err_t *err);
 
-/* Proves a reported prime again, by a test other than `first_method` (which may be NULL or unknown)
- * where another applies. It trusts nothing of the report: the verdicts are those of `auto`. */
+/* Proves a reported prime again, by the cheapest test other than `first_method`; by that one only
+ * if no other applies without a long search for factors. NULL, "prp" and names that are unknown
+ * rule out nothing. It trusts nothing of the report: the verdicts are those of `auto`, and a
+ * composite has a factor or a res64. */
 bool primality_confirm(result_t *result, const number_t *number, const char *first_method,
                        const task_t *task, err_t *err);

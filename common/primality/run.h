@@ -24,6 +24,8 @@ typedef struct {
     FILE *explanation; /* or NULL */
     bool automatic; /* `auto` chose the test: N is a probable prime, and only the verdict counts */
     bool repeat;    /* the first run's answer is in doubt, so its checkpoints are not used */
+    unsigned
+        rho_steps; /* the most for one split of a factor of N + 1 or N - 1; 0 for the default */
 } run_setup_t;
 
 typedef struct {

@@ -3,6 +3,7 @@
 #include "common/base/memory.h"
 #include "common/number/algebraic.h"
 #include "common/number/cost.h"
+#include "common/number/factor.h"
 #include "common/number/primes.h"
 
 #include <inttypes.h>
@@ -17,11 +18,10 @@
 /* Under this many limbs, dividing the whole number beats taking powers of its base. */
 #define FEW_LIMBS 200
 
-static uint64_t trial_limit(const number_t *number)
-{
-    double limit = cost_test_seconds((double)number->digits) / SECONDS_PER_PRIME;
-    return (uint64_t)fmax(ldexp(1, TRIAL_COMPLETE_BITS / 2), fmin(limit, MOST_LIMIT));
-}
+/* A number that no sieve has seen is divided this far, however cheap its test. */
+#define LEAST_LIMIT 65536
+
+#define COMPLETE_BITS 32
 
 /* A composite verdict is never looked at again, so the whole number always has the last word. */
 static bool divides(const number_t *number, uint64_t p)
@@ -32,23 +32,53 @@ static bool divides(const number_t *number, uint64_t p)
     return mpz_fdiv_ui(number->value, p) == 0;
 }
 
-bool trial_divide(result_t *result, const number_t *number, const task_t *task, err_t *err)
+static void divide_between(result_t *result, const number_t *number, uint64_t from, uint64_t to,
+                           const task_t *task)
 {
-    uint64_t limit = trial_limit(number);
-    primes_t *primes = primes_open(2, 2 * limit); /* which holds a prime past the limit */
-    uint64_t p = primes_next(primes);
-    for (; !result->method && !task_stopping(task); p = primes_next(primes)) {
-        if (mpz_cmp_ui(number->value, p * p) < 0)
-            *result = (result_t){.verdict = VERDICT_PRIME, .method = "trial"};
-        else if (p > limit)
-            break;
-        else if (divides(number, p))
+    if (result->method || from > to)
+        return;
+    primes_t *primes = primes_open(from, to);
+    for (uint64_t p = 0; !result->method && !task_stopping(task) && (p = primes_next(primes));)
+        if (divides(number, p))
             *result = (result_t){.verdict = VERDICT_COMPOSITE,
                                  .method = "trial",
                                  .factor = mem_printf("%" PRIu64, p)};
-    }
     primes_close(primes);
-    return result->method || !task_stopping(task) || err_set(err, ERR_STOPPED, "stopped");
+}
+
+bool trial_is_complete(const number_t *number)
+{
+    return mpz_sizeinbase(number->value, 2) <= COMPLETE_BITS;
+}
+
+static void divide_completely(result_t *result, const number_t *number, const task_t *task)
+{
+    divide_between(result, number, 2, (uint64_t)sqrt(mpz_get_d(number->value)), task);
+    if (!result->method && !task_stopping(task))
+        *result = (result_t){.verdict = VERDICT_PRIME, .method = "trial"};
+}
+
+/* A depth may come from a file's header. Next to a long test it costs nothing to doubt its start.
+ */
+static void divide_while_it_pays(result_t *result, const number_t *number, uint64_t sieved_to,
+                                 const task_t *task)
+{
+    double pays_to = cost_test_seconds((double)number->digits) / SECONDS_PER_PRIME;
+    uint64_t limit = (uint64_t)fmin(pays_to, MOST_LIMIT);
+    if (sieved_to == 0 || limit > LEAST_LIMIT)
+        divide_between(result, number, 2, sieved_to ? FACTOR_TINY_MAX : LEAST_LIMIT, task);
+    if (sieved_to < limit)
+        divide_between(result, number, sieved_to ? sieved_to + 1 : LEAST_LIMIT, limit, task);
+}
+
+bool trial_divide(result_t *result, const number_t *number, uint64_t sieved_to, const task_t *task,
+                  err_t *err)
+{
+    if (trial_is_complete(number))
+        divide_completely(result, number, task);
+    else
+        divide_while_it_pays(result, number, sieved_to, task);
+    return result->method || task_proceed(task, err);
 }
 
 void trial_algebraic(result_t *result, const number_t *number)

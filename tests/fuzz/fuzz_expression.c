@@ -3,6 +3,7 @@
 #include "common/number/algebraic.h"
 #include "common/number/expr.h"
 #include "common/number/number.h"
+#include "common/number/quick.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -30,6 +31,21 @@ static void check_terms(const number_t *number)
     mpz_clear(value);
 }
 
+static void check_quick_answers(const char *text, const number_t *number, bool accepted)
+{
+    quick_factor_t factor;
+    if (quick_factor(&factor, text)) {
+        unsigned long p = strtoul(factor.text, NULL, 10);
+        require(accepted);
+        require(factor.is_algebraic ||
+                (mpz_divisible_ui_p(number->value, p) && mpz_cmp_ui(number->value, p) > 0));
+    }
+    uint64_t digits = 0;
+    char *name = quick_name(&digits, text);
+    require(!name || (accepted && digits == number->digits));
+    free(name);
+}
+
 static void check(const char *text, const expr_t *expr)
 {
     number_t number, again;
@@ -38,6 +54,7 @@ static void check(const char *text, const expr_t *expr)
     number_init(&again);
     bool accepted = number_parse(&number, text, &err);
     require(accepted == expr_evaluate(again.value, expr, &err));
+    check_quick_answers(text, &number, accepted);
     if (accepted) {
         require(mpz_cmp(number.value, again.value) == 0);
         require(number.digits == sparse_digits_of(number.value));

@@ -7,7 +7,7 @@ from harness import curio, json_lines, table, wait_for
 PRIME = "10^53-10^26-1"
 
 # With PFGW's residues. The second takes a few tenths of a second, and several seconds on SLOWLY.
-SMALL, MEDIUM = "10^2001-4*10^1000-1", "10^16584+666*10^8291+1"
+SMALL, MEDIUM = "10^2001-4*10^1000-1", "10^16384+1"
 RES64 = {row["number"]: row["res64"] for row in table("fermat-residues.tsv")}
 SLOWLY = ("--kernel", "gmp")
 

@@ -1,7 +1,7 @@
 # Each is test_NAME.c.
 unit_tests = [
   'arith', 'band', 'estimate', 'files', 'forgery', 'log', 'number', 'options', 'primality', 'primality_resume',
-  'primes', 'proof', 'protocol', 'range', 'results', 'sieve', 'sieve_checkpoint', 'sieve_lanes', 'system',
+  'primes', 'proof', 'protocol', 'quick', 'range', 'results', 'sieve', 'sieve_checkpoint', 'sieve_lanes', 'system',
   'text', 'value', 'worker_rules',
 ]
 

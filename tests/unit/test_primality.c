@@ -237,6 +237,9 @@ static void a_prime_is_confirmed_by_another_test(void **state)
         {"3*2^103-1", "rw-t2", "bls-plus"},
         {"2^54-2*2^27-1", "williams-t2", "rw-t2"},
         {"3*2^534+1", "bls-minus", "lehmer-t53"},
+        /* Pollard's rho would find the other side's proof for these two, slowly. */
+        {"5*6^68-1", "bls-plus", "lehmer-t53"},
+        {"2*6^59+1", "bls-minus", "lehmer-t53"},
         {"2^16+1", "trial", "pepin"},
         {"2", "trial", "trial"},
     };
@@ -252,6 +255,56 @@ static void a_prime_is_confirmed_by_another_test(void **state)
         assert_true(first.verdict == VERDICT_PRIME && second.verdict == VERDICT_PRIME);
         result_clear(&first);
         result_clear(&second);
+        number_clear(&number);
+    }
+}
+
+static void a_report_with_no_proof_gets_the_cheapest(void **state)
+{
+    static const char *const cases[][3] = {
+        {"10^53-10^26-1", NULL, "rw-cor1"}, {"10^53-10^26-1", "prp", "rw-cor1"},
+        {"3*2^534+1", "LLR", "bls-minus"},  {"2^127-1", "Lehmer-Mersenne", "rw-t2"},
+        {"2^16+1", "prp", "trial"},
+    };
+    (void)state;
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        number_t number;
+        result_t result;
+        parse(&number, cases[i][0]);
+        assert_true(primality_confirm(&result, &number, cases[i][1], &plain_task, &err));
+        assert_int_equal(result.verdict, VERDICT_PRIME);
+        assert_string_equal(result.method, cases[i][2]);
+        result_clear(&result);
+        number_clear(&number);
+    }
+}
+
+/* The cofactors are Mersenne primes. */
+static void the_depth_of_a_sieve_is_only_a_hint(void **state)
+{
+    static const struct {
+        const char *number;
+        uint64_t sieved_to;
+        const char *factor;
+    } cases[] = {
+        {"7*(2^44497-1)", 0, "7"},
+        {"7*(2^44497-1)", 1000000000, "7"},
+        {"100003*(2^44497-1)", 0, "100003"},
+        {"100003*(2^44497-1)", 100002, "100003"},
+        {"100003*(2^44497-1)", 100003, NULL},
+        {"65521*(2^127-1)", 0, "65521"},
+        {"65521*(2^127-1)", 4096, NULL},
+        {"65521^2", 1000000000, "65521"},
+    };
+    (void)state;
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        number_t number;
+        result_t result;
+        parse(&number, cases[i].number);
+        assert_true(primality_screen(&result, &number, cases[i].sieved_to, &plain_task, &err));
+        assert_string_equal(result.factor ? result.factor : "",
+                            cases[i].factor ? cases[i].factor : "");
+        result_clear(&result);
         number_clear(&number);
     }
 }
@@ -283,6 +336,8 @@ int main(void)
         cmocka_unit_test(the_side_conditions_of_corollary_3_find_their_factors),
         cmocka_unit_test(step_4_of_williams_h_is_exact),
         cmocka_unit_test(a_prime_is_confirmed_by_another_test),
+        cmocka_unit_test(a_report_with_no_proof_gets_the_cheapest),
+        cmocka_unit_test(the_depth_of_a_sieve_is_only_a_hint),
         cmocka_unit_test(a_false_prime_is_not_confirmed),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

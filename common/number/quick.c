@@ -1,0 +1,90 @@
+#include "common/number/quick.h"
+
+#include "common/base/memory.h"
+#include "common/number/algebraic.h"
+#include "common/number/factor.h"
+#include "common/number/number.h"
+#include "common/number/remainder.h"
+
+#include <inttypes.h>
+#include <math.h>
+
+static bool found_tiny(quick_factor_t *factor, uint64_t p)
+{
+    snprintf(factor->text, sizeof factor->text, "%" PRIu64, p);
+    factor->is_algebraic = false;
+    return p != 0;
+}
+
+static bool found_algebraic(quick_factor_t *factor, const sparse_t *number)
+{
+    sparse_t terms;
+    factor->is_algebraic = algebraic_factor(&terms, number);
+    if (factor->is_algebraic)
+        sparse_text(factor->text, &terms);
+    return factor->is_algebraic;
+}
+
+/* `expr` is due for clearing in any case. */
+static bool find_remainder(remainder_t *remainder, expr_t *expr, const char *expression,
+                           const mpz_t modulus)
+{
+    err_t ignored;
+    expr_outline_t outline;
+    return expr_compile(expr, expression, &ignored) && expr_outline(&outline, expr, &ignored) &&
+           remainder_of(remainder, expr, modulus) && remainder->sign > 0;
+}
+
+static uint64_t least_tiny_factor(const char *expression)
+{
+    expr_t expr;
+    remainder_t remainder;
+    mpz_t common;
+    mpz_inits(remainder.value, common, NULL);
+    mpz_primorial_ui(common, FACTOR_TINY_MAX);
+    uint64_t p = 0;
+    if (find_remainder(&remainder, &expr, expression, common)) {
+        mpz_gcd(common, common, remainder.value);
+        for (uint64_t q = 2; !p && mpz_cmp_ui(common, q) >= 0; q++)
+            p = mpz_divisible_ui_p(common, q) ? q : 0;
+    }
+    /* A proper multiple of p is at least 2p. */
+    bool is_proper = p && remainder.size > log10(1.5 * (double)p);
+    mpz_clears(remainder.value, common, NULL);
+    expr_clear(&expr);
+    return is_proper ? p : 0;
+}
+
+bool quick_factor(quick_factor_t *factor, const char *expression)
+{
+    err_t ignored;
+    sparse_t number;
+    if (!number_parse_sparse(&number, expression, &ignored))
+        return found_tiny(factor, least_tiny_factor(expression));
+    return found_tiny(factor, factor_find_tiny(&number)) || found_algebraic(factor, &number);
+}
+
+char *quick_name(uint64_t *digits, const char *expression)
+{
+    err_t ignored;
+    sparse_t number;
+    char text[SPARSE_TEXT_SIZE];
+    if (number_parse_sparse(&number, expression, &ignored)) {
+        *digits = sparse_digits(&number);
+        return mem_strdup(sparse_text(text, &number));
+    }
+    expr_t expr;
+    remainder_t remainder;
+    mpz_t one;
+    mpz_init_set_ui(one, 1);
+    mpz_init(remainder.value);
+    char *name = NULL;
+    if (find_remainder(&remainder, &expr, expression, one) && remainder.size < NUMBER_MAX_DIGITS &&
+        fabs(remainder.size - round(remainder.size)) > remainder.doubt) {
+        *digits = (uint64_t)remainder.size + 1;
+        name = mem_strdup(expr.text);
+    }
+    mpz_clears(remainder.value, one, NULL);
+    expr_clear(&expr);
+    return name;
+}

@@ -1,0 +1,18 @@
+/* What an expression gives away before it is evaluated. */
+#pragma once
+
+#include "common/number/sparse.h"
+
+typedef struct {
+    char text[SPARSE_TEXT_SIZE]; /* the least tiny prime in decimal, or else canonical terms */
+    bool is_algebraic;
+} quick_factor_t;
+
+/* Whether the expression is well formed, and is seen to have a proper factor that is tiny (as in
+ * factor.h) or algebraic. It takes at most a quarter of a millisecond for a sum of a few terms
+ * k*b^n, and about a millisecond for most others, whatever the number's size. */
+bool quick_factor(quick_factor_t *factor, const char *expression);
+
+/* The number's name, to be freed, and its exact count of digits; or NULL if only evaluating it
+ * would tell. The name is canonical if number_parse_sparse() accepts the expression. */
+char *quick_name(uint64_t *digits, const char *expression);
