@@ -293,6 +293,7 @@ paths:
                   units: {type: array, items: {$ref: "#/components/schemas/Unit"}}
                   idle: {type: boolean, description: "Nothing is left for this worker, now or when units under way come back"}
                   retry_after: {type: number, description: Seconds}
+                  reason: {type: string, description: "With no units: why, in a line for the worker's log"}
         default: *problem
   /api/v1/heartbeats:
     post:
@@ -1015,6 +1016,7 @@ components:
       properties:
         state: {enum: [active, paused, cancelled]}
         n: {type: string, description: "LO..HI, which must include the present span"}
+        verify: {enum: [none, double, proof], description: A stricter rule checks again what the laxer one accepted}
         priority: {type: integer}
         stop_at_prime: *flag
         private_primes: *flag
@@ -1048,7 +1050,15 @@ components:
         imported:
           type: object
           description: After an import, its records by kind
-          properties: {factors: *count, residues: *count, primes: *count, known: *count, outside: *count, first_outside: *text}
+          properties:
+            {factors: *count, residues: *count, primes: *count, known: *count, outside: *count, first_outside: *text,
+             not_prime: {type: integer, description: Primes that are left out since they are known to be composite},
+             first_not_prime: *text}
+        ignored:
+          type: object
+          description: After adding a range that was there already, the settings that were given and that it does not have
+          properties: {verify: *text, priority: {type: integer}, stop_at_prime: *flag, private_primes: *flag, paused: *flag}
+        waiting: {$ref: "#/components/schemas/Waiting"}
         primes:
           type: array
           items:
@@ -1103,12 +1113,29 @@ components:
             properties:
               {id: *count, verdict: *text, res64: *maybe_text, method: *maybe_text, state: *text, trusted: *flag,
                worker_id: *maybe_count, volunteer: *maybe_text, version: *text, reported_at: *count}
+    Waiting:
+      type: array
+      description: What a range is waiting for. It is empty only if the range is complete. Later releases may add causes
+      items:
+        type: object
+        required: [cause, stalled, text, remedy]
+        properties:
+          cause:
+            enum: [import, paused, cancelled, stopped, assignees_gone, assignees, worker, memory, second_volunteer,
+                   trusted_worker, aside, overlap, bundles, units, coordinator, turn]
+          stalled: {type: boolean, description: The range will not be completed unless something changes}
+          text: {type: string, description: Words to follow "range 1"}
+          remedy: {type: [string, "null"], description: What the operator can do}
     Troubles:
       type: object
       required: [numbers, stretches, next]
       properties:
         next: *next
         numbers: {type: array, items: {$ref: "#/components/schemas/Dossier"}}
+        ranges:
+          type: array
+          description: The active ranges that are stalled, if there are any
+          items: {type: object, required: [id, waiting], properties: {id: *count, waiting: {$ref: "#/components/schemas/Waiting"}}}
         stretches:
           type: array
           items:

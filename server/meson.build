@@ -18,17 +18,22 @@ server_sources = files(
 
   'http/address.c', 'http/etag.c', 'http/exchange.c', 'http/gate.c', 'http/http.c', 'http/rate.c',
 
-  'scheduler/coordinator.c', 'scheduler/courier.c', 'scheduler/dispatch.c', 'scheduler/imports.c',
-  'scheduler/inspection.c', 'scheduler/intake.c', 'scheduler/intake_check.c', 'scheduler/judge.c',
-  'scheduler/laying.c', 'scheduler/layout.c', 'scheduler/leases.c', 'scheduler/notifier.c',
-  'scheduler/own_work.c', 'scheduler/record.c', 'scheduler/scheduler.c', 'scheduler/sieving.c',
+  'scheduler/blame.c', 'scheduler/coordinator.c', 'scheduler/courier.c', 'scheduler/dispatch.c',
+  'scheduler/imports.c', 'scheduler/inspection.c', 'scheduler/intake.c', 'scheduler/intake_check.c',
+  'scheduler/judge.c', 'scheduler/keeping.c', 'scheduler/laying.c', 'scheduler/layout.c',
+  'scheduler/leases.c', 'scheduler/notifier.c', 'scheduler/own_work.c', 'scheduler/recall.c',
+  'scheduler/record.c', 'scheduler/scheduler.c', 'scheduler/sieving.c', 'scheduler/waiting.c',
 
-  'store/admission.c', 'store/bands.c', 'store/deliveries.c', 'store/exports.c', 'store/imports.c',
-  'store/inspection.c', 'store/leases.c', 'store/maintenance.c', 'store/masks.c', 'store/migrate.c',
-  'store/numbers.c', 'store/people.c', 'store/public_map.c', 'store/public_primes.c',
-  'store/public_ranges.c', 'store/public_totals.c', 'store/ranges.c', 'store/results.c',
-  'store/roster.c', 'store/sql.c', 'store/steering.c', 'store/store.c', 'store/token_file.c',
-  'store/public_survey.c', 'store/troubles.c',
+  'store/admission.c', 'store/bands.c', 'store/conduct.c', 'store/deliveries.c', 'store/exports.c',
+  'store/imports.c', 'store/inspection.c', 'store/keeping.c', 'store/leases.c',
+  'store/maintenance.c', 'store/masks.c', 'store/migrate.c', 'store/numbers.c', 'store/offers.c',
+  'store/people.c', 'store/primes.c', 'store/proofs.c', 'store/public_map.c',
+  'store/public_primes.c', 'store/public_ranges.c', 'store/public_totals.c', 'store/queues.c',
+  'store/ranges.c', 'store/recalls.c', 'store/results.c', 'store/roster.c', 'store/sql.c',
+  'store/steering.c', 'store/store.c', 'store/token_file.c', 'store/troubles.c', 'store/waiting.c',
+  'store/public_survey.c',
+
+  'trust/conduct.c', 'trust/ruling.c',
 )
 
 subdir('web')

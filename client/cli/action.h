@@ -13,7 +13,7 @@ typedef struct action action_t;
 typedef struct {
     const char *search, *note, *n;
     option_list_t workers, teams;
-    int priority, range, count;
+    int priority, verify, range, count;
     bool stop_at_prime, private_primes, retest, yes;
 } action_args_t;
 

@@ -1,6 +1,7 @@
 #include "client/cli/admin.h"
 
 #include "client/cli/json_fields.h"
+#include "client/cli/range_steer.h"
 #include "common/base/log.h"
 
 // clang-format off
@@ -27,16 +28,21 @@ static void print_number(const json_t *number)
     putchar('\n');
 }
 
-static void print_troubles(const json_t *numbers, const json_t *stretches)
+static void print_troubles(const json_t *troubles)
 {
+    const json_t *numbers = json_object_get(troubles, "numbers");
+    const json_t *stretches = json_object_get(troubles, "stretches");
+    const json_t *ranges = json_object_get(troubles, "ranges");
     for (size_t i = 0; i < json_array_size(numbers); i++)
         print_number(json_array_get(numbers, i));
     if (json_array_size(stretches) > 0) {
         puts("sieving that is set aside:");
         columns_print(stretch_columns, stretches);
-    } else if (json_array_size(numbers) == 0) {
-        log_info("nothing is disputed or set aside");
     }
+    for (size_t i = 0; i < json_array_size(ranges); i++)
+        range_print_stalls(json_array_get(ranges, i));
+    if (json_array_size(numbers) + json_array_size(stretches) + json_array_size(ranges) == 0)
+        log_info("nothing is disputed, set aside or stalled");
 }
 
 static bool list(call_t *call, err_t *err)
@@ -48,15 +54,15 @@ static bool list(call_t *call, err_t *err)
     if (call->json)
         columns_print_json(reply);
     else
-        print_troubles(json_object_get(reply, "numbers"), json_object_get(reply, "stretches"));
+        print_troubles(reply);
     json_decref(reply);
     return true;
 }
 
 // clang-format off
 static const action_t actions[] = {
-    {"list", "List the mismatches, and the work that is set aside", .method = "GET",
-     .path = ADMIN_PATH "troubles", .run = list},
+    {"list", "List the mismatches, the work that is set aside, and the ranges that are stalled",
+     .method = "GET", .path = ADMIN_PATH "troubles", .run = list},
     {"accept", "Settle a mismatch by vouching for one result",
      "It then counts as a trusted worker's, and those who contradict it are caught. Get the "
      "residue yourself first, with 'curio test --method prp'.",

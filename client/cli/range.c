@@ -25,8 +25,9 @@ static const action_t actions[] = {
      .usage = "ID", CHANGE, .body = "{\"state\":\"cancelled\"}", .done = "range % is cancelled"},
     {"extend", "Widen a range's span of n", .usage = "ID --n LO..HI", .options = extending,
      CHANGE, .run = range_steer_extend, .done = "range % is extended"},
-    {"set", "Change a range's priority, or what it does with a prime",
-     "--no-stop-at-prime and --no-private-primes turn those off.", .usage = "ID [OPTION...]",
+    {"set", "Change a range's priority, its checks, or what it does with a prime",
+     "A stricter --verify checks again what the laxer one accepted. --no-stop-at-prime and "
+     "--no-private-primes turn those off.", .usage = "ID [OPTION...]",
      .options = range_setting_options, CHANGE, .run = range_steer_set,
      .done = "range % is changed"},
     {"assign", "Keep a range for named workers or teams",

@@ -14,18 +14,12 @@ typedef struct {
     remote_args_t remote;
     action_args_t steering;
     const char *file;
-    int verify; /* -1 leaves it to the coordinator */
     bool dry_run, paused, json;
 } args_t;
-
-static const char *const verify_names[] = {"none", "double", "proof", NULL};
 
 static const option_t table[] = {
     {"file", OPTION_TEXT(args_t, file), "FILE",
      "In place of RANGE, the candidates of a sieve file or a list; - is standard input"},
-    {"verify", OPTION_CHOICE(args_t, verify), "HOW",
-     "When to believe a composite: at once, after a second test, or, by default, after its proof",
-     .choices = verify_names},
     {"dry-run", OPTION_FLAG(args_t, dry_run),
      .help = "Add nothing, and estimate the work and the primes. It needs no coordinator"},
     {"paused", OPTION_FLAG(args_t, paused), .help = "Hand none of it out until it is resumed"},
@@ -56,9 +50,7 @@ static bool is_assigning(const args_t *args)
 
 static json_t *describe(const args_t *args, const options_t *options)
 {
-    json_t *body =
-        json_pack("{ss*, sb}", "verify", args->verify < 0 ? NULL : verify_names[args->verify],
-                  "paused", args->paused || is_assigning(args));
+    json_t *body = json_pack("{sb}", "paused", args->paused || is_assigning(args));
     range_add_settings(body, &args->steering, options);
     return body;
 }
@@ -104,6 +96,9 @@ static bool finish_adding(const adding_t *adding, reply_t *reply, err_t *err)
     if (!reply->json)
         return err_set(err, ERR_SYSTEM, "%s did not answer as a coordinator does",
                        adding->remote.url);
+    if (!args->paused) /* it was sent only for the moment before the assignment */
+        json_object_del(json_object_get(reply->json, "ignored"), "paused");
+    range_warn_of_ignored(reply->json);
     if (is_assigning(args) &&
         !assign(&adding->remote, &reply->json, adding->assignees, is_new && !args->paused, err))
         return false;
@@ -161,12 +156,12 @@ static bool add(const args_t *args, const options_t *options, err_t *err)
 
 bool cli_range_add(int argc, char **argv, err_t *err)
 {
-    args_t args = {.verify = -1};
+    args_t args = {0};
     options_t options = {
         .command = "curio range add",
         .usage = "RANGE|--file FILE [OPTION...] --server URL --token-file FILE",
-        .about = "Adds a range to a coordinator's search. Adding the same range again changes "
-                 "nothing.",
+        .about = "Adds a range to a coordinator's search. Adding the same range again keeps "
+                 "its settings, and says if yours differ.",
         .epilog = range_options_epilog,
         .groups = {{"Range", range_options, &args.range},
                    {"Options", table, &args},

@@ -4,6 +4,7 @@
 
 #include "client/cli/columns.h"
 #include "client/cli/json_fields.h"
+#include "client/cli/range_steer.h"
 #include "client/cli/range_transfer.h"
 #include "client/cli/residues.h"
 #include "common/base/log.h"
@@ -125,6 +126,11 @@ static void print_counts(const import_t *import, const reply_t *reply)
 {
     json_t *counts = json_object_get(reply->json, "imported");
     json_object_set_new(counts, "unusable", json_integer((json_int_t)import->unusable));
+    range_warn_of_ignored(reply->json);
+    if (field_number(counts, "not_prime") > 0)
+        log_warning(
+            "%.0f of the primes are left out, since they are known to be composite, such as %s",
+            field_number(counts, "not_prime"), field_text(counts, "first_not_prime"));
     if (import->args->json) {
         columns_print_json(reply->json);
         return;
@@ -147,7 +153,8 @@ static bool check_any_inside(const reply_t *reply, err_t *err)
 {
     const json_t *counts = json_object_get(reply->json, "imported");
     double inside = field_number(counts, "factors") + field_number(counts, "residues") +
-                    field_number(counts, "primes") + field_number(counts, "known");
+                    field_number(counts, "primes") + field_number(counts, "known") +
+                    field_number(counts, "not_prime");
     return inside > 0 || field_number(counts, "outside") == 0 ||
            err_set(err, ERR_INPUT, "none of these numbers, such as %s, is in range %.0f",
                    field_text(counts, "first_outside"), field_number(reply->json, "id"));

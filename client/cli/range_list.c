@@ -2,10 +2,12 @@
 
 #include "client/cli/columns.h"
 #include "client/cli/json_fields.h"
+#include "client/cli/range_steer.h"
 #include "client/net/request.h"
 #include "common/base/log.h"
 
 #include <math.h>
+#include <string.h>
 
 typedef struct {
     remote_args_t remote;
@@ -38,6 +40,10 @@ static void print_ranges(const json_t *ranges, bool as_json)
         puts("  ID  STATE      VERIFY    DONE   REMAINING     TESTED   VERIFIED  PRIMES  RANGE");
     for (size_t i = 0; i < json_array_size(ranges); i++)
         (as_json ? columns_print_json : print_row)(json_array_get(ranges, i));
+    /* The column of states has said why the others wait. */
+    for (size_t i = 0; i < json_array_size(ranges) && !as_json; i++)
+        if (strcmp(field_text(json_array_get(ranges, i), "state"), "active") == 0)
+            range_print_stalls(json_array_get(ranges, i));
 }
 
 static bool list(const args_t *args, err_t *err)
@@ -60,7 +66,7 @@ bool cli_range_list(int argc, char **argv, err_t *err)
     options_t options = {
         .command = "curio range list",
         .usage = "[--json] --server URL --token-file FILE",
-        .about = "Lists a coordinator's ranges, with how far each has come.",
+        .about = "Lists a coordinator's ranges, with how far each has come and what holds it up.",
         .groups = {{"Options", table, &args}, REMOTE_OPTION_GROUPS(&args.remote)},
     };
     bool ok = options_parse(&options, argc, argv, err) && list(&args, err);

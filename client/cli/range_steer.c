@@ -1,9 +1,19 @@
 #include "client/cli/range_steer.h"
 
 #include "client/cli/json_fields.h"
+#include "common/base/log.h"
+#include "common/base/memory.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+static const char *const verify_names[] = {"none", "double", "proof", NULL};
 
 // clang-format off
 const option_t range_setting_options[] = {
+    {"verify", OPTION_CHOICE(action_args_t, verify), "HOW",
+     "When to believe a composite: at once, after a second test, or, by default, after its proof",
+     .choices = verify_names},
     {"priority", OPTION_INT(action_args_t, priority), "N",
      "The highest is served first, and equals share the work; 0 is usual", .min = -1000000,
      .max = 1000000},
@@ -25,12 +35,61 @@ const option_t range_assignee_options[] = {
 
 void range_add_settings(json_t *body, const action_args_t *args, const options_t *options)
 {
+    if (options_given(options, "verify"))
+        json_object_set_new(body, "verify", json_string(verify_names[args->verify]));
     if (options_given(options, "priority"))
         json_object_set_new(body, "priority", json_integer(args->priority));
     if (options_given(options, "stop-at-prime"))
         json_object_set_new(body, "stop_at_prime", json_boolean(args->stop_at_prime));
     if (options_given(options, "private-primes"))
         json_object_set_new(body, "private_primes", json_boolean(args->private_primes));
+}
+
+static void put_switch(FILE *out, const json_t *settings, const char *key, const char *option)
+{
+    const json_t *value = json_object_get(settings, key);
+    if (value)
+        fprintf(out, " --%s%s", json_is_true(value) ? "" : "no-", option);
+}
+
+void range_warn_of_ignored(const json_t *range)
+{
+    const json_t *ignored = json_object_get(range, "ignored");
+    double id = field_number(range, "id");
+    char *options;
+    size_t size;
+    FILE *out = mem_stream(&options, &size);
+    if (json_object_get(ignored, "verify"))
+        fprintf(out, " --verify %s", field_text(ignored, "verify"));
+    if (json_object_get(ignored, "priority"))
+        fprintf(out, " --priority %.0f", field_number(ignored, "priority"));
+    put_switch(out, ignored, "stop_at_prime", "stop-at-prime");
+    put_switch(out, ignored, "private_primes", "private-primes");
+    fclose(out);
+    if (size > 0)
+        log_warning("range %.0f was there already, and keeps its settings; to change them, run "
+                    "'curio range set %.0f%s'",
+                    id, id, options);
+    if (json_object_get(ignored, "paused"))
+        log_warning("range %.0f was there already, and is not paused; 'curio range pause %.0f' "
+                    "pauses it",
+                    id, id);
+    free(options);
+}
+
+void range_print_stalls(const json_t *range)
+{
+    const json_t *causes = json_object_get(range, "waiting");
+    for (size_t i = 0; i < json_array_size(causes); i++) {
+        const json_t *cause = json_array_get(causes, i);
+        if (!*field_text(cause, "remedy") || strcmp(field_text(cause, "cause"), "turn") == 0)
+            continue;
+        printf("range %.0f ", field_number(range, "id"));
+        field_print(cause, "text", 0);
+        fputs("\n    ", stdout);
+        field_print(cause, "remedy", 0);
+        putchar('\n');
+    }
 }
 
 static bool add_ids(json_t *body, const remote_t *remote, const char *list,

@@ -16,3 +16,9 @@ json_t *range_assignees(const remote_t *remote, const action_args_t *args, err_t
 bool range_steer_set(call_t *call, err_t *err);
 bool range_steer_extend(call_t *call, err_t *err);
 bool range_steer_assign(call_t *call, err_t *err);
+
+/* Says which settings a range that was there already did not take, if the coordinator names any. */
+void range_warn_of_ignored(const json_t *range);
+
+/* Prints what holds a range up, and what the operator can do about it. */
+void range_print_stalls(const json_t *range);

@@ -8,6 +8,7 @@
 #include <inttypes.h>
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/param.h>
 
 /* Bounds on what the coordinator may ask for, so that it can neither spin nor stall the worker. */
@@ -28,6 +29,7 @@
 
 /* A request that is kept waiting this long is not about to bring work. */
 #define DRY_SECONDS 2.0
+#define REASON_WAIT_SECONDS 5.0
 
 /* Enough to fill the free cores, and then the stock. */
 static int64_t units_wanted(const worker_t *worker)
@@ -90,12 +92,26 @@ static void save_waiting_jobs(worker_t *worker)
     }
 }
 
+/* A coordinator of the first release gives no reason. */
+static void say_why_idle(worker_t *worker, const lease_reply_t *reply)
+{
+    const worker_config_t *config = worker->config;
+    leasing_t *leasing = &worker->leasing;
+    const char *reason = reply->reason ? reply->reason : "it gives no reason";
+    bool is_ending = config->until_idle && leasing->is_idle;
+    if (config->is_quiet || worker->spool.count > 0 || leasing->asked_for == 0 ||
+        strcmp(reason, leasing->reason) == 0)
+        return;
+    snprintf(leasing->reason, sizeof leasing->reason, "%s", reason);
+    log_info("the coordinator has no work now%s: %s",
+             is_ending || config->mode != WORKER_WORK ? "" : "; waiting for more", reason);
+}
+
 static bool on_units(worker_t *worker, void *message, err_t *err)
 {
     (void)err;
     lease_reply_t *reply = message;
     leasing_t *leasing = &worker->leasing;
-    bool was_empty = leasing->came_empty;
     leasing->may_be_lost = false;
     leasing->came_empty = take_units(worker, reply) == 0;
     leasing->is_idle = leasing->came_empty && reply->idle && !leasing->is_stale;
@@ -103,9 +119,10 @@ static bool on_units(worker_t *worker, void *message, err_t *err)
         leasing->not_before =
             fmax(leasing->asked_at + MIN_ASK_SECONDS,
                  worker->now + backoff_obey(fmin(reply->retry_after, MAX_ASK_SECONDS)));
-    if (leasing->came_empty && !was_empty && worker->spool.count == 0 &&
-        !worker->config->until_idle && worker->config->mode == WORKER_WORK)
-        log_info("the coordinator has no work now; waiting for more");
+    if (leasing->came_empty)
+        say_why_idle(worker, reply);
+    else
+        leasing->reason[0] = '\0';
 
     save_waiting_jobs(worker);
     /* Only now, since a unit whose record was lost may have come again to find its checkpoint. */
@@ -127,11 +144,19 @@ static message_texts_t known_forms(void)
     return forms;
 }
 
+/* The wait is short until the log has said why there is no work. */
+static double patience(const worker_t *worker)
+{
+    if (worker->config->mode != WORKER_WORK)
+        return BUNDLE_WAIT_SECONDS;
+    bool owes_reason = !worker->config->is_quiet && !worker->leasing.reason[0];
+    return owes_reason ? REASON_WAIT_SECONDS : PROTOCOL_MAX_WAIT;
+}
+
 static void ask(worker_t *worker, int64_t want)
 {
     static const exchange_t exchange = {&lease_reply_type, on_units, NULL};
     const worker_config_t *config = worker->config;
-    double wait = config->mode == WORKER_WORK ? PROTOCOL_MAX_WAIT : BUNDLE_WAIT_SECONDS;
     lease_request_t message = {
         .protocol = PROTOCOL_VERSION,
         .version = CURIO_VERSION,
@@ -142,7 +167,7 @@ static void ask(worker_t *worker, int64_t want)
         .want = want,
         .seconds = unit_seconds(worker),
         .held = spool_leases(&worker->spool),
-        .wait = want > 0 ? wait : 0,
+        .wait = want > 0 ? patience(worker) : 0,
         .until_idle = config->until_idle,
         .hold = fmin(fmax(config->hold, HOLD_PER_STOCK * config->stock), PROTOCOL_MAX_HOLD),
         .bundle = worker->identity->bundle,

@@ -74,6 +74,7 @@ typedef struct {
     bool came_empty;  /* the last reply had no new unit */
     bool may_be_lost; /* a request went unanswered, so there may be leases that we lack */
     bool has_swept;
+    char reason[PROTOCOL_MAX_REASON + 1]; /* for having no work, as last logged; or "" */
 } leasing_t;
 
 /* The request that CHANNEL_REPORT carries. */

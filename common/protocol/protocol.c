@@ -4,8 +4,7 @@
 
 #define MAX_ID ((int64_t)1 << 53) /* exact in every reader of JSON */
 #define MAX_SECONDS ((int64_t)1 << 50)
-#define MAX_LABEL 64 /* a version, a form, a method */
-#define MAX_REASON 500
+#define MAX_LABEL 64             /* a version, a form, a method */
 #define MAX_EXPRESSION (1 << 24) /* a number from a file may be written out in full */
 #define MAX_ALIVE (1 << 26)      /* bytes of a band's bitmap */
 
@@ -49,8 +48,8 @@ secret_t protocol_secret(void)
 #define MESSAGE(S, ...) {sizeof(S), (const field_t[]){__VA_ARGS__, {0}}}
 
 const message_type_t problem_type = MESSAGE(problem_t,
-    {AT(problem_t, type), FIELD_TEXT, .max = MAX_REASON},
-    {AT(problem_t, title), FIELD_TEXT, .max = MAX_REASON},
+    {AT(problem_t, type), FIELD_TEXT, .max = PROTOCOL_MAX_REASON},
+    {AT(problem_t, title), FIELD_TEXT, .max = PROTOCOL_MAX_REASON},
     {AT(problem_t, status), ID},
     {AT(problem_t, detail), FIELD_TEXT, .max = sizeof(((err_t *)0)->message)});
 
@@ -112,7 +111,8 @@ const message_type_t lease_reply_type = MESSAGE(lease_reply_t,
     {AT(lease_reply_t, protocol), ID, .required = true},
     {AT(lease_reply_t, units), STRUCTS(PROTOCOL_MAX_UNITS, unit_type), .required = true},
     {AT(lease_reply_t, idle), FIELD_FLAG, .required = true},
-    {AT(lease_reply_t, retry_after), SECONDS});
+    {AT(lease_reply_t, retry_after), SECONDS},
+    {AT(lease_reply_t, reason), FIELD_TEXT, .max = PROTOCOL_MAX_REASON});
 
 const message_type_t heartbeat_type = MESSAGE(heartbeat_t,
     {AT(heartbeat_t, protocol), ID, .required = true},
@@ -129,7 +129,7 @@ static const message_type_t unit_result_type = MESSAGE(unit_result_t,
     {AT(unit_result_t, method), FIELD_TEXT, .max = MAX_LABEL},
     {AT(unit_result_t, res64), FIELD_TEXT, .max = 16},
     {AT(unit_result_t, factor), FIELD_TEXT, .max = PROTOCOL_MAX_FACTOR_DIGITS},
-    {AT(unit_result_t, reason), FIELD_TEXT, .max = MAX_REASON},
+    {AT(unit_result_t, reason), FIELD_TEXT, .max = PROTOCOL_MAX_REASON},
     {AT(unit_result_t, q), ID},
     {AT(unit_result_t, seconds), SECONDS},
     {AT(unit_result_t, certificate), FIELD_TEXT, .max = 128});
@@ -142,7 +142,7 @@ static const message_type_t unit_factor_type = MESSAGE(unit_factor_t,
 const message_type_t report_type = MESSAGE(report_t,
     {AT(report_t, lease), ID, .required = true},
     {AT(report_t, status), FIELD_CHOICE, .required = true, .choices = status_names},
-    {AT(report_t, reason), FIELD_TEXT, .max = MAX_REASON},
+    {AT(report_t, reason), FIELD_TEXT, .max = PROTOCOL_MAX_REASON},
     {AT(report_t, version), FIELD_TEXT, .max = MAX_LABEL},
     {AT(report_t, seconds), SECONDS},
     {AT(report_t, results), STRUCTS(PROTOCOL_MAX_BATCH, unit_result_type)},
@@ -156,7 +156,7 @@ static const message_type_t receipt_type = MESSAGE(receipt_t,
     {AT(receipt_t, lease), ID, .required = true},
     {AT(receipt_t, recorded), ID, .required = true},
     {AT(receipt_t, refused), ID, .required = true},
-    {AT(receipt_t, reason), FIELD_TEXT, .max = MAX_REASON});
+    {AT(receipt_t, reason), FIELD_TEXT, .max = PROTOCOL_MAX_REASON});
 
 const message_type_t receipts_type = MESSAGE(receipts_t,
     {AT(receipts_t, protocol), ID, .required = true},

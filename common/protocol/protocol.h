@@ -30,6 +30,7 @@
 #define PROTOCOL_MAX_PROOF (64 << 20) /* bytes of a proof */
 #define PROTOCOL_MAX_REPLY (128 << 20)
 #define PROTOCOL_MAX_NAME 200           /* bytes of a name or a team */
+#define PROTOCOL_MAX_REASON 500         /* bytes */
 #define PROTOCOL_MAX_UNITS 256          /* in one reply or one list of reports */
 #define PROTOCOL_MAX_HELD 8192          /* leases of one worker */
 #define PROTOCOL_MAX_BATCH 256          /* candidates in a unit */
@@ -125,6 +126,7 @@ typedef struct {
     MESSAGE_LIST(unit_t) units;
     bool idle;          /* nothing is left for this worker, now or when units under way come back */
     double retry_after; /* with no units: seconds before asking again, unless it reports first */
+    const char *reason; /* with no units: why, for the log */
 } lease_reply_t;
 
 typedef struct {

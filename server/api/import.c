@@ -60,22 +60,27 @@ static bool touch(request_t *request, err_t *err)
 
 static json_t *counts_json(const import_counts_t *counts)
 {
-    return json_pack("{sI, sI, sI, sI, sI, ss*}", "factors",
-                     (json_int_t)counts->added[RECORD_FACTOR], "residues",
-                     (json_int_t)counts->added[RECORD_RESIDUE], "primes",
-                     (json_int_t)counts->added[RECORD_PRIME], "known", (json_int_t)counts->known,
-                     "outside", (json_int_t)counts->outside, "first_outside",
-                     counts->outside ? counts->first_outside : NULL);
+    const left_out_t *outside = &counts->outside, *not_prime = &counts->not_prime;
+    return json_pack(
+        "{sI, sI, sI, sI, sI, ss*, sI, ss*}", "factors", (json_int_t)counts->added[RECORD_FACTOR],
+        "residues", (json_int_t)counts->added[RECORD_RESIDUE], "primes",
+        (json_int_t)counts->added[RECORD_PRIME], "known", (json_int_t)counts->known, "outside",
+        (json_int_t)outside->count, "first_outside", outside->count ? outside->first : NULL,
+        "not_prime", (json_int_t)not_prime->count, "first_not_prime",
+        not_prime->count ? not_prime->first : NULL);
 }
 
 static bool answer(request_t *request, err_t *err)
 {
-    (void)err;
     const job_t *job = request->data;
     if (job->is_new && job->upload->target.band_count > 0 &&
         store_range_is_being_laid(request->store, job->row.range_id))
         return request_defer(request, JOB_QUICK, rest, answer);
-    json_t *range = store_range_json(request->store, job->row.range_id);
+    json_t *range = api_find_range(request, job->row.range_id, err);
+    if (!range)
+        return false;
+    if (job->upload->has_own_range && !job->is_new)
+        api_note_ignored(range, job->upload->target.settings);
     json_object_set_new(range, "imported", counts_json(&job->upload->counts));
     return request_reply(request, job->is_new ? 201 : 200, range);
 }

@@ -2,6 +2,7 @@
 
 #include "common/base/memory.h"
 #include "server/api/waiting_room.h"
+#include "server/scheduler/waiting.h"
 #include "server/scheduler/work.h"
 
 #include <math.h>
@@ -34,13 +35,21 @@ static bool try_lease(request_t *request, err_t *err)
     if (request->superseded)
         return api_reply_message(request, &lease_reply_type, &reply);
     work_lease(coordinator, &request->worker, message, &reply);
-    if (reply.units.count == 0 && message->want > 0 && !(reply.idle && message->until_idle)) {
-        double now = coordinator_clock(coordinator);
-        if (now < asking->until && !request_crowded(request))
-            return request_park(request, fmin(asking->until, now + reply.retry_after), try_lease);
-        if (now >= asking->until && message->wait > 0) /* it has done its waiting here */
-            reply.retry_after = 0;
+    double now = coordinator_clock(coordinator);
+    bool is_dry = reply.units.count == 0 && message->want > 0;
+    bool may_wait = is_dry && now < asking->until && !request_crowded(request);
+    if (reply.idle && (message->until_idle || !may_wait))
+        reply.idle = !work_is_coming(coordinator, &request->worker, message);
+    bool stays = is_dry && !(reply.idle && message->until_idle);
+    if (stays && may_wait) {
+        double until = fmin(asking->until, now + reply.retry_after);
+        message_clear(&lease_reply_type, &reply);
+        return request_park(request, until, try_lease);
     }
+    if (stays && now >= asking->until && message->wait > 0) /* it has done its waiting here */
+        reply.retry_after = 0;
+    if (is_dry && !reply.reason)
+        reply.reason = waiting_for_worker(coordinator, &request->worker, message);
     api_reply_message(request, &lease_reply_type, &reply);
     message_clear(&lease_reply_type, &reply);
     return true;
@@ -55,8 +64,7 @@ bool api_lease(request_t *request, err_t *err)
         return false;
     asking->until =
         coordinator_clock(request->coordinator) + fmin(message->wait, PROTOCOL_MAX_WAIT);
-    store_worker_seen(request->store, request->worker.id, message->version,
-                      message->threads ? message->threads : 1);
+    store_worker_seen(request->store, request->worker.id, message);
     if (!message->bundle)
         waiting_room_supersede(request);
     return try_lease(request, err);
@@ -67,7 +75,7 @@ bool api_heartbeat(request_t *request, err_t *err)
     heartbeat_t heartbeat;
     if (!api_read_message(request, &heartbeat_type, &heartbeat, err))
         return false;
-    store_worker_seen(request->store, request->worker.id, NULL, 0);
+    store_worker_seen(request->store, request->worker.id, NULL);
     heartbeat_reply_t reply = {.cancelled.items = heartbeat.leases.items,
                                .credit = request->worker.credit};
     for (size_t i = 0; i < heartbeat.leases.count; i++)

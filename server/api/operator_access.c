@@ -87,7 +87,7 @@ bool operator_block_version(request_t *request, err_t *err)
         log_info("the operator %s version %s", blocked ? "blocked" : "unblocked", version);
     }
     if (retest == SWITCH_ON)
-        scheduler_recall(request->coordinator, &(recall_t){.version = version});
+        scheduler_recall(request->coordinator, &(recall_t){.version = version, .withdraws = true});
     return operator_done(request, versions(request));
 }
 

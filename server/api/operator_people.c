@@ -2,6 +2,7 @@
 
 #include "common/base/log.h"
 #include "server/scheduler/scheduler.h"
+#include "server/store/conduct.h"
 #include "server/store/roster.h"
 
 #include <inttypes.h>
@@ -40,7 +41,8 @@ bool operator_retest_worker(request_t *request, err_t *err)
 {
     if (!operator_exists(request, store_list_workers, "worker", err))
         return false;
-    scheduler_recall(request->coordinator, &(recall_t){.worker_id = request->ids[0]});
+    scheduler_recall(request->coordinator,
+                     &(recall_t){.worker_id = request->ids[0], .withdraws = true});
     return operator_done(request, NULL);
 }
 
@@ -60,7 +62,8 @@ bool operator_change_volunteer(request_t *request, err_t *err)
         return false;
     if (caught == SWITCH_ON)
         return err_set(err, ERR_INPUT, "'caught' can only be cleared: revoke the workers instead");
-    change.pardon = caught == SWITCH_OFF;
+    if (caught == SWITCH_OFF)
+        store_pardon(request->store, request->ids[0]);
     store_change_volunteer(request->store, request->ids[0], &change);
     return changed(request, store_list_volunteers, "volunteer", err);
 }
@@ -89,8 +92,9 @@ bool operator_retest_volunteer(request_t *request, err_t *err)
 {
     if (!operator_exists(request, store_list_volunteers, "volunteer", err))
         return false;
-    scheduler_recall(request->coordinator,
-                     &(recall_t){.participant_id = request->ids[0], .proved_too = true});
+    scheduler_recall(
+        request->coordinator,
+        &(recall_t){.participant_id = request->ids[0], .withdraws = true, .proved_too = true});
     return operator_done(request, NULL);
 }
 

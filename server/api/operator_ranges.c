@@ -9,6 +9,7 @@
 #include "server/store/steering.h"
 
 #include <inttypes.h>
+#include <string.h>
 
 #define MOST_ASSIGNEES 10000
 
@@ -26,17 +27,17 @@ bool operator_estimate(request_t *request, err_t *err)
     return ok;
 }
 
-static bool read_state(const request_t *request, const char **state, err_t *err)
+static bool read_choice(const request_t *request, const char *name, const char *const *choices,
+                        const char **choice, err_t *err)
 {
-    static const char *const states[] = {"active", "paused", "cancelled", NULL};
     int index;
-    if (!operator_text(request, "state", 1, state, err))
+    if (!operator_text(request, name, 1, choice, err))
         return false;
-    if (!*state)
+    if (!*choice)
         return true;
-    if (!value_parse_choice(&index, *state, states, err))
-        return err_prefix(err, "state");
-    *state = states[index];
+    if (!value_parse_choice(&index, *choice, choices, err))
+        return err_prefix(err, "%s", name);
+    *choice = choices[index];
     return true;
 }
 
@@ -50,6 +51,33 @@ static bool extend(request_t *request, const char *span, err_t *err)
     return ok;
 }
 
+static bool read_change(request_t *request, range_change_t *change, const char **span, err_t *err)
+{
+    static const char *const states[] = {"active", "paused", "cancelled", NULL};
+    return read_choice(request, "state", states, &change->state, err) &&
+           read_choice(request, "verify", verify_names, &change->verify, err) &&
+           operator_integer(request, "priority", -API_MAX_PRIORITY, API_MAX_PRIORITY,
+                            &change->priority, err) &&
+           operator_switch(request, "stop_at_prime", &change->stop_at_prime, err) &&
+           operator_switch(request, "private_primes", &change->private_primes, err) &&
+           operator_text(request, "n", 1, span, err);
+}
+
+static bool has_text(const json_t *object, const char *key, const char *text)
+{
+    return strcmp(json_string_value(json_object_get(object, key)), text) == 0;
+}
+
+/* A cancelled range has no say in how the numbers that it shares are verified. */
+static bool changes_the_rule(const request_t *request, const json_t *before,
+                             const range_change_t *change)
+{
+    bool toggles_cancel = change->state && (strcmp(change->state, "cancelled") == 0) !=
+                                               has_text(before, "state", "cancelled");
+    return (change->verify && !has_text(before, "verify", change->verify)) ||
+           (toggles_cancel && store_range_is_stricter(request->store, request->ids[0]));
+}
+
 bool operator_change_range(request_t *request, err_t *err)
 {
     int64_t id = request->ids[0];
@@ -57,19 +85,17 @@ bool operator_change_range(request_t *request, err_t *err)
     if (!before)
         return no_such_range(request, err);
     range_change_t change = {.priority = json_integer_value(json_object_get(before, "priority"))};
-    json_decref(before);
     const char *span;
-    if (!read_state(request, &change.state, err) ||
-        !operator_integer(request, "priority", -API_MAX_PRIORITY, API_MAX_PRIORITY,
-                          &change.priority, err) ||
-        !operator_switch(request, "stop_at_prime", &change.stop_at_prime, err) ||
-        !operator_switch(request, "private_primes", &change.private_primes, err) ||
-        !operator_text(request, "n", 1, &span, err) || (span && !extend(request, span, err)))
+    bool ok = read_change(request, &change, &span, err) && (!span || extend(request, span, err));
+    if (ok && changes_the_rule(request, before, &change))
+        scheduler_recall(request->coordinator, &(recall_t){.range_id = id, .proved_too = true});
+    json_decref(before);
+    if (!ok)
         return false;
     store_change_range(request->store, id, &change);
     log_info("the operator changed range %" PRId64 "%s%s", id, change.state ? " to " : "",
              change.state ? change.state : "");
-    return operator_done(request, store_range_json(request->store, id));
+    return operator_done(request, api_find_range(request, id, err));
 }
 
 bool operator_assignment(request_t *request, err_t *err)

@@ -3,6 +3,7 @@
 #include "common/base/memory.h"
 #include "server/scheduler/layout.h"
 #include "server/scheduler/scheduler.h"
+#include "server/scheduler/waiting.h"
 #include "server/store/deliveries.h"
 #include "server/store/troubles.h"
 
@@ -18,6 +19,10 @@ bool operator_troubles(request_t *request, err_t *err)
         return false;
     json_object_set_new(page, "stretches",
                         store_list_stretches_aside(request->store, MOST_STRETCHES));
+    json_t *stalled = waiting_stalled(request->coordinator);
+    if (json_array_size(stalled) > 0)
+        json_object_set(page, "ranges", stalled);
+    json_decref(stalled);
     return request_reply(request, 200, page);
 }
 
@@ -31,8 +36,9 @@ bool operator_accept_result(request_t *request, err_t *err)
     if (!store_number(request->store, result.number_id, &number) ||
         !(number.disputed || number.state == STATE_ASIDE))
         return request_refuse(request, 409, err, "the number of result %" PRId64 " is not in doubt",
-                              result.id);
-    return scheduler_vouch(request->coordinator, result.id, err) && operator_done(request, NULL);
+                              result.said.id);
+    return scheduler_vouch(request->coordinator, result.said.id, err) &&
+           operator_done(request, NULL);
 }
 
 bool operator_retry_number(request_t *request, err_t *err)

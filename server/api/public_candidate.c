@@ -23,21 +23,6 @@ static json_t *evident_factor(const sparse_t *number)
     return algebraic_factor(&factor, number) ? json_string(sparse_text(text, &factor)) : NULL;
 }
 
-/* Whether the range came from a sieve file that did not have this candidate. */
-static bool is_masked(store_t *store, const public_range_t *range, int64_t d, uint64_t n)
-{
-    range_t column = range->range;
-    column.n_lo = column.n_hi = n;
-    band_t band;
-    err_t ignored;
-    if (!band_init(&band, &column, &ignored))
-        return false;
-    store_apply_mask(store, range->id, &band);
-    bool masked = !band_is_alive(&band, band_index(&band, (size_t)range_d_index(&column, d), n));
-    band_clear(&band);
-    return masked;
-}
-
 static json_t *unstored_candidate(store_t *store, const public_range_t *range, int64_t d,
                                   uint64_t n)
 {
@@ -45,7 +30,8 @@ static json_t *unstored_candidate(store_t *store, const public_range_t *range, i
     char text[SPARSE_TEXT_SIZE];
     range_candidate(&number, &range->range, d, n);
     json_t *factor = evident_factor(&number);
-    bool removed = factor || sparse_compare(&number, 2) < 0 || is_masked(store, range, d, n);
+    bool removed = factor || sparse_compare(&number, 2) < 0 ||
+                   !store_mask_allows(store, range->id, &range->range, d, n);
     return json_pack("{ss sI ss so? sn sn sI}", "number", sparse_text(text, &number), "digits",
                      (json_int_t)sparse_digits(&number), "state",
                      shown_names[removed ? SHOWN_SIEVED : SHOWN_WAITING], "factor", factor, "res64",

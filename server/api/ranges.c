@@ -3,8 +3,10 @@
 #include "common/base/memory.h"
 #include "common/base/value.h"
 #include "server/scheduler/layout.h"
+#include "server/scheduler/waiting.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #define PRIMES_IN_A_REPLY 1000
 
@@ -57,7 +59,7 @@ bool api_read_range_options(range_options_t *options, const request_t *request, 
     return true;
 }
 
-json_t *api_find_range(request_t *request, int64_t id, err_t *err)
+static json_t *find_range(request_t *request, int64_t id, err_t *err)
 {
     json_t *range = store_range_json(request->store, id);
     if (!range)
@@ -65,17 +67,53 @@ json_t *api_find_range(request_t *request, int64_t id, err_t *err)
     return range;
 }
 
+json_t *api_find_range(request_t *request, int64_t id, err_t *err)
+{
+    json_t *range = find_range(request, id, err);
+    if (range) {
+        json_t *one = json_pack("[O]", range);
+        waiting_annotate(request->coordinator, one);
+        json_decref(one);
+    }
+    return range;
+}
+
 bool api_range_exists(request_t *request, int64_t id, err_t *err)
 {
-    json_t *range = api_find_range(request, id, err);
+    json_t *range = find_range(request, id, err);
     json_decref(range);
     return range != NULL;
 }
 
-static bool reply_range(request_t *request, unsigned status, int64_t id, err_t *err)
+static bool differs(const json_t *range, const char *name, const json_t *given)
+{
+    if (strcmp(name, "paused") == 0)
+        return json_is_true(given) &&
+               strcmp(json_string_value(json_object_get(range, "state")), "active") == 0;
+    const json_t *has = json_object_get(range, name);
+    return json_is_string(given) ? strcasecmp(json_string_value(given), json_string_value(has)) != 0
+                                 : !json_equal(given, has);
+}
+
+void api_note_ignored(json_t *range, const json_t *options)
+{
+    static const char *const names[] = {"verify", "priority", "stop_at_prime", "private_primes",
+                                        "paused"};
+    json_t *ignored = json_object();
+    for (size_t i = 0; i < COUNT_OF(names); i++) {
+        json_t *given = json_object_get(options, names[i]);
+        if (given && differs(range, names[i], given))
+            json_object_set(ignored, names[i], given);
+    }
+    json_object_set_new(range, "ignored", ignored);
+}
+
+static bool reply_added(request_t *request, bool is_new, int64_t id, err_t *err)
 {
     json_t *range = api_find_range(request, id, err);
-    return range && request_reply(request, status, range);
+    if (range && !is_new)
+        api_note_ignored(range, request->json);
+    return range && request_reply(request, is_new ? 201 : 200, range);
 }
 
 /* The same range again is no new range, so a command that lost its answer can be repeated. */
@@ -88,11 +126,11 @@ static bool add_range(request_t *request, err_t *err)
     if (ok) {
         char *spec = range_text(&range);
         int64_t id = store_range_by_spec(request->store, spec);
-        unsigned status = id ? 200 : 201;
+        bool is_new = id == 0;
         free(spec);
-        if (!id)
+        if (is_new)
             id = layout_add_range(request->coordinator, &range, 0, &options);
-        ok = reply_range(request, status, id, err);
+        ok = reply_added(request, is_new, id, err);
     }
     range_clear(&range);
     return ok;
@@ -101,8 +139,9 @@ static bool add_range(request_t *request, err_t *err)
 static bool list_ranges(request_t *request, err_t *err)
 {
     (void)err;
-    return request_reply(request, 200,
-                         json_pack("{so}", "ranges", store_ranges_json(request->store)));
+    json_t *ranges = store_ranges_json(request->store);
+    waiting_annotate(request->coordinator, ranges);
+    return request_reply(request, 200, json_pack("{so}", "ranges", ranges));
 }
 
 static bool show_range(request_t *request, err_t *err)

@@ -18,5 +18,8 @@ bool api_read_range_options(range_options_t *options, const request_t *request, 
 /* Refuses with 404 unless there is such a range. */
 bool api_range_exists(request_t *request, int64_t id, err_t *err);
 
-/* The range's object, or NULL and a 404. */
+/* For a range that was there already: adds "ignored", with those of the options that it lacks. */
+void api_note_ignored(json_t *range, const json_t *options);
+
+/* The range's object, with what it waits for; or NULL and a 404. */
 json_t *api_find_range(request_t *request, int64_t id, err_t *err);

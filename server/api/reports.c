@@ -61,7 +61,7 @@ bool api_report(request_t *request, err_t *err)
     request->free_data = free_delivery;
     if (!api_read_message(request, &reports_type, &delivery->message, err))
         return false;
-    store_worker_seen(request->store, request->worker.id, NULL, 0);
+    store_worker_seen(request->store, request->worker.id, NULL);
     size_t count = delivery->message.reports.count;
     delivery->intakes = mem_alloc(count + 1, sizeof *delivery->intakes);
     bool has_factors = false;

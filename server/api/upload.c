@@ -87,16 +87,19 @@ static bool place(upload_t *upload, record_t *record, err_t *err)
     const snapshot_t *target = &upload->target;
     const sparse_t *number = &upload->subject.sparse;
     if (!range_locate(&target->range, number, &record->d, &record->n)) {
-        imports_count_outside(&upload->counts, record->number);
+        imports_leave_out(&upload->counts.outside, record->number);
         return true;
     }
     size_t d_index = (size_t)range_d_index(&target->range, record->d);
     if (is_presieved(&target->range, record, number)) {
-        upload->counts.known++;
+        if (record->kind == RECORD_PRIME)
+            imports_leave_out(&upload->counts.not_prime, record->number);
+        else
+            upload->counts.known++;
         return !record->proved || err_set(err, ERR_INPUT, "%.100s is not prime", record->number);
     }
     if (target->has_mask && !mask_allows(&target->mask, d_index, record->n)) {
-        imports_count_outside(&upload->counts, record->number);
+        imports_leave_out(&upload->counts.outside, record->number);
         return true;
     }
     record->has_place = true;

@@ -7,16 +7,17 @@
 #include <uv.h>
 
 typedef struct {
-    double unit_seconds;   /* the time that a unit is sized to take */
-    double lease_seconds;  /* the shortest lease */
-    double longest_hold;   /* the longest that a worker may ask for */
-    double audit_share;    /* of strangers' accepted results that trusted workers test again */
-    uint64_t own_digits;   /* the largest number that the coordinator tests or proves itself */
-    uint64_t proof_digits; /* the smallest that gets a proof */
-    double claim_seconds;  /* a claim that costs more than this is handed out as a certificate */
-    int proof_threads;     /* proofs that are checked at once */
-    int newcomer_leases;   /* that a participant may hold before any of its work has checked */
-    bool private_primes;   /* the default for new ranges */
+    double unit_seconds;      /* the time that a unit is sized to take */
+    double lease_seconds;     /* the shortest lease */
+    double heartbeat_seconds; /* the longest between heartbeats */
+    double longest_hold;      /* the longest that a worker may ask for */
+    double audit_share;       /* of strangers' accepted results that trusted workers test again */
+    uint64_t own_digits;      /* the largest number that the coordinator tests or proves itself */
+    uint64_t proof_digits;    /* the smallest that gets a proof */
+    double claim_seconds;     /* a claim that costs more than this is handed out as a certificate */
+    int proof_threads;        /* proofs that are checked at once */
+    int newcomer_leases;      /* that a participant may hold before any of its work has checked */
+    bool private_primes;      /* the default for new ranges */
 } policy_t;
 
 /* Since the start, but for connections, which are those open now. */

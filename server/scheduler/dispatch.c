@@ -5,6 +5,8 @@
 
 #include "common/base/memory.h"
 #include "common/proof/proof.h"
+#include "server/store/offers.h"
+#include "server/store/primes.h"
 
 #include <math.h>
 #include <sodium.h>
@@ -27,13 +29,19 @@
 #define LAST_CALL_FACTOR 4
 
 #define HEARTBEATS_PER_HOLD 4
-#define LONGEST_HEARTBEAT_SECONDS 900
 
 /* One request stops at this many candidates or bytes, and the worker asks again. */
 #define REPLY_CANDIDATES 1024
 #define REPLY_BYTES (8 << 20)
 
+/* And it stops once it has found this many that are kept for other ranges: about 10 ms. */
+#define REPLY_KEPT 500
+
 #define RETRY_SECONDS 30
+
+/* The first range in turn nearly always has a unit, so the rest are read only if these have none.
+ */
+#define FIRST_OFFERS 4
 
 /* For how long after it last asked a trusted worker is counted on to ask again. */
 #define TRUSTED_PATIENCE_SECONDS 120
@@ -45,7 +53,7 @@ typedef struct {
     const lease_request_t *request;
     lease_reply_t *reply;
     double speed, budget; /* the cost that a unit should have */
-    size_t candidates, bytes;
+    size_t candidates, bytes, kept;
     bool probing; /* only finding out whether there is a unit */
 } dispatch_t;
 
@@ -117,7 +125,8 @@ static void send_unit(dispatch_t *dispatch, const lease_t *lease)
         .kind = lease->kind,
         .seconds = lease->cost / dispatch->speed,
         .hold = lease->hold,
-        .heartbeat = fmin(lease->hold / HEARTBEATS_PER_HOLD, LONGEST_HEARTBEAT_SECONDS),
+        .heartbeat = fmin(lease->hold / HEARTBEATS_PER_HOLD,
+                          dispatch->coordinator->policy.heartbeat_seconds),
     };
     if (lease->kind == UNIT_SIEVE)
         fill_sieve_unit(dispatch, lease, unit);
@@ -211,6 +220,22 @@ static double batch_budget(dispatch_t *dispatch, const offer_t *offer, need_t ne
     return fmin(dispatch->budget, fmax(left * TAIL_SHARE / (double)threads, LEAST_BATCH_SECONDS));
 }
 
+/* The next batch of a queue, less what an assigned range holds too. */
+static bool peek(dispatch_t *dispatch, const offer_t *offer, const batch_query_t *query,
+                 batch_t *batch)
+{
+    if (offer->assigned || !(QUEUES_FOR_ANYONE & 1U << query->need))
+        return store_peek_batch(dispatch->store, query, batch);
+    while (dispatch->kept < REPLY_KEPT && store_peek_batch(dispatch->store, query, batch)) {
+        size_t kept = keeping_withhold(dispatch->coordinator, offer->id, batch);
+        if (kept == 0)
+            return true;
+        dispatch->kept += kept;
+        scheduler_changed(dispatch->coordinator);
+    }
+    return false;
+}
+
 static bool grant_batch(dispatch_t *dispatch, const offer_t *offer, need_t need, uint64_t n_limit)
 {
     unit_kind_t kind = need == NEED_CONFIRM   ? UNIT_CONFIRM
@@ -218,20 +243,16 @@ static bool grant_batch(dispatch_t *dispatch, const offer_t *offer, need_t need,
                                               : UNIT_TEST;
     if (!(offer->queues & 1U << need) || !can_do(dispatch, kind))
         return false;
-    /* A trusted result needs no match, so it can settle what its owner sent before the trust. */
-    const worker_t *worker = dispatch->worker;
-    bool may_repeat = worker->trusted && need == NEED_CHECK;
     batch_query_t query = {.range_id = offer->id,
                            .need = need,
-                           .participant_id = may_repeat ? BATCH_FOR_ANYONE : worker->participant_id,
+                           .taker = work_taker(dispatch->worker, dispatch->request),
                            .n_limit = n_limit,
-                           .max_digits = (uint64_t)dispatch->request->max_digits,
                            .budget = batch_budget(dispatch, offer, need),
                            .alone_from = FAILURE_POINTS,
                            .most = kind == UNIT_CERTIFICATE ? 1 : PROTOCOL_MAX_BATCH};
     batch_t batch;
     proof_row_t proof = {0};
-    if (!store_peek_batch(dispatch->store, &query, &batch) ||
+    if (!peek(dispatch, offer, &query, &batch) ||
         (need == NEED_CERTIFY &&
          !store_pending_proof(dispatch->store, batch.numbers[0].id, &proof)))
         return false;
@@ -276,12 +297,11 @@ static bool grant_search(dispatch_t *dispatch, const offer_t *offer)
     return grant_any(dispatch, offer, NEED_TEST);
 }
 
-static bool grant_from(dispatch_t *dispatch, offer_t *offer)
+static bool grant_from(dispatch_t *dispatch, const offer_t *offer)
 {
-    offer->queues = store_queues(dispatch->store, offer->id);
-    if (dispatch->worker->trusted && !offer->closed && grant_any(dispatch, offer, NEED_AUDIT))
+    if (dispatch->worker->trusted && grant_any(dispatch, offer, NEED_AUDIT))
         return true;
-    if (offer->only_trusted_work || offer->only_confirmations)
+    if (offer->only_confirmations)
         return false;
     if (grant_any(dispatch, offer, NEED_CERTIFY))
         return true;
@@ -292,49 +312,103 @@ static bool grant_from(dispatch_t *dispatch, offer_t *offer)
            (!checks_first && grant_any(dispatch, offer, NEED_CHECK));
 }
 
-/* What only a trusted worker can do comes before any range's priority. */
-static bool grant_urgent(dispatch_t *dispatch, offer_t *offer)
+static bool grant_check(dispatch_t *dispatch, const offer_t *offer)
 {
-    offer->queues = store_queues(dispatch->store, offer->id);
-    return grant_any(dispatch, offer, NEED_CONFIRM) || grant_any(dispatch, offer, NEED_REFEREE);
+    return !offer->only_confirmations &&
+           (grant_any(dispatch, offer, NEED_CERTIFY) || grant_any(dispatch, offer, NEED_CHECK));
 }
 
-/* Whether a range with no unit for this worker now may have one later. */
-static bool has_more_to_come(dispatch_t *dispatch, const offer_t *offer)
+static bool load_offer(dispatch_t *dispatch, int64_t range_id, offer_t *offer)
+{
+    if (!store_offer(dispatch->store, range_id, offer) || !work_suits(dispatch->request, offer))
+        return false;
+    offer->queues = store_queues(dispatch->store, range_id);
+    return true;
+}
+
+/* From the ranges of a circle, in their turn. */
+static bool grant_in_turn(dispatch_t *dispatch, circle_t circle)
+{
+    bool granted = false, has_more = true;
+    for (size_t most = FIRST_OFFERS; has_more && !granted; most = SIZE_MAX) {
+        size_t count;
+        int64_t *ids =
+            store_ranges_in_turn(dispatch->store, dispatch->worker, circle, most, &count);
+        for (size_t i = 0; i < count && !granted; i++) {
+            offer_t offer;
+            if (!load_offer(dispatch, ids[i], &offer))
+                continue;
+            granted = (circle == CIRCLE_OTHERS ? grant_check : grant_from)(dispatch, &offer);
+            if (!granted && !(offer.queues & QUEUES_FOR_ANYONE))
+                store_note_if_dry(dispatch->store, offer.id);
+        }
+        has_more = count == most;
+        free(ids);
+    }
+    return granted;
+}
+
+/* From any range, whoever it is assigned to. A doubt is settled even in one that was given up. */
+static bool grant_trusted_work(dispatch_t *dispatch, need_t need)
+{
+    offer_t offer;
+    for (int64_t id = 0; (id = store_next_range_needing(dispatch->store, need, id));)
+        if (load_offer(dispatch, id, &offer) &&
+            (offer.is_active || (offer.is_closed && need != NEED_AUDIT)) &&
+            grant_any(dispatch, &offer, need))
+            return true;
+    return false;
+}
+
+/* What only a trusted worker can do comes before any range's priority. It also checks the ranges
+ * that are assigned to others, who may be one person, in turns with the open ones. */
+static bool grant_one(dispatch_t *dispatch)
+{
+    if (!dispatch->worker->trusted)
+        return grant_in_turn(dispatch, CIRCLE_OWN) || grant_in_turn(dispatch, CIRCLE_OPEN);
+    bool others_first = randombytes_uniform(2);
+    return grant_trusted_work(dispatch, NEED_CONFIRM) ||
+           grant_trusted_work(dispatch, NEED_REFEREE) || grant_in_turn(dispatch, CIRCLE_OWN) ||
+           grant_in_turn(dispatch, others_first ? CIRCLE_OTHERS : CIRCLE_OPEN) ||
+           grant_in_turn(dispatch, others_first ? CIRCLE_OPEN : CIRCLE_OTHERS) ||
+           grant_trusted_work(dispatch, NEED_AUDIT);
+}
+
+taker_t work_taker(const worker_t *worker, const lease_request_t *request)
+{
+    return (taker_t){worker->participant_id, worker->trusted, (uint64_t)request->max_digits};
+}
+
+bool work_suits(const lease_request_t *request, const offer_t *offer)
+{
+    return (!request->range || request->range == offer->id) && lists(&request->forms, offer->form);
+}
+
+static bool has_more_to_come(store_t *store, const offer_t *offer)
 {
     band_row_t band;
-    if (offer->only_trusted_work)
-        return false;
-    if (store_range_busy(dispatch->store, offer->id))
+    if (store_range_busy(store, offer->id))
         return true;
     if (offer->only_confirmations)
         return false;
-    return store_unready_band(dispatch->store, offer->id, &band)
-               ? !band.sieving
-               : !offer->laid_out && !(offer->queues & 1U << NEED_TEST);
+    if (store_unready_band(store, offer->id, &band))
+        return !band.sieving;
+    return !offer->laid_out && (!(store_queues(store, offer->id) & 1U << NEED_TEST) ||
+                                store_has_lower_gap(store, offer->id));
 }
 
-/* Gives one unit if there is one. If not, sets the reply's `idle`. */
-static bool grant_one(dispatch_t *dispatch)
+bool work_is_coming(coordinator_t *coordinator, const worker_t *worker,
+                    const lease_request_t *request)
 {
-    size_t count;
-    offer_t *offers =
-        store_offers(dispatch->store, dispatch->worker, dispatch->request->range, &count);
-    bool granted = false, more = false;
-    for (size_t i = 0; i < count && !granted && dispatch->worker->trusted; i++)
-        granted =
-            lists(&dispatch->request->forms, offers[i].form) && grant_urgent(dispatch, &offers[i]);
-    for (size_t i = 0; i < count && !granted; i++) {
-        if (!lists(&dispatch->request->forms, offers[i].form))
-            continue;
-        granted = grant_from(dispatch, &offers[i]);
-        more = more || (!granted && has_more_to_come(dispatch, &offers[i]));
-    }
-    free(offers);
-    dispatch->reply->idle = !granted && !more && dispatch->reply->units.count == 0 &&
-                            !own_work_pending(dispatch->coordinator) &&
-                            !store_recall_pending(dispatch->store);
-    return granted;
+    store_t *store = coordinator->store;
+    if (own_work_pending(coordinator) || store_recall_pending(store))
+        return true;
+    offer_t offer;
+    for (int64_t id = 0; (id = store_next_range_for(store, worker, id));)
+        if (store_offer(store, id, &offer) && work_suits(request, &offer) &&
+            has_more_to_come(store, &offer))
+            return true;
+    return false;
 }
 
 /* How many more leases the worker may take. Accepted work raises its participant's allowance. */
@@ -379,13 +453,20 @@ void work_lease(coordinator_t *coordinator, const worker_t *worker, const lease_
     int64_t allowed = allowance(&dispatch, resend_lost(&dispatch));
     int64_t wanted = request->want - (int64_t)reply->units.count;
     dispatch.probing = allowed <= 0 || wanted <= 0;
-    if (dispatch.probing && reply->units.count == 0)
-        grant_one(&dispatch);
+    bool is_held_back = dispatch.probing && reply->units.count == 0 && grant_one(&dispatch);
     for (; allowed > 0 && wanted > 0 && has_room(&dispatch) && grant_one(&dispatch); wanted--)
         allowed--;
-    if (reply->units.count == 0)
-        reply->retry_after =
-            now < worker->benched_until ? worker->benched_until - now : RETRY_SECONDS;
-    else /* there may be room for the next band now */
+    if (reply->units.count > 0) { /* there may be room for the next band now */
         coordinator_soon(coordinator->scheduler->review);
+        return;
+    }
+    bool is_benched = now < worker->benched_until;
+    reply->retry_after = is_benched ? worker->benched_until - now : RETRY_SECONDS;
+    reply->idle = !is_held_back && dispatch.kept < REPLY_KEPT;
+    if (is_held_back && wanted > 0)
+        reply->reason = mem_strdup(
+            is_benched || worker->strikes >= 2
+                ? "this worker's last units failed or lapsed, so it gets them slowly for a while"
+                : "this volunteer holds as many units as it may until more of its work has "
+                  "checked");
 }

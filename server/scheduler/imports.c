@@ -17,10 +17,10 @@ typedef struct {
     import_counts_t *counts;
 } applying_t;
 
-void imports_count_outside(import_counts_t *counts, const char *number)
+void imports_leave_out(left_out_t *left_out, const char *number)
 {
-    if (counts->outside++ == 0)
-        snprintf(counts->first_outside, sizeof counts->first_outside, "%s", number);
+    if (left_out->count++ == 0)
+        snprintf(left_out->first, sizeof left_out->first, "%s", number);
 }
 
 /* 0 for a number that a list does not have. */
@@ -38,8 +38,11 @@ static int64_t find_number(store_t *store, int64_t range_id, const fact_t *fact)
     return id;
 }
 
-static bool import_result(coordinator_t *coordinator, int64_t number_id, const record_t *record)
+static import_outcome_t import_record(coordinator_t *coordinator, int64_t number_id,
+                                      const record_t *record)
 {
+    if (record->kind == RECORD_FACTOR)
+        return scheduler_import_factor(coordinator, number_id, record->factor);
     unit_result_t result = {.verdict = record->kind == RECORD_RESIDUE ? CLAIM_COMPOSITE
                                        : record->proved               ? CLAIM_PRIME
                                                                       : CLAIM_PROBABLE_PRIME,
@@ -57,14 +60,16 @@ static void apply_fact(void *context, const fact_t *fact)
     if (record->kind == RECORD_CANDIDATE)
         return; /* of a list that the coordinator had already */
     int64_t id = find_number(coordinator->store, applying->range_id, fact);
-    if (!id)
-        imports_count_outside(applying->counts, record->number);
-    else if (record->kind == RECORD_FACTOR
-                 ? scheduler_import_factor(coordinator, id, record->factor)
-                 : import_result(coordinator, id, record))
-        applying->counts->added[record->kind]++;
-    else
-        applying->counts->known++;
+    import_counts_t *counts = applying->counts;
+    if (!id) {
+        imports_leave_out(&counts->outside, record->number);
+        return;
+    }
+    import_outcome_t outcome = import_record(coordinator, id, record);
+    if (outcome == IMPORT_NOT_PRIME)
+        imports_leave_out(&counts->not_prime, record->number);
+    counts->added[record->kind] += outcome == IMPORT_ADDED;
+    counts->known += outcome == IMPORT_KNOWN;
 }
 
 bool imports_apply(coordinator_t *coordinator, const import_row_t *import, import_counts_t *counts)

@@ -7,14 +7,20 @@
 /* The bytes of a number that is named as an example. */
 #define IMPORT_EXAMPLE_SIZE 100
 
+/* Lines that are left out for one reason. */
+typedef struct {
+    uint64_t count;
+    char first[IMPORT_EXAMPLE_SIZE];
+} left_out_t;
+
 typedef struct {
     uint64_t added[RECORD_KINDS];
     uint64_t known;
-    uint64_t outside; /* not in the range */
-    char first_outside[IMPORT_EXAMPLE_SIZE];
+    left_out_t outside;   /* not in the range */
+    left_out_t not_prime; /* said to be prime, and known to be composite */
 } import_counts_t;
 
-void imports_count_outside(import_counts_t *counts, const char *number);
+void imports_leave_out(left_out_t *left_out, const char *number);
 
 /* Starts the chore that finishes the imports, and clears up the others, that requests have left. */
 void imports_start(coordinator_t *coordinator);

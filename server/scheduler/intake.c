@@ -98,17 +98,8 @@ static void record_certificate(entry_t *entry, const item_t *item, const char *a
     } else {
         store_add_failed_certificate(entry->store, proof.id, entry->worker->participant_id,
                                      entry->lease.id, answer);
+        judge_again(entry->coordinator, item->number_id);
     }
-    judge_again(entry->coordinator, item->number_id);
-}
-
-/* An accepted residue is public. Handing a unit back and answering it later must earn nothing. */
-static bool could_be_copied(entry_t *entry, const unit_result_t *result)
-{
-    number_row_t number;
-    return entry->lease.state > LEASE_EXPIRED && result->verdict == CLAIM_COMPOSITE &&
-           store_number(entry->store, result->id, &number) &&
-           (number.state == STATE_VERIFIED || number.state == STATE_FACTORED);
 }
 
 static void record_contradiction(entry_t *entry, const unit_result_t *result)
@@ -155,7 +146,7 @@ static const char *take_result(entry_t *entry, const unit_result_t *result, cons
         record_contradiction(entry, result);
     } else if (factor) {
         entry->factors += record_factor(entry->coordinator, result->id, factor);
-    } else if (!could_be_copied(entry, result)) {
+    } else {
         record_test(entry, result);
     }
     return NULL;
@@ -236,7 +227,7 @@ static bool punish_false_factor(entry_t *entry)
 {
     const worker_t *worker = entry->worker;
     if (!worker->trusted)
-        judge_catch(entry->coordinator, worker->participant_id, false, "a false factor");
+        blame_offence(entry->coordinator, worker->participant_id, "a false factor");
     else if (entry->lease.state <= LEASE_EXPIRED)
         scheduler_event(
             entry->coordinator, &(event_t){"wrong", true, .participant_id = worker->participant_id},

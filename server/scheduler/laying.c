@@ -37,25 +37,18 @@ typedef struct laying {
     bool presieved;
 } laying_t;
 
-static double digits_at(const range_t *range, uint64_t n)
-{
-    sparse_t number;
-    range_candidate(&number, range, range->d[0], n);
-    return sparse_log10(&number);
-}
-
 /* The last n of the band that starts a gap. */
 static uint64_t band_end(const range_t *range, uint64_t n_lo, uint64_t n_hi)
 {
-    double first = digits_at(range, n_lo), most = fmax(first * BAND_GROWTH, SMALL_DIGITS);
+    double first = layout_digits_at(range, n_lo), most = fmax(first * BAND_GROWTH, SMALL_DIGITS);
     uint64_t size = first * BAND_GROWTH < SMALL_DIGITS ? SMALL_BAND_CANDIDATES : BAND_CANDIDATES;
     uint64_t low = n_lo, high = n_lo + size / range->d_count;
     /* A sliver is not left for a band of its own. */
-    if (n_hi <= high && digits_at(range, n_hi) <= most * 1.5)
+    if (n_hi <= high && layout_digits_at(range, n_hi) <= most * 1.5)
         return n_hi;
     for (high = high < n_hi ? high : n_hi; low < high;) {
         uint64_t middle = high - (high - low) / 2;
-        if (digits_at(range, middle) <= most)
+        if (layout_digits_at(range, middle) <= most)
             low = middle;
         else
             high = middle - 1;
@@ -139,7 +132,7 @@ void laying_clear(coordinator_t *coordinator)
     coordinator->scheduler->laying = NULL;
 }
 
-static bool lay_candidate(store_t *store, const band_t *band, const place_t *place)
+static bool lay_candidate(coordinator_t *coordinator, const band_t *band, const place_t *place)
 {
     sparse_t number;
     char text[SPARSE_TEXT_SIZE];
@@ -148,13 +141,15 @@ static bool lay_candidate(store_t *store, const band_t *band, const place_t *pla
     layout_entry_t entry = {layout_key_of_sparse(&number, digits), digits,
                             sparse_text(text, &number)};
     bool untested;
-    layout_place(store, place, &entry, &untested);
+    layout_place(coordinator, place, &entry, &untested);
     return untested;
 }
 
 /* Lays out candidates from row->laid_to on, within one column of tiles. Returns the rows made. */
-static int lay_column(store_t *store, const band_t *band, band_row_t *row, int most_rows)
+static int lay_column(coordinator_t *coordinator, const band_t *band, band_row_t *row,
+                      int most_rows)
 {
+    store_t *store = coordinator->store;
     uint64_t d_count = band->range.d_count, alive = 0;
     tile_t tiles[TILE_MAX_GROUPS] = {0};
     int64_t presieved[TILE_MAX_GROUPS] = {0};
@@ -170,7 +165,7 @@ static int lay_column(store_t *store, const band_t *band, band_row_t *row, int m
             presieved[group]++;
             continue;
         }
-        alive += lay_candidate(store, band, &place);
+        alive += lay_candidate(coordinator, band, &place);
         rows++;
     }
     for (size_t i = 0; i < count; i++)
@@ -187,7 +182,7 @@ static void lay_slice(coordinator_t *coordinator, const band_t *band, band_row_t
     int rows = 0;
     while (row->laid_to < band->size && row->laid_to < end && rows < SLICE_ROWS &&
            !store_failed(store))
-        rows += 1 + lay_column(store, band, row, SLICE_ROWS - rows);
+        rows += 1 + lay_column(coordinator, band, row, SLICE_ROWS - rows);
     range_t range;
     if (row->laid_to == band->size && layout_load_range(store, row->range_id, NULL, &range)) {
         store_set_bitmap(store, row->id, band->alive, band_bytes(band));
@@ -195,6 +190,7 @@ static void lay_slice(coordinator_t *coordinator, const band_t *band, band_row_t
         layout_look_ahead(store, row->range_id, &range);
         range_clear(&range);
         laying_clear(coordinator);
+        coordinator->scheduler->survey_at = 0; /* another range may be waiting for its turn */
     }
     scheduler_changed(coordinator);
 }
@@ -207,22 +203,24 @@ static bool is_laying(const laying_t *laying, const band_row_t *row)
            laying->band.range.n_lo == row->n_lo && laying->band.range.n_hi == row->n_hi;
 }
 
+void laying_feed(coordinator_t *coordinator)
+{
+    band_row_t row;
+    if (store_band_being_laid(coordinator->store, &row))
+        return;
+    int64_t units = UNITS_IN_HAND * scheduler_crowd(coordinator).threads;
+    int64_t range_id = store_hungry_range(coordinator->store, units, units * PROTOCOL_MAX_BATCH,
+                                          (double)units * coordinator->policy.unit_seconds);
+    if (range_id)
+        add_band(coordinator->store, range_id);
+}
+
 void laying_review(coordinator_t *coordinator)
 {
-    store_t *store = coordinator->store;
     laying_t *laying = coordinator->scheduler->laying;
-    if (laying && !laying->presieved)
-        return;
     band_row_t row;
-    if (!store_band_being_laid(store, &row)) {
-        int64_t units = UNITS_IN_HAND * scheduler_crowd(coordinator).threads;
-        int64_t range_id = store_hungry_range(store, units, units * PROTOCOL_MAX_BATCH,
-                                              (double)units * coordinator->policy.unit_seconds);
-        if (range_id)
-            add_band(store, range_id);
-        if (!range_id || !store_band_being_laid(store, &row))
-            return;
-    }
+    if ((laying && !laying->presieved) || !store_band_being_laid(coordinator->store, &row))
+        return;
     if (laying && is_laying(laying, &row)) {
         lay_slice(coordinator, &laying->band, &row);
     } else {

@@ -69,6 +69,13 @@ bool layout_load_range(store_t *store, int64_t range_id, const band_row_t *band,
     return ok;
 }
 
+double layout_digits_at(const range_t *range, uint64_t n)
+{
+    sparse_t number;
+    range_candidate(&number, range, range->d[0], n);
+    return sparse_log10(&number);
+}
+
 void layout_look_ahead(store_t *store, int64_t range_id, const range_t *range)
 {
     range_t gap = *range;
@@ -149,9 +156,10 @@ bool scheduler_extend(coordinator_t *coordinator, int64_t range_id, uint64_t n_l
     return ok;
 }
 
-int64_t layout_place(store_t *store, const place_t *place, const layout_entry_t *entry,
+int64_t layout_place(coordinator_t *coordinator, const place_t *place, const layout_entry_t *entry,
                      bool *untested)
 {
+    store_t *store = coordinator->store;
     int64_t id = store_add_number(store, &entry->key, entry->expression, entry->digits,
                                   cost_test_seconds((double)entry->digits));
     number_row_t known = {.state = STATE_WAITING};
@@ -160,6 +168,8 @@ int64_t layout_place(store_t *store, const place_t *place, const layout_entry_t 
         store_number(store, id, &known);
     }
     store_add_candidate(store, place, id);
+    if (known.state == STATE_COMPOSITE || known.state == STATE_VERIFIED)
+        judge_number(coordinator, &known); /* this range's rule may be another */
     if (known.state == STATE_PRIME)
         store_stop_range(store, place->range_id);
     *untested = known.state == STATE_WAITING;
@@ -183,5 +193,5 @@ int64_t layout_add_listed(coordinator_t *coordinator, layout_list_t *list,
     }
     place_t place = {list->range_id, list->tile.id, .n = list->next++};
     bool untested;
-    return layout_place(coordinator->store, &place, entry, &untested);
+    return layout_place(coordinator, &place, entry, &untested);
 }

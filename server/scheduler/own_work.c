@@ -8,6 +8,7 @@
 #include "common/primality/fermat.h"
 #include "common/primality/primality.h"
 #include "common/proof/proof.h"
+#include "server/store/primes.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -73,7 +74,7 @@ static bool fold(own_job_t *job, const proof_t *proof, const number_t *number, c
     snprintf(res64, sizeof res64, "%016" PRIX64, fermat_res64(proof->residue));
     proof_verdict_t verdict = PROOF_INVALID;
     bool ok = true;
-    if (strcmp(res64, job->proved.res64) != 0)
+    if (strcmp(res64, job->proved.said.res64) != 0)
         verdict = PROOF_INVALID;
     else if (mpz_cmp_ui(proof->residue, 1) == 0) /* true of a prime too, so it proves nothing */
         verdict = PROOF_ROOT_OF_UNITY;

@@ -13,13 +13,15 @@
 /* Deadlines are looked at this often. Everything else is done as soon as something changes. */
 #define REVIEW_SECONDS 0.5
 
+/* With more unfinished ranges than this, they are not all looked through at every change. */
+#define FEW_RANGES 64
+#define SURVEY_REST_SECONDS 0.2
+
 /* The clock is saved with every commit, and this often while leases run down without any. */
 #define CLOCK_SECONDS 15
 
 /* A worker that is silent for longer has left: heartbeats are never further apart. */
 #define CROWD_MEMORY_SECONDS 1800
-
-#define RECALL_BATCH 200
 
 /* Characters of an expression in a message. */
 #define SHOWN_LENGTH 200
@@ -68,38 +70,40 @@ void scheduler_event(coordinator_t *coordinator, const event_t *event, const cha
     free(number);
 }
 
-static void advance_recall(coordinator_t *coordinator)
+static bool complete_ranges(coordinator_t *coordinator)
 {
-    int64_t ids[RECALL_BATCH];
-    size_t count = store_recall_some(coordinator->store, ids, RECALL_BATCH);
-    for (size_t i = 0; i < count; i++) {
-        result_row_t result;
-        number_row_t number;
-        if (store_result(coordinator->store, ids[i], &result) &&
-            store_number(coordinator->store, result.number_id, &number)) {
-            judge_set_state(coordinator, &number, &result, RESULT_VOID);
-            judge_number(coordinator, &number);
-        }
-    }
-    scheduler_changed(coordinator);
+    int64_t ids[FEW_RANGES];
+    size_t count = store_complete_ranges(coordinator->store, ids, FEW_RANGES);
+    for (size_t i = 0; i < count; i++)
+        scheduler_event(coordinator, &(event_t){"complete", .range_id = ids[i]},
+                        "range %" PRId64 " is complete", ids[i]);
+    return count > 0;
+}
+
+/* What takes a look at every unfinished range. */
+static void survey(coordinator_t *coordinator)
+{
+    double now = coordinator_clock(coordinator);
+    if (now < coordinator->scheduler->survey_at)
+        return;
+    laying_feed(coordinator);
+    bool has_changed = complete_ranges(coordinator);
+    if (keeping_release(coordinator) || has_changed)
+        scheduler_changed(coordinator);
+    else if (store_count_unfinished(coordinator->store, FEW_RANGES) == FEW_RANGES)
+        coordinator->scheduler->survey_at = now + SURVEY_REST_SECONDS;
 }
 
 static bool review(coordinator_t *coordinator, void *data, err_t *err)
 {
     (void)data, (void)err;
-    store_t *store = coordinator->store;
     leases_expire(coordinator);
-    if (store_recall_pending(store))
-        advance_recall(coordinator);
-    if (store_sweep_lists(store))
+    recall_review(coordinator);
+    if (store_sweep_lists(coordinator->store))
         coordinator_soon(coordinator->scheduler->review);
+    survey(coordinator);
     laying_review(coordinator);
     own_work_review(coordinator);
-    for (int64_t id; (id = store_complete_a_range(store));) {
-        scheduler_event(coordinator, &(event_t){"complete", .range_id = id},
-                        "range %" PRId64 " is complete", id);
-        scheduler_changed(coordinator);
-    }
     return true;
 }
 
@@ -130,69 +134,9 @@ void scheduler_start(coordinator_t *coordinator)
 
 void scheduler_clear(coordinator_t *coordinator)
 {
-    if (coordinator->scheduler)
+    if (coordinator->scheduler) {
         laying_clear(coordinator);
+        keeping_clear(coordinator);
+    }
     free(coordinator->scheduler);
-}
-
-void scheduler_retest(coordinator_t *coordinator, int64_t number_id)
-{
-    number_row_t number;
-    if (!store_number(coordinator->store, number_id, &number) || number.has_factor)
-        return;
-    size_t count;
-    result_row_t *results = store_results(coordinator->store, number_id, &count);
-    /* The first claim of a prime stays, and its finder with it, until a new proof decides. */
-    bool listed = number.state == STATE_REPORTED || number.state == STATE_PRIME;
-    for (size_t i = 0; i < count; i++) {
-        if (results[i].state == RESULT_WRONG)
-            continue;
-        if (listed && results[i].verdict != CLAIM_COMPOSITE)
-            listed = false;
-        else
-            judge_set_state(coordinator, &number, &results[i], RESULT_VOID);
-    }
-    free(results);
-    store_delete_proofs(coordinator->store, number_id);
-    scheduler_retry(coordinator, number_id);
-}
-
-void scheduler_retry(coordinator_t *coordinator, int64_t number_id)
-{
-    number_row_t number;
-    if (!store_number(coordinator->store, number_id, &number))
-        return;
-    number.failures = number.failed_by = 0;
-    judge_number(coordinator, &number);
-}
-
-bool scheduler_vouch(coordinator_t *coordinator, int64_t result_id, err_t *err)
-{
-    result_row_t chosen;
-    if (!store_result(coordinator->store, result_id, &chosen) || chosen.state == RESULT_VOID)
-        return err_set(err, ERR_INPUT, "there is no such result");
-    size_t count;
-    result_row_t *results = store_results(coordinator->store, chosen.number_id, &count);
-    bool ok = true;
-    for (size_t i = 0; i < count && ok; i++) {
-        /* A claim of a prime gives way to arithmetic alone. */
-        ok = chosen.verdict != CLAIM_COMPOSITE || results[i].verdict == CLAIM_COMPOSITE ||
-             results[i].state == RESULT_WRONG;
-        results[i].trusted = results[i].id == result_id;
-        if (results[i].trusted && results[i].state == RESULT_WRONG)
-            results[i].state = RESULT_PENDING;
-    }
-    for (size_t i = 0; i < count && ok; i++)
-        store_save_result(coordinator->store, &results[i]);
-    free(results);
-    if (ok)
-        scheduler_retry(coordinator, chosen.number_id);
-    return ok || err_set(err, ERR_INPUT,
-                         "the number is reported prime: only a trusted proof can overrule that");
-}
-
-void scheduler_recall(coordinator_t *coordinator, const recall_t *recall)
-{
-    store_add_recall(coordinator->store, recall);
-    scheduler_changed(coordinator);
 }

@@ -6,6 +6,7 @@
 #pragma once
 
 #include "server/scheduler/coordinator.h"
+#include "server/store/recalls.h"
 #include "server/store/results.h"
 
 void scheduler_start(coordinator_t *coordinator);
@@ -22,7 +23,8 @@ void scheduler_watch(coordinator_t *coordinator, void (*changed)(coordinator_t *
 bool scheduler_extend(coordinator_t *coordinator, int64_t range_id, uint64_t n_lo, uint64_t n_hi,
                       err_t *err);
 
-/* Voids the number's results and tests it afresh. A factor stands. */
+/* Withdraws the number's results and tests it afresh. A factor stands, and so does a report of a
+ * prime, until a new proof decides. */
 void scheduler_retest(coordinator_t *coordinator, int64_t number_id);
 
 /* Puts a number that was set aside back in the queue, with the results that it has. */
@@ -31,14 +33,20 @@ void scheduler_retry(coordinator_t *coordinator, int64_t number_id);
 /* Settles a mismatch: the operator vouches for this result, as if a trusted worker had sent it. */
 bool scheduler_vouch(coordinator_t *coordinator, int64_t result_id, err_t *err);
 
-/* Withdraws the results of one participant, worker or version, and tests their numbers again. */
+/* Has the numbers ruled on again, a few at a time. No range becomes complete meanwhile. */
 void scheduler_recall(coordinator_t *coordinator, const recall_t *recall);
 
-/* The next two are for imports. They return false, and change nothing, if it is known already. */
+/* The next two are for imports. */
+typedef enum {
+    IMPORT_ADDED,
+    IMPORT_KNOWN,     /* nothing has changed */
+    IMPORT_NOT_PRIME, /* the same, for a prime that has been shown to be composite */
+} import_outcome_t;
 
 /* The factor must have been checked. */
-bool scheduler_import_factor(coordinator_t *coordinator, int64_t number_id, const char *factor);
+import_outcome_t scheduler_import_factor(coordinator_t *coordinator, int64_t number_id,
+                                         const char *factor);
 
 /* A residue counts as a first test or, if `accepted`, as a checked one. A prime is proved again. */
-bool scheduler_import_result(coordinator_t *coordinator, int64_t number_id,
-                             const unit_result_t *result, bool accepted);
+import_outcome_t scheduler_import_result(coordinator_t *coordinator, int64_t number_id,
+                                         const unit_result_t *result, bool accepted);

@@ -4,6 +4,9 @@
 #include "server/scheduler/layout.h"
 #include "server/scheduler/scheduler.h"
 #include "server/store/leases.h"
+#include "server/store/offers.h"
+#include "server/store/proofs.h"
+#include "server/store/queues.h"
 
 /* Failures are counted in points, so that some can weigh more than others: see leases.c. */
 #define FAILURE_POINTS 4
@@ -23,7 +26,9 @@ typedef struct scheduler {
     crowd_t crowd;
     double crowd_until;
 
-    struct laying *laying; /* the band that is being laid out, or NULL */
+    double survey_at;        /* when every unfinished range is next looked through */
+    struct keepers *keepers; /* what keeping.c has parsed, or NULL */
+    struct laying *laying;   /* the band that is being laid out, or NULL */
 
     int own_jobs[LANES];     /* under way */
     double trusted_until;    /* a trusted worker may be counted on to ask for work */
@@ -38,18 +43,22 @@ crowd_t scheduler_crowd(coordinator_t *coordinator);
 void scheduler_event(coordinator_t *coordinator, const event_t *event, const char *format, ...)
     PRINTF_LIKE(3, 4);
 
-/* judge.c: works out a number's state and next step from all that is known of it, and saves it with
- * the changes that the caller has made. Credit and blame follow. */
+/* judge.c: has server/trust rule on all that is known of a number, and saves the ruling with the
+ * changes that the caller has made. Credit and blame follow. */
 void judge_number(coordinator_t *coordinator, number_row_t *number);
 void judge_again(coordinator_t *coordinator, int64_t number_id);
 
-/* Changes a result's state, and its participant's credit with it. */
-void judge_set_state(coordinator_t *coordinator, const number_row_t *number, result_row_t *result,
-                     result_state_t state);
+/* blame.c: catches a participant for what no later result can undo. */
+void blame_offence(coordinator_t *coordinator, int64_t participant_id, const char *offence);
 
-/* For a claim that the coordinator or a trusted worker has shown false. */
-void judge_catch(coordinator_t *coordinator, int64_t participant_id, bool proved_too,
-                 const char *reason);
+/* Counts a false proof or certificate, a habit of which is an offence. */
+void blame_slip(coordinator_t *coordinator, int64_t participant_id, const char *offence);
+
+/* Catches or clears the sender of a result whose `at_fault` has just changed. */
+void blame_result(coordinator_t *coordinator, const result_row_t *result);
+
+/* recall.c: goes on with the oldest recall, if there is one. */
+void recall_review(coordinator_t *coordinator);
 
 /* record.c: these take what has passed every check that can be made on it alone. The first returns
  * the number's cost, and the second whether it had no factor yet. */
@@ -57,7 +66,8 @@ double record_result(coordinator_t *coordinator, int64_t number_id, const source
                      const unit_result_t *result);
 bool record_factor(coordinator_t *coordinator, int64_t number_id, const char *factor);
 
-/* Ends a proof's trial. `answer` is the true one to its claim, or NULL if it has none. */
+/* Ends a proof's trial, and rules on its number. `answer` is the true one to its claim, or NULL if
+ * it has none. */
 typedef enum {
     PROOF_HOLDS,
     PROOF_FAILS,
@@ -84,6 +94,18 @@ void leases_extend(coordinator_t *coordinator, lease_t *lease);
 /* The same, only for one that has expired. */
 void leases_revive(coordinator_t *coordinator, const worker_t *worker, int64_t id);
 
+/* dispatch.c: what a worker may be given, of numbers and of ranges. */
+taker_t work_taker(const worker_t *worker, const lease_request_t *request);
+bool work_suits(const lease_request_t *request, const offer_t *offer);
+
+/* keeping.c: takes those of a batch that an assigned range holds too out of this range's queues.
+ * Returns how many there were. */
+size_t keeping_withhold(coordinator_t *coordinator, int64_t range_id, const batch_t *batch);
+
+/* Puts back some that no range keeps any longer. False if there are none. */
+bool keeping_release(coordinator_t *coordinator);
+void keeping_clear(coordinator_t *coordinator);
+
 /* sieving.c: the next stretch of p that is worth sieving, which should cost about `budget`. It
  * fills the lease's stretch, cost and expected factors. */
 bool sieving_plan(coordinator_t *coordinator, const band_row_t *band, double budget,
@@ -96,9 +118,15 @@ bool sieving_plan_returned(coordinator_t *coordinator, int64_t range_id, lease_t
 /* layout.c: notes what the n that no band covers should cost, and whether there are any. */
 void layout_look_ahead(store_t *store, int64_t range_id, const range_t *range);
 
+/* About the size of its candidates at n. */
+double layout_digits_at(const range_t *range, uint64_t n);
+
 /* Gives a number a place in a range. Returns its id, and says whether it has still to be tested. */
-int64_t layout_place(store_t *store, const place_t *place, const layout_entry_t *entry,
+int64_t layout_place(coordinator_t *coordinator, const place_t *place, const layout_entry_t *entry,
                      bool *untested);
+
+/* laying.c: adds a band to a range that is running out, unless one is being laid out. */
+void laying_feed(coordinator_t *coordinator);
 
 /* laying.c and own_work.c: start or continue what there is to do. */
 void laying_review(coordinator_t *coordinator);

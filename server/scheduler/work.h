@@ -5,9 +5,14 @@
 #include "server/scheduler/scheduler.h"
 #include "server/store/leases.h"
 
-/* Fills `reply` but for its protocol, with parts for message_clear to free. */
+/* Fills `reply` but for its protocol, with parts for message_clear to free. Its `idle` says only
+ * that there is no unit now, and it has a reason only if that lies with the worker. */
 void work_lease(coordinator_t *coordinator, const worker_t *worker, const lease_request_t *request,
                 lease_reply_t *reply);
+
+/* Whether a worker for whom there is no unit may have one when the work under way is done. */
+bool work_is_coming(coordinator_t *coordinator, const worker_t *worker,
+                    const lease_request_t *request);
 
 /* Extends the lease. False if it is no longer wanted, or is not this worker's. */
 bool work_heartbeat(coordinator_t *coordinator, const worker_t *worker, int64_t lease_id);

@@ -31,8 +31,7 @@ bool store_band(store_t *store, int64_t id, band_row_t *band)
 
 bool store_band_being_laid(store_t *store, band_row_t *band)
 {
-    return read_band(
-        sql_query(store, SQL(SELECT_BAND "WHERE state <> 'testing' AND state = 'laying'")), band);
+    return read_band(sql_query(store, SQL(SELECT_BAND "WHERE state = 'laying'")), band);
 }
 
 bool store_unready_band(store_t *store, int64_t range_id, band_row_t *band)
@@ -43,16 +42,27 @@ bool store_unready_band(store_t *store, int64_t range_id, band_row_t *band)
                      band);
 }
 
+/* Whether n that has no band lies below one that has, as after a range is extended downwards. */
+#define HAS_LOWER_GAP                                                                              \
+    "(SELECT sum(n_hi - n_lo + 1) < max(n_hi) - r.n_lo + 1 FROM band WHERE range_id = r.id)"
+
 int64_t store_hungry_range(store_t *store, int64_t count, int64_t many, double cost)
 {
-    return sql_get_int(
-        store, SQL("SELECT r.id FROM range r "
-                   "LEFT JOIN tally t ON t.range_id = r.id AND t.state = 'waiting' "
-                   "WHERE r.state = 'active' AND completed_at IS NULL AND NOT laid_out "
-                   "AND (coalesce(count, 0) < ?1 OR (count < ?2 AND cost < ?3)) AND NOT EXISTS "
-                   "(SELECT 1 FROM band INDEXED BY band_unready WHERE range_id = r.id "
-                   "AND band.state <> 'testing') ORDER BY priority DESC, count",
-                   count, many, cost));
+    return sql_get_int(store,
+                       SQL("SELECT r.id FROM range r "
+                           "LEFT JOIN tally t ON t.range_id = r.id AND t.state = 'waiting' "
+                           "WHERE r.state = 'active' AND completed_at IS NULL AND NOT laid_out "
+                           "AND NOT EXISTS (SELECT 1 FROM band INDEXED BY band_unready "
+                           "WHERE range_id = r.id AND band.state <> 'testing') "
+                           "AND (coalesce(count, 0) - kept < ?1 OR (count - kept < ?2 "
+                           "AND cost * (count - kept) < ?3 * count) OR " HAS_LOWER_GAP ") "
+                           "ORDER BY priority DESC, count",
+                           count, many, cost));
+}
+
+bool store_has_lower_gap(store_t *store, int64_t range_id)
+{
+    return sql_get_int(store, SQL("SELECT " HAS_LOWER_GAP " FROM range r WHERE id = ?1", range_id));
 }
 
 bool store_range_gap(store_t *store, int64_t range_id, uint64_t from, uint64_t *n_lo,
@@ -207,7 +217,8 @@ void store_lease_stretch(store_t *store, const stretch_t *stretch, int64_t lease
 
 bool store_stretch_wanted(store_t *store, const stretch_t *stretch)
 {
-    return sql_get_int(store, SQL("SELECT 1 FROM stretch WHERE band_id = ?1 AND p_from = ?2",
+    return sql_get_int(store, SQL("SELECT 1 FROM stretch JOIN range r ON r.id = range_id "
+                                  "WHERE band_id = ?1 AND p_from = ?2 AND completed_at IS NULL",
                                   stretch->band_id, stretch->from));
 }
 

@@ -19,8 +19,11 @@ bool store_band_being_laid(store_t *store, band_row_t *band);
 bool store_unready_band(store_t *store, int64_t range_id, band_row_t *band);
 
 /* An active range with nothing to sieve, more to lay out, and fewer than `count` candidates
- * waiting, or fewer than `many` that cost less than `cost`; or 0. */
+ * waiting, or fewer than `many` that cost less than `cost`, or a lower gap; or 0. */
 int64_t store_hungry_range(store_t *store, int64_t count, int64_t many, double cost);
+
+/* Whether smaller numbers are still to be laid out than some that have been. */
+bool store_has_lower_gap(store_t *store, int64_t range_id);
 
 /* The first stretch of the range's n from `from` on that no band covers. False if there is none. */
 bool store_range_gap(store_t *store, int64_t range_id, uint64_t from, uint64_t *n_lo,
@@ -67,7 +70,7 @@ bool store_returned_stretch(store_t *store, int64_t range_id, stretch_t *stretch
 /* Gives a stretch, new or returned, to a lease. */
 void store_lease_stretch(store_t *store, const stretch_t *stretch, int64_t lease_id);
 
-/* Whether it has still to come back. */
+/* Whether it has still to come back, and its range to be completed. */
 bool store_stretch_wanted(store_t *store, const stretch_t *stretch);
 
 /* Takes it from the lease, if that has it. True if this sets it aside, by reaching `limit`. */

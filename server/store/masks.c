@@ -73,3 +73,17 @@ void store_apply_mask(store_t *store, int64_t range_id, band_t *band)
     sqlite3_blob_close(blob);
     free(bytes);
 }
+
+bool store_mask_allows(store_t *store, int64_t range_id, const range_t *range, int64_t d,
+                       uint64_t n)
+{
+    range_t span = *range;
+    if (!read_span(store, range_id, &span) || n < span.n_lo || n > span.n_hi)
+        return true;
+    uint64_t bit = (uint64_t)range_d_index(range, d) * (span.n_hi - span.n_lo + 1) + n - span.n_lo;
+    uint8_t byte = 0;
+    sqlite3_blob *blob = sql_open_blob(store, "range_file", "mask", range_id);
+    sql_read_blob(store, blob, &byte, bit / 8, 1);
+    sqlite3_blob_close(blob);
+    return byte >> bit % 8 & 1;
+}

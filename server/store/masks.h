@@ -21,3 +21,7 @@ bool store_mask(store_t *store, int64_t range_id, const range_t *range, band_t *
 /* Removes the candidates that the range's file did not have, if it came from one. The band must
  * have the range's list of d. It reads only as much of the mask as the band covers. */
 void store_apply_mask(store_t *store, int64_t range_id, band_t *band);
+
+/* False if the range came from a file that did not have this candidate of it. */
+bool store_mask_allows(store_t *store, int64_t range_id, const range_t *range, int64_t d,
+                       uint64_t n);

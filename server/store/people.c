@@ -161,14 +161,17 @@ bool store_version_blocked(store_t *store, const char *version)
     return sql_get_int(store, SQL("SELECT 1 FROM blocked_version WHERE version = ?1", version));
 }
 
-void store_worker_seen(store_t *store, int64_t worker_id, const char *version, int64_t threads)
+void store_worker_seen(store_t *store, int64_t worker_id, const lease_request_t *request)
 {
     /* Once a minute is enough, and spares most requests a write. */
-    sql_run(store, SQL("UPDATE worker SET seen_at = unixepoch(), version = coalesce(?2, version), "
-                       "threads = iif(?2 IS NULL, threads, ?3) "
-                       "WHERE id = ?1 AND (abs(unixepoch() - seen_at) >= 60 OR version <> ?2 "
-                       "OR (?2 IS NOT NULL AND threads <> ?3))",
-                       worker_id, version, threads));
+    sql_run(store, SQL("UPDATE worker SET seen_at = unixepoch() "
+                       "WHERE id = ?1 AND abs(unixepoch() - seen_at) >= 60",
+                       worker_id));
+    if (request)
+        sql_run(store,
+                SQL("UPDATE worker SET (version, threads, max_digits) = (?2, max(?3, 1), ?4) "
+                    "WHERE id = ?1 AND (version, threads, max_digits) <> (?2, max(?3, 1), ?4)",
+                    worker_id, request->version, request->threads, request->max_digits));
 }
 
 void store_save_worker(store_t *store, const worker_t *worker)
@@ -191,22 +194,6 @@ void store_halve_standing(store_t *store, int64_t participant_id)
 {
     sql_run(store,
             SQL("UPDATE participant SET standing = standing / 2 WHERE id = ?1", participant_id));
-}
-
-bool store_count_bad_proof(store_t *store, int64_t participant_id)
-{
-    return sql_get_int(store,
-                       SQL("UPDATE participant SET bad_proofs = bad_proofs + 1 WHERE id = ?1 "
-                           "RETURNING bad_proofs > 2 + tests / 100",
-                           participant_id));
-}
-
-bool store_catch(store_t *store, int64_t participant_id, const char *reason)
-{
-    sql_run(store, SQL("UPDATE worker SET trusted = 0 WHERE participant_id = ?1", participant_id));
-    return sql_run(store, SQL("UPDATE participant SET caught = ?2, standing = 0 "
-                              "WHERE id = ?1 AND caught IS NULL",
-                              participant_id, reason));
 }
 
 crowd_t store_crowd(store_t *store, int64_t seconds)

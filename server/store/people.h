@@ -60,8 +60,8 @@ void store_welcome(store_t *store, int64_t worker_id, welcome_t *welcome);
 
 bool store_version_blocked(store_t *store, const char *version);
 
-/* Notes that the worker is there. A NULL version leaves that and the threads as they are. */
-void store_worker_seen(store_t *store, int64_t worker_id, const char *version, int64_t threads);
+/* Notes that the worker is there. If it has asked for work, `request` says what it can do. */
+void store_worker_seen(store_t *store, int64_t worker_id, const lease_request_t *request);
 
 /* Writes back its speed, strikes and benched_until. */
 void store_save_worker(store_t *store, const worker_t *worker);
@@ -71,12 +71,6 @@ void store_add_credit(store_t *store, int64_t participant_id, double credit, int
                       int64_t factors);
 
 void store_halve_standing(store_t *store, int64_t participant_id);
-
-/* Counts one. True if they are now too many to put down to chance. */
-bool store_count_bad_proof(store_t *store, int64_t participant_id);
-
-/* Marks the participant, and distrusts its workers. False if it was caught before. */
-bool store_catch(store_t *store, int64_t participant_id, const char *reason);
 
 /* Who has been heard from in the last `seconds`. */
 typedef struct {

@@ -1,6 +1,5 @@
 #include "server/store/ranges.h"
 
-#include "common/base/memory.h"
 #include "server/store/sql.h"
 
 const char *const verify_names[] = {"none", "double", "proof", NULL};
@@ -117,64 +116,32 @@ bool store_sweep_lists(store_t *store)
     return true;
 }
 
-// clang-format off
-#define SELECT_OFFERS(which)                                                                       \
-    "SELECT id, form, laid_out, state <> 'active', stop_at_prime AND EXISTS "                      \
-    "(SELECT 1 FROM tally WHERE range_id = id AND tally.state = 'reported' AND count), "           \
-    "state = 'active' AND completed_at IS NULL AND (NOT assigned OR EXISTS (SELECT 1 FROM "        \
-    "assignment WHERE range_id = id AND (worker_id = ?1 OR team_id = ?2))) AS open "               \
-    "FROM range WHERE ?3 IN (0, id) AND " which " "                                                \
-    "ORDER BY open DESC, assigned DESC, priority DESC, served, id"
-// clang-format on
-
-offer_t *store_offers(store_t *store, const worker_t *worker, int64_t only_range, size_t *count)
-{
-    static const char for_anyone[] =
-        SELECT_OFFERS("state = 'active' AND completed_at IS NULL AND open");
-    static const char for_trusted[] =
-        SELECT_OFFERS("state NOT IN ('loading', 'paused') AND (completed_at IS NULL OR EXISTS "
-                      "(SELECT 1 FROM candidate WHERE range_id = id "
-                      "AND queue IN ('audit', 'referee')))");
-    row_t *row = sql_query(store, SQL(worker->trusted ? for_trusted : for_anyone, worker->id,
-                                      worker->team_id, only_range));
-    offer_t *offers = NULL;
-    for (*count = 0; sql_next(row); ++*count) {
-        offers = mem_resize(offers, *count + 1, sizeof *offers);
-        offers[*count] = (offer_t){.id = sql_int(row, 0),
-                                   .laid_out = sql_int(row, 2),
-                                   .closed = sql_int(row, 3),
-                                   .only_confirmations = sql_int(row, 4),
-                                   .only_trusted_work = !sql_int(row, 5)};
-        sql_copy(row, 1, offers[*count].form, sizeof offers->form);
-    }
-    return offers;
-}
-
-/* A range that is new, or was paused, is owed a few turns at most. */
-void store_add_served(store_t *store, int64_t range_id, double cost)
-{
-    sql_run(store, SQL("UPDATE range AS r SET served = ?2 + max(served, -4 * ?2 + "
-                       "coalesce((SELECT max(served) FROM range WHERE state = 'active' "
-                       "AND completed_at IS NULL AND priority = r.priority), 0)) WHERE id = ?1",
-                       range_id, cost));
-}
-
 double store_range_cost(store_t *store, int64_t range_id, const char *state)
 {
     return sql_get_real(
         store, SQL("SELECT cost FROM tally WHERE range_id = ?1 AND state = ?2", range_id, state));
 }
 
-int64_t store_complete_a_range(store_t *store)
+#define UNFINISHED "completed_at IS NULL AND state IN ('active', 'paused', 'stopped')"
+
+size_t store_complete_ranges(store_t *store, int64_t *ids, size_t most)
 {
-    int64_t id = sql_get_int(
-        store, SQL("SELECT id FROM range WHERE completed_at IS NULL AND laid_out "
-                   "AND state IN ('active', 'paused', 'stopped') "
-                   "AND NOT EXISTS (SELECT 1 FROM tally t WHERE range_id = id AND count "
-                   "AND NOT (" REMOVED " OR " VERIFIED ")) AND NOT EXISTS (SELECT 1 FROM recall)"));
-    if (id)
-        sql_run(store, SQL("UPDATE range SET completed_at = unixepoch() WHERE id = ?1", id));
-    return id;
+    size_t count = sql_get_ids(
+        store,
+        SQL("SELECT id FROM range WHERE " UNFINISHED " AND laid_out "
+            "AND NOT EXISTS (SELECT 1 FROM tally t WHERE range_id = id AND count "
+            "AND NOT (" REMOVED " OR " VERIFIED ")) AND NOT EXISTS (SELECT 1 FROM recall)"),
+        ids, most);
+    for (size_t i = 0; i < count; i++)
+        sql_run(store, SQL("UPDATE range SET completed_at = unixepoch() WHERE id = ?1", ids[i]));
+    return count;
+}
+
+int64_t store_count_unfinished(store_t *store, int64_t most)
+{
+    return sql_get_int(
+        store,
+        SQL("SELECT count(*) FROM (SELECT 1 FROM range WHERE " UNFINISHED " LIMIT ?1)", most));
 }
 
 void store_stop_ranges_at(store_t *store, int64_t number_id)

@@ -2,13 +2,7 @@
 #pragma once
 
 #include "server/store/people.h"
-
-/* From the most trusting to the least. */
-typedef enum {
-    VERIFY_NONE,
-    VERIFY_DOUBLE,
-    VERIFY_PROOF,
-} verify_t;
+#include "server/trust/ruling.h"
 
 extern const char *const verify_names[];
 
@@ -51,28 +45,14 @@ void store_abandon_lists(store_t *store, int64_t id);
 /* Deletes a few rows of an abandoned list. False if there is none. */
 bool store_sweep_lists(store_t *store);
 
-/* A range as it is offered to one worker. */
-typedef struct {
-    int64_t id;
-    char form[32];
-    bool only_trusted_work;  /* it is complete, stopped, or for others: confirmations and audits */
-    bool only_confirmations; /* it is to stop at a prime, and one is reported */
-    bool closed;             /* it is cancelled or stopped, so not even audits */
-    bool laid_out;
-    unsigned queues; /* left 0, for the caller to keep store_queues in */
-} offer_t;
-
-/* The ranges that the worker may work on, best first. Free the array. */
-offer_t *store_offers(store_t *store, const worker_t *worker, int64_t only_range, size_t *count);
-
-/* Counts a unit towards the range's turn. */
-void store_add_served(store_t *store, int64_t range_id, double cost);
-
 /* The cost of the candidates in a state. */
 double store_range_cost(store_t *store, int64_t range_id, const char *state);
 
-/* A range that has just become complete, which is marked so; or 0. */
-int64_t store_complete_a_range(store_t *store);
+/* Marks up to `most` ranges that have just become complete, and gives their ids. */
+size_t store_complete_ranges(store_t *store, int64_t *ids, size_t most);
+
+/* Ranges that are neither complete nor cancelled, counted up to `most`. */
+int64_t store_count_unfinished(store_t *store, int64_t most);
 
 /* Stops the ranges that hold this number and wait for a prime. */
 void store_stop_ranges_at(store_t *store, int64_t number_id);

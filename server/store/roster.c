@@ -47,10 +47,9 @@ void store_change_volunteer(store_t *store, int64_t id, const volunteer_change_t
 {
     sql_run(store, SQL("UPDATE participant SET name = coalesce(?2, name), "
                        "hidden = iif(?3 < 0, hidden, ?3), "
-                       "name_locked = iif(?4 < 0, name_locked OR ?2 IS NOT NULL, ?4), "
-                       "caught = iif(?5, NULL, caught), bad_proofs = iif(?5, 0, bad_proofs) "
+                       "name_locked = iif(?4 < 0, name_locked OR ?2 IS NOT NULL, ?4) "
                        "WHERE id = ?1",
-                       id, change->name, change->hidden, change->name_locked, change->pardon));
+                       id, change->name, change->hidden, change->name_locked));
 }
 
 void store_set_volunteer_key(store_t *store, int64_t id, const char *key)

@@ -17,7 +17,6 @@ void store_change_worker(store_t *store, int64_t id, switch_t trusted, switch_t 
 typedef struct {
     const char *name; /* NULL to keep it. A new name is locked, unless `name_locked` says not */
     switch_t hidden, name_locked;
-    bool pardon;
 } volunteer_change_t;
 
 void store_change_volunteer(store_t *store, int64_t id, const volunteer_change_t *change);

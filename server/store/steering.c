@@ -12,13 +12,22 @@ void store_change_range(store_t *store, int64_t id, const range_change_t *change
                        id, change->priority));
     sql_run(store, SQL("UPDATE range SET state = coalesce(?2, state), priority = ?3, "
                        "stop_at_prime = iif(?4 < 0, stop_at_prime, ?4), "
-                       "private_primes = iif(?5 < 0, private_primes, ?5) WHERE id = ?1",
+                       "private_primes = iif(?5 < 0, private_primes, ?5), "
+                       "verify = coalesce(?6, verify) WHERE id = ?1",
                        id, change->state, change->priority, change->stop_at_prime,
-                       change->private_primes));
+                       change->private_primes, change->verify));
     if (change->private_primes == SWITCH_OFF)
         sql_run(store, SQL("UPDATE prime SET public = 1 WHERE NOT public AND NOT EXISTS ("
                            "SELECT 1 FROM membership c JOIN range r ON r.id = c.range_id "
                            "WHERE c.number_id = prime.number_id AND r.private_primes)"));
+}
+
+bool store_range_is_stricter(store_t *store, int64_t id)
+{
+    return sql_get_int(store, SQL("SELECT 1 FROM range r, range o WHERE r.id = ?1 "
+                                  "AND o.state <> 'cancelled' AND o.verify <> r.verify "
+                                  "AND (r.verify = 'proof' OR o.verify = 'none')",
+                                  id));
 }
 
 json_t *store_assignment(store_t *store, int64_t range_id)

@@ -7,13 +7,17 @@
 #include <jansson.h>
 
 typedef struct {
-    const char *state; /* NULL to keep it */
+    const char *state;  /* NULL to keep it */
+    const char *verify; /* likewise */
     int64_t priority;
     switch_t stop_at_prime, private_primes;
 } range_change_t;
 
 /* Primes that no range keeps private any longer become public. */
 void store_change_range(store_t *store, int64_t id, const range_change_t *change);
+
+/* Whether it has a stricter rule than some range that is not cancelled. */
+bool store_range_is_stricter(store_t *store, int64_t id);
 
 /* {assigned, workers, teams} */
 json_t *store_assignment(store_t *store, int64_t range_id);

@@ -44,7 +44,8 @@ SELECT i, CAST(format('%020d', i) AS BLOB), 2 * i + 200001, 600,
        iif(i <= {count} / 2, 'verified', 'waiting'), iif(i <= {count} / 2, NULL, 'test'),
        iif(i <= {count} / 2, hex(randomblob(8)), NULL),
        format('10^%d-4*10^%d-1', 2 * i + 200001, i + 100000) FROM place;
-INSERT INTO candidate SELECT 1, id, 0, id, 1, state, need, 0 FROM number;
+INSERT INTO candidate (range_id, n, d_index, number_id, tile_id, state, queue, tested_by, size)
+SELECT 1, id, 0, id, 1, state, need, 0, iif(need IS NULL, NULL, digits) FROM number;
 INSERT INTO result (number_id, origin, trusted, version, verdict, res64, method, state)
 SELECT id, 'test', 1, 'load', 'composite', res64, 'prp', 'accepted'
 FROM number WHERE res64 NOT NULL;

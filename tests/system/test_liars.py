@@ -250,8 +250,8 @@ def test_false_certificates_do_not_blame_the_prover(cluster, second_certifier):
     assert first.drain() == [] and not first.caught and not progress(server)["complete"]
     second.work(second.take("certificate"))
     wait_until_complete(server)
-    assert prover.accepted == 1 and not prover.caught and first.caught == "a false certificate"
-    assert bool(second.caught) == (second_certifier is Slanderer)
+    assert prover.accepted == 1 and not any(player.caught for player in [prover, first, second])
+    assert len(events(server, "certificate")) == 1 + (second_certifier is Slanderer)
     assert query(server, "SELECT count(*) FROM proof_data") == [(0,)]
 
 

@@ -1,14 +1,14 @@
 # Each is test_NAME.c.
 unit_tests = [
-  'arith', 'band', 'estimate', 'files', 'forgery', 'log', 'number', 'options', 'primality', 'primality_resume',
-  'primes', 'proof', 'protocol', 'quick', 'range', 'results', 'sieve', 'sieve_checkpoint', 'sieve_lanes', 'system',
-  'text', 'value', 'worker_rules',
+  'arith', 'band', 'estimate', 'files', 'forgery', 'log', 'number', 'options', 'primality',
+  'primality_resume', 'primes', 'proof', 'protocol', 'quick', 'range', 'results', 'ruling', 'sieve',
+  'sieve_checkpoint', 'sieve_lanes', 'system', 'text', 'value', 'worker_rules',
 ]
 
 foreach name : unit_tests
   test('test_' + name,
     executable('test_' + name, 'test_' + name + '.c', build_by_default: false,
-      dependencies: [client, cmocka]),
+      dependencies: [client, server, cmocka]),
     env: test_env, timeout: 600)
 endforeach
 
@@ -19,7 +19,7 @@ if primesieve.found()
     test('test_' + name + '_without_primesieve',
       executable('test_' + name + '_without_primesieve', 'test_' + name + '.c',
         meson.project_source_root() / 'common/number/primes.c', build_by_default: false,
-        dependencies: [client, cmocka]),
+        dependencies: [client, server, cmocka]),
       env: test_env, timeout: 600)
   endforeach
 endif

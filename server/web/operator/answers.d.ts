@@ -1,11 +1,19 @@
 // The answers of the operator's routes, as far as the page reads them.
 
+interface WaitingCause {
+  stalled: boolean;
+  text: string;
+  remedy: string | null;
+}
+
 interface OperatorRange {
   id: number;
   title: string;
   range: string | null;
   state: string;
   fraction: number;
+  waiting: WaitingCause[];
+  verify: string;
   priority: number;
   stop_at_prime: boolean;
   private_primes: boolean;

@@ -16,8 +16,16 @@ import {
 } from "../parts/widgets.js";
 import { action, actionColumn, question, tick, valuesOf } from "./actions.js";
 import { call, watch } from "./session.js";
+import { drawCause } from "./trouble.js";
 
 const PARAMETERS = ["form", "n", "d", "m", "f", "base", "a", "c"];
+
+/** @type {[string, string][]} */
+const VERIFY_CHOICES = [
+  ["proof", "proof"],
+  ["double", "double check"],
+  ["none", "nothing"],
+];
 
 /**
  * A form takes only some of the parameters, so the empty ones are left out.
@@ -25,21 +33,23 @@ const PARAMETERS = ["form", "n", "d", "m", "f", "base", "a", "c"];
  */
 function newRange(values) {
   const given = PARAMETERS.filter((name) => values[name]).map((name) => [name, values[name]]);
-  return { ...Object.fromEntries(given), verify: values.verify, ...settings(values) };
+  return { ...Object.fromEntries(given), ...settings(values) };
 }
 
 /** @param {Record<string, string>} values */
 function settings(values) {
   return {
+    verify: values.verify,
     priority: Number(values.priority),
     stop_at_prime: "stop_at_prime" in values,
     private_primes: "private_primes" in values,
   };
 }
 
-/** @param {Pick<OperatorRange, "priority" | "stop_at_prime" | "private_primes">} range */
+/** @param {Pick<OperatorRange, "verify" | "priority" | "stop_at_prime" | "private_primes">} range */
 function settingFields(range) {
   return [
+    choice("Verify by", "verify", VERIFY_CHOICES, range.verify),
     field("Priority", { name: "priority", type: "number", value: range.priority, required: true }),
     tick("Stop at its first prime", "stop_at_prime", range.stop_at_prime),
     tick("Keep primes private until they are confirmed", "private_primes", range.private_primes),
@@ -71,6 +81,17 @@ function estimator() {
   return [h("button", { type: "button", class: "plain", onclick }, "Estimate first"), output];
 }
 
+/** @param {Record<string, string>} values */
+async function addRange(values) {
+  const { id, ignored } = await call("POST", "/ranges", newRange(values));
+  if (!ignored) return;
+  const differs = Object.keys(ignored).length > 0;
+  throw new Problem(
+    409,
+    `this is range ${id} already${differs ? ", which keeps its settings: use Change on it" : ""}`,
+  );
+}
+
 async function addQuestion() {
   /** @type {Status} */
   const { forms, private_primes } = await call("GET", "/status?limit=0");
@@ -88,16 +109,10 @@ async function addQuestion() {
       ),
       field("n", { name: "n", placeholder: "3..2000", required: true }),
       PARAMETERS.slice(2).map((name) => field(name, { name })),
-      choice("Verify by", "verify", [
-        ["proof", "proof"],
-        ["double", "double check"],
-        ["none", "nothing"],
-      ]),
-      settingFields({ priority: 0, stop_at_prime: false, private_primes }),
+      settingFields({ verify: "proof", priority: 0, stop_at_prime: false, private_primes }),
       estimator(),
     ],
-    run: (/** @type {Record<string, string>} */ values) =>
-      call("POST", "/ranges", newRange(values)),
+    run: addRange,
   };
 }
 
@@ -196,7 +211,10 @@ function draw({ ranges }) {
     [
       {
         head: "Range",
-        cell: (range) => link(`/ranges/${range.id}`, `${range.id}. `, h("bdi", {}, range.title)),
+        cell: (range) => [
+          link(`/ranges/${range.id}`, `${range.id}. `, h("bdi", {}, range.title)),
+          range.state === "active" && range.waiting.map((cause) => drawCause("It", cause)),
+        ],
       },
       { head: "State", cell: (range) => badge(range.state) },
       { head: "Done", cell: (range) => percent(range.fraction), style: "figure" },

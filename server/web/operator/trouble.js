@@ -57,11 +57,31 @@ function drawNumber({ id, number, state, disputed, failures, results }) {
   );
 }
 
-/** @param {{numbers: TroubleNumber[], stretches: TroubleStretch[], next: number | null}} answer */
-function drawTroubles({ numbers, stretches, next }) {
-  if (numbers.length + stretches.length === 0)
-    return empty("No results disagree, and nothing is set aside.");
+/**
+ * What a range waits for.
+ * @param {string} subject
+ * @param {WaitingCause} cause
+ */
+export function drawCause(subject, { stalled, text, remedy }) {
+  return h(
+    "p",
+    { class: stalled ? "cause problem" : "cause quiet" },
+    `${subject} ${text}.`,
+    stalled && remedy && ` What you can do: ${remedy}.`,
+  );
+}
+
+/**
+ * @param {{numbers: TroubleNumber[], stretches: TroubleStretch[], next: number | null,
+ *   ranges?: {id: number, waiting: WaitingCause[]}[]}} answer
+ */
+function drawTroubles({ numbers, stretches, next, ranges = [] }) {
+  if (numbers.length + stretches.length + ranges.length === 0)
+    return empty("No results disagree, nothing is set aside, and no range is stalled.");
   return [
+    ranges.map(({ id, waiting }) =>
+      waiting.filter(({ stalled }) => stalled).map((cause) => drawCause(`Range ${id}`, cause)),
+    ),
     h("ul", { class: "ranges" }, numbers.map(drawNumber)),
     stretches.length > 0 &&
       table(

@@ -1,0 +1,391 @@
+/* A range's queues are tried on a few of the workers who are present, by the query that hands out
+ * units, so the answer cannot drift from what really happens. The operator's view takes the workers
+ * with the most memory, and a worker's own view takes only itself. */
+#include "server/scheduler/waiting.h"
+
+#include "common/base/memory.h"
+#include "server/scheduler/state.h"
+#include "server/store/waiting.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* More participants than a number in doubt has results from. */
+#define SAMPLED_TAKERS 6
+
+/* A worker that is silent for this long, and two heartbeats more, is taken to have left. */
+#define SILENCE_SECONDS 120
+
+#define RANGES_IN_A_LOG_LINE 3
+
+/* In the order in which they are shown. */
+typedef enum {
+    WAIT_IMPORT,
+    WAIT_PAUSED,
+    WAIT_CANCELLED,
+    WAIT_STOPPED,
+    WAIT_ASSIGNEES_GONE,
+    WAIT_ASSIGNEES,
+    WAIT_WORKER,
+    WAIT_MEMORY,
+    WAIT_VOLUNTEER,
+    WAIT_TRUSTED,
+    WAIT_ASIDE,
+    WAIT_KEPT,
+    WAIT_BUNDLES,
+    WAIT_UNITS,
+    WAIT_COORDINATOR,
+    WAIT_TURN,
+    WAIT_CAUSES,
+} cause_t;
+
+/* Each text follows "range 1". In it, # stands for the cause's figure and @ for the range's id. */
+typedef struct {
+    const char *name;
+    bool stalls; /* the range will not be completed unless something changes */
+    const char *text, *remedy;
+    const char *for_worker; /* NULL if `text` serves */
+} wording_t;
+
+// clang-format off
+static const wording_t wordings[WAIT_CAUSES] = {
+    [WAIT_IMPORT] = {"import", false, "waits for its import to be applied"},
+    [WAIT_PAUSED] = {"paused", true, "is paused", "'curio range resume @' goes on with it"},
+    [WAIT_CANCELLED] = {"cancelled", true, "is cancelled", "'curio range resume @' goes on with it"},
+    [WAIT_STOPPED] = {"stopped", true, "has stopped at a prime",
+        "'curio range resume @' goes on with it"},
+    [WAIT_ASSIGNEES_GONE] = {"assignees_gone", true,
+        "is assigned to nobody who can work: its workers are revoked or caught, or its teams are "
+        "empty or erased",
+        "name others with 'curio range assign @', or open it with 'curio range unassign @'",
+        "is assigned to workers who are gone, until the operator assigns it again"},
+    [WAIT_ASSIGNEES] = {"assignees", true, "waits for the workers that it is assigned to",
+        "start one of them, or open it with 'curio range unassign @'", "is assigned to others"},
+    [WAIT_WORKER] = {"worker", true, "waits for a worker, and none is running",
+        "start one with 'curio work'"},
+    [WAIT_MEMORY] = {"memory", true,
+        "has numbers of # digits, which fit the memory of no worker that may take them",
+        "start a worker with a larger --memory",
+        "has numbers of # digits, which need more than this worker's --memory"},
+    [WAIT_VOLUNTEER] = {"second_volunteer", true,
+        "has results that wait for another volunteer to check them",
+        "bring in another, trust a worker with 'curio admin worker trust', or believe single tests "
+        "with 'curio range set @ --verify none'",
+        "has results that wait for another volunteer, or a trusted worker, to check them"},
+    [WAIT_TRUSTED] = {"trusted_worker", true,
+        "has a reported prime or a doubtful result of # digits, which waits for a trusted worker",
+        "run one, after 'curio admin worker trust', or raise the coordinator's --own-digits",
+        "has results that wait for a trusted worker"},
+    [WAIT_ASIDE] = {"aside", true, "has numbers that kept failing, and are set aside (#)",
+        "find them with 'curio admin trouble list', and queue them with 'trouble retry'",
+        "has numbers that kept failing, until the operator queues them again"},
+    [WAIT_KEPT] = {"overlap", false, "shares numbers with range #, which keeps them for its workers",
+        "'curio range unassign #' opens them to anyone"},
+    [WAIT_BUNDLES] = {"bundles", false, "waits for units that are being worked offline (#)",
+        "revoking a worker takes its units back", "waits for units that are being worked offline"},
+    [WAIT_UNITS] = {"units", false, "waits for work that is under way"},
+    [WAIT_COORDINATOR] = {"coordinator", false,
+        "waits for the coordinator to lay out numbers or to check results"},
+    [WAIT_TURN] = {"turn", false, "has work ready, and waits for its turn",
+        "'curio range set @ --priority N' moves it ahead", "has work that is not for this worker"},
+};
+// clang-format on
+
+typedef struct {
+    size_t count;
+    taker_t items[SAMPLED_TAKERS + 1];
+} takers_t;
+
+typedef struct {
+    coordinator_t *coordinator;
+    const worker_t *worker; /* whose view it is; NULL for the operator's */
+    takers_t anyone, trusted;
+} view_t;
+
+typedef struct {
+    const view_t *view;
+    store_t *store;
+    offer_t offer;
+    range_facts_t facts;
+    takers_t testers, checkers;
+    unsigned causes; /* as bits */
+    uint64_t figures[WAIT_CAUSES];
+} diagnosis_t;
+
+static takers_t find_takers(coordinator_t *coordinator, int64_t range_id, bool only_trusted)
+{
+    takers_t takers;
+    double seconds = SILENCE_SECONDS + 2 * coordinator->policy.heartbeat_seconds;
+    takers.count =
+        store_present_takers(coordinator->store, range_id, only_trusted, (int64_t)seconds,
+                             takers.items, only_trusted ? 1 : SAMPLED_TAKERS);
+    return takers;
+}
+
+static view_t operators_view(coordinator_t *coordinator)
+{
+    return (view_t){coordinator, NULL, find_takers(coordinator, 0, false),
+                    find_takers(coordinator, 0, true)};
+}
+
+static void choose_takers(diagnosis_t *diagnosis)
+{
+    const view_t *view = diagnosis->view;
+    int64_t id = diagnosis->offer.id;
+    diagnosis->testers = view->anyone;
+    if (diagnosis->offer.assigned && !view->worker)
+        diagnosis->testers = find_takers(view->coordinator, id, false);
+    else if (diagnosis->offer.assigned && !store_is_assignee(diagnosis->store, id, view->worker))
+        diagnosis->testers.count = 0;
+    diagnosis->checkers = diagnosis->testers;
+    if (view->trusted.count > 0)
+        diagnosis->checkers.items[diagnosis->checkers.count++] = view->trusted.items[0];
+}
+
+static void note(diagnosis_t *diagnosis, cause_t cause, uint64_t figure)
+{
+    diagnosis->causes |= 1U << cause;
+    diagnosis->figures[cause] = figure;
+}
+
+static void note_nobody(diagnosis_t *diagnosis)
+{
+    note(diagnosis,
+         !diagnosis->offer.assigned       ? WAIT_WORKER
+         : diagnosis->facts.has_assignees ? WAIT_ASSIGNEES
+                                          : WAIT_ASSIGNEES_GONE,
+         0);
+}
+
+static bool anyone_takes(const diagnosis_t *diagnosis, const takers_t *takers, need_t need,
+                         bool any_size)
+{
+    batch_query_t query = {diagnosis->offer.id, need, .n_limit = UINT64_MAX, .most = 1};
+    batch_t batch;
+    for (size_t i = 0; i < takers->count; i++) {
+        query.taker = takers->items[i];
+        query.taker.max_digits = any_size ? 0 : query.taker.max_digits;
+        if (store_peek_batch(diagnosis->store, &query, &batch))
+            return true;
+    }
+    return false;
+}
+
+static void try_queue(diagnosis_t *diagnosis, const takers_t *takers, need_t need)
+{
+    if (!(diagnosis->offer.queues & 1U << need))
+        return;
+    if (anyone_takes(diagnosis, takers, need, false))
+        note(diagnosis, WAIT_TURN, 0);
+    else if (anyone_takes(diagnosis, takers, need, true))
+        note(diagnosis, WAIT_MEMORY,
+             store_queue_digits(diagnosis->store, diagnosis->offer.id, need, need != NEED_TEST));
+    else if (diagnosis->testers.count == 0)
+        note_nobody(diagnosis);
+    else
+        note(diagnosis, WAIT_VOLUNTEER, 0);
+}
+
+static void try_search(diagnosis_t *diagnosis)
+{
+    bool has_tests = diagnosis->offer.queues & 1U << NEED_TEST;
+    bool wants_band = !diagnosis->offer.laid_out && !has_tests;
+    if (diagnosis->testers.count == 0 && (diagnosis->facts.has_sieving || wants_band))
+        note_nobody(diagnosis);
+    else if (diagnosis->facts.has_sieving)
+        note(diagnosis, WAIT_TURN, 0);
+    else if (diagnosis->facts.is_being_laid || wants_band)
+        note(diagnosis, WAIT_COORDINATOR, 0);
+    try_queue(diagnosis, &diagnosis->testers, NEED_TEST);
+}
+
+static void try_trusted_queue(diagnosis_t *diagnosis, need_t need)
+{
+    const view_t *view = diagnosis->view;
+    if (!(diagnosis->offer.queues & 1U << need))
+        return;
+    uint64_t digits = store_queue_digits(diagnosis->store, diagnosis->offer.id, need, true);
+    uint64_t fits = view->trusted.items[0].max_digits;
+    /* A worker must not learn that a private range has a prime. */
+    if (digits <= view->coordinator->policy.own_digits ||
+        (view->worker && diagnosis->facts.private_primes))
+        note(diagnosis, WAIT_COORDINATOR, 0);
+    else if (view->trusted.count == 0)
+        note(diagnosis, WAIT_TRUSTED, digits);
+    else
+        note(diagnosis, fits && digits > fits ? WAIT_MEMORY : WAIT_TURN, digits);
+}
+
+static void note_work_under_way(diagnosis_t *diagnosis)
+{
+    const range_facts_t *facts = &diagnosis->facts;
+    if (facts->bundled > 0)
+        note(diagnosis, WAIT_BUNDLES, (uint64_t)facts->bundled);
+    if (diagnosis->offer.queues & 1U << NEED_FOLD || store_recall_pending(diagnosis->store))
+        note(diagnosis, WAIT_COORDINATOR, 0);
+    /* With nothing queued, what is left is with the coordinator or in another range's units. */
+    if (facts->units > facts->bundled || diagnosis->causes == 0) {
+        note(diagnosis, WAIT_UNITS, 0);
+        diagnosis->causes &= ~(1U << WAIT_TURN);
+    }
+}
+
+static void diagnose_active(diagnosis_t *diagnosis)
+{
+    diagnosis->offer.queues = store_queues(diagnosis->store, diagnosis->offer.id);
+    choose_takers(diagnosis);
+    if (!diagnosis->offer.only_confirmations) {
+        try_search(diagnosis);
+        try_queue(diagnosis, &diagnosis->checkers, NEED_CHECK);
+        try_queue(diagnosis, &diagnosis->checkers, NEED_CERTIFY);
+    }
+    try_trusted_queue(diagnosis, NEED_CONFIRM);
+    try_trusted_queue(diagnosis, NEED_REFEREE);
+    if (diagnosis->facts.aside > 0)
+        note(diagnosis, WAIT_ASIDE, (uint64_t)diagnosis->facts.aside);
+    if (diagnosis->facts.keeper_id)
+        note(diagnosis, WAIT_KEPT, (uint64_t)diagnosis->facts.keeper_id);
+    note_work_under_way(diagnosis);
+}
+
+/* A complete range has no causes. */
+static diagnosis_t diagnose(const view_t *view, int64_t range_id)
+{
+    diagnosis_t diagnosis = {view, .store = view->coordinator->store};
+    const range_facts_t *facts = &diagnosis.facts;
+    if (!store_range_facts(diagnosis.store, range_id, &diagnosis.facts) ||
+        !store_offer(diagnosis.store, range_id, &diagnosis.offer))
+        return diagnosis;
+    if (diagnosis.offer.is_active)
+        diagnose_active(&diagnosis);
+    else if (diagnosis.offer.is_closed)
+        note(&diagnosis, strcmp(facts->state, "stopped") == 0 ? WAIT_STOPPED : WAIT_CANCELLED, 0);
+    else
+        note(&diagnosis, facts->is_importing ? WAIT_IMPORT : WAIT_PAUSED, 0);
+    return diagnosis;
+}
+
+static void put_text(FILE *out, const diagnosis_t *diagnosis, cause_t cause, const char *text)
+{
+    for (; *text; text++) {
+        if (*text == '#')
+            fprintf(out, "%" PRIu64, diagnosis->figures[cause]);
+        else if (*text == '@')
+            fprintf(out, "%" PRId64, diagnosis->offer.id);
+        else
+            fputc(*text, out);
+    }
+}
+
+static json_t *text_json(const diagnosis_t *diagnosis, cause_t cause, const char *text)
+{
+    if (!text)
+        return json_null();
+    char *filled;
+    size_t size;
+    FILE *out = mem_stream(&filled, &size);
+    put_text(out, diagnosis, cause, text);
+    fclose(out);
+    json_t *json = json_string(filled);
+    free(filled);
+    return json;
+}
+
+static json_t *causes_json(const diagnosis_t *diagnosis)
+{
+    json_t *causes = json_array();
+    for (cause_t cause = 0; cause < WAIT_CAUSES; cause++) {
+        const wording_t *wording = &wordings[cause];
+        if (diagnosis->causes & 1U << cause)
+            json_array_append_new(causes,
+                                  json_pack("{ss sb so so}", "cause", wording->name, "stalled",
+                                            wording->stalls, "text",
+                                            text_json(diagnosis, cause, wording->text), "remedy",
+                                            text_json(diagnosis, cause, wording->remedy)));
+    }
+    return causes;
+}
+
+void waiting_annotate(coordinator_t *coordinator, json_t *ranges)
+{
+    view_t view = operators_view(coordinator);
+    for (size_t i = 0; i < json_array_size(ranges); i++) {
+        json_t *range = json_array_get(ranges, i);
+        diagnosis_t diagnosis = diagnose(&view, json_integer_value(json_object_get(range, "id")));
+        json_object_set_new(range, "waiting", causes_json(&diagnosis));
+    }
+}
+
+static bool is_stalled(const diagnosis_t *diagnosis)
+{
+    for (cause_t cause = 0; cause < WAIT_CAUSES; cause++)
+        if (diagnosis->causes & 1U << cause && wordings[cause].stalls)
+            return true;
+    return false;
+}
+
+json_t *waiting_stalled(coordinator_t *coordinator)
+{
+    view_t view = operators_view(coordinator);
+    json_t *ranges = json_array();
+    for (int64_t id = 0; (id = store_next_incomplete(coordinator->store, "active", id));) {
+        diagnosis_t diagnosis = diagnose(&view, id);
+        if (is_stalled(&diagnosis))
+            json_array_append_new(ranges, json_pack("{sI so}", "id", (json_int_t)id, "waiting",
+                                                    causes_json(&diagnosis)));
+    }
+    return ranges;
+}
+
+static void put_first_cause(FILE *out, const view_t *view, const lease_request_t *request,
+                            int64_t range_id)
+{
+    diagnosis_t diagnosis = diagnose(view, range_id);
+    cause_t cause = 0;
+    while (cause < WAIT_TURN && !(diagnosis.causes & 1U << cause))
+        cause++;
+    const wording_t *wording = &wordings[cause];
+    fprintf(out, "range %" PRId64 " ", range_id);
+    put_text(out, &diagnosis, cause,
+             !work_suits(request, &diagnosis.offer) ? "has a form that needs a newer Curio"
+             : wording->for_worker                  ? wording->for_worker
+                                                    : wording->text);
+}
+
+/* Returns how many ranges there were, counted up to one more than it names. */
+static int put_ranges(FILE *out, const view_t *view, const lease_request_t *request)
+{
+    static const char *const states[] = {"active", "paused", "stopped"};
+    store_t *store = view->coordinator->store;
+    int count = 0;
+    for (size_t i = 0; i < COUNT_OF(states); i++) {
+        int64_t id = request->range ? request->range - 1 : 0;
+        while (count <= RANGES_IN_A_LOG_LINE &&
+               (id = store_next_incomplete(store, states[i], id)) &&
+               (!request->range || id == request->range)) {
+            fputs(count++ ? "; " : "", out);
+            if (count <= RANGES_IN_A_LOG_LINE)
+                put_first_cause(out, view, request, id);
+            else
+                fputs("and the other ranges have nothing for it either", out);
+        }
+    }
+    return count;
+}
+
+char *waiting_for_worker(coordinator_t *coordinator, const worker_t *worker,
+                         const lease_request_t *request)
+{
+    taker_t self = work_taker(worker, request);
+    view_t view = {coordinator, worker, {1, {self}}, {worker->trusted, {self}}};
+    char *line;
+    size_t size;
+    FILE *out = mem_stream(&line, &size);
+    if (put_ranges(out, &view, request) == 0)
+        fputs(store_any_range(coordinator->store) ? "every range is complete or cancelled"
+                                                  : "the operator has added no range yet",
+              out);
+    fclose(out);
+    return line;
+}

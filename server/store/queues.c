@@ -1,0 +1,145 @@
+/* A queue is indexed by who tested its numbers, and then by n or by size. So a lone volunteer's own
+ * results, and numbers that are too large for a worker, are stepped over at once however many there
+ * are. */
+#include "server/store/queues.h"
+
+#include "server/store/sql.h"
+
+/* A unit stays small even if its numbers are written out in full. */
+#define BATCH_TEXT_BYTES (256 << 10)
+
+#define NO_TESTER (-1)
+
+/* The next participant after `after` who tested numbers of the queue. Most queues have only 0. */
+static int64_t next_tester(store_t *store, int64_t range_id, need_t need, int64_t after)
+{
+    return sql_get_int(store, SQL("SELECT coalesce(min(tested_by), ?4) FROM candidate "
+                                  "WHERE range_id = ?1 AND queue = ?2 AND tested_by > ?3",
+                                  range_id, need_names[need], after, NO_TESTER));
+}
+
+static bool in_batch(const batch_t *batch, int64_t id)
+{
+    for (size_t i = 0; i < batch->count; i++)
+        if (batch->numbers[i].id == id)
+            return true;
+    return false;
+}
+
+/* The last column is whether the taker has had its say on the number. */
+#define SELECT_QUEUED(index)                                                                       \
+    "SELECT id, digits, cost, n, failures, length(expression), CASE ?2 "                           \
+    "WHEN 'check' THEN NOT ?5 AND EXISTS (SELECT 1 FROM result r WHERE r.number_id = x.id "        \
+    "AND participant_id = ?4 AND (r.state <> 'void' OR (late AND NOT withdrawn))) "                \
+    "WHEN 'certify' THEN EXISTS (SELECT 1 FROM proof p JOIN failed_certificate "                   \
+    "ON proof_id = p.id WHERE p.number_id = x.id AND participant_id = ?4) END "                    \
+    "FROM candidate c INDEXED BY " index " CROSS JOIN number x ON id = number_id "                 \
+    "WHERE range_id = ?1 AND queue = ?2 AND c.tested_by = ?3 "
+
+typedef struct {
+    const batch_query_t *query;
+    batch_t *batch;
+    int64_t bytes;
+    bool is_full;
+} filling_t;
+
+/* Returns false if it stopped at a number that is too large. */
+static bool fill(filling_t *filling, row_t *row)
+{
+    const batch_query_t *query = filling->query;
+    batch_t *batch = filling->batch;
+    bool fits = true;
+    while (!filling->is_full && sql_next(row) && (uint64_t)sql_int(row, 3) < query->n_limit) {
+        int64_t id = sql_int(row, 0);
+        uint64_t digits = (uint64_t)sql_int(row, 1);
+        fits = !query->taker.max_digits || digits <= query->taker.max_digits;
+        if (!fits)
+            break;
+        if (sql_int(row, 6) || in_batch(batch, id))
+            continue;
+        filling->bytes += sql_int(row, 5);
+        filling->is_full = sql_int(row, 4) >= query->alone_from ||
+                           batch->cost + sql_real(row, 2) > query->budget ||
+                           filling->bytes > BATCH_TEXT_BYTES;
+        if (filling->is_full && batch->count > 0)
+            break;
+        batch->numbers[batch->count].id = id;
+        batch->numbers[batch->count++].digits = digits;
+        batch->cost += sql_real(row, 2);
+        filling->is_full |= batch->count == query->most;
+    }
+    sql_done(row);
+    return fits;
+}
+
+/* In the order of n as far as the numbers fit, and then from the smallest. */
+static void fill_from_tester(store_t *store, filling_t *filling, int64_t tester)
+{
+    static const char by_n[] = SELECT_QUEUED("candidate_queue") "ORDER BY n";
+    static const char by_size[] = SELECT_QUEUED("candidate_by_size") "ORDER BY size";
+    const batch_query_t *query = filling->query;
+    bool fits = false;
+    for (int pass = 0; pass < 2 && !fits; pass++)
+        fits =
+            fill(filling, sql_query(store, SQL(pass ? by_size : by_n, query->range_id,
+                                               need_names[query->need], tester,
+                                               query->taker.participant_id, query->taker.trusted)));
+}
+
+/* A trusted result needs no match, so it can settle what its owner sent before the trust. */
+bool store_peek_batch(store_t *store, const batch_query_t *query, batch_t *batch)
+{
+    filling_t filling = {query, .batch = batch};
+    batch->count = 0;
+    batch->cost = 0;
+    bool may_repeat = query->taker.trusted && query->need != NEED_AUDIT;
+    int64_t tester = NO_TESTER;
+    while (!filling.is_full && !store_failed(store) &&
+           (tester = next_tester(store, query->range_id, query->need, tester)) != NO_TESTER)
+        if (may_repeat || tester != query->taker.participant_id)
+            fill_from_tester(store, &filling, tester);
+    return batch->count > 0;
+}
+
+unsigned store_queues(store_t *store, int64_t range_id)
+{
+    unsigned queues = 0;
+    char after[16] = "";
+    for (;;) {
+        row_t *row = sql_query(store, SQL("SELECT queue FROM candidate WHERE range_id = ?1 "
+                                          "AND queue > ?2 ORDER BY queue",
+                                          range_id, after));
+        if (!sql_next(row))
+            return queues;
+        queues |= 1U << sql_choice(row, 0, need_names);
+        sql_copy(row, 0, after, sizeof after);
+        sql_done(row);
+    }
+}
+
+#define SELECT_SIZE(extreme)                                                                       \
+    "SELECT " extreme "(size) FROM candidate WHERE range_id = ?1 AND queue = ?2 AND tested_by = "  \
+    "?3"
+
+uint64_t store_queue_digits(store_t *store, int64_t range_id, need_t need, bool largest)
+{
+    uint64_t best = 0;
+    int64_t tester = NO_TESTER;
+    while (!store_failed(store) &&
+           (tester = next_tester(store, range_id, need, tester)) != NO_TESTER) {
+        uint64_t digits =
+            (uint64_t)sql_get_int(store, SQL(largest ? SELECT_SIZE("max") : SELECT_SIZE("min"),
+                                             range_id, need_names[need], tester));
+        if (best == 0 || (digits > best) == largest)
+            best = digits;
+    }
+    return best;
+}
+
+int64_t store_next_range_needing(store_t *store, need_t need, int64_t after)
+{
+    return sql_get_int(store, SQL("SELECT range_id FROM candidate INDEXED BY candidate_for_trusted "
+                                  "WHERE queue IN ('confirm', 'referee', 'audit') AND queue = ?1 "
+                                  "AND range_id > ?2 ORDER BY range_id",
+                                  need_names[need], after));
+}
