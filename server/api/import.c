@@ -105,8 +105,11 @@ static bool seal(request_t *request, int64_t range_id)
 static void add_member(void *context, const fact_t *fact)
 {
     job_t *job = context;
-    layout_add_listed(job->coordinator, &job->list,
-                      &(layout_entry_t){fact->key, fact->record.digits, fact->record.number});
+    int64_t id =
+        layout_add_listed(job->coordinator, &job->list,
+                          &(layout_entry_t){fact->key, fact->record.digits, fact->record.number});
+    if (fact->record.factor)
+        scheduler_import_factor(job->coordinator, id, fact->record.factor);
 }
 
 static bool load_list(request_t *request, err_t *err)

@@ -3,6 +3,7 @@
 #include "common/base/memory.h"
 #include "common/number/factor.h"
 #include "common/number/mask.h"
+#include "common/number/quick.h"
 #include "server/scheduler/layout.h"
 
 #include <stdalign.h>
@@ -14,6 +15,9 @@
 #define BATCH_LINES (4 * UPLOAD_BATCH)
 
 #define MAX_METHOD_LENGTH 32
+
+/* From this size a test costs some hundred times as much as a look for tiny factors. */
+#define PRESIEVE_DIGITS 5000
 
 upload_t *upload_open(int file, bool has_own_range, err_t *err)
 {
@@ -107,6 +111,16 @@ static bool place(upload_t *upload, record_t *record, err_t *err)
     return true;
 }
 
+/* A worker of the first release that is asked for a proof tries no division first. */
+static void keep_member(upload_t *upload, record_t record)
+{
+    quick_factor_t factor;
+    if (record.digits >= PRESIEVE_DIGITS && upload->target.sieved_to < FACTOR_TINY_MAX &&
+        quick_factor(&factor, record.number))
+        record.factor = factor.text;
+    keep(upload, record, 0);
+}
+
 static bool take_record(upload_t *upload, record_t *record, err_t *err)
 {
     if (upload->has_own_range && !upload->target.settings)
@@ -120,7 +134,10 @@ static bool take_record(upload_t *upload, record_t *record, err_t *err)
     record->has_place = false;
     if (upload->target.has_form)
         return place(upload, record, err);
-    keep(upload, *record, 0);
+    if (record->kind == RECORD_CANDIDATE)
+        keep_member(upload, *record);
+    else
+        keep(upload, *record, 0);
     return true;
 }
 
