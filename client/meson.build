@@ -13,7 +13,7 @@ client_sources = files(
 
   'sieve/classes.c', 'sieve/finder.c', 'sieve/journal.c', 'sieve/lanes.c', 'sieve/narrow.c',
   'sieve/plan.c', 'sieve/primes.c', 'sieve/roots.c', 'sieve/shaped.c', 'sieve/sieve.c',
-  'sieve/steps.c',
+  'sieve/parts.c', 'sieve/steps.c',
 
   'worker/backoff.c', 'worker/compute.c', 'worker/control.c', 'worker/control_server.c',
   'worker/courtesy.c', 'worker/crew.c', 'worker/finds.c', 'worker/folder.c', 'worker/home.c',

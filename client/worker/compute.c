@@ -1,8 +1,9 @@
 #include "client/worker/compute.h"
 
-#include "client/sieve/sieve.h"
+#include "client/sieve/parts.h"
 #include "client/worker/courtesy.h"
 #include "client/worker/pace.h"
+#include "client/worker/plan.h"
 #include "common/base/durable.h"
 #include "common/base/log.h"
 #include "common/base/memory.h"
@@ -26,6 +27,9 @@
 
 /* Each may get a factor, and they must all fit in the job's record. */
 #define MAX_ALIVE (UINT64_C(1) << 25)
+
+/* GMP's operands and scratch space, and the search for a value's terms. */
+#define EVALUATION_BYTES_PER_DIGIT 8
 
 typedef struct {
     job_t *job;
@@ -180,11 +184,35 @@ static bool check_size(const run_t *run, uint64_t digits, err_t *err)
                    digits);
 }
 
+/* Refuses a number that is too large before building it. Where only a bound of its size is known,
+ * building it need merely fit. */
+static bool check_expression(const run_t *run, const char *text, err_t *err)
+{
+    uint64_t digits = 0;
+    free(quick_name(&digits, text));
+    if (digits)
+        return check_size(run, digits, err);
+    digits = number_most_digits(text);
+    return digits <= run->options->memory / EVALUATION_BYTES_PER_DIGIT ||
+           check_size(run, digits, err);
+}
+
 static bool evaluate(const run_t *run, number_t *number, const char *text, err_t *err)
 {
-    if (!number_parse(number, text, err) || !check_size(run, number->digits, err))
+    if (!check_expression(run, text, err) || !number_parse(number, text, err) ||
+        !check_size(run, number->digits, err))
         return false;
     return mpz_cmp_ui(number->value, 2) >= 0 || err_set(err, ERR_INPUT, "a number is below 2");
+}
+
+static void choose_arithmetic(run_t *run, const number_t *number)
+{
+    run->task.arithmetic = run->options->arithmetic;
+    if (plan_dense_memory(number->digits) <= run->options->memory || !mod_is_dense(&number->sparse))
+        return;
+    run->task.arithmetic.kernel = KERNEL_GMP;
+    task_notice(&run->task, "to keep within --memory, %.48s gets GMP's slower arithmetic",
+                number->text);
 }
 
 /* The checkpoints go only once the result is on disk. Any others go with the job's folder. */
@@ -211,9 +239,12 @@ static bool settle(run_t *run, const unit_candidate_t *candidate, err_t *err)
     unit_result_t claim = {.id = candidate->id};
     number_t number;
     number_init(&number);
-    bool ok = evaluate(run, &number, candidate->number, err) &&
-              (run->job->unit.kind == UNIT_CERTIFICATE ? certify : test)(run, &claim, candidate,
-                                                                         &number, err);
+    bool ok = evaluate(run, &number, candidate->number, err);
+    if (ok) {
+        choose_arithmetic(run, &number);
+        ok = (run->job->unit.kind == UNIT_CERTIFICATE ? certify : test)(run, &claim, candidate,
+                                                                        &number, err);
+    }
     claim.seconds = system_awake_clock() - start;
     if (ok)
         record(run, claim, &number);
@@ -224,8 +255,6 @@ static bool settle(run_t *run, const unit_candidate_t *candidate, err_t *err)
 static bool run_candidates(run_t *run, err_t *err)
 {
     const job_t *job = run->job;
-    if (!check_size(run, job->digits, err))
-        return false;
     while (job->report.results.count < job->unit.candidates.count) {
         if (task_stopping(&run->task))
             return err_set(err, ERR_STOPPED, "stopped");
@@ -292,13 +321,10 @@ static bool run_sieve(run_t *run, err_t *err)
         .progress = on_sieve_progress,
         .context = run,
     };
-    sieve_t *sieve = NULL;
-    if (band_count(&band) > MAX_ALIVE)
-        err_set(err, ERR_INPUT, "a band has more than %" PRIu64 " candidates left", MAX_ALIVE);
-    else
-        sieve = sieve_open(&job, err);
-    bool ok = sieve && sieve_run(sieve, err);
-    sieve_close(sieve);
+    bool ok = band_count(&band) <= MAX_ALIVE
+                  ? parts_sieve(&job, run->options->memory, err)
+                  : err_set(err, ERR_INPUT, "a band has more than %" PRIu64 " candidates left",
+                            MAX_ALIVE);
     if (ok)
         record_factors(run, &band);
     free(run->factors.items);

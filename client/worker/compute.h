@@ -7,6 +7,7 @@
 typedef struct {
     mod_options_t arithmetic;
     uint64_t max_digits;
+    uint64_t memory;             /* bytes; a job that would take more goes a slower way */
     const _Atomic double *share; /* of the time, for which it may compute */
 
     /* Called when a find has been saved while the rest of the job goes on. */

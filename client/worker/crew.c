@@ -70,6 +70,12 @@ static width_t width_of(const worker_config_t *config, const job_t *job)
                      plan_most_threads(&config->machine, bytes)};
 }
 
+/* A job that wants more than there is runs alone, and makes do. */
+static uint64_t memory_of(const worker_t *worker, const job_t *job)
+{
+    return MIN(job->memory, worker->config->machine.memory);
+}
+
 static int count_waiting(const worker_t *worker)
 {
     int count = 0;
@@ -98,7 +104,7 @@ static bool start(worker_t *worker, job_t *job)
     width_t width = width_of(config, job);
     int threads = MAX(width.usual, MIN(width.most, spare_threads(worker)));
     if (crew->threads > 0 && (crew->threads + threads > config->machine.threads ||
-                              crew->memory + plan_memory(job->digits) > config->machine.memory))
+                              crew->memory + memory_of(worker, job) > config->machine.memory))
         return false;
 
     runner_t *runner = mem_alloc(1, sizeof *runner);
@@ -110,6 +116,7 @@ static bool start(worker_t *worker, job_t *job)
     runner->options = (compute_options_t){
         .arithmetic = {.kernel = config->kernel, .threads = threads},
         .max_digits = plan_max_digits(&config->machine),
+        .memory = config->machine.memory,
         .share = &runner->share,
         .found = wake_loop,
         .context = runner,
@@ -125,7 +132,7 @@ static bool start(worker_t *worker, job_t *job)
     job->runner = runner;
     crew->runners++;
     crew->threads += threads;
-    crew->memory += plan_memory(job->digits);
+    crew->memory += memory_of(worker, job);
     crew->last_threads = width.usual;
     return true;
 }
@@ -153,7 +160,7 @@ static void collect(worker_t *worker, job_t *job)
     bool has_saved = runner->has_saved;
     if ((runner->has_ended || has_saved) && runner->threads > 0) {
         worker->crew.threads -= runner->threads;
-        worker->crew.memory -= plan_memory(job->digits);
+        worker->crew.memory -= memory_of(worker, job);
         runner->threads = 0;
         note_end(worker, job);
     }

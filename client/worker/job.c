@@ -3,6 +3,8 @@
  * stay out of it because there can be a million. */
 #include "client/worker/job.h"
 
+#include "client/sieve/parts.h"
+#include "client/worker/plan.h"
 #include "common/base/durable.h"
 #include "common/base/log.h"
 #include "common/base/memory.h"
@@ -21,18 +23,30 @@ enum {
 static const durable_format_t job_format = {"job", 1, (size_t)1 << 30};
 static const durable_format_t proof_format = {"proof", 1, PROTOCOL_MAX_PROOF};
 
-static uint64_t largest_digits(const unit_t *unit)
+/* An upper estimate, for a text that may be malformed. */
+static void measure_number(job_t *job, const char *text)
 {
-    uint64_t digits = 0;
-    for (size_t i = 0; i < unit->candidates.count; i++) {
-        const char *text = unit->candidates.items[i].number;
-        sparse_t sparse;
-        err_t ignored; /* then it is probably written out in full */
-        double size = number_parse_sparse(&sparse, text, &ignored) ? sparse_log10(&sparse) + 1
-                                                                   : (double)strlen(text);
-        digits = MAX(digits, (uint64_t)size);
-    }
-    return digits;
+    sparse_t sparse;
+    err_t ignored;
+    bool has_terms = number_parse_sparse(&sparse, text, &ignored);
+    uint64_t digits = has_terms ? (uint64_t)sparse_log10(&sparse) + 1 : number_most_digits(text);
+    bool is_dense = !has_terms || mod_is_dense(&sparse);
+    job->digits = MAX(job->digits, digits);
+    job->memory = MAX(job->memory, is_dense ? plan_dense_memory(digits) : plan_memory(digits));
+}
+
+static void measure(job_t *job)
+{
+    job->memory = plan_memory(0);
+    for (size_t i = 0; i < job->unit.candidates.count; i++)
+        measure_number(job, job->unit.candidates.items[i].number);
+    range_t range;
+    err_t ignored;
+    range_init(&range);
+    if (job->unit.kind == UNIT_SIEVE && job->unit.range &&
+        range_parse(&range, job->unit.range, &ignored))
+        job->memory = parts_memory(&range);
+    range_clear(&range);
 }
 
 job_t *job_new(const char *folder, unit_t *unit)
@@ -40,7 +54,7 @@ job_t *job_new(const char *folder, unit_t *unit)
     job_t *job = mem_alloc(1, sizeof *job);
     job->folder = mem_strdup(folder);
     job->unit = *unit;
-    job->digits = largest_digits(unit);
+    measure(job);
     job->report.lease = unit->lease;
     job->report.version = mem_strdup(CURIO_VERSION);
     /* Room for every result, so that none moves while the event loop looks at it. */

@@ -24,7 +24,8 @@ typedef struct {
 typedef struct job {
     char *folder;
     unit_t unit;
-    uint64_t digits; /* of its largest number; 0 for a sieve */
+    uint64_t digits; /* of its largest number, or more; 0 for a sieve */
+    uint64_t memory; /* the bytes that it takes when it can have them all */
     atomic_bool stop;
 
     pthread_mutex_t lock;

@@ -7,6 +7,8 @@
 enum {
     /* A test of 2.7 million digits stays under 200 MB, with its checks and its proof. */
     BYTES_PER_DIGIT = 72,
+    /* With no short cut, and with the longer transforms that repeating digits call for. */
+    BYTES_PER_DENSE_DIGIT = 300,
     BYTES_PER_JOB = 4 << 20,
 
     /* With less of each product than this, a thread spends its time waiting for the others. */
@@ -26,6 +28,11 @@ machine_t plan_machine(int threads, uint64_t memory)
 uint64_t plan_memory(uint64_t digits)
 {
     return BYTES_PER_JOB + BYTES_PER_DIGIT * digits;
+}
+
+uint64_t plan_dense_memory(uint64_t digits)
+{
+    return BYTES_PER_JOB + BYTES_PER_DENSE_DIGIT * digits;
 }
 
 uint64_t plan_max_digits(const machine_t *machine)

@@ -17,7 +17,11 @@ machine_t plan_machine(int threads, uint64_t memory);
 /* An upper estimate of the bytes that testing a number takes. */
 uint64_t plan_memory(uint64_t digits);
 
-/* The most digits for which that fits the machine. */
+/* The same for a number for which mod_is_dense() holds. In GMP's slower arithmetic it takes no more
+ * than any other. */
+uint64_t plan_dense_memory(uint64_t digits);
+
+/* The most digits for which plan_memory() fits the machine. */
 uint64_t plan_max_digits(const machine_t *machine);
 
 /* The most threads that can usefully share a product that goes through this many bytes. */

@@ -356,14 +356,23 @@ mod_stats_t mod_stats(const mod_t *mod)
                          .roundoff = mod->roundoff};
 }
 
+static plan_t usual_plan(const sparse_t *sparse)
+{
+    double bits = log2(fabs((double)sparse->terms[0].coeff)) +
+                  (double)sparse->terms[0].exp * log2((double)sparse->base);
+    return plan_choose(&(problem_t){.sparse = sparse, .bits = (size_t)bits + 1, .odd = true});
+}
+
+bool mod_is_dense(const sparse_t *sparse)
+{
+    return sparse->count == 0 || usual_plan(sparse).engine == ENGINE_DENSE;
+}
+
 size_t mod_working_set(const sparse_t *sparse)
 {
     if (sparse->count == 0)
         return 0;
-    double bits = log2(fabs((double)sparse->terms[0].coeff)) +
-                  (double)sparse->terms[0].exp * log2((double)sparse->base);
-    plan_t plan =
-        plan_choose(&(problem_t){.sparse = sparse, .bits = (size_t)bits + 1, .odd = true});
+    plan_t plan = usual_plan(sparse);
     /* Buffers of the transform's length; its tables come to about a third of one. */
     static const double buffers[] = {
         [ENGINE_WEIGHTED] = 1.3, [ENGINE_PADDED] = 2.8, [ENGINE_DENSE] = 5.8};

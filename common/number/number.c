@@ -99,6 +99,16 @@ bool number_check(const char *expression, err_t *err)
     return ok || blame(expression, err);
 }
 
+uint64_t number_most_digits(const char *expression)
+{
+    expr_t expr;
+    expr_outline_t outline;
+    err_t ignored;
+    bool ok = read_outline(&outline, &expr, expression, &ignored);
+    expr_clear(&expr);
+    return ok ? (uint64_t)outline.size + 1 : 0;
+}
+
 bool number_is_quick(const char *expression)
 {
     expr_t expr;

@@ -39,5 +39,9 @@ bool number_check(const char *expression, err_t *err);
  * only a long evaluation could find them. */
 bool number_parse_sparse(sparse_t *sparse, const char *expression, err_t *err);
 
+/* An upper bound of the expression's digits, which evaluates nothing; 0 if it is malformed. It is
+ * far too large where large parts cancel. */
+uint64_t number_most_digits(const char *expression);
+
 /* Whether the expression is well formed, and takes only a few milliseconds to evaluate. */
 bool number_is_quick(const char *expression);

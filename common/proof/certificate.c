@@ -11,10 +11,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* From about a million digits the widest table would take more memory than the test itself. */
-#define WIDE_TABLE_BITS (1U << 22)
-#define NARROW_WIDTH 3
-
 void certificate_init(certificate_t *certificate)
 {
     mpz_inits(certificate->start, certificate->base, certificate->exponent, NULL);
@@ -63,10 +59,9 @@ static void load(void *context)
 {
     operands_t *operands = context;
     mod_t *mod = operands->mod;
-    bool wide = mpz_sizeinbase(mod_modulus(mod), 2) < WIDE_TABLE_BITS;
     power_table_clear(&operands->table);
     mod_set(mod, operands->start, operands->certificate->base);
-    power_table_init(&operands->table, mod, operands->start, wide ? POWER_MAX_WIDTH : NARROW_WIDTH);
+    power_table_init(&operands->table, mod, operands->start);
     mod_set(mod, operands->start, operands->certificate->start);
 }
 

@@ -1,18 +1,16 @@
 #include "common/proof/power.h"
 
+#include "common/base/memory.h"
 #include "common/primality/checkpoint.h"
 #include "common/primality/fermat.h"
 
-/* The cheapest width for 64 bits: 4 products for the table, and 16 for the windows. */
-#define SHORT_WIDTH 3
-
-void power_table_init(power_table_t *table, mod_t *mod, const residue_t *base, int width)
+void power_table_init(power_table_t *table, mod_t *mod, const residue_t *base)
 {
-    *table = (power_table_t){.mod = mod, .width = width};
+    *table = (power_table_t){.mod = mod};
     residue_t *square = mod_residue(mod);
     mod_sqr(mod, square, base);
     mod_keep(mod, square);
-    for (int i = 0; i < 1 << (width - 1); i++) {
+    for (size_t i = 0; i < COUNT_OF(table->odd); i++) {
         table->odd[i] = mod_residue(mod);
         if (i == 0)
             mod_copy(mod, table->odd[i], base);
@@ -25,14 +23,13 @@ void power_table_init(power_table_t *table, mod_t *mod, const residue_t *base, i
 
 void power_table_clear(power_table_t *table)
 {
-    for (int i = 0; i < (1 << table->width) / 2; i++)
+    for (size_t i = 0; table->mod && i < COUNT_OF(table->odd); i++)
         mod_release(table->mod, table->odd[i]);
 }
 
 void power_table_steps(const power_table_t *table, residue_t *x, const mpz_t exponent,
                        uint64_t high, uint64_t low)
 {
-    const uint64_t width = (uint64_t)table->width;
     while (high > low) {
         uint64_t top = high;
         while (top > low && !mpz_tstbit(exponent, top - 1))
@@ -40,7 +37,7 @@ void power_table_steps(const power_table_t *table, residue_t *x, const mpz_t exp
         /* The window runs from the next set bit to the last one within reach. */
         uint64_t bottom = top;
         if (top > low)
-            bottom = mpz_scan1(exponent, top - low > width ? top - width : low);
+            bottom = mpz_scan1(exponent, top - low > POWER_WIDTH ? top - POWER_WIDTH : low);
         unsigned window = 0;
         for (uint64_t bit = top; bit-- > bottom;)
             window = 2 * window + (unsigned)mpz_tstbit(exponent, bit);
@@ -54,7 +51,7 @@ void power_table_steps(const power_table_t *table, residue_t *x, const mpz_t exp
 void power_raise(mod_t *mod, residue_t *x, const mpz_t exponent)
 {
     power_table_t table;
-    power_table_init(&table, mod, x, SHORT_WIDTH);
+    power_table_init(&table, mod, x);
     power_table_steps(&table, x, exponent, mpz_sizeinbase(exponent, 2) - 1, 0);
     power_table_clear(&table);
 }

@@ -3,16 +3,17 @@
 
 #include "common/primality/task.h"
 
-#define POWER_MAX_WIDTH 5
+/* The cheapest for 64 bits: 4 products for the table, and 16 for the windows. A wider one would
+ * save a certificate a tenth of its time, and take more memory than the test itself. */
+#define POWER_WIDTH 3
 
 typedef struct {
     mod_t *mod;
-    int width;
-    residue_t *odd[1 << (POWER_MAX_WIDTH - 1)]; /* base^1, base^3, base^5, ... */
+    residue_t *odd[1 << (POWER_WIDTH - 1)]; /* base^1, base^3, base^5, ... */
 } power_table_t;
 
-/* Costs 2^(width-1) products and as many residues; a step then needs 1/(width+1) of a product. */
-void power_table_init(power_table_t *table, mod_t *mod, const residue_t *base, int width);
+/* Costs four products and as many residues; a step then needs a quarter of a product. */
+void power_table_init(power_table_t *table, mod_t *mod, const residue_t *base);
 
 /* Accepts a table of all zeros. */
 void power_table_clear(power_table_t *table);
@@ -21,7 +22,7 @@ void power_table_clear(power_table_t *table);
 void power_table_steps(const power_table_t *table, residue_t *x, const mpz_t exponent,
                        uint64_t high, uint64_t low);
 
-/* x = x^exponent, for an exponent >= 1. It is tuned for 64 bits. */
+/* x = x^exponent, for an exponent >= 1. */
 void power_raise(mod_t *mod, residue_t *x, const mpz_t exponent);
 
 /* mod_power_steps() with the base of the Fermat test. Fails only when stopped. */

@@ -1,0 +1,94 @@
+#include "client/sieve/parts.h"
+
+#include <sys/param.h>
+
+enum {
+    /* The tables of the plan and of the steps, and the factors with their report. */
+    FIXED_BYTES = 4 << 20,
+
+    /* Its place in the plan, and its roots and equations for the smallest batch of primes. */
+    BYTES_PER_D = 2048,
+
+    /* A unit's bitmap is also held as text, as JSON and in the job's record. */
+    BITMAP_COPIES = 4,
+
+    /* However little memory there is, smaller parts would save next to nothing. */
+    FEWEST_D = 256,
+};
+
+typedef struct {
+    const sieve_job_t *whole;
+    band_t band;
+    uint64_t first; /* the index in the whole band at which this one starts */
+} part_t;
+
+static uint64_t fixed_memory(const range_t *range)
+{
+    return FIXED_BYTES + range_size(range) / 8 * BITMAP_COPIES;
+}
+
+uint64_t parts_memory(const range_t *range)
+{
+    return fixed_memory(range) + BYTES_PER_D * range->d_count;
+}
+
+static void pass_factor(void *context, factor_t factor)
+{
+    const part_t *part = context;
+    factor.index += part->first;
+    band_remove(part->whole->band, factor.index);
+    if (part->whole->removed)
+        part->whole->removed(part->whole->context, factor);
+}
+
+static bool pass_progress(void *context, const sieve_progress_t *progress)
+{
+    const part_t *part = context;
+    const sieve_job_t *whole = part->whole;
+    sieve_progress_t overall = *progress;
+    overall.fraction = ((double)part->first + progress->fraction * (double)part->band.size) /
+                       (double)whole->band->size;
+    return !whole->progress || whole->progress(whole->context, &overall);
+}
+
+static bool sieve_whole(const sieve_job_t *job, err_t *err)
+{
+    sieve_t *sieve = sieve_open(job, err);
+    bool ok = sieve && sieve_run(sieve, err);
+    sieve_close(sieve);
+    return ok;
+}
+
+static bool sieve_part(const sieve_job_t *whole, size_t first_d, size_t d_count, err_t *err)
+{
+    range_t range = whole->band->range;
+    range.d += first_d;
+    range.d_count = d_count;
+    part_t part = {.whole = whole, .first = first_d * whole->band->width};
+    if (!band_init(&part.band, &range, err))
+        return false;
+    for (uint64_t i = 0; i < part.band.size; i++)
+        if (!band_is_alive(whole->band, part.first + i))
+            band_remove(&part.band, i);
+    sieve_job_t job = *whole;
+    job.band = &part.band;
+    job.removed = pass_factor;
+    job.progress = pass_progress;
+    job.context = &part;
+    bool ok = sieve_whole(&job, err);
+    band_clear(&part.band);
+    return ok;
+}
+
+bool parts_sieve(const sieve_job_t *job, uint64_t memory, err_t *err)
+{
+    const range_t *range = &job->band->range;
+    uint64_t spare = memory - MIN(memory, fixed_memory(range));
+    size_t most = MAX(FEWEST_D, spare / BYTES_PER_D);
+    if (range->d_count <= most)
+        return sieve_whole(job, err);
+    bool ok = true;
+    for (size_t first = 0; ok && first < range->d_count; first += most)
+        ok = sieve_part(job, first, MIN(most, range->d_count - first), err);
+    return ok;
+}
