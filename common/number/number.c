@@ -90,33 +90,32 @@ bool number_parse(number_t *number, const char *expression, err_t *err)
     return ok || blame(expression, err);
 }
 
-bool number_check(const char *expression, err_t *err)
+static bool outline_of(expr_outline_t *outline, const char *expression, err_t *err)
 {
     expr_t expr;
-    expr_outline_t outline;
-    bool ok = read_outline(&outline, &expr, expression, err);
+    bool ok = read_outline(outline, &expr, expression, err);
     expr_clear(&expr);
-    return ok || blame(expression, err);
+    return ok;
+}
+
+bool number_check(const char *expression, err_t *err)
+{
+    expr_outline_t outline;
+    return outline_of(&outline, expression, err) || blame(expression, err);
 }
 
 uint64_t number_most_digits(const char *expression)
 {
-    expr_t expr;
     expr_outline_t outline;
     err_t ignored;
-    bool ok = read_outline(&outline, &expr, expression, &ignored);
-    expr_clear(&expr);
-    return ok ? (uint64_t)outline.size + 1 : 0;
+    return outline_of(&outline, expression, &ignored) ? (uint64_t)outline.size + 1 : 0;
 }
 
 bool number_is_quick(const char *expression)
 {
-    expr_t expr;
     expr_outline_t outline;
     err_t ignored;
-    bool ok = read_outline(&outline, &expr, expression, &ignored);
-    expr_clear(&expr);
-    return ok && outline.work <= QUICK_WORK;
+    return outline_of(&outline, expression, &ignored) && outline.work <= QUICK_WORK;
 }
 
 bool number_parse_sparse(sparse_t *sparse, const char *expression, err_t *err)

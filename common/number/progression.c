@@ -44,7 +44,7 @@ static void list_small_primes(void)
 /* The least k for which first + k * step is a multiple of q other than q, or UINT64_MAX. */
 static uint64_t first_multiple(uint64_t first, uint64_t step, uint64_t q)
 {
-    if (step % q == 0)
+    if (word_reduce((int64_t)step, q) == 0)
         return UINT64_MAX;
     uint64_t lack = word_sub(0, first % q, q);
     uint64_t k = step == 2 ? word_half(lack, q) : lack * word_pow(step, q - 2, q) % q;

@@ -16,7 +16,6 @@ void power_table_init(power_table_t *table, mod_t *mod, const residue_t *base)
             mod_copy(mod, table->odd[i], base);
         else
             mod_mul(mod, table->odd[i], table->odd[i - 1], square);
-        mod_keep(mod, table->odd[i]);
     }
     mod_release(mod, square);
 }
@@ -52,6 +51,8 @@ void power_raise(mod_t *mod, residue_t *x, const mpz_t exponent)
 {
     power_table_t table;
     power_table_init(&table, mod, x);
+    for (size_t i = 0; i < COUNT_OF(table.odd); i++)
+        mod_keep(mod, table.odd[i]);
     power_table_steps(&table, x, exponent, mpz_sizeinbase(exponent, 2) - 1, 0);
     power_table_clear(&table);
 }

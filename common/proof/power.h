@@ -12,7 +12,8 @@ typedef struct {
     residue_t *odd[1 << (POWER_WIDTH - 1)]; /* base^1, base^3, base^5, ... */
 } power_table_t;
 
-/* Costs four products and as many residues; a step then needs a quarter of a product. */
+/* Costs four products and as many residues; a step then needs a quarter of a product. Their
+ * transforms are not kept, which would take a certificate past the memory of a test. */
 void power_table_init(power_table_t *table, mod_t *mod, const residue_t *base);
 
 /* Accepts a table of all zeros. */
