@@ -17,16 +17,18 @@ const RANGES_SHOWN = 4;
 const RANGES_LOADED = 12;
 
 /** @param {Status} status */
-function headline({ ranges, next }) {
+function headline({ ranges, next, ranges_by_form }) {
   const [first, ...others] = new Set(ranges.flatMap((range) => range.formula ?? []));
-  const more = `${next ? "at least " : ""}${counted(others.length, "other form")}`;
+  const forms = Object.keys(ranges_by_form).filter((form) => form !== "expression");
+  const count = Math.max(others.length, forms.length - 1);
+  const more = `${next ? "at least " : ""}${counted(count, "other form")}`;
   if (!first) return h("h1", {}, "A search for primes of special form");
   return h(
     "h1",
     {},
     "A search for primes of the form ",
     h("span", { class: "display" }, formula(first)),
-    others.length > 0 && h("small", {}, ` and ${more}`),
+    count > 0 && h("small", {}, ` and ${more}`),
   );
 }
 
