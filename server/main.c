@@ -148,6 +148,8 @@ static bool start(const server_settings_t *settings, err_t *err)
 {
     if (sodium_init() < 0)
         return err_set(err, ERR_SYSTEM, "cannot start libsodium");
+    /* Counting its memory takes one lock, on which the loop would wait for threads that read. */
+    sqlite3_config(SQLITE_CONFIG_MEMSTATUS, 0);
     signal(SIGPIPE, SIG_IGN);
     signal(SIGXFSZ, SIG_IGN); /* a limit on file size is then a full disk like any other */
     log_set_level((log_level_t)settings->log_level);

@@ -11,7 +11,7 @@ server_sources = files(
   'api/operator_database.c', 'api/operator_people.c', 'api/operator_ranges.c',
   'api/operator_troubles.c', 'api/public.c', 'api/public_candidate.c', 'api/public_downloads.c',
   'api/public_answer.c', 'api/public_desk.c', 'api/public_question.c', 'api/public_range.c',
-  'api/public_shelf.c', 'api/public_work.c',
+  'api/public_builder.c', 'api/public_shelf.c', 'api/public_work.c',
   'api/public_feed.c', 'api/public_metrics.c', 'api/public_pages.c', 'api/public_primes.c',
   'api/public_status.c', 'api/ranges.c', 'api/registration.c', 'api/reports.c', 'api/request.c',
   'api/transfer.c', 'api/upload.c', 'api/waiting_room.c', 'api/work.c',

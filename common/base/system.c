@@ -34,6 +34,11 @@ bool system_lowest_priority(void)
     return setpriority(PRIO_PROCESS, 0, 19) == 0;
 }
 
+void system_lower_priority(void)
+{
+    setpriority(PRIO_PROCESS, 0, getpriority(PRIO_PROCESS, 0) + 10);
+}
+
 char *system_sibling_program(const char *name, err_t *err)
 {
     char self[PATH_MAX];

@@ -27,6 +27,10 @@ uint64_t system_memory(void);
  * processor's was refused. */
 bool system_lowest_priority(void);
 
+/* Has the calling thread get about a tenth of a processor for which it must compete with one that
+ * keeps the present priority. It cannot be undone. */
+void system_lower_priority(void);
+
 /* For a process of lowered priority: the processors that it may run on, and the seconds since some
  * fixed moment that they have given to programs whose priority is not lowered. */
 typedef struct {

@@ -9,6 +9,7 @@
 
 #include "common/base/memory.h"
 #include "common/base/system.h"
+#include "server/api/public_builder.h"
 #include "server/api/public_shelf.h"
 #include "server/store/maintenance.h"
 
@@ -34,7 +35,7 @@ static const double SHARES[LANE_COUNT] = {
 /* Clients whose numbers collide count as one. */
 #define CLIENT_SLOTS 4096
 
-_Static_assert(LANE_COUNT == COORDINATOR_PUBLIC_THREADS, "each lane has a thread");
+static const char STOPPING[] = "the coordinator is stopping";
 
 typedef struct seat {
     request_t *request;
@@ -56,6 +57,7 @@ typedef struct lane {
     uint64_t turn;     /* of the latest build */
     double paid_until; /* when the builds so far are within its share */
     uv_timer_t rest;
+    builder_t builder;
     store_t *reader; /* opened on first use */
 
     /* The build. Its seat is out of the queue, and keeps the texts of the question alive. */
@@ -151,17 +153,13 @@ static void after_build(void *data)
 {
     lane_t *lane = data;
     seat_t *seat = lane->building;
-    answer_t *answer = lane->edition.answer;
     lane->building = NULL;
-    if (lane->desk->coordinator->stopping) {
-        request_turn_away(seat->request, 503, "the coordinator is stopping");
-    } else {
-        serve(seat, answer);
-        hand_out(lane, &lane->edition);
-        lane->paid_until += lane->seconds / lane->share;
-        advance(lane);
-    }
-    answer_release(answer);
+    serve(seat, lane->edition.answer);
+    hand_out(lane, &lane->edition);
+    answer_release(lane->edition.answer);
+    lane->edition.answer = NULL;
+    lane->paid_until += lane->seconds / lane->share;
+    advance(lane);
 }
 
 static void start_build(lane_t *lane, seat_t *seat, moment_t now)
@@ -174,7 +172,11 @@ static void start_build(lane_t *lane, seat_t *seat, moment_t now)
     lane->turn = seat->turn;
     lane->paid_until = fmax(lane->paid_until, now.time - BURST_SECONDS);
     lane->edition = (edition_t){.topic = seat->question.topic, .key = seat->key, .begun = now};
-    coordinator_offload(coordinator, JOB_QUICK, build, after_build, lane);
+    err_t err;
+    if (!builder_run(&lane->builder, coordinator->loop, &err)) {
+        lane->building = NULL;
+        request_turn_away(seat->request, 503, err.message);
+    }
 }
 
 static void after_rest(uv_timer_t *timer)
@@ -235,7 +237,7 @@ static void arrive(request_t *request)
     if (answer) {
         serve(seat, answer);
     } else if (desk->coordinator->stopping) {
-        request_turn_away(request, 503, "the coordinator is stopping");
+        request_turn_away(request, 503, STOPPING);
     } else {
         take_seat(seat->lane, seat);
         make_room(desk);
@@ -277,6 +279,7 @@ void public_desk_open(coordinator_t *coordinator, int connections)
         lane->desk = desk;
         lane->share = SHARES[i];
         lane->paid_until = -INFINITY;
+        lane->builder = (builder_t){.work = build, .done = after_build, .data = lane};
         TAILQ_INIT(&lane->seats);
         uv_timer_init(coordinator->loop, &lane->rest);
         lane->rest.data = lane;
@@ -287,9 +290,12 @@ void public_desk_close(coordinator_t *coordinator)
 {
     public_desk_t *desk = coordinator->public_desk;
     for (lane_t *lane = desk->lanes; lane < desk->lanes + LANE_COUNT; lane++) {
+        builder_close(&lane->builder);
+        answer_release(lane->edition.answer);
+        if (lane->building)
+            request_turn_away(lane->building->request, 503, STOPPING);
         while (!TAILQ_EMPTY(&lane->seats))
-            request_turn_away(unseat(TAILQ_FIRST(&lane->seats))->request, 503,
-                              "the coordinator is stopping");
+            request_turn_away(unseat(TAILQ_FIRST(&lane->seats))->request, 503, STOPPING);
         uv_close((uv_handle_t *)&lane->rest, NULL);
     }
 }

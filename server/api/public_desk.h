@@ -10,7 +10,8 @@
 /* Visitors who wait may take up a quarter of so many connections. */
 void public_desk_open(coordinator_t *coordinator, int connections);
 
-/* Turns away those who wait. Once the loop has ended and every request is cleared, free it. */
+/* After coordinator_stop, turns away those who wait. Once the loop has ended and every request is
+ * cleared, free it. */
 void public_desk_close(coordinator_t *coordinator);
 void public_desk_free(coordinator_t *coordinator);
 

@@ -68,11 +68,13 @@ static bool answer_primes(question_t *question, err_t *err)
         return false;
     /* One more than the page holds tells whether there is another page. */
     size_t limit = (size_t)query.limit++;
+    bool is_first = query.after_id == 0 && query.after_digits == 0;
     json_t *primes = public_primes(question->store, &query);
     bool has_more = json_array_remove(primes, limit) == 0;
     public_turn_page(&query, primes);
     json_t *next = has_more ? next_page(question, &query) : json_null();
-    json_int_t total = public_prime_count(question->store, &query);
+    json_int_t total = is_first && !has_more ? (json_int_t)json_array_size(primes)
+                                             : public_prime_count(question->store, &query);
     return question_put(question,
                         json_pack("{so so sI}", "primes", primes, "next", next, "total", total));
 }

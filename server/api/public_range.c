@@ -83,12 +83,14 @@ static bool put_map(question_t *question, const public_range_t *range, err_t *er
 {
     int64_t last = range->d_count - 1;
     map_view_t view = {range->n_lo, range->n_hi, 0, last, MAP_MAX_COLUMNS};
-    return question_int(question, "from", range->n_lo, range->n_hi, &view.from, err) &&
-           question_int(question, "to", view.from, range->n_hi, &view.to, err) &&
-           question_int(question, "first_row", 0, last, &view.first_row, err) &&
-           question_int(question, "last_row", view.first_row, last, &view.last_row, err) &&
-           question_int(question, "columns", 1, MAP_MAX_COLUMNS, &view.columns, err) &&
-           question_put(question, public_map(question->store, range, &view));
+    bool ok = question_int(question, "from", range->n_lo, range->n_hi, &view.from, err) &&
+              question_int(question, "to", view.from, range->n_hi, &view.to, err) &&
+              question_int(question, "first_row", 0, last, &view.first_row, err) &&
+              question_int(question, "last_row", view.first_row, last, &view.last_row, err) &&
+              question_int(question, "columns", 1, MAP_MAX_COLUMNS, &view.columns, err);
+    if (ok)
+        public_print_map(question->file, question->store, range, &view);
+    return ok;
 }
 
 static bool answer_map(question_t *question, err_t *err)

@@ -154,8 +154,7 @@ bool coordinator_init(coordinator_t *coordinator, err_t *err)
     engine_t *engine = coordinator->engine = mem_alloc(1, sizeof *engine);
     engine->slow_threads = coordinator->policy.proof_threads + OTHER_SLOW_THREADS;
     char pool[16];
-    snprintf(pool, sizeof pool, "%d",
-             engine->slow_threads + QUICK_THREADS + COORDINATOR_PUBLIC_THREADS);
+    snprintf(pool, sizeof pool, "%d", engine->slow_threads + QUICK_THREADS);
     uv_os_setenv("UV_THREADPOOL_SIZE", pool); /* read when the first job is queued */
     uv_idle_init(coordinator->loop, &engine->turn);
     engine->turn.data = coordinator;

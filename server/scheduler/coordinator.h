@@ -68,9 +68,6 @@ chore_t *coordinator_every(coordinator_t *coordinator, double seconds, step_fn *
  * this. */
 void coordinator_soon(chore_t *chore);
 
-/* The pool has this many threads more, for the jobs that visitors cause. Keep those to so many. */
-#define COORDINATOR_PUBLIC_THREADS 4
-
 /* Runs `work` on the thread pool, where it must not touch coordinator->store, and then `done` on
  * the loop, outside any step. Slow jobs take turns on some of the threads, so that quick ones never
  * wait behind them. Once the coordinator is stopping, `work` may be skipped, and `done` should only

@@ -115,9 +115,10 @@ typedef struct {
 #define MAP_MAX_COLUMNS 240
 #define MAP_MAX_ROWS 16
 
-/* The view must lie within the range. One that is too large to count candidate by candidate is
- * widened to whole tiles. */
-json_t *public_map(store_t *store, const public_range_t *range, const map_view_t *view);
+/* Prints its JSON. The view must lie within the range. One that is too large to count candidate by
+ * candidate is widened to whole tiles. */
+void public_print_map(FILE *file, store_t *store, const public_range_t *range,
+                      const map_view_t *view);
 
 /* A stored number's state, and its factor, accepted residue or prime. NULL if no range has it. */
 json_t *public_candidate(store_t *store, int64_t number_id);

@@ -197,38 +197,54 @@ static void count_the_rest_as_waiting(grid_t *grid)
 }
 
 /* As text, since a d may be too large for a JSON number. */
-static json_t *d_json(const public_range_t *range, int64_t place)
+static void print_d(FILE *file, const char *name, const public_range_t *range, int64_t place)
 {
-    return range->has_form ? json_sprintf("%" PRId64, range->range.d[place]) : json_null();
+    if (range->has_form)
+        fprintf(file, ",\"%s\":\"%" PRId64 "\"", name, range->range.d[place]);
+    else
+        fprintf(file, ",\"%s\":null", name);
 }
 
-static json_t *row_json(const grid_t *grid, int row)
+/* Most are single digits, and there are thousands. */
+static void print_item(FILE *file, int place, int64_t item)
+{
+    putc_unlocked(place == 0 ? '[' : ',', file);
+    if (item >= 0 && item <= 9)
+        putc_unlocked('0' + (int)item, file);
+    else
+        fprintf(file, "%" PRId64, item);
+}
+
+static void print_row(FILE *file, const grid_t *grid, int row)
 {
     int64_t first = grid->rows.edges[row], last = grid->rows.edges[row + 1] - 1;
-    json_t *counts = json_object();
+    fprintf(file, "{\"first_row\":%" PRId64 ",\"last_row\":%" PRId64, first, last);
+    print_d(file, "d_from", grid->range, first);
+    print_d(file, "d_to", grid->range, last);
     for (int shown = 0; shown < SHOWN_STATES; shown++) {
-        json_t *cells = json_array();
+        fprintf(file, "%s\"%s\":", shown == 0 ? ",\"counts\":{" : "],", shown_names[shown]);
         for (int column = 0; column < grid->columns.count; column++)
-            json_array_append_new(cells, json_integer(grid->counts[row][column][shown]));
-        json_object_set_new(counts, shown_names[shown], cells);
+            print_item(file, column, grid->counts[row][column][shown]);
     }
-    return json_pack("{sI sI so so so}", "first_row", (json_int_t)first, "last_row",
-                     (json_int_t)last, "d_from", d_json(grid->range, first), "d_to",
-                     d_json(grid->range, last), "counts", counts);
+    fputs("]}}", file);
 }
 
-static json_t *grid_json(const grid_t *grid)
+static void print_grid(FILE *file, const grid_t *grid)
 {
-    json_t *edges = json_array(), *rows = json_array();
+    fprintf(file, "{\"range\":%" PRId64 ",\"row_count\":%" PRId64 ",\"edges\":", grid->range->id,
+            grid->range->d_count);
     for (int i = 0; i <= grid->columns.count; i++)
-        json_array_append_new(edges, json_integer(grid->columns.edges[i]));
-    for (int i = 0; i < grid->rows.count; i++)
-        json_array_append_new(rows, row_json(grid, i));
-    return json_pack("{sI sI so so}", "range", (json_int_t)grid->range->id, "row_count",
-                     (json_int_t)grid->range->d_count, "edges", edges, "rows", rows);
+        print_item(file, i, grid->columns.edges[i]);
+    fputs("],\"rows\":[", file);
+    for (int i = 0; i < grid->rows.count; i++) {
+        fputs(i > 0 ? "," : "", file);
+        print_row(file, grid, i);
+    }
+    fputs("]}", file);
 }
 
-json_t *public_map(store_t *store, const public_range_t *range, const map_view_t *view)
+void public_print_map(FILE *file, store_t *store, const public_range_t *range,
+                      const map_view_t *view)
 {
     grid_t *grid = mem_alloc(1, sizeof *grid);
     grid->store = store;
@@ -241,7 +257,6 @@ json_t *public_map(store_t *store, const public_range_t *range, const map_view_t
         count_tiles(grid);
     public_each_exception(store, range->id, range->id, move_exception, grid);
     count_the_rest_as_waiting(grid);
-    json_t *json = grid_json(grid);
+    print_grid(file, grid);
     free(grid);
-    return json;
 }

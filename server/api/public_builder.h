@@ -1,0 +1,28 @@
+/* A thread for one job at a time, apart from the pool on which workers' jobs run. When processors
+ * are short it gives way to the loop and to that pool. */
+#pragma once
+
+#include "common/base/err.h"
+
+#include <stdatomic.h>
+#include <uv.h>
+
+typedef struct {
+    void (*work)(void *data); /* on the thread */
+    void (*done)(void *data); /* then on the loop */
+    void *data;
+
+    /* The rest is its own. */
+    uv_thread_t thread;
+    uv_sem_t wanted;
+    uv_async_t finished;
+    bool started;
+    atomic_bool has_finished, closing;
+} builder_t;
+
+/* Runs the job, which must not be under way. Fails if there is no thread yet and none can be made.
+ */
+bool builder_run(builder_t *builder, uv_loop_t *loop, err_t *err);
+
+/* Waits for work that has begun, but calls no `done`. Run the loop before freeing the builder. */
+void builder_close(builder_t *builder);
