@@ -28,15 +28,20 @@ HOURS = 365 * 24
 TILE_COLUMNS = 256
 # As in server/store/public_map.c.
 MOST_READ = 100_000
+# As in server/api/public_desk.c.
+SMALLEST_SHARE = 0.05
 
 PAGES = {
-    "front": ["status", "primes?sort=-digits", "primes?sort=-found&limit=8", "throughput"],
-    "primes": ["status", "primes?sort=-digits"],
-    "primes, filtered": ["status", "primes?sort=digits&form=nines&finder=team+7&min_digits=1000"],
+    "front": ["status?sort=state&lists=short&limit=12", "primes?sort=-digits",
+              "primes?sort=-found&limit=8", "throughput"],
+    "primes": ["status?limit=0", "primes?sort=-digits"],
+    "primes, filtered": ["status?limit=0",
+                         "primes?sort=digits&form=nines&finder=team+7&min_digits=1000"],
     "prime": ["primes/5000"],
-    "range": ["ranges/1/progress", "ranges/1/map?columns=200",
+    "range": ["ranges/1/progress?lists=short", "ranges/1/map?columns=200",
               "primes?range=1&sort=-digits&limit=8"],
-    "range, closer": ["ranges/1/progress", "ranges/1/map?columns=200&from=1&to={widest}",
+    "range, closer": ["ranges/1/progress?lists=short",
+                      "ranges/1/map?columns=200&from=1&to={widest}",
                       "primes?range=1&sort=-digits&limit=8"],
     "volunteers": ["throughput?period=year", "volunteers"],
     "look-up": ["candidate?number=10^2001-4*10^1000-1"],
@@ -99,16 +104,25 @@ def fill(path: Path, n_hi: int) -> None:
 
 
 def milliseconds(server: Server, route: str) -> tuple[float, float]:
-    """By the clock, and on the coordinator's event loop, which other programs do not disturb."""
+    """By the clock, and on the coordinator's threads, which other programs do not disturb."""
     def clocks() -> tuple[float, float]:
-        busy = Path(f"/proc/{server.pid}/schedstat").read_text().split()[0]
-        return time.perf_counter() * 1e3, int(busy) / 1e6
+        busy = sum(int(thread.read_text().split()[0])
+                   for thread in Path(f"/proc/{server.pid}/task").glob("*/schedstat"))
+        return time.perf_counter() * 1e3, busy / 1e6
 
     before = clocks()
     reply = server.request("GET", route if route.startswith("/") else f"/api/v1/{route}")
     after = clocks()
     assert reply.status == 200, reply.text
     return after[0] - before[0], after[1] - before[1]
+
+
+def afresh(server: Server, routes: list[str], run: int) -> list[tuple[float, float]]:
+    """After a write, so that no answer is ready. The pause after it keeps the next from waiting."""
+    server.call("PATCH", "/api/v1/ranges/1", {"priority": run % 2 + 1}, server.token)
+    times = [milliseconds(server, route) for route in routes]
+    time.sleep(sum(wall for wall, _ in times) / 1e3 / SMALLEST_SHARE)
+    return times
 
 
 def report(server: Server, n_hi: int, runs: int) -> None:
@@ -119,7 +133,7 @@ def report(server: Server, n_hi: int, runs: int) -> None:
     for page, routes in PAGES.items():
         # The widest view that is counted candidate by candidate, which is the dearest.
         asked = [route.format(widest=min(n_hi, MOST_READ // D_COUNT)) for route in routes]
-        times = [[milliseconds(server, route) for route in asked] for _ in range(runs)]
+        times = [afresh(server, asked, run) for run in range(runs)]
         walls = [sum(wall for wall, _ in run) for run in times]
         busy = [statistics.mean(cpu for _, cpu in request) for request in zip(*times)]
         print(f"{page:<18}{min(walls):8.1f}{statistics.median(walls):8.1f}   "
