@@ -7,6 +7,7 @@
 #include <sodium.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/statvfs.h>
 #include <unistd.h>
 
 /* A longer answer is cheaper to send from a file, which the kernel need not copy. */
@@ -34,10 +35,19 @@ static void drop_bytes(answer_t *answer)
     answer->size = 0;
 }
 
+/* Answers leave as much free as they take, so that they never fill the database's disk. */
+static bool fits_on_disk(const answer_t *answer, size_t size)
+{
+    size_t total = answer->room->on_disk + size;
+    struct statvfs disk;
+    return total <= MOST_ON_DISK &&
+           (fstatvfs(answer->file, &disk) != 0 || total <= (uint64_t)disk.f_bavail * disk.f_frsize);
+}
+
 static bool add_to_file(answer_t *answer, const char *bytes, size_t size, err_t *err)
 {
-    if (answer->room->on_disk + size > MOST_ON_DISK)
-        return err_set(err, ERR_SYSTEM, "too many long answers are being sent");
+    if (!fits_on_disk(answer, size))
+        return err_set(err, ERR_SYSTEM, "there is no room on disk for a long answer");
     errno = ENOSPC; /* what a short write means */
     if (size > 0 && write(answer->file, bytes, size) != (ssize_t)size)
         return err_errno(err, "cannot write the answer");
