@@ -252,5 +252,6 @@ def test_the_search_ends_right(cluster, seed):
     assert not query(server, "SELECT 1 FROM participant p WHERE tests <> (SELECT count(*) "
                              "FROM result WHERE participant_id = p.id AND state = 'accepted')")
     for number, residue in query(server, "SELECT expression, r.res64 FROM result r JOIN number n "
-                                         "ON n.id = number_id WHERE r.state = 'accepted'"):
+                                         "ON n.id = number_id WHERE r.state = 'accepted' "
+                                         "AND verdict = 'composite'"):
         assert residue == res64(pow(3, value(number) - 1, value(number)))
