@@ -13,7 +13,7 @@ server_sources = files(
   'api/public_answer.c', 'api/public_desk.c', 'api/public_question.c', 'api/public_range.c',
   'api/public_builder.c', 'api/public_shelf.c', 'api/public_work.c',
   'api/public_feed.c', 'api/public_metrics.c', 'api/public_pages.c', 'api/public_primes.c',
-  'api/public_status.c', 'api/ranges.c', 'api/registration.c', 'api/reports.c', 'api/request.c',
+  'api/public_status.c', 'api/ranges.c', 'api/reading.c', 'api/registration.c', 'api/reports.c', 'api/request.c',
   'api/transfer.c', 'api/upload.c', 'api/waiting_room.c', 'api/work.c',
 
   'http/address.c', 'http/etag.c', 'http/exchange.c', 'http/gate.c', 'http/http.c', 'http/rate.c',

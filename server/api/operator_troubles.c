@@ -1,6 +1,7 @@
 #include "server/api/operator.h"
 
 #include "common/base/memory.h"
+#include "server/api/reading.h"
 #include "server/scheduler/layout.h"
 #include "server/scheduler/scheduler.h"
 #include "server/scheduler/waiting.h"
@@ -12,6 +13,14 @@
 
 #define MOST_STRETCHES 1000
 
+static void add_stalled(json_t *reply, store_t *store, const policy_t *policy)
+{
+    json_t *stalled = waiting_stalled(store, policy);
+    if (json_array_size(stalled) > 0)
+        json_object_set(reply, "ranges", stalled);
+    json_decref(stalled);
+}
+
 bool operator_troubles(request_t *request, err_t *err)
 {
     json_t *page = operator_page(request, "numbers", store_list_troubled_numbers, err);
@@ -19,11 +28,7 @@ bool operator_troubles(request_t *request, err_t *err)
         return false;
     json_object_set_new(page, "stretches",
                         store_list_stretches_aside(request->store, MOST_STRETCHES));
-    json_t *stalled = waiting_stalled(request->coordinator);
-    if (json_array_size(stalled) > 0)
-        json_object_set(page, "ranges", stalled);
-    json_decref(stalled);
-    return request_reply(request, 200, page);
+    return reading_reply(request, page, add_stalled);
 }
 
 bool operator_accept_result(request_t *request, err_t *err)

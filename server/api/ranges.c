@@ -2,6 +2,7 @@
 
 #include "common/base/memory.h"
 #include "common/base/value.h"
+#include "server/api/reading.h"
 #include "server/scheduler/layout.h"
 #include "server/scheduler/waiting.h"
 
@@ -72,7 +73,7 @@ json_t *api_find_range(request_t *request, int64_t id, err_t *err)
     json_t *range = find_range(request, id, err);
     if (range) {
         json_t *one = json_pack("[O]", range);
-        waiting_annotate(request->coordinator, one);
+        waiting_annotate(request->store, &request->coordinator->policy, one);
         json_decref(one);
     }
     return range;
@@ -136,12 +137,17 @@ static bool add_range(request_t *request, err_t *err)
     return ok;
 }
 
+static void add_ranges(json_t *reply, store_t *store, const policy_t *policy)
+{
+    json_t *ranges = store_ranges_json(store);
+    waiting_annotate(store, policy, ranges);
+    json_object_set_new(reply, "ranges", ranges);
+}
+
 static bool list_ranges(request_t *request, err_t *err)
 {
     (void)err;
-    json_t *ranges = store_ranges_json(request->store);
-    waiting_annotate(request->coordinator, ranges);
-    return request_reply(request, 200, json_pack("{so}", "ranges", ranges));
+    return reading_reply(request, json_object(), add_ranges);
 }
 
 static bool show_range(request_t *request, err_t *err)

@@ -3,13 +3,18 @@
 #include "common/base/memory.h"
 #include "server/scheduler/scheduler.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <sys/queue.h>
 
-/* Most changes are of no use to most of those who wait. After this many have looked in vain the
- * rest wait for a moment, which keeps a room of thousands to a few percent of the processor. */
+/* Most changes are of no use to most of those who wait. After this many have looked in vain, or
+ * fewer for this long, the rest wait for a multiple of that time. So neither a room of thousands
+ * nor thousands of ranges with nothing for it take more than a small part of the processor. */
 #define VAIN_LOOKS 16
-#define PAUSE_MILLISECONDS 20
+#define VAIN_SECONDS 0.005
+#define PAUSE_FACTOR 10
+#define LEAST_PAUSE_SECONDS 0.02
+#define LONGEST_PAUSE_SECONDS 0.5
 
 /* And this many may leave in one turn of the loop. */
 #define MOST_LOOKS 128
@@ -46,27 +51,28 @@ static void on_timer(uv_timer_t *timer)
     coordinator_t *coordinator = timer->data;
     waiting_room_t *room = coordinator->waiting_room;
     uint64_t changes = room->changes, entries = room->entries;
-    double now = coordinator_clock(coordinator);
-    int looks = 0;
+    double now = coordinator_clock(coordinator), spent = 0;
     seat_t *seat = TAILQ_FIRST(&room->seats);
-    while (seat && room->entries - entries < VAIN_LOOKS && looks < MOST_LOOKS) {
+    room->pausing = false;
+    for (int looks = 0; seat && !room->pausing && looks < MOST_LOOKS;) {
         seat_t *next = TAILQ_NEXT(seat, link);
         if (seat->changes < changes || now >= seat->request->next.until) {
             look(room, seat);
             looks++;
+            spent = coordinator_clock(coordinator) - now;
+            uint64_t vain = room->entries - entries;
+            room->pausing = vain >= VAIN_LOOKS || (vain > 0 && spent > VAIN_SECONDS);
         }
         seat = next;
     }
-    room->pausing = room->entries - entries >= VAIN_LOOKS;
+    double pause = fmin(fmax(PAUSE_FACTOR * spent, LEAST_PAUSE_SECONDS), LONGEST_PAUSE_SECONDS);
     bool more = seat || room->changes != changes;
     if (!TAILQ_EMPTY(&room->seats))
         uv_timer_start(timer, on_timer,
-                       room->pausing ? PAUSE_MILLISECONDS
+                       room->pausing ? (uint64_t)(1000 * pause)
                        : more        ? 1
                                      : TICK_MILLISECONDS,
                        0);
-    else
-        room->pausing = false;
 }
 
 static void on_change(coordinator_t *coordinator)

@@ -98,7 +98,8 @@ typedef struct {
 } takers_t;
 
 typedef struct {
-    coordinator_t *coordinator;
+    store_t *store;
+    const policy_t *policy;
     const worker_t *worker; /* whose view it is; NULL for the operator's */
     takers_t anyone, trusted;
 } view_t;
@@ -113,20 +114,21 @@ typedef struct {
     uint64_t figures[WAIT_CAUSES];
 } diagnosis_t;
 
-static takers_t find_takers(coordinator_t *coordinator, int64_t range_id, bool only_trusted)
+static takers_t find_takers(const view_t *view, int64_t range_id, bool only_trusted)
 {
     takers_t takers;
-    double seconds = SILENCE_SECONDS + 2 * coordinator->policy.heartbeat_seconds;
-    takers.count =
-        store_present_takers(coordinator->store, range_id, only_trusted, (int64_t)seconds,
-                             takers.items, only_trusted ? 1 : SAMPLED_TAKERS);
+    double seconds = SILENCE_SECONDS + 2 * view->policy->heartbeat_seconds;
+    takers.count = store_present_takers(view->store, range_id, only_trusted, (int64_t)seconds,
+                                        takers.items, only_trusted ? 1 : SAMPLED_TAKERS);
     return takers;
 }
 
-static view_t operators_view(coordinator_t *coordinator)
+static view_t operators_view(store_t *store, const policy_t *policy)
 {
-    return (view_t){coordinator, NULL, find_takers(coordinator, 0, false),
-                    find_takers(coordinator, 0, true)};
+    view_t view = {store, .policy = policy};
+    view.anyone = find_takers(&view, 0, false);
+    view.trusted = find_takers(&view, 0, true);
+    return view;
 }
 
 static void choose_takers(diagnosis_t *diagnosis)
@@ -135,7 +137,7 @@ static void choose_takers(diagnosis_t *diagnosis)
     int64_t id = diagnosis->offer.id;
     diagnosis->testers = view->anyone;
     if (diagnosis->offer.assigned && !view->worker)
-        diagnosis->testers = find_takers(view->coordinator, id, false);
+        diagnosis->testers = find_takers(view, id, false);
     else if (diagnosis->offer.assigned && !store_is_assignee(diagnosis->store, id, view->worker))
         diagnosis->testers.count = 0;
     diagnosis->checkers = diagnosis->testers;
@@ -208,8 +210,7 @@ static void try_trusted_queue(diagnosis_t *diagnosis, need_t need)
     uint64_t digits = store_queue_digits(diagnosis->store, diagnosis->offer.id, need, true);
     uint64_t fits = view->trusted.items[0].max_digits;
     /* A worker must not learn that a private range has a prime. */
-    if (digits <= view->coordinator->policy.own_digits ||
-        (view->worker && diagnosis->facts.private_primes))
+    if (digits <= view->policy->own_digits || (view->worker && diagnosis->facts.private_primes))
         note(diagnosis, WAIT_COORDINATOR, 0);
     else if (view->trusted.count == 0)
         note(diagnosis, WAIT_TRUSTED, digits);
@@ -252,7 +253,7 @@ static void diagnose_active(diagnosis_t *diagnosis)
 /* A complete range has no causes. */
 static diagnosis_t diagnose(const view_t *view, int64_t range_id)
 {
-    diagnosis_t diagnosis = {view, .store = view->coordinator->store};
+    diagnosis_t diagnosis = {view, .store = view->store};
     const range_facts_t *facts = &diagnosis.facts;
     if (!store_range_facts(diagnosis.store, range_id, &diagnosis.facts) ||
         !store_offer(diagnosis.store, range_id, &diagnosis.offer))
@@ -307,9 +308,9 @@ static json_t *causes_json(const diagnosis_t *diagnosis)
     return causes;
 }
 
-void waiting_annotate(coordinator_t *coordinator, json_t *ranges)
+void waiting_annotate(store_t *store, const policy_t *policy, json_t *ranges)
 {
-    view_t view = operators_view(coordinator);
+    view_t view = operators_view(store, policy);
     for (size_t i = 0; i < json_array_size(ranges); i++) {
         json_t *range = json_array_get(ranges, i);
         diagnosis_t diagnosis = diagnose(&view, json_integer_value(json_object_get(range, "id")));
@@ -325,11 +326,11 @@ static bool is_stalled(const diagnosis_t *diagnosis)
     return false;
 }
 
-json_t *waiting_stalled(coordinator_t *coordinator)
+json_t *waiting_stalled(store_t *store, const policy_t *policy)
 {
-    view_t view = operators_view(coordinator);
+    view_t view = operators_view(store, policy);
     json_t *ranges = json_array();
-    for (int64_t id = 0; (id = store_next_incomplete(coordinator->store, "active", id));) {
+    for (int64_t id = 0; (id = store_next_incomplete(store, "active", id));) {
         diagnosis_t diagnosis = diagnose(&view, id);
         if (is_stalled(&diagnosis))
             json_array_append_new(ranges, json_pack("{sI so}", "id", (json_int_t)id, "waiting",
@@ -357,7 +358,7 @@ static void put_first_cause(FILE *out, const view_t *view, const lease_request_t
 static int put_ranges(FILE *out, const view_t *view, const lease_request_t *request)
 {
     static const char *const states[] = {"active", "paused", "stopped"};
-    store_t *store = view->coordinator->store;
+    store_t *store = view->store;
     int count = 0;
     for (size_t i = 0; i < COUNT_OF(states); i++) {
         int64_t id = request->range ? request->range - 1 : 0;
@@ -378,7 +379,8 @@ char *waiting_for_worker(coordinator_t *coordinator, const worker_t *worker,
                          const lease_request_t *request)
 {
     taker_t self = work_taker(worker, request);
-    view_t view = {coordinator, worker, {1, {self}}, {worker->trusted, {self}}};
+    view_t view = {
+        coordinator->store, &coordinator->policy, worker, {1, {self}}, {worker->trusted, {self}}};
     char *line;
     size_t size;
     FILE *out = mem_stream(&line, &size);
