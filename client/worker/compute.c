@@ -208,7 +208,9 @@ static bool evaluate(const run_t *run, number_t *number, const char *text, err_t
 static void choose_arithmetic(run_t *run, const number_t *number)
 {
     run->task.arithmetic = run->options->arithmetic;
-    if (plan_dense_memory(number->digits) <= run->options->memory || !mod_is_dense(&number->sparse))
+    uint64_t wanted = plan_fastest_memory(number->digits, mod_is_dense(&number->sparse),
+                                          run->job->unit.kind == UNIT_CERTIFICATE);
+    if (wanted <= run->options->memory)
         return;
     run->task.arithmetic.kernel = KERNEL_GMP;
     task_notice(&run->task, "to keep within --memory, %.48s gets GMP's slower arithmetic",

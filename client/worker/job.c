@@ -32,7 +32,8 @@ static void measure_number(job_t *job, const char *text)
     uint64_t digits = has_terms ? (uint64_t)sparse_log10(&sparse) + 1 : number_most_digits(text);
     bool is_dense = !has_terms || mod_is_dense(&sparse);
     job->digits = MAX(job->digits, digits);
-    job->memory = MAX(job->memory, is_dense ? plan_dense_memory(digits) : plan_memory(digits));
+    job->memory =
+        MAX(job->memory, plan_fastest_memory(digits, is_dense, job->unit.kind == UNIT_CERTIFICATE));
 }
 
 static void measure(job_t *job)

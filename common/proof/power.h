@@ -13,7 +13,7 @@ typedef struct {
 } power_table_t;
 
 /* Costs four products and as many residues; a step then needs a quarter of a product. Their
- * transforms are not kept, which would take a certificate past the memory of a test. */
+ * transforms are not kept; in a certificate that would take much memory. */
 void power_table_init(power_table_t *table, mod_t *mod, const residue_t *base);
 
 /* Accepts a table of all zeros. */
