@@ -1,7 +1,7 @@
 server_deps = [
   common, curl,
   dependency('sqlite3', version: '>=3.37.0'),  # STRICT tables
-  dependency('libmicrohttpd', version: '>=0.9.71'),  # enum MHD_Result
+  dependency('libmicrohttpd', version: '>=0.9.73'),  # MHD_OPTION_SIGPIPE_HANDLED_BY_APP
 ]
 
 server_sources = files(

@@ -145,7 +145,10 @@ static void hand_out(lane_t *lane, const edition_t *edition)
             edition_is_current(edition, seat->asked))
             serve(unseat(seat), edition->answer);
     }
-    if (edition->answer->status != 503)
+    /* It may have failed for want of the room that kept answers take. */
+    if (edition->answer->status == 503)
+        shelf_clear(&lane->desk->shelf);
+    else
         shelf_put(&lane->desk->shelf, edition, this_moment(lane->desk));
 }
 

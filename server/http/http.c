@@ -141,6 +141,7 @@ static bool start_daemon(http_t *http, err_t *err)
         MHD_OPTION_PER_IP_CONNECTION_LIMIT, per_address,
         MHD_OPTION_CONNECTION_MEMORY_LIMIT, (size_t)CONNECTION_BYTES,
         MHD_OPTION_CONNECTION_TIMEOUT, (unsigned)ceil(http->settings.idle_seconds),
+        MHD_OPTION_SIGPIPE_HANDLED_BY_APP, 1, /* or it would copy files, 4 kB at a time */
         MHD_OPTION_END);
     // clang-format on
     return http->daemon || err_errno(err, "cannot start the HTTP server");

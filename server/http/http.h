@@ -16,6 +16,7 @@ typedef struct {
 
 typedef struct http http_t;
 
+/* SIGPIPE must be ignored. */
 http_t *http_open(coordinator_t *coordinator, const http_settings_t *settings, err_t *err);
 
 /* Such as http://127.0.0.1:8080. */
