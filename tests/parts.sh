@@ -74,6 +74,15 @@ borrow() {
     rm "$folder/$package"_*.deb
 }
 
+# It has a package of its own from Debian 13 on.
+borrow_promtool() {
+    if apt-cache show promtool 2>/dev/null | grep '^Package:' >/dev/null; then
+        borrow promtool promtool
+    else
+        borrow prometheus promtool
+    fi
+}
+
 # The sanitizers of clang 14 cannot start under the wide address randomisation of recent kernels.
 fix_addresses() {
     if setarch -R true 2>/dev/null; then
@@ -141,7 +150,7 @@ part_unit() {
 
 part_system() {
     need "${system_needs[@]}"
-    borrow prometheus promtool
+    borrow_promtool
     build_optimised
     run_pytest -n "$jobs" --dist loadfile tests/system
 }
@@ -249,7 +258,7 @@ part_sqlite() {
     is_present micromamba ||
         die "this part fetches SQLite from conda-forge with micromamba, which is not on the PATH"
     need "${system_needs[@]}"
-    borrow prometheus promtool
+    borrow_promtool
     build_optimised
     [[ -e build/sqlite/3.37/alone/libsqlite3.so.0 ]] || fetch_sqlite 3.37 sqlite=3.37
     fetch_sqlite newest libsqlite

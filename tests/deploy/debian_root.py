@@ -70,6 +70,12 @@ def kept(name, make):
     return Root(path)
 
 
+def packaged(folder, names):
+    """Those that are not the host's own settings. Another release's package would balk at them."""
+    return [name for name in names
+            if run("dpkg", "--search", f"{folder}/{name}", status=None).returncode == 0]
+
+
 def bootstrap(suite, path):
     sources = debian_sources(suite)
     run("debootstrap", "--variant=minbase", suite, path, sources[suite], timeout=HOURS)
@@ -78,7 +84,7 @@ def bootstrap(suite, path):
         "".join(f"deb {mirror} {name} main\n" for name, mirror in sources.items()))
     for folder in "/etc/apt/apt.conf.d", "/usr/local/share/ca-certificates":
         if Path(folder).is_dir():
-            shutil.copytree(folder, root / folder, dirs_exist_ok=True)
+            shutil.copytree(folder, root / folder, ignore=packaged, dirs_exist_ok=True)
     shutil.copy("/etc/hosts", root / "/etc/hosts")
     # There is no init in here to start a package's service.
     (root / "/usr/sbin/policy-rc.d").write_text("#!/bin/sh\nexit 101\n")

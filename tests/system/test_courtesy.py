@@ -28,6 +28,7 @@ def share_beside(busy, worker):
     return (worker.seconds_used - before[0]) / (busy.seconds_used - before[1])
 
 
+@pytest.mark.skipif(os.nice(0) > 0, reason="under nice, the busy program would be niced too")
 def test_it_gives_way_and_still_goes_on_and_stops(cluster, on_one_core):
     with ScriptedCoordinator() as script:
         script.add(ENDLESS, heartbeat=60)
