@@ -3,24 +3,28 @@
 
 -- Belief ------------------------------------------------------------------------------------------
 
--- `state` and `at_fault` follow from the ruling. server/trust/ruling.h explains these three.
+-- `state` and `at_fault` follow from the ruling. server/trust/ruling.h explains these.
 ALTER TABLE result ADD COLUMN late INTEGER NOT NULL DEFAULT 0;
 ALTER TABLE result ADD COLUMN withdrawn INTEGER NOT NULL DEFAULT 0;
+ALTER TABLE result ADD COLUMN recalled INTEGER NOT NULL DEFAULT 0;
 ALTER TABLE result ADD COLUMN at_fault INTEGER NOT NULL DEFAULT 0;
-UPDATE result SET withdrawn = 1 WHERE state = 'void';
+UPDATE result SET withdrawn = 1, recalled = 1 WHERE state = 'void';
 UPDATE result SET at_fault = 1
 WHERE state = 'wrong' AND (verdict <> 'probable-prime'
     OR participant_id IN (SELECT id FROM participant WHERE caught = 'a false prime'));
-CREATE INDEX result_at_fault ON result (participant_id, proved) WHERE at_fault AND NOT trusted;
+CREATE INDEX result_at_fault ON result (participant_id) WHERE at_fault AND NOT trusted;
+CREATE INDEX result_forged ON result (participant_id) WHERE at_fault AND NOT trusted AND proved;
 
 -- `caught` follows from these, which server/trust/conduct.h explains.
 ALTER TABLE participant ADD COLUMN offended INTEGER NOT NULL DEFAULT 0;
+ALTER TABLE participant ADD COLUMN first_fault INTEGER NOT NULL DEFAULT 0;
 ALTER TABLE participant ADD COLUMN last_fault INTEGER NOT NULL DEFAULT 0;
 ALTER TABLE participant ADD COLUMN last_forgery INTEGER NOT NULL DEFAULT 0;
 ALTER TABLE participant ADD COLUMN pardoned_to INTEGER NOT NULL DEFAULT 0;
-UPDATE participant SET last_fault = fault, last_forgery = forgery
-FROM (SELECT participant_id, max(id) AS fault, max(proved * id) AS forgery FROM result
-      WHERE at_fault AND NOT trusted GROUP BY participant_id)
+ALTER TABLE participant ADD COLUMN offended_to INTEGER NOT NULL DEFAULT 0;
+UPDATE participant SET first_fault = earliest, last_fault = latest, last_forgery = forgery
+FROM (SELECT participant_id, min(id) AS earliest, max(id) AS latest, max(proved * id) AS forgery
+      FROM result WHERE at_fault AND NOT trusted GROUP BY participant_id)
 WHERE participant_id = id;
 UPDATE participant SET offended = 1
 WHERE caught NOT IN ('a false residue', 'a false prime') OR (caught IS NOT NULL AND last_fault = 0);
@@ -79,22 +83,25 @@ WHEN old.kept_for IS NOT new.kept_for BEGIN
     WHERE id = new.range_id;
 END;
 
--- It had nothing to sieve, test or check when last asked, and the triggers have seen nothing since.
-ALTER TABLE range ADD COLUMN dry INTEGER NOT NULL DEFAULT 0;
-CREATE INDEX range_in_turn ON range (assigned, priority DESC, served)
-    WHERE state = 'active' AND completed_at IS NULL AND NOT dry;
+-- What was noted when it last had nothing for a worker, and nothing to sieve. These triggers forget
+-- that as soon as it may have more.
+ALTER TABLE range ADD COLUMN noted INTEGER NOT NULL DEFAULT 0;
+ALTER TABLE range ADD COLUMN least_size INTEGER DEFAULT 0;   -- in its queues; NULL if they are empty
+ALTER TABLE range ADD COLUMN sole_tester INTEGER NOT NULL DEFAULT 0; -- of all that is in them; or 0
+CREATE INDEX range_in_turn ON range (assigned, priority DESC, served, id, least_size, sole_tester)
+    WHERE state = 'active' AND completed_at IS NULL AND least_size IS NOT NULL;
 
 CREATE TRIGGER candidate_queued AFTER UPDATE OF queue ON candidate
 WHEN new.queue IN ('test', 'check', 'certify') BEGIN
-    UPDATE range SET dry = 0 WHERE id = new.range_id AND dry;
+    UPDATE range SET noted = 0, least_size = 0, sole_tester = 0 WHERE id = new.range_id AND noted;
 END;
 
 CREATE TRIGGER band_ready AFTER UPDATE OF state ON band BEGIN
-    UPDATE range SET dry = 0 WHERE id = new.range_id AND dry;
+    UPDATE range SET noted = 0, least_size = 0, sole_tester = 0 WHERE id = new.range_id AND noted;
 END;
 
 CREATE TRIGGER stretch_returned AFTER UPDATE ON stretch WHEN new.lease_id IS NULL BEGIN
-    UPDATE range SET dry = 0 WHERE id = new.range_id AND dry;
+    UPDATE range SET noted = 0, least_size = 0, sole_tester = 0 WHERE id = new.range_id AND noted;
 END;
 
 CREATE INDEX range_keeping ON range (laid_out)

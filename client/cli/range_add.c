@@ -4,10 +4,12 @@
 #include "client/cli/range_options.h"
 #include "client/cli/range_steer.h"
 #include "client/cli/range_transfer.h"
+#include "common/base/log.h"
 #include "common/base/memory.h"
 #include "common/protocol/estimate_json.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 typedef struct {
     range_args_t range;
@@ -66,6 +68,17 @@ static void print_added(const args_t *args, const json_t *range, bool is_new)
     putchar('\n');
 }
 
+static void warn_of_existing(const args_t *args, const json_t *range)
+{
+    double id = field_number(range, "id");
+    const char *state = field_text(range, "state");
+    if (is_assigning(args))
+        log_warning("range %.0f is now assigned to these alone, in place of any others", id);
+    if (!args->paused && (strcmp(state, "paused") == 0 || strcmp(state, "stopped") == 0))
+        log_warning("range %.0f is still %s; 'curio range resume %.0f' goes on with it", id, state,
+                    id);
+}
+
 /* Replaces `range` with what it has become. */
 static bool assign(const remote_t *remote, json_t **range, const json_t *assignees, bool resume,
                    err_t *err)
@@ -103,6 +116,8 @@ static bool finish_adding(const adding_t *adding, reply_t *reply, err_t *err)
         !assign(&adding->remote, &reply->json, adding->assignees, is_new && !args->paused, err))
         return false;
     print_added(args, reply->json, is_new);
+    if (!is_new)
+        warn_of_existing(args, reply->json);
     return true;
 }
 

@@ -99,8 +99,8 @@ static void say_why_idle(worker_t *worker, const lease_reply_t *reply)
     leasing_t *leasing = &worker->leasing;
     const char *reason = reply->reason ? reply->reason : "it gives no reason";
     bool is_ending = config->until_idle && leasing->is_idle;
-    if (config->is_quiet || worker->spool.count > 0 || leasing->asked_for == 0 ||
-        strcmp(reason, leasing->reason) == 0)
+    if (config->is_quiet || leasing->is_stale || worker->spool.count > 0 ||
+        leasing->asked_for == 0 || strcmp(reason, leasing->reason) == 0)
         return;
     snprintf(leasing->reason, sizeof leasing->reason, "%s", reason);
     log_info("the coordinator has no work now%s: %s",

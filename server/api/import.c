@@ -122,6 +122,9 @@ static bool load_list(request_t *request, err_t *err)
         return request_defer(request, JOB_QUICK, NULL, load_list);
     store_set_range_file(request->store, job->list.range_id, &job->fingerprint, NULL);
     store_open_list(request->store, job->list.range_id, true);
+    if (job->list.has_results) /* which now come under its rule */
+        scheduler_recall(job->coordinator,
+                         &(recall_t){.range_id = job->list.range_id, .proved_too = true});
     return seal(request, job->list.range_id);
 }
 

@@ -9,7 +9,6 @@
 #include "server/store/steering.h"
 
 #include <inttypes.h>
-#include <string.h>
 
 #define MOST_ASSIGNEES 10000
 
@@ -63,21 +62,6 @@ static bool read_change(request_t *request, range_change_t *change, const char *
            operator_text(request, "n", 1, span, err);
 }
 
-static bool has_text(const json_t *object, const char *key, const char *text)
-{
-    return strcmp(json_string_value(json_object_get(object, key)), text) == 0;
-}
-
-/* A cancelled range has no say in how the numbers that it shares are verified. */
-static bool changes_the_rule(const request_t *request, const json_t *before,
-                             const range_change_t *change)
-{
-    bool toggles_cancel = change->state && (strcmp(change->state, "cancelled") == 0) !=
-                                               has_text(before, "state", "cancelled");
-    return (change->verify && !has_text(before, "verify", change->verify)) ||
-           (toggles_cancel && store_range_is_stricter(request->store, request->ids[0]));
-}
-
 bool operator_change_range(request_t *request, err_t *err)
 {
     int64_t id = request->ids[0];
@@ -85,13 +69,12 @@ bool operator_change_range(request_t *request, err_t *err)
     if (!before)
         return no_such_range(request, err);
     range_change_t change = {.priority = json_integer_value(json_object_get(before, "priority"))};
-    const char *span;
-    bool ok = read_change(request, &change, &span, err) && (!span || extend(request, span, err));
-    if (ok && changes_the_rule(request, before, &change))
-        scheduler_recall(request->coordinator, &(recall_t){.range_id = id, .proved_too = true});
     json_decref(before);
-    if (!ok)
+    const char *span;
+    if (!read_change(request, &change, &span, err) || (span && !extend(request, span, err)))
         return false;
+    if (store_changes_a_rule(request->store, id, &change))
+        scheduler_recall(request->coordinator, &(recall_t){.range_id = id, .proved_too = true});
     store_change_range(request->store, id, &change);
     log_info("the operator changed range %" PRId64 "%s%s", id, change.state ? " to " : "",
              change.state ? change.state : "");

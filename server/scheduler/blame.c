@@ -2,40 +2,54 @@
  * senders' conduct, so a change of conduct only has their numbers ruled on again. */
 #include "server/scheduler/state.h"
 
+#include "common/base/memory.h"
 #include "server/store/conduct.h"
 
 #include <inttypes.h>
 
+/* Why a participant would be caught. */
+typedef struct {
+    const char *reason;
+    int64_t number_id; /* that shows it; or 0 */
+    char witness[48];  /* ", according to ...", or "" */
+} charge_t;
+
 static void announce(coordinator_t *coordinator, int64_t participant_id, bool is_caught,
-                     const char *reason)
+                     const charge_t *charge)
 {
-    if (is_caught && store_catch(coordinator->store, participant_id, reason))
-        scheduler_event(coordinator, &(event_t){"caught", true, .participant_id = participant_id},
-                        "participant %" PRId64 " sent %s: it gets no more work, and its "
+    if (is_caught && store_catch(coordinator->store, participant_id, charge->reason))
+        scheduler_event(coordinator,
+                        &(event_t){"caught", true, 0, charge->number_id, participant_id},
+                        "%sparticipant %" PRId64 " sent %s%s: it gets no more work, and its "
                         "unconfirmed results are tested again",
-                        participant_id, reason);
+                        charge->number_id ? "shows that " : "", participant_id, charge->reason,
+                        charge->witness);
     if (!is_caught && store_clear(coordinator->store, participant_id))
         scheduler_event(coordinator, &(event_t){"cleared", true, .participant_id = participant_id},
                         "participant %" PRId64 " is no longer caught, since nothing now shows it "
-                        "wrong: it gets work again, and its results count",
+                        "wrong: it gets work again and its results count, but any trust that its "
+                        "workers had must be given again",
                         participant_id);
 }
 
-/* A sender's doubted results are those up to some id, so these few stand for all. */
+/* The results in doubt are those up to its pardon, or all, so two stand for the rest. */
 static bool doubts_the_same(const conduct_t *a, const conduct_t *b)
 {
-    return conduct_is_caught(a) == conduct_is_caught(b) &&
-           conduct_doubts(a, 0, true) == conduct_doubts(b, 0, true) &&
-           conduct_doubts(a, INT64_MAX, true) == conduct_doubts(b, INT64_MAX, true);
+    const int64_t ids[] = {a->pardoned_to, INT64_MAX};
+    for (size_t i = 0; i < COUNT_OF(ids); i++)
+        if (conduct_doubts(a, ids[i], false) != conduct_doubts(b, ids[i], false) ||
+            conduct_doubts(a, ids[i], true) != conduct_doubts(b, ids[i], true))
+            return false;
+    return true;
 }
 
 static void follow(coordinator_t *coordinator, int64_t participant_id, const conduct_t *before,
-                   const char *reason)
+                   const charge_t *charge)
 {
     conduct_t after = store_conduct(coordinator->store, participant_id);
     if (doubts_the_same(before, &after))
         return;
-    announce(coordinator, participant_id, conduct_is_caught(&after), reason);
+    announce(coordinator, participant_id, conduct_is_caught(&after), charge);
     scheduler_recall(coordinator, &(recall_t){participant_id, .proved_too = true});
 }
 
@@ -43,7 +57,7 @@ void blame_offence(coordinator_t *coordinator, int64_t participant_id, const cha
 {
     conduct_t before = store_conduct(coordinator->store, participant_id);
     store_add_offence(coordinator->store, participant_id);
-    follow(coordinator, participant_id, &before, offence);
+    follow(coordinator, participant_id, &before, &(charge_t){.reason = offence});
 }
 
 void blame_slip(coordinator_t *coordinator, int64_t participant_id, const char *offence)
@@ -54,7 +68,7 @@ void blame_slip(coordinator_t *coordinator, int64_t participant_id, const char *
         blame_offence(coordinator, participant_id, offence);
 }
 
-void blame_result(coordinator_t *coordinator, const result_row_t *result)
+void blame_result(coordinator_t *coordinator, const result_row_t *result, int64_t witness_id)
 {
     const testimony_t *said = &result->said;
     if (result->finding.at_fault && (said->trusted || !said->participant_id))
@@ -66,6 +80,10 @@ void blame_result(coordinator_t *coordinator, const result_row_t *result)
         return;
     conduct_t before = store_conduct(coordinator->store, said->participant_id);
     store_recount_faults(coordinator->store, said->participant_id);
-    follow(coordinator, said->participant_id, &before,
-           said->verdict == CLAIM_COMPOSITE ? "a false residue" : "a false prime");
+    charge_t charge = {said->verdict == CLAIM_COMPOSITE ? "a false residue" : "a false prime",
+                       .number_id = result->number_id};
+    if (witness_id)
+        snprintf(charge.witness, sizeof charge.witness, ", according to worker %" PRId64,
+                 witness_id);
+    follow(coordinator, said->participant_id, &before, &charge);
 }

@@ -333,14 +333,15 @@ static bool grant_in_turn(dispatch_t *dispatch, circle_t circle)
     for (size_t most = FIRST_OFFERS; has_more && !granted; most = SIZE_MAX) {
         size_t count;
         int64_t *ids =
-            store_ranges_in_turn(dispatch->store, dispatch->worker, circle, most, &count);
+            store_ranges_in_turn(dispatch->store, dispatch->worker,
+                                 (uint64_t)dispatch->request->max_digits, circle, most, &count);
         for (size_t i = 0; i < count && !granted; i++) {
             offer_t offer;
             if (!load_offer(dispatch, ids[i], &offer))
                 continue;
             granted = (circle == CIRCLE_OTHERS ? grant_check : grant_from)(dispatch, &offer);
-            if (!granted && !(offer.queues & QUEUES_FOR_ANYONE))
-                store_note_if_dry(dispatch->store, offer.id);
+            if (!granted && !(offer.is_noted && offer.queues & QUEUES_FOR_ANYONE))
+                store_note_queues(dispatch->store, offer.id);
         }
         has_more = count == most;
         free(ids);
@@ -384,19 +385,6 @@ bool work_suits(const lease_request_t *request, const offer_t *offer)
     return (!request->range || request->range == offer->id) && lists(&request->forms, offer->form);
 }
 
-static bool has_more_to_come(store_t *store, const offer_t *offer)
-{
-    band_row_t band;
-    if (store_range_busy(store, offer->id))
-        return true;
-    if (offer->only_confirmations)
-        return false;
-    if (store_unready_band(store, offer->id, &band))
-        return !band.sieving;
-    return !offer->laid_out && (!(store_queues(store, offer->id) & 1U << NEED_TEST) ||
-                                store_has_lower_gap(store, offer->id));
-}
-
 bool work_is_coming(coordinator_t *coordinator, const worker_t *worker,
                     const lease_request_t *request)
 {
@@ -404,9 +392,8 @@ bool work_is_coming(coordinator_t *coordinator, const worker_t *worker,
     if (own_work_pending(coordinator) || store_recall_pending(store))
         return true;
     offer_t offer;
-    for (int64_t id = 0; (id = store_next_range_for(store, worker, id));)
-        if (store_offer(store, id, &offer) && work_suits(request, &offer) &&
-            has_more_to_come(store, &offer))
+    for (int64_t id = 0; (id = store_next_range_with_more(store, worker, id));)
+        if (store_offer(store, id, &offer) && work_suits(request, &offer))
             return true;
     return false;
 }

@@ -79,7 +79,7 @@ static const char *find_flaw(survey_t *survey, const inspected_t *candidate)
     case STATE_FACTORED:
         return has_true_factor(candidate) ? NULL : "has a false factor";
     case STATE_VERIFIED:
-        return candidate->has_evidence ? NULL : "has no accepted residue";
+        return candidate->has_evidence ? NULL : "has no accepted residue that meets the rule";
     case STATE_PRIME:
         return candidate->has_evidence ? NULL : "has no second proof";
     default:

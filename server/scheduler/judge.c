@@ -16,6 +16,7 @@ typedef struct {
     number_row_t before;
     size_t count;
     result_row_t *results;
+    testimony_t *testimonies; /* what they say, side by side */
     finding_t *findings;
     ruling_t ruling;
 } hearing_t;
@@ -37,8 +38,9 @@ static void draw_lot(hearing_t *hearing)
         number->state != STATE_VERIFIED && chance < hearing->coordinator->policy.audit_share;
 }
 
-static evidence_t gather(hearing_t *hearing, testimony_t *testimonies)
+static evidence_t gather(hearing_t *hearing)
 {
+    testimony_t *testimonies = hearing->testimonies;
     const number_row_t *number = hearing->number;
     bool has_strangers = false;
     for (size_t i = 0; i < hearing->count; i++) {
@@ -58,6 +60,14 @@ static evidence_t gather(hearing_t *hearing, testimony_t *testimonies)
     };
 }
 
+static int64_t witness_of(const hearing_t *hearing)
+{
+    const testimony_t *authority = hearing->ruling.authority;
+    return authority && !hearing->number->has_factor
+               ? hearing->results[authority - hearing->testimonies].worker_id
+               : 0;
+}
+
 static void apply_finding(hearing_t *hearing, result_row_t *result, finding_t finding)
 {
     finding_t before = result->finding;
@@ -70,7 +80,7 @@ static void apply_finding(hearing_t *hearing, result_row_t *result, finding_t fi
         store_add_credit(hearing->store, result->said.participant_id,
                          change * hearing->number->cost, change, 0);
     if (before.at_fault != finding.at_fault)
-        blame_result(hearing->coordinator, result);
+        blame_result(hearing->coordinator, result, witness_of(hearing));
 }
 
 /* A long claim goes to a worker. After a wrong answer comes a second worker, if there is one, and
@@ -159,8 +169,8 @@ void judge_number(coordinator_t *coordinator, number_row_t *number)
     hearing_t hearing = {coordinator, coordinator->store, number, .before = *number};
     hearing.results = store_results(hearing.store, number->id, &hearing.count);
     hearing.findings = mem_alloc(hearing.count + 1, sizeof *hearing.findings);
-    testimony_t *testimonies = mem_alloc(hearing.count + 1, sizeof *testimonies);
-    evidence_t evidence = gather(&hearing, testimonies);
+    hearing.testimonies = mem_alloc(hearing.count + 1, sizeof *hearing.testimonies);
+    evidence_t evidence = gather(&hearing);
     hearing.ruling = trust_rule(&evidence, hearing.findings);
 
     for (size_t i = 0; i < hearing.count; i++)
@@ -169,7 +179,7 @@ void judge_number(coordinator_t *coordinator, number_row_t *number)
     apply_to_number(&hearing);
     publish(&hearing);
     scheduler_changed(coordinator);
-    free(testimonies);
+    free(hearing.testimonies);
     free(hearing.findings);
     free(hearing.results);
 }

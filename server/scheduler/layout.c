@@ -193,5 +193,7 @@ int64_t layout_add_listed(coordinator_t *coordinator, layout_list_t *list,
     }
     place_t place = {list->range_id, list->tile.id, .n = list->next++};
     bool untested;
-    return layout_place(coordinator, &place, entry, &untested);
+    int64_t id = layout_place(coordinator, &place, entry, &untested);
+    list->has_results |= !untested;
+    return id;
 }

@@ -42,6 +42,7 @@ typedef struct {
     int64_t range_id;
     uint64_t count, next;
     tile_t tile;
+    bool has_results; /* some of its numbers were tested before */
 } layout_list_t;
 
 layout_list_t layout_begin_list(coordinator_t *coordinator, const char *title, uint64_t count,

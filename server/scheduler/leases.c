@@ -112,7 +112,7 @@ bool leases_wanted(coordinator_t *coordinator, const lease_t *lease)
     store_t *store = coordinator->store;
     if (lease->state > LEASE_EXPIRED || store_version_blocked(store, lease->version) ||
         (lease->kind != UNIT_CONFIRM && store_range_closed(store, lease->range_id) &&
-         !store_lease_settles_doubt(store, lease->id)))
+         !store_lease_outlives_range(store, lease->id)))
         return false;
     return lease->kind == UNIT_SIEVE ? store_stretch_wanted(store, &lease->stretch)
                                      : store_items_wanted(store, lease->id);

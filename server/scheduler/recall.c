@@ -29,6 +29,7 @@ void recall_review(coordinator_t *coordinator)
     size_t count = store_recall_some(store, ids, RECALL_BATCH, &withdraws);
     result_row_t result;
     for (size_t i = 0; i < count && store_result(store, ids[i], &result); i++) {
+        result.said.recalled = withdraws;
         if (withdraws)
             withdraw(store, &result);
         judge_again(coordinator, result.number_id);

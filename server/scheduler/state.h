@@ -54,8 +54,9 @@ void blame_offence(coordinator_t *coordinator, int64_t participant_id, const cha
 /* Counts a false proof or certificate, a habit of which is an offence. */
 void blame_slip(coordinator_t *coordinator, int64_t participant_id, const char *offence);
 
-/* Catches or clears the sender of a result whose `at_fault` has just changed. */
-void blame_result(coordinator_t *coordinator, const result_row_t *result);
+/* Catches or clears the sender of a result whose `at_fault` has just changed. `witness_id` is the
+ * worker whose word that rests on, or 0. */
+void blame_result(coordinator_t *coordinator, const result_row_t *result, int64_t witness_id);
 
 /* recall.c: goes on with the oldest recall, if there is one. */
 void recall_review(coordinator_t *coordinator);

@@ -29,9 +29,12 @@ typedef enum {
     WAIT_ASSIGNEES,
     WAIT_WORKER,
     WAIT_MEMORY,
+    WAIT_TRUSTED_MEMORY,
     WAIT_VOLUNTEER,
+    WAIT_SECOND_ASSIGNEE,
     WAIT_TRUSTED,
     WAIT_ASIDE,
+    WAIT_KEEPER,
     WAIT_KEPT,
     WAIT_BUNDLES,
     WAIT_UNITS,
@@ -66,12 +69,23 @@ static const wording_t wordings[WAIT_CAUSES] = {
         "start one with 'curio work'"},
     [WAIT_MEMORY] = {"memory", true,
         "has numbers of # digits, which fit the memory of no worker that may take them",
-        "start a worker with a larger --memory",
+        "give one of them a larger --memory",
+        "has numbers of # digits, which need more than this worker's --memory"},
+    [WAIT_TRUSTED_MEMORY] = {"memory", true,
+        "has a reported prime or a doubtful result of # digits, which fits the memory of no trusted "
+        "worker",
+        "give one a larger --memory, trust another, or raise the coordinator's --own-digits",
         "has numbers of # digits, which need more than this worker's --memory"},
     [WAIT_VOLUNTEER] = {"second_volunteer", true,
         "has results that wait for another volunteer to check them",
         "bring in another, trust a worker with 'curio admin worker trust', or believe single tests "
-        "with 'curio range set @ --verify none'",
+        "with 'curio range set # --verify none'",
+        "has results that wait for another volunteer, or a trusted worker, to check them"},
+    [WAIT_SECOND_ASSIGNEE] = {"second_volunteer", true,
+        "has results that wait for another volunteer to check them, and is assigned to no other who "
+        "is at work",
+        "name a second with 'curio range assign @', open it with 'curio range unassign @', or trust "
+        "a worker with 'curio admin worker trust'",
         "has results that wait for another volunteer, or a trusted worker, to check them"},
     [WAIT_TRUSTED] = {"trusted_worker", true,
         "has a reported prime or a doubtful result of # digits, which waits for a trusted worker",
@@ -80,6 +94,10 @@ static const wording_t wordings[WAIT_CAUSES] = {
     [WAIT_ASIDE] = {"aside", true, "has numbers that kept failing, and are set aside (#)",
         "find them with 'curio admin trouble list', and queue them with 'trouble retry'",
         "has numbers that kept failing, until the operator queues them again"},
+    [WAIT_KEEPER] = {"overlap", true,
+        "shares numbers with range #, which keeps them for its workers and is paused or stalled",
+        "get that range going, or open them to anyone with 'curio range unassign #'",
+        "shares numbers with range #, which keeps them for its workers"},
     [WAIT_KEPT] = {"overlap", false, "shares numbers with range #, which keeps them for its workers",
         "'curio range unassign #' opens them to anyone"},
     [WAIT_BUNDLES] = {"bundles", false, "waits for units that are being worked offline (#)",
@@ -160,8 +178,9 @@ static void note_nobody(diagnosis_t *diagnosis)
          0);
 }
 
-static bool anyone_takes(const diagnosis_t *diagnosis, const takers_t *takers, need_t need,
-                         bool any_size)
+/* A number of the queue that one of them may be given; or 0. */
+static int64_t find_number(const diagnosis_t *diagnosis, const takers_t *takers, need_t need,
+                           bool any_size)
 {
     batch_query_t query = {diagnosis->offer.id, need, .n_limit = UINT64_MAX, .most = 1};
     batch_t batch;
@@ -169,24 +188,35 @@ static bool anyone_takes(const diagnosis_t *diagnosis, const takers_t *takers, n
         query.taker = takers->items[i];
         query.taker.max_digits = any_size ? 0 : query.taker.max_digits;
         if (store_peek_batch(diagnosis->store, &query, &batch))
-            return true;
+            return batch.numbers[0].id;
     }
-    return false;
+    return 0;
+}
+
+/* It may be an overlapping range that asks for the check. */
+static uint64_t checking_range(const diagnosis_t *diagnosis, need_t need)
+{
+    static const takers_t newcomer = {1, {{.participant_id = INT64_MAX}}};
+    int64_t number_id = find_number(diagnosis, &newcomer, need, true);
+    int64_t id = store_checking_range(diagnosis->store, number_id, diagnosis->offer.id);
+    return (uint64_t)(id ? id : diagnosis->offer.id);
 }
 
 static void try_queue(diagnosis_t *diagnosis, const takers_t *takers, need_t need)
 {
     if (!(diagnosis->offer.queues & 1U << need))
         return;
-    if (anyone_takes(diagnosis, takers, need, false))
+    if (find_number(diagnosis, takers, need, false))
         note(diagnosis, WAIT_TURN, 0);
-    else if (anyone_takes(diagnosis, takers, need, true))
+    else if (find_number(diagnosis, takers, need, true))
         note(diagnosis, WAIT_MEMORY,
              store_queue_digits(diagnosis->store, diagnosis->offer.id, need, need != NEED_TEST));
     else if (diagnosis->testers.count == 0)
         note_nobody(diagnosis);
+    else if (diagnosis->offer.assigned)
+        note(diagnosis, WAIT_SECOND_ASSIGNEE, 0);
     else
-        note(diagnosis, WAIT_VOLUNTEER, 0);
+        note(diagnosis, WAIT_VOLUNTEER, checking_range(diagnosis, need));
 }
 
 static void try_search(diagnosis_t *diagnosis)
@@ -215,7 +245,7 @@ static void try_trusted_queue(diagnosis_t *diagnosis, need_t need)
     else if (view->trusted.count == 0)
         note(diagnosis, WAIT_TRUSTED, digits);
     else
-        note(diagnosis, fits && digits > fits ? WAIT_MEMORY : WAIT_TURN, digits);
+        note(diagnosis, fits && digits > fits ? WAIT_TRUSTED_MEMORY : WAIT_TURN, digits);
 }
 
 static void note_work_under_way(diagnosis_t *diagnosis)
@@ -232,6 +262,26 @@ static void note_work_under_way(diagnosis_t *diagnosis)
     }
 }
 
+static bool is_stalled(const diagnosis_t *diagnosis)
+{
+    for (cause_t cause = 0; cause < WAIT_CAUSES; cause++)
+        if (diagnosis->causes & 1U << cause && wordings[cause].stalls)
+            return true;
+    return false;
+}
+
+static diagnosis_t diagnose(const view_t *view, int64_t range_id);
+
+/* A keeper is assigned, so this goes no deeper. */
+static void note_keeper(diagnosis_t *diagnosis)
+{
+    int64_t keeper_id = diagnosis->facts.keeper_id;
+    if (!keeper_id || diagnosis->offer.assigned)
+        return;
+    diagnosis_t keeper = diagnose(diagnosis->view, keeper_id);
+    note(diagnosis, is_stalled(&keeper) ? WAIT_KEEPER : WAIT_KEPT, (uint64_t)keeper_id);
+}
+
 static void diagnose_active(diagnosis_t *diagnosis)
 {
     diagnosis->offer.queues = store_queues(diagnosis->store, diagnosis->offer.id);
@@ -245,8 +295,7 @@ static void diagnose_active(diagnosis_t *diagnosis)
     try_trusted_queue(diagnosis, NEED_REFEREE);
     if (diagnosis->facts.aside > 0)
         note(diagnosis, WAIT_ASIDE, (uint64_t)diagnosis->facts.aside);
-    if (diagnosis->facts.keeper_id)
-        note(diagnosis, WAIT_KEPT, (uint64_t)diagnosis->facts.keeper_id);
+    note_keeper(diagnosis);
     note_work_under_way(diagnosis);
 }
 
@@ -316,14 +365,6 @@ void waiting_annotate(store_t *store, const policy_t *policy, json_t *ranges)
         diagnosis_t diagnosis = diagnose(&view, json_integer_value(json_object_get(range, "id")));
         json_object_set_new(range, "waiting", causes_json(&diagnosis));
     }
-}
-
-static bool is_stalled(const diagnosis_t *diagnosis)
-{
-    for (cause_t cause = 0; cause < WAIT_CAUSES; cause++)
-        if (diagnosis->causes & 1U << cause && wordings[cause].stalls)
-            return true;
-    return false;
 }
 
 json_t *waiting_stalled(store_t *store, const policy_t *policy)

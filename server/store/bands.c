@@ -42,10 +42,6 @@ bool store_unready_band(store_t *store, int64_t range_id, band_row_t *band)
                      band);
 }
 
-/* Whether n that has no band lies below one that has, as after a range is extended downwards. */
-#define HAS_LOWER_GAP                                                                              \
-    "(SELECT sum(n_hi - n_lo + 1) < max(n_hi) - r.n_lo + 1 FROM band WHERE range_id = r.id)"
-
 int64_t store_hungry_range(store_t *store, int64_t count, int64_t many, double cost)
 {
     return sql_get_int(store,
@@ -58,11 +54,6 @@ int64_t store_hungry_range(store_t *store, int64_t count, int64_t many, double c
                            "AND cost * (count - kept) < ?3 * count) OR " HAS_LOWER_GAP ") "
                            "ORDER BY priority DESC, count",
                            count, many, cost));
-}
-
-bool store_has_lower_gap(store_t *store, int64_t range_id)
-{
-    return sql_get_int(store, SQL("SELECT " HAS_LOWER_GAP " FROM range r WHERE id = ?1", range_id));
 }
 
 bool store_range_gap(store_t *store, int64_t range_id, uint64_t from, uint64_t *n_lo,

@@ -22,8 +22,10 @@ bool store_unready_band(store_t *store, int64_t range_id, band_row_t *band);
  * waiting, or fewer than `many` that cost less than `cost`, or a lower gap; or 0. */
 int64_t store_hungry_range(store_t *store, int64_t count, int64_t many, double cost);
 
-/* Whether smaller numbers are still to be laid out than some that have been. */
-bool store_has_lower_gap(store_t *store, int64_t range_id);
+/* For queries in this folder: whether the range r has n with no band below some with one, as after
+ * it is extended downwards. */
+#define HAS_LOWER_GAP                                                                              \
+    "(SELECT sum(n_hi - n_lo + 1) < max(n_hi) - r.n_lo + 1 FROM band WHERE range_id = r.id)"
 
 /* The first stretch of the range's n from `from` on that no band covers. False if there is none. */
 bool store_range_gap(store_t *store, int64_t range_id, uint64_t from, uint64_t *n_lo,

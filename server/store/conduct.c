@@ -2,28 +2,36 @@
 
 #include "server/store/sql.h"
 
+conduct_t store_read_conduct(row_t *row, int column)
+{
+    return (conduct_t){sql_int(row, column),     sql_int(row, column + 1),
+                       sql_int(row, column + 2), sql_int(row, column + 3),
+                       sql_int(row, column + 4), sql_int(row, column + 5)};
+}
+
 conduct_t store_conduct(store_t *store, int64_t participant_id)
 {
     conduct_t conduct = {0};
-    row_t *row = sql_query(store, SQL("SELECT offended, last_fault, last_forgery, pardoned_to "
-                                      "FROM participant WHERE id = ?1",
-                                      participant_id));
+    row_t *row = sql_query(
+        store, SQL("SELECT " CONDUCT_COLUMNS " FROM participant WHERE id = ?1", participant_id));
     while (sql_next(row))
-        conduct = (conduct_t){sql_int(row, 0), sql_int(row, 1), sql_int(row, 2), sql_int(row, 3)};
+        conduct = store_read_conduct(row, 0);
     return conduct;
 }
 
-#define LAST_FAULT(proved)                                                                         \
-    "coalesce((SELECT max(id) FROM result INDEXED BY result_at_fault WHERE participant_id = ?1 "   \
-    "AND proved = " proved " AND at_fault AND NOT trusted), 0)"
+#define FAULTS                                                                                     \
+    "FROM result INDEXED BY result_at_fault WHERE participant_id = ?1 AND at_fault AND NOT "       \
+    "trusted"
 
 void store_recount_faults(store_t *store, int64_t participant_id)
 {
-    // clang-format off
-    sql_run(store, SQL("UPDATE participant SET last_forgery = " LAST_FAULT("1") ", "
-                       "last_fault = max(" LAST_FAULT("0") ", " LAST_FAULT("1") ") WHERE id = ?1",
-                       participant_id));
-    // clang-format on
+    sql_run(store,
+            SQL("UPDATE participant SET first_fault = coalesce((SELECT min(id) " FAULTS "), 0), "
+                "last_fault = coalesce((SELECT max(id) " FAULTS "), 0), "
+                "last_forgery = coalesce((SELECT max(id) FROM result INDEXED BY result_forged "
+                "WHERE participant_id = ?1 AND at_fault AND NOT trusted AND proved), 0) "
+                "WHERE id = ?1",
+                participant_id));
 }
 
 void store_add_offence(store_t *store, int64_t participant_id)
@@ -60,8 +68,9 @@ bool store_clear(store_t *store, int64_t participant_id)
 
 void store_pardon(store_t *store, int64_t participant_id)
 {
+    int64_t latest = sql_get_int(store, SQL("SELECT max(id) FROM result"));
     sql_run(store, SQL("UPDATE participant SET caught = NULL, offended = 0, bad_proofs = 0, "
-                       "pardoned_to = iif(caught IS NULL, pardoned_to, "
-                       "coalesce((SELECT max(id) FROM result), 0)) WHERE id = ?1",
-                       participant_id));
+                       "pardoned_to = iif(caught IS NULL, pardoned_to, ?2), "
+                       "offended_to = iif(offended, ?2, offended_to) WHERE id = ?1",
+                       participant_id, latest));
 }

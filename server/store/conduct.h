@@ -4,9 +4,14 @@
 #include "server/store/store.h"
 #include "server/trust/conduct.h"
 
+/* For queries in this folder that join the table participant. */
+#define CONDUCT_COLUMNS "offended, first_fault, last_fault, last_forgery, pardoned_to, offended_to"
+struct row;
+conduct_t store_read_conduct(struct row *row, int column);
+
 conduct_t store_conduct(store_t *store, int64_t participant_id);
 
-/* Works out its latest fault and forgery afresh from the rulings on its results. */
+/* Works out its faults afresh from the rulings on its results. */
 void store_recount_faults(store_t *store, int64_t participant_id);
 
 void store_add_offence(store_t *store, int64_t participant_id);

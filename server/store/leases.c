@@ -86,13 +86,6 @@ int64_t store_count_leases(store_t *store, int64_t participant_id)
     return sql_get_int(store, SQL("SELECT leases FROM participant WHERE id = ?1", participant_id));
 }
 
-bool store_range_busy(store_t *store, int64_t range_id)
-{
-    return sql_get_int(store, SQL("SELECT 1 FROM lease WHERE range_id = ?1 AND state = 'open' "
-                                  "AND bundle IS NULL",
-                                  range_id));
-}
-
 bool store_range_closed(store_t *store, int64_t range_id)
 {
     return sql_get_int(
@@ -152,8 +145,12 @@ bool store_items_wanted(store_t *store, int64_t lease_id)
                            lease_id));
 }
 
-bool store_lease_settles_doubt(store_t *store, int64_t lease_id)
+bool store_lease_outlives_range(store_t *store, int64_t lease_id)
 {
-    return sql_get_int(
-        store, SQL("SELECT 1 FROM lease_item WHERE lease_id = ?1 AND need = 'referee'", lease_id));
+    return sql_get_int(store,
+                       SQL("SELECT 1 FROM lease_item i WHERE lease_id = ?1 AND NOT has_result "
+                           "AND (need = 'referee' OR EXISTS (SELECT 1 FROM candidate c INDEXED BY "
+                           "candidate_by_number CROSS JOIN range r ON r.id = range_id "
+                           "WHERE c.number_id = i.number_id AND r.state IN ('active', 'paused')))",
+                           lease_id));
 }

@@ -43,9 +43,6 @@ bool store_any_open_lease(store_t *store);
 /* The open leases of all a participant's workers. */
 int64_t store_count_leases(store_t *store, int64_t participant_id);
 
-/* Whether units of the range are under way, other than in bundles. */
-bool store_range_busy(store_t *store, int64_t range_id);
-
 /* Whether the operator has called off the range, or it has stopped at its prime. */
 bool store_range_closed(store_t *store, int64_t range_id);
 
@@ -66,5 +63,6 @@ size_t store_open_items(store_t *store, int64_t lease_id, item_t *items);
 /* Whether one of those numbers still needs what the lease is to do for it. */
 bool store_items_wanted(store_t *store, int64_t lease_id);
 
-/* Whether it is a referee's, which matters even once its range is closed. */
-bool store_lease_settles_doubt(store_t *store, int64_t lease_id);
+/* Whether it matters even once its range is closed: it settles a doubt, or has a number to do that
+ * another range holds too. */
+bool store_lease_outlives_range(store_t *store, int64_t lease_id);

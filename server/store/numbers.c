@@ -74,12 +74,22 @@ bool store_set_factor(store_t *store, int64_t number_id, const char *factor)
                               number_id, factor));
 }
 
+int64_t store_checking_range(store_t *store, int64_t number_id, int64_t range_id)
+{
+    return sql_get_int(store, SQL("SELECT id FROM membership JOIN range ON id = range_id "
+                                  "WHERE number_id = ?1 AND verify <> 'none' "
+                                  "AND state NOT IN ('cancelled', 'loading') ORDER BY id <> ?2",
+                                  number_id, range_id));
+}
+
 verify_t store_number_verify(store_t *store, int64_t number_id)
 {
     return (verify_t)sql_get_int(
-        store, SQL("SELECT max(CASE verify WHEN 'none' THEN ?2 WHEN 'double' THEN ?3 ELSE ?4 END) "
+        store, SQL("SELECT coalesce((SELECT "
+                   "max(CASE verify WHEN 'none' THEN ?2 WHEN 'double' THEN ?3 ELSE ?4 END) "
                    "FROM membership JOIN range ON id = range_id WHERE number_id = ?1 "
-                   "GROUP BY state = 'cancelled' ORDER BY state = 'cancelled'",
+                   "AND state <> 'loading' GROUP BY state = 'cancelled' ORDER BY state = "
+                   "'cancelled'), ?4)",
                    number_id, VERIFY_NONE, VERIFY_DOUBLE, VERIFY_PROOF));
 }
 

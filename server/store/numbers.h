@@ -42,7 +42,11 @@ char *store_expression(store_t *store, int64_t number_id);
 /* False if it has one already. */
 bool store_set_factor(store_t *store, int64_t number_id, const char *factor);
 
-/* The strictest among the ranges that hold it. Cancelled ones count only if all are. */
+/* A range that holds it and wants a check, this one if it does; or 0. */
+int64_t store_checking_range(store_t *store, int64_t number_id, int64_t range_id);
+
+/* The strictest among the ranges that hold it. Cancelled ones count only if all are, and a list
+ * only once it is whole. */
 verify_t store_number_verify(store_t *store, int64_t number_id);
 
 typedef struct {

@@ -1,18 +1,21 @@
 #include "server/store/offers.h"
 
 #include "common/base/memory.h"
+#include "server/store/bands.h"
 #include "server/store/sql.h"
 
 #define UNDER_WAY "state = 'active' AND completed_at IS NULL"
-#define IN_TURN UNDER_WAY " AND NOT dry"
+#define IN_TURN UNDER_WAY " AND least_size IS NOT NULL"
+#define ONLY_CONFIRMATIONS                                                                         \
+    "stop_at_prime AND EXISTS (SELECT 1 FROM tally t WHERE range_id = r.id AND t.state = "         \
+    "'reported' AND count)"
 #define IS_OWN "id IN (SELECT range_id FROM assignment WHERE worker_id = ?1 OR team_id = ?2)"
 
 bool store_offer(store_t *store, int64_t range_id, offer_t *offer)
 {
     row_t *row = sql_query(
         store, SQL("SELECT form, state = 'active', state IN ('cancelled', 'stopped'), assigned, "
-                   "laid_out, stop_at_prime AND EXISTS (SELECT 1 FROM tally WHERE range_id = id "
-                   "AND tally.state = 'reported' AND count) FROM range WHERE id = ?1",
+                   "laid_out, " ONLY_CONFIRMATIONS ", noted FROM range r WHERE id = ?1",
                    range_id));
     if (!sql_next(row))
         return false;
@@ -21,18 +24,19 @@ bool store_offer(store_t *store, int64_t range_id, offer_t *offer)
                        .is_closed = sql_int(row, 2),
                        .assigned = sql_int(row, 3),
                        .laid_out = sql_int(row, 4),
-                       .only_confirmations = sql_int(row, 5)};
+                       .only_confirmations = sql_int(row, 5),
+                       .is_noted = sql_int(row, 6)};
     sql_copy(row, 0, offer->form, sizeof offer->form);
     sql_done(row);
     return true;
 }
 
 #define SELECT_IN_TURN(index, which)                                                               \
-    "SELECT id FROM range " index " WHERE " IN_TURN " AND " which                                  \
-    " ORDER BY priority DESC, served, id LIMIT ?3"
+    "SELECT id FROM range " index " WHERE " IN_TURN " AND " which " AND least_size <= ?4 "         \
+    "AND sole_tester <> ?5 ORDER BY priority DESC, served, id LIMIT ?3"
 
-int64_t *store_ranges_in_turn(store_t *store, const worker_t *worker, circle_t circle, size_t most,
-                              size_t *count)
+int64_t *store_ranges_in_turn(store_t *store, const worker_t *worker, uint64_t max_digits,
+                              circle_t circle, size_t most, size_t *count)
 {
     static const char *const queries[] = {
         [CIRCLE_OWN] = SELECT_IN_TURN("NOT INDEXED", IS_OWN),
@@ -40,7 +44,9 @@ int64_t *store_ranges_in_turn(store_t *store, const worker_t *worker, circle_t c
         [CIRCLE_OTHERS] =
             SELECT_IN_TURN("INDEXED BY range_in_turn", "assigned = 1 AND NOT " IS_OWN),
     };
-    row_t *row = sql_query(store, SQL(queries[circle], worker->id, worker->team_id, most));
+    row_t *row = sql_query(store, SQL(queries[circle], worker->id, worker->team_id, most,
+                                      max_digits ? max_digits : UINT64_MAX,
+                                      worker->trusted ? -1 : worker->participant_id));
     int64_t *ids = NULL;
     for (*count = 0; sql_next(row); ++*count) {
         ids = mem_resize(ids, *count + 1, sizeof *ids);
@@ -49,24 +55,35 @@ int64_t *store_ranges_in_turn(store_t *store, const worker_t *worker, circle_t c
     return ids;
 }
 
-int64_t store_next_range_for(store_t *store, const worker_t *worker, int64_t after)
+#define HAS_BAND(state)                                                                            \
+    "EXISTS (SELECT 1 FROM band b INDEXED BY band_unready WHERE range_id = r.id "                  \
+    "AND b.state <> 'testing' AND b.state = '" state "')"
+
+void store_note_queues(store_t *store, int64_t range_id)
 {
-    return sql_get_int(store, SQL("SELECT id FROM range r INDEXED BY range_incomplete "
-                                  "WHERE " UNDER_WAY " AND id > ?3 AND (NOT assigned OR EXISTS "
-                                  "(SELECT 1 FROM assignment WHERE range_id = r.id "
-                                  "AND (+worker_id = ?1 OR +team_id = ?2))) ORDER BY id",
-                                  worker->id, worker->team_id, after));
+    queue_summary_t summary = store_summarise_queues(store, range_id);
+    // clang-format off
+    sql_run(store, SQL("UPDATE range AS r SET noted = 1, least_size = nullif(?2, 0), sole_tester = ?3 "
+                       "WHERE id = ?1 AND NOT " HAS_BAND("sieving") " AND NOT EXISTS (SELECT 1 "
+                       "FROM stretch WHERE lease_id IS NULL AND range_id = ?1 AND NOT aside)",
+                       range_id, summary.least_digits, summary.sole_tester));
+    // clang-format on
 }
 
-void store_note_if_dry(store_t *store, int64_t range_id)
+int64_t store_next_range_with_more(store_t *store, const worker_t *worker, int64_t after)
 {
-    sql_run(store, SQL("UPDATE range SET dry = 1 WHERE id = ?1 AND NOT EXISTS (SELECT 1 FROM "
-                       "candidate WHERE range_id = ?1 AND queue IN ('test', 'check', 'certify')) "
-                       "AND NOT EXISTS (SELECT 1 FROM band INDEXED BY band_unready "
-                       "WHERE range_id = ?1 AND state <> 'testing') "
-                       "AND NOT EXISTS (SELECT 1 FROM stretch WHERE lease_id IS NULL "
-                       "AND range_id = ?1 AND NOT aside)",
-                       range_id));
+    // clang-format off
+    return sql_get_int(store,
+        SQL("SELECT id FROM range r INDEXED BY range_incomplete WHERE " UNDER_WAY " AND id > ?3 "
+            "AND (NOT assigned OR EXISTS (SELECT 1 FROM assignment WHERE range_id = r.id "
+            "    AND (+worker_id = ?1 OR +team_id = ?2))) "
+            "AND (EXISTS (SELECT 1 FROM lease l WHERE range_id = r.id AND l.state = 'open' "
+            "    AND bundle IS NULL) "
+            "OR (NOT laid_out AND NOT (" ONLY_CONFIRMATIONS ") AND NOT " HAS_BAND("sieving") " "
+            "    AND (NOT EXISTS (SELECT 1 FROM candidate WHERE range_id = r.id AND queue = 'test') "
+            "    OR " HAS_BAND("laying") " OR " HAS_LOWER_GAP "))) ORDER BY id",
+            worker->id, worker->team_id, after));
+    // clang-format on
 }
 
 /* A range that is new, or was paused, is owed a few turns at most. */

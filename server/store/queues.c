@@ -3,6 +3,7 @@
  * are. */
 #include "server/store/queues.h"
 
+#include "common/base/memory.h"
 #include "server/store/sql.h"
 
 /* A unit stays small even if its numbers are written out in full. */
@@ -29,7 +30,7 @@ static bool in_batch(const batch_t *batch, int64_t id)
 /* The last column is whether the taker has had its say on the number. */
 #define SELECT_QUEUED(index)                                                                       \
     "SELECT id, digits, cost, n, failures, length(expression), CASE ?2 "                           \
-    "WHEN 'check' THEN NOT ?5 AND EXISTS (SELECT 1 FROM result r WHERE r.number_id = x.id "        \
+    "WHEN 'check' THEN ?3 AND NOT ?5 AND EXISTS (SELECT 1 FROM result r WHERE r.number_id = x.id " \
     "AND participant_id = ?4 AND (r.state <> 'void' OR (late AND NOT withdrawn))) "                \
     "WHEN 'certify' THEN EXISTS (SELECT 1 FROM proof p JOIN failed_certificate "                   \
     "ON proof_id = p.id WHERE p.number_id = x.id AND participant_id = ?4) END "                    \
@@ -134,6 +135,24 @@ uint64_t store_queue_digits(store_t *store, int64_t range_id, need_t need, bool 
             best = digits;
     }
     return best;
+}
+
+queue_summary_t store_summarise_queues(store_t *store, int64_t range_id)
+{
+    static const need_t needs[] = {NEED_TEST, NEED_CHECK, NEED_CERTIFY};
+    queue_summary_t summary = {0};
+    for (size_t i = 0; i < COUNT_OF(needs); i++) {
+        int64_t tester = next_tester(store, range_id, needs[i], NO_TESTER);
+        if (tester == NO_TESTER)
+            continue;
+        uint64_t digits = store_queue_digits(store, range_id, needs[i], false);
+        bool is_first = summary.least_digits == 0;
+        bool is_alone = next_tester(store, range_id, needs[i], tester) == NO_TESTER;
+        summary.sole_tester = is_alone && (is_first || summary.sole_tester == tester) ? tester : 0;
+        if (is_first || digits < summary.least_digits)
+            summary.least_digits = digits;
+    }
+    return summary;
 }
 
 int64_t store_next_range_needing(store_t *store, need_t need, int64_t after)

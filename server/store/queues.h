@@ -41,5 +41,13 @@ unsigned store_queues(store_t *store, int64_t range_id);
 /* The digits of the smallest number in a queue, or of the largest. */
 uint64_t store_queue_digits(store_t *store, int64_t range_id, need_t need, bool largest);
 
+/* Enough to tell, for most workers, that the queues that need no trust have nothing for them. */
+typedef struct {
+    uint64_t least_digits; /* 0 if they are empty */
+    int64_t sole_tester;   /* the participant who tested all that is in them; or 0 */
+} queue_summary_t;
+
+queue_summary_t store_summarise_queues(store_t *store, int64_t range_id);
+
 /* The next range after `after` with a queue for a need that takes a trusted worker; or 0. */
 int64_t store_next_range_needing(store_t *store, need_t need, int64_t after);

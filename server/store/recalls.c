@@ -3,7 +3,7 @@
 #include "server/store/sql.h"
 
 /* Results that a recall looks through in one step: a few milliseconds. */
-#define RECALL_STRIDE 20000
+#define RECALL_STRIDE 5000
 
 void store_add_recall(store_t *store, const recall_t *recall)
 {
@@ -28,13 +28,16 @@ size_t store_recall_some(store_t *store, int64_t *ids, size_t most, bool *withdr
     size_t count = sql_get_ids(store,
         SQL("SELECT r.id FROM recall c CROSS JOIN result r WHERE c.id = ?1 "
             "AND r.id BETWEEN next_result AND min(last_result, next_result + ?2) "
-            "AND NOT withdrawn AND (proved_too OR NOT proved) AND CASE "
+            "AND NOT recalled AND (proved_too OR NOT proved) AND CASE "
             "WHEN c.participant_id THEN r.participant_id = c.participant_id "
             "WHEN c.worker_id THEN r.worker_id = c.worker_id "
             "WHEN c.version IS NOT NULL THEN r.version = c.version "
             "WHEN c.range_id THEN NOT trusted AND EXISTS (SELECT 1 FROM membership m "
             "    WHERE m.number_id = r.number_id AND m.range_id = c.range_id) "
-            "ELSE r.state = 'wrong' OR verdict <> 'composite' OR res64 IS NULL END "
+            "ELSE r.state = 'wrong' OR verdict <> 'composite' OR res64 IS NULL "
+            "    OR ((SELECT min(verify) <> max(verify) FROM range) AND NOT trusted "
+            "    AND (SELECT min(verify) <> max(verify) FROM membership m JOIN range "
+            "    ON range.id = m.range_id WHERE m.number_id = r.number_id)) END "
             "ORDER BY r.id",
             recall, RECALL_STRIDE),
         ids, most);

@@ -1,6 +1,7 @@
 #include "server/store/results.h"
 
 #include "common/base/memory.h"
+#include "server/store/conduct.h"
 #include "server/store/sql.h"
 
 static const char *const origin_names[] = {"test", "confirm", "import", NULL};
@@ -22,14 +23,16 @@ void store_add_result(store_t *store, int64_t number_id, const source_t *source,
 #define SELECT_RESULT                                                                              \
     "SELECT r.id, number_id, lease_id, participant_id, origin, verdict, state, at_fault, res64, "  \
     "trusted, proved, suspect, late, withdrawn, verdict = 'composite' AND EXISTS (SELECT 1 FROM "  \
-    "proof f WHERE f.number_id = r.number_id AND f.lease_id = r.lease_id), "                       \
-    "offended, last_fault, last_forgery, pardoned_to "                                             \
-    "FROM result r LEFT JOIN participant p ON p.id = participant_id "
+    "proof f WHERE f.number_id = r.number_id AND f.lease_id = r.lease_id), recalled, worker_id, "  \
+    "NOT trusted AND (SELECT proof_depth FROM lease_item i WHERE i.lease_id = r.lease_id "         \
+    "AND i.number_id = r.number_id), " CONDUCT_COLUMNS                                             \
+    " FROM result r LEFT JOIN participant p ON p.id = participant_id "
 
 static void read_result(row_t *row, result_row_t *result)
 {
     result->number_id = sql_int(row, 1);
     result->lease_id = sql_int(row, 2);
+    result->worker_id = sql_int(row, 16);
     result->finding = (finding_t){(result_state_t)sql_choice(row, 6, state_names), sql_int(row, 7)};
     result->said = (testimony_t){
         .id = sql_int(row, 0),
@@ -43,7 +46,9 @@ static void read_result(row_t *row, result_row_t *result)
         .withdrawn = sql_int(row, 13),
         .accused = sql_int(row, 13) && result->finding.at_fault,
         .awaits_proof = sql_int(row, 14),
-        .sender = {sql_int(row, 15), sql_int(row, 16), sql_int(row, 17), sql_int(row, 18)},
+        .recalled = sql_int(row, 15),
+        .owed_proof = sql_int(row, 17),
+        .sender = store_read_conduct(row, 18),
     };
     sql_copy(row, 8, result->said.res64, sizeof result->said.res64);
 }
@@ -73,10 +78,11 @@ bool store_result(store_t *store, int64_t id, result_row_t *result)
 void store_save_result(store_t *store, const result_row_t *result)
 {
     const testimony_t *said = &result->said;
-    sql_run(store, SQL("UPDATE result SET state = ?2, at_fault = ?3, trusted = ?4, proved = ?5, "
-                       "suspect = ?6, withdrawn = ?7 WHERE id = ?1",
-                       said->id, state_names[result->finding.state], result->finding.at_fault,
-                       said->trusted, said->proved, said->suspect, said->withdrawn));
+    sql_run(store,
+            SQL("UPDATE result SET state = ?2, at_fault = ?3, trusted = ?4, proved = ?5, "
+                "suspect = ?6, withdrawn = ?7, recalled = ?8 WHERE id = ?1",
+                said->id, state_names[result->finding.state], result->finding.at_fault,
+                said->trusted, said->proved, said->suspect, said->withdrawn, said->recalled));
 }
 
 void store_add_event(store_t *store, const event_t *event, const char *message)

@@ -14,7 +14,7 @@ typedef struct {
 typedef struct {
     testimony_t said;
     finding_t finding; /* of the latest ruling */
-    int64_t number_id, lease_id;
+    int64_t number_id, lease_id, worker_id;
 } result_row_t;
 
 void store_add_result(store_t *store, int64_t number_id, const source_t *source,
@@ -24,7 +24,7 @@ void store_add_result(store_t *store, int64_t number_id, const source_t *source,
 result_row_t *store_results(store_t *store, int64_t number_id, size_t *count);
 bool store_result(store_t *store, int64_t id, result_row_t *result);
 
-/* Writes back its finding, and whether it is trusted, proved, suspect and withdrawn. */
+/* Writes back its finding, and whether it is trusted, proved, suspect, withdrawn and recalled. */
 void store_save_result(store_t *store, const result_row_t *result);
 
 typedef struct {

@@ -22,12 +22,14 @@ void store_change_range(store_t *store, int64_t id, const range_change_t *change
                            "WHERE c.number_id = prime.number_id AND r.private_primes)"));
 }
 
-bool store_range_is_stricter(store_t *store, int64_t id)
+/* Cancelling or resuming changes whether it has a say in the numbers that it shares. */
+bool store_changes_a_rule(store_t *store, int64_t id, const range_change_t *change)
 {
-    return sql_get_int(store, SQL("SELECT 1 FROM range r, range o WHERE r.id = ?1 "
-                                  "AND o.state <> 'cancelled' AND o.verify <> r.verify "
-                                  "AND (r.verify = 'proof' OR o.verify = 'none')",
-                                  id));
+    return sql_get_int(store,
+                       SQL("SELECT verify <> ?3 OR ((state = 'cancelled') <> (?2 = 'cancelled') "
+                           "AND EXISTS (SELECT 1 FROM range o WHERE o.verify <> r.verify)) "
+                           "FROM range r WHERE id = ?1",
+                           id, change->state, change->verify));
 }
 
 json_t *store_assignment(store_t *store, int64_t range_id)

@@ -16,8 +16,8 @@ typedef struct {
 /* Primes that no range keeps private any longer become public. */
 void store_change_range(store_t *store, int64_t id, const range_change_t *change);
 
-/* Whether it has a stricter rule than some range that is not cancelled. */
-bool store_range_is_stricter(store_t *store, int64_t id);
+/* Whether the change, which is not made yet, may alter the rule by which numbers are verified. */
+bool store_changes_a_rule(store_t *store, int64_t id, const range_change_t *change);
 
 /* {assigned, workers, teams} */
 json_t *store_assignment(store_t *store, int64_t range_id);

@@ -13,7 +13,9 @@ bool conduct_doubts(const conduct_t *conduct, int64_t result_id, bool has_proof)
     bool predates_pardon = result_id <= conduct->pardoned_to;
     if (has_proof)
         return conduct->last_forgery > (predates_pardon ? 0 : conduct->pardoned_to);
-    return predates_pardon || conduct_is_caught(conduct);
+    bool had_fault = conduct->first_fault && conduct->first_fault <= conduct->pardoned_to;
+    return conduct_is_caught(conduct) || (predates_pardon && had_fault) ||
+           result_id <= conduct->offended_to;
 }
 
 bool conduct_is_habit(int64_t bad_proofs, int64_t accepted_tests)

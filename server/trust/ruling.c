@@ -260,13 +260,25 @@ static bool is_excusable(const trial_t *trial, const testimony_t *result)
            !says_composite(authority) && !has_trusted_proof(trial);
 }
 
-/* Withdrawing a result neither blames its sender nor lets a liar off: an accusation stays open for
- * as long as a trusted test is still to come. */
+/* Whether the trusted result that showed it false was withdrawn only to test the number again, and
+ * no other has come yet. */
+static bool awaits_retrial(const trial_t *trial, const testimony_t *result)
+{
+    if (!result->accused || trial->authority || trial->evidence->has_factor)
+        return false;
+    EACH (accuser, trial)
+        if (accuser->trusted && accuser->withdrawn && !accuser->recalled &&
+            trust_contradicts(accuser, result))
+            return true;
+    return false;
+}
+
+/* Withdrawing a result neither blames its sender nor lets a liar off. */
 static bool is_at_fault(const trial_t *trial, const testimony_t *result)
 {
     bool shown_false = is_refuted(trial, result) && !is_excusable(trial, result);
-    bool is_open = !trial->authority && !trial->evidence->has_factor;
-    return result->withdrawn ? result->accused && (shown_false || is_open) : shown_false;
+    return (shown_false && (!result->withdrawn || result->accused)) ||
+           awaits_retrial(trial, result);
 }
 
 static bool shows_work(const testimony_t *result)
@@ -280,9 +292,14 @@ static bool is_borne_out(const trial_t *trial, const testimony_t *result)
            (is_heard(result) || trial->authority);
 }
 
+static int strength(const testimony_t *result)
+{
+    return result->withdrawn ? 0 : 1 + result->proved;
+}
+
 static bool has_better_claim(const testimony_t *a, const testimony_t *b)
 {
-    return a->withdrawn == b->withdrawn ? a < b : b->withdrawn;
+    return strength(a) == strength(b) ? a < b : strength(a) > strength(b);
 }
 
 /* A stranger who says a thing twice need have worked only once. */
@@ -326,10 +343,10 @@ static bool wants_proof_checked(const trial_t *trial)
     return false;
 }
 
-static bool anyone_is_accused(const trial_t *trial)
+static bool anyone_awaits_retrial(const trial_t *trial)
 {
     EACH (result, trial)
-        if (result->accused)
+        if (awaits_retrial(trial, result))
             return true;
     return false;
 }
@@ -338,7 +355,7 @@ static need_t need_after_answer(const trial_t *trial)
 {
     if (trial->authority)
         return NEED_NONE;
-    if (trial->ruling.disputed || anyone_is_accused(trial))
+    if (trial->ruling.disputed)
         return NEED_REFEREE;
     return trial->evidence->picked_for_audit ? NEED_AUDIT : NEED_NONE;
 }
@@ -383,8 +400,19 @@ static number_state_t find_state(const trial_t *trial)
     return trial->ruling.need == NEED_TEST ? STATE_WAITING : STATE_COMPOSITE;
 }
 
+/* As after the rule is made stricter. Whoever tested the number may then test it again. */
+static bool lacks_only_a_proof(const trial_t *trial)
+{
+    EACH (result, trial)
+        if (result->owed_proof && takes_part(trial, result))
+            return false;
+    return trial->evidence->verify == VERIFY_PROOF && !trial->answer;
+}
+
 static int64_t find_tester(const trial_t *trial)
 {
+    if (lacks_only_a_proof(trial))
+        return 0;
     int64_t tester = 0;
     EACH (result, trial)
         if (takes_part(trial, result) && result->participant_id > tester)
@@ -399,6 +427,8 @@ ruling_t trust_rule(const evidence_t *evidence, finding_t *findings)
     find_answer(&trial);
     EACH (result, &trial)
         *findings++ = (finding_t){state_of_result(&trial, result), is_at_fault(&trial, result)};
+    ruling->authority = trial.authority;
+    ruling->disputed |= trial.answer && anyone_awaits_retrial(&trial);
     ruling->need = evidence->keeps_failing ? NEED_NONE : find_need(&trial);
     ruling->state = find_state(&trial);
     ruling->res64 = ruling->state == STATE_VERIFIED ? trial.answer->res64 : "";

@@ -5,8 +5,9 @@
  *
  *   - The order of the results decides nothing but who was first. What else depends on time is an
  *     input, such as `late`.
- *   - A withdrawn result changes nothing for the number or for any other result. The exception is a
- *     report of a prime, which stands until it is refuted.
+ *   - A withdrawn result changes nothing for the number or for any other result. But a report of a
+ *     prime stands until it is refuted, and so does an accusation whose number is just tested
+ * again.
  *   - A reported prime is never settled as composite, but by a factor or by a trusted attempt to
  *     prove it.
  *   - Only a factor or a trusted result puts anyone in the wrong, and only while it stands.
@@ -62,12 +63,14 @@ typedef struct {
     claim_verdict_t verdict; /* composite, probable prime or prime */
     char res64[17];          /* "" if it has none */
     bool trusted;            /* its worker was when it came, or the operator vouches for it */
+    bool owed_proof;         /* its unit asked for a proof */
     bool awaits_proof;       /* it came with a proof that is not checked yet */
     bool proved;             /* that proof holds, or it was imported as verified */
     bool suspect;            /* that proof fails, or its residue could disguise a prime */
     bool late;               /* it came when it could have been copied from the public pages */
     bool withdrawn;          /* by the operator */
-    bool accused;            /* it was at fault when it was withdrawn, and is not cleared yet */
+    bool recalled; /* withdrawn because its sender is in doubt, and not just to test again */
+    bool accused;  /* it was at fault when it was withdrawn, and is not cleared yet */
 } testimony_t;
 
 typedef struct {
@@ -99,6 +102,8 @@ typedef struct {
     int64_t tested_by;    /* a participant who must not make the check or the audit; or 0 */
     bool disputed;        /* results disagree, and nothing trusted has decided */
     const char *res64;    /* the accepted residue, or "" */
+
+    const testimony_t *authority; /* the trusted result that the others are held against; or NULL */
 
     /* NULL unless it is listed as a prime: the first report, the result whose verdict and method
      * are shown, and the one that confirms it, if any does. */

@@ -1,7 +1,8 @@
 """An upgrade mends the rulings that the release got wrong, and keeps those that it got right."""
 
 from harness import wait_for
-from players import ONE_PRIME, PRIME, Player, add_range, primes, query, wait_until_complete
+from players import (ONE_PRIME, PRIME, Player, add_range, primes, progress, query,
+                     wait_until_complete)
 from released import OLD, upgrade
 from test_liars import NO_HELP, ONE_COMPOSITE, Inventor
 
@@ -62,3 +63,12 @@ def test_an_imported_prime_that_confirmed_itself_gets_its_second_proof(cluster):
     assert query(server, methods) == [(1,)]
     wait_until_complete(upgraded(server))
     assert query(server, methods) == [(0,)]
+
+
+def test_a_stricter_range_that_came_later_gets_its_checks(cluster):
+    server = cluster.server(build=OLD)
+    add_range(server, n="3..30", verify="none")
+    Inventor(server).drain()
+    add_range(server, n="3..29", verify="double")
+    wait_until_complete(server, 2)
+    assert progress(upgraded(server), 2)["verified"] == 0

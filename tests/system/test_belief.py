@@ -1,6 +1,8 @@
 """A ruling follows from the results that stand, whatever came and went before."""
 
 import json
+import sqlite3
+from contextlib import closing
 
 import pytest
 
@@ -253,3 +255,79 @@ def test_a_cancelled_range_does_not_hold_others_to_its_rule(server):
     assert not progress(server, 2)["complete"]
     server.operator("range", "cancel", 1)
     wait_until_complete(server, 2)
+
+
+def change(server, *steps):
+    for command, id in steps:
+        server.operator("range", command, id)
+    wait_for(lambda: not query(server, "SELECT 1 FROM recall"), "the recall")
+
+
+def test_a_range_that_is_resumed_holds_its_numbers_to_its_rule_again(server):
+    add_range(server, n="3..30", verify="none")
+    add_range(server, n="3..29", verify="double")
+    change(server, ("cancel", 2))
+    Inventor(server).drain()
+    change(server, ("cancel", 1), ("resume", 2))
+    assert progress(server, 2)["verified"] == 0
+
+
+def test_a_lax_range_that_is_resumed_alone_has_its_own_rule(server):
+    add_range(server, n="3..29", verify="none")
+    add_range(server, n="3..30", verify="double")
+    Player(server).drain()
+    change(server, ("cancel", 1), ("cancel", 2), ("resume", 1))
+    wait_until_complete(server)
+
+
+def test_the_check_finds_a_residue_that_falls_short_of_the_rule(server):
+    add_range(server, **ONE_COMPOSITE, verify="none")
+    Player(server).drain()
+    wait_until_complete(server)
+    server.stop()
+    with closing(sqlite3.connect(server.db)) as db, db:
+        db.execute("UPDATE range SET verify = 'double'")
+    assert "meets the rule" in server.start().operator("admin", "check", status=1).stdout
+
+
+def test_a_lone_volunteer_is_asked_for_the_proofs_that_a_stricter_rule_lacks(cluster):
+    server = cluster.server(*PROOFS)
+    add_range(server, n="20..30", verify="none")
+    lone = Player(server)
+    lone.drain()
+    credit = lone.credit
+    server.operator("range", "set", 1, "--verify", "proof")
+    assert lone.drain()
+    wait_until_complete(server)
+    assert lone.credit == pytest.approx(credit)
+
+
+@pytest.mark.parametrize("first", [("volunteer", "pardon", 1), ("volunteer", "retest", 1),
+                                   ("retest", COMPOSITE)])
+def test_withdrawing_the_faulty_machine_clears_its_victim_in_any_order(cluster, first):
+    server = cluster.server(*NO_HELP, "--audit-share", 1)
+    add_range(server, n="20..25", d=4, verify="none")
+    honest, faulty = Player(server), Inventor(server, trusted=True)
+    honest.drain()
+    accepted = honest.accepted
+    unit = faulty.take(kinds=["test"])
+    faulty.report(unit, "released", results=[faulty.result(unit, each) for each
+                                             in unit["candidates"] if each["number"] == COMPOSITE])
+    assert f"{COMPOSITE} shows that participant 1 sent a false residue, according to worker 2" \
+        in events(server, "caught")[0]
+    admin(server, *first)
+    admin(server, "worker", "retest", faulty.id)
+    assert not honest.caught and ("retest" in first or honest.accepted == accepted > 1)
+
+
+def test_an_accusation_that_strangers_contradict_is_shown_as_a_dispute(cluster):
+    server = cluster.server(*NO_HELP, "--audit-share", 1)
+    add_range(server, **ONE_COMPOSITE, verify="none")
+    honest = Player(server)
+    honest.drain()
+    Inventor(server, trusted=True).drain()
+    admin(server, "retest", COMPOSITE)
+    Player(server).drain()
+    assert honest.caught and "disputed" in server.operator("admin", "trouble", "list").stdout
+    Player(server, trusted=True).drain()
+    assert not honest.caught

@@ -73,7 +73,7 @@ def test_a_trusted_worker_checks_a_range_that_is_assigned_to_one_other(cluster, 
     assert stranger.drain() == [] and "assigned to others" in stranger.ask().json["reason"]
     check_stalled(server, "assignees", "curio range unassign 1")
     lone.drain()
-    check_stalled(server, "second_volunteer", "curio admin worker trust")
+    check_stalled(server, "second_volunteer", "curio range unassign 1")
     assert trusted.drain()
     wait_until_complete(server)
 
@@ -145,7 +145,10 @@ def test_an_assigned_span_is_kept_from_a_range_that_overlaps_it(server, paused):
     span = {10**(2 * n + 1) - d * 10**n - 1 for n in range(20, 41) for d in (1, 2)}
     assert stranger.tested and not span & set(map(value, stranger.tested))
     assert causes(server, 2) == ["overlap"]
+    assert "range 2 shares" in server.operator("admin", "trouble", "list").stdout
     server.operator("range", "resume", 1)
+    owner.ask(want=0)
+    assert not progress(server, 2)["waiting"][0]["stalled"]
     owner.drain()
     assert set(map(value, owner.tested)) <= span
     wait_until_complete(server, 2)
@@ -222,3 +225,39 @@ def test_many_ranges_with_nothing_to_give_hide_no_work(cluster):
         Player(server).drain()
     wait_for(lambda: not query(server, "SELECT 1 FROM range WHERE completed_at IS NULL"))
     assert primes(server) == paper_primes(102)
+
+
+def test_the_remedy_names_the_range_that_asks_for_the_check(server):
+    add_range(server, n="3..29", verify="none")
+    add_range(server, n="3..30", verify="double")
+    server.operator("range", "pause", 2)
+    Player(server).drain()
+    check_stalled(server, "second_volunteer", "curio range set 2 --verify none")
+    server.operator("range", "set", 2, "--verify", "none")
+    wait_until_complete(server)
+
+
+def test_a_prime_that_fits_no_trusted_workers_memory(cluster):
+    server = cluster.server(*NO_HELP)
+    add_range(server, **ONE_PRIME)
+    Player(server).drain()
+    assert Player(server, trusted=True).lease(max_digits=10) == []
+    check_stalled(server, "memory", "trust another")
+
+
+def test_cancelling_leaves_a_unit_that_another_range_needs(server):
+    add_range(server, **ONE_PRIME)
+    player = Player(server)
+    unit = player.take()
+    add_range(server, n="25..26", d=1)
+    server.operator("range", "cancel", 1)
+    assert player.heartbeat(unit) == []
+    server.operator("range", "cancel", 2)
+    assert player.heartbeat(unit) == [unit["lease"]]
+
+
+def test_adding_a_range_again_says_what_became_of_its_assignment_and_its_pause(server):
+    Player(server)
+    add_range(server, n="3..30", paused=True)
+    log = server.operator("range", "add", "--form", "nines", "--n", "3..30", "--worker", 1).stderr
+    assert "in place of any others" in log and "still paused" in log

@@ -41,6 +41,7 @@ typedef enum {
     SEND,
     FIND_FACTOR,
     WITHDRAW, /* all that `who` has sent */
+    RETEST,   /* withdraws everyone's */
     TRUST,    /* the operator vouches for all that `who` has sent */
     OFFEND,   /* `who` is caught on another number */
     PARDON,
@@ -79,7 +80,7 @@ typedef struct {
     {SEND, FAULTY, true, SAYS(COMPOSITE(FALSE_RESIDUE), TRUSTED)},                                 \
     {SEND, FAULTY, true, SAYS(COMPOSITE(FALSE_RESIDUE), CONFIRMS)},                                \
     {WITHDRAW, ANN}, {WITHDRAW, LIAR}, {WITHDRAW, SOUND}, {WITHDRAW, FAULTY},                      \
-    {TRUST, ANN}, {OFFEND, LIAR}, {PARDON, LIAR}, {PARDON, ANN}
+    {RETEST}, {TRUST, ANN}, {OFFEND, LIAR}, {PARDON, LIAR}, {PARDON, ANN}
 
 static const move_t for_a_prime[] = {
     IN_EVERY_WORLD,
@@ -162,22 +163,26 @@ static void rule_once(game_t *game)
 /* Returns whether anyone's changed. */
 static bool recount_faults(game_t *game)
 {
-    int64_t faults[PEOPLE] = {0}, forgeries[PEOPLE] = {0};
+    conduct_t counted[PEOPLE] = {0};
     EACH (i, game) {
         testimony_t *result = &game->results[i];
+        conduct_t *conduct = &counted[result->participant_id];
         result->accused = result->withdrawn && game->findings[i].at_fault;
-        if (game->findings[i].at_fault && !result->trusted) {
-            faults[result->participant_id] = result->id;
-            forgeries[result->participant_id] =
-                result->proved ? result->id : forgeries[result->participant_id];
-        }
+        if (!game->findings[i].at_fault || result->trusted)
+            continue;
+        conduct->first_fault = conduct->first_fault ? conduct->first_fault : result->id;
+        conduct->last_fault = result->id;
+        conduct->last_forgery = result->proved ? result->id : conduct->last_forgery;
     }
     bool changed = false;
     for (int who = ANN; who < PEOPLE; who++) {
-        conduct_t *conduct = &game->conduct[who];
-        changed |= conduct->last_fault != faults[who] || conduct->last_forgery != forgeries[who];
-        conduct->last_fault = faults[who];
-        conduct->last_forgery = forgeries[who];
+        conduct_t *conduct = &game->conduct[who], *now = &counted[who];
+        changed |= conduct->first_fault != now->first_fault ||
+                   conduct->last_fault != now->last_fault ||
+                   conduct->last_forgery != now->last_forgery;
+        conduct->first_fault = now->first_fault;
+        conduct->last_fault = now->last_fault;
+        conduct->last_forgery = now->last_forgery;
     }
     return changed;
 }
@@ -207,15 +212,17 @@ static void play(game_t *game, const move_t *move)
         send(game, move);
     game->evidence.has_factor |= move->action == FIND_FACTOR;
     conduct->offended |= move->action == OFFEND;
-    if (move->action == PARDON && conduct_is_caught(conduct))
-        *conduct = (conduct_t){false, conduct->last_fault, conduct->last_forgery,
-                               .pardoned_to = (int64_t)game->evidence.count};
+    if (move->action == PARDON && conduct_is_caught(conduct)) {
+        conduct->pardoned_to = (int64_t)game->evidence.count;
+        conduct->offended_to = conduct->offended ? conduct->pardoned_to : conduct->offended_to;
+        conduct->offended = false;
+    }
     EACH (i, game) {
         testimony_t *result = &game->results[i];
-        if (result->participant_id != move->who || result->withdrawn)
-            continue;
-        result->trusted |= move->action == TRUST;
-        result->withdrawn = move->action == WITHDRAW;
+        bool is_theirs = result->participant_id == move->who;
+        result->trusted |= move->action == TRUST && is_theirs && !result->withdrawn;
+        result->recalled |= move->action == WITHDRAW && is_theirs;
+        result->withdrawn |= result->recalled || move->action == RETEST;
         result->accused = result->withdrawn && game->findings[i].at_fault;
     }
     rule(game);
@@ -281,12 +288,18 @@ static void check_withdrawals(const game_t *game)
     if (other.evidence.count == game->evidence.count)
         return;
     rule_once(&other);
+    /* But an accusation stays open, as a dispute, until a trusted test has decided it. */
+    bool awaits_retrial = any_accused && !game->ruling.authority;
+    if (awaits_retrial && game->ruling.state == STATE_VERIFIED && game->ruling.disputed) {
+        other.ruling.disputed = true;
+        other.ruling.need = other.ruling.need == NEED_FOLD ? NEED_FOLD : NEED_REFEREE;
+    }
     check_same_number(&game->ruling, &other.ruling);
-    HOLDS(game->ruling.need == other.ruling.need ||
-          (any_accused && game->ruling.need == NEED_REFEREE));
+    HOLDS(game->ruling.need == other.ruling.need);
     EACH (i, &other) {
         HOLDS(other.findings[i].state == game->findings[places[i]].state);
-        HOLDS(other.findings[i].at_fault == game->findings[places[i]].at_fault);
+        HOLDS(other.findings[i].at_fault == game->findings[places[i]].at_fault ||
+              (awaits_retrial && other.results[i].accused));
     }
 }
 
@@ -381,14 +394,15 @@ static void check_credit(const game_t *game)
     HOLDS(credit_of(game, BOB, true) <= 1 && credit_of(game, LIAR, true) <= 1);
 }
 
-/* Once the faulty machine's results are withdrawn, a sound one that takes whatever step is asked
- * for reaches the truth, and then nobody honest is blamed. */
+/* Once the faulty machine's results are withdrawn, nobody honest is blamed or doubted, and a sound
+ * one that takes whatever step is asked for reaches the truth. */
 static void check_recovery(const game_t *start)
 {
     game_t game = *start;
     bool was_caught = conduct_is_caught(&game.conduct[ANN]);
     run.blamed += was_caught;
     play(&game, &(move_t){WITHDRAW, FAULTY});
+    HOLDS(!conduct_is_caught(&game.conduct[ANN]) && !conduct_doubts(&game.conduct[ANN], 1, false));
     move_t answers[RECOVERY];
     for (int i = 0; i < RECOVERY && game.ruling.need != NEED_NONE; i++) {
         answers[i] = worlds[game.world].sound_answer;
