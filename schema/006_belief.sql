@@ -59,7 +59,7 @@ WHERE queue IS NOT NULL;
 CREATE INDEX candidate_by_size ON candidate (range_id, queue, tested_by, size)
     WHERE queue IS NOT NULL;
 CREATE INDEX candidate_for_trusted ON candidate (queue, range_id)
-    WHERE queue IN ('confirm', 'referee', 'audit');
+    WHERE queue = 'confirm' OR queue = 'referee' OR queue = 'audit';
 
 -- An assigned range that holds the number too. The candidate is out of its queue for that reason.
 ALTER TABLE candidate ADD COLUMN kept_for INTEGER;
@@ -92,7 +92,7 @@ CREATE INDEX range_in_turn ON range (assigned, priority DESC, served, id, least_
     WHERE state = 'active' AND completed_at IS NULL AND least_size IS NOT NULL;
 
 CREATE TRIGGER candidate_queued AFTER UPDATE OF queue ON candidate
-WHEN new.queue IN ('test', 'check', 'certify') BEGIN
+WHEN new.queue = 'test' OR new.queue = 'check' OR new.queue = 'certify' BEGIN
     UPDATE range SET noted = 0, least_size = 0, sole_tester = 0 WHERE id = new.range_id AND noted;
 END;
 
@@ -109,3 +109,20 @@ CREATE INDEX range_keeping ON range (laid_out)
 CREATE INDEX band_laying ON band (range_id) WHERE state = 'laying';
 CREATE INDEX assignment_by_worker ON assignment (worker_id) WHERE worker_id IS NOT NULL;
 CREATE INDEX assignment_by_team ON assignment (team_id) WHERE team_id IS NOT NULL;
+
+-- For IN with three values or more, SQLite builds a table each time that it runs the statement.
+-- These three run with every lease and every report, so they are written again without it.
+DROP INDEX number_for_coordinator;
+CREATE INDEX number_for_coordinator ON number (need, lease_id, digits)
+    WHERE need = 'fold' OR need = 'confirm' OR need = 'referee';
+
+DROP INDEX candidate_unsettled;
+CREATE INDEX candidate_unsettled ON candidate (range_id, state, n)
+    WHERE state <> 'factored' AND state <> 'verified' AND state <> 'prime';
+
+DROP TRIGGER candidate_reopened;
+CREATE TRIGGER candidate_reopened AFTER UPDATE OF state ON candidate
+WHEN (old.state = 'factored' OR old.state = 'verified' OR old.state = 'prime')
+    AND new.state <> 'factored' AND new.state <> 'verified' AND new.state <> 'prime' BEGIN
+    UPDATE range SET completed_at = NULL WHERE id = new.range_id;
+END;

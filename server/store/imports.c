@@ -84,7 +84,8 @@ void store_end_import(store_t *store, const import_row_t *import)
                            import->range_id));
     /* The depth that is worth sieving to depends on how many are left. */
     sql_run(store, SQL("UPDATE band SET alive = (SELECT count(*) FROM candidate c "
-                       "WHERE c.range_id = ?1 AND c.state NOT IN ('factored', 'verified', 'prime') "
+                       "WHERE c.range_id = ?1 AND c.state <> 'factored' "
+                       "AND c.state <> 'verified' AND c.state <> 'prime' "
                        "AND c.state = 'waiting' AND n BETWEEN n_lo AND n_hi) "
                        "WHERE range_id = ?1 AND state <> 'testing'",
                        import->range_id));

@@ -116,7 +116,7 @@ bool store_take_number(store_t *store, int64_t number_id, need_t need, int64_t l
                               number_id, need_names[need], lease_id));
 }
 
-#define OWN_NEEDS "need IN ('fold', 'confirm', 'referee')"
+#define OWN_NEEDS "(need = 'fold' OR need = 'confirm' OR need = 'referee')"
 
 int64_t store_next_own(store_t *store, need_t need, uint64_t max_digits)
 {

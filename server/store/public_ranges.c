@@ -51,7 +51,8 @@ static int64_t first_in(store_t *store, const range_progress_t *range, const cha
         return bound;
     return sql_get_int(store, SQL("SELECT min(?3, ifnull(min(n), ?3)) FROM candidate"
                                   " WHERE range_id = ?1 AND state = ?2"
-                                  " AND state NOT IN ('factored', 'verified', 'prime')",
+                                  " AND state <> 'factored' AND state <> 'verified'"
+                                  " AND state <> 'prime'",
                                   range->id, state, bound));
 }
 

@@ -158,7 +158,8 @@ queue_summary_t store_summarise_queues(store_t *store, int64_t range_id)
 int64_t store_next_range_needing(store_t *store, need_t need, int64_t after)
 {
     return sql_get_int(store, SQL("SELECT range_id FROM candidate INDEXED BY candidate_for_trusted "
-                                  "WHERE queue IN ('confirm', 'referee', 'audit') AND queue = ?1 "
+                                  "WHERE (queue = 'confirm' OR queue = 'referee' "
+                                  "OR queue = 'audit') AND queue = ?1 "
                                   "AND range_id > ?2 ORDER BY range_id",
                                   need_names[need], after));
 }
