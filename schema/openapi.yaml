@@ -366,7 +366,10 @@ paths:
   /api/v1/ranges:
     get:
       tags: [operator]
-      summary: Every range
+      summary: Every range, or with either parameter a page of them
+      parameters:
+        - {name: after, in: query, description: The last id of the page before, schema: {type: integer}}
+        - {name: limit, in: query, schema: {type: integer, default: 100, maximum: 1000}}
       security: &operator [{operator: []}]
       responses:
         "200":
@@ -374,7 +377,11 @@ paths:
           content:
             application/json:
               schema:
-                {type: object, required: [ranges], properties: {ranges: {type: array, items: {$ref: "#/components/schemas/Range"}}}}
+                type: object
+                required: [ranges]
+                properties:
+                  ranges: {type: array, items: {$ref: "#/components/schemas/Range"}}
+                  next: {type: [integer, "null"], description: "In a page: `after` for the next one"}
         default: *problem
     post:
       tags: [operator]

@@ -2,6 +2,7 @@
 
 #include "common/base/memory.h"
 #include "common/base/value.h"
+#include "server/api/operator.h"
 #include "server/api/reading.h"
 #include "server/scheduler/layout.h"
 #include "server/scheduler/waiting.h"
@@ -139,15 +140,24 @@ static bool add_range(request_t *request, err_t *err)
 
 static void add_ranges(json_t *reply, store_t *store, const policy_t *policy)
 {
-    json_t *ranges = store_ranges_json(store);
+    json_t *ranges = store_ranges_json(store, 0, INT64_MAX);
     waiting_annotate(store, policy, ranges);
     json_object_set_new(reply, "ranges", ranges);
 }
 
+static json_t *page_of_ranges(store_t *store, const listing_t *listing)
+{
+    return store_ranges_json(store, listing->after, listing->limit);
+}
+
 static bool list_ranges(request_t *request, err_t *err)
 {
-    (void)err;
-    return reading_reply(request, json_object(), add_ranges);
+    if (!request_query(request, "limit") && !request_query(request, "after"))
+        return reading_reply(request, json_object(), add_ranges);
+    json_t *page = operator_page(request, "ranges", page_of_ranges, err);
+    waiting_annotate(request->store, &request->coordinator->policy,
+                     json_object_get(page, "ranges"));
+    return page && request_reply(request, 200, page);
 }
 
 static bool show_range(request_t *request, err_t *err)

@@ -177,7 +177,7 @@ static json_t *inspect(store_t *store, int64_t range_id)
 {
     json_t *problems = json_array();
     json_t *surveys = json_array();
-    json_t *ranges = store_ranges_json(store);
+    json_t *ranges = store_ranges_json(store, 0, INT64_MAX);
     store_find_flaws(store, problems);
     for (size_t i = 0; i < json_array_size(ranges); i++) {
         json_t *row = json_array_get(ranges, i);

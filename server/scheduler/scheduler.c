@@ -46,7 +46,7 @@ crowd_t scheduler_crowd(coordinator_t *coordinator)
     if (now >= scheduler->crowd_until) {
         scheduler->crowd = store_crowd(coordinator->store, CROWD_MEMORY_SECONDS);
         /* Counting takes about a microsecond for each, so this keeps it to a thousandth. */
-        scheduler->crowd_until = now + 1e-3 * (double)scheduler->crowd.threads;
+        scheduler->crowd_until = now + 1e-3 * (double)scheduler->crowd.counted;
         if (scheduler->crowd.threads < 1)
             scheduler->crowd.threads = 1;
     }

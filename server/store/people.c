@@ -199,11 +199,13 @@ void store_halve_standing(store_t *store, int64_t participant_id)
 crowd_t store_crowd(store_t *store, int64_t seconds)
 {
     crowd_t crowd = {0};
-    row_t *row = sql_query(store, SQL("SELECT sum(threads), count(DISTINCT participant_id) "
-                                      "FROM worker WHERE seen_at > unixepoch() - ?1 "
-                                      "AND NOT revoked AND version <> ''",
-                                      seconds));
+    row_t *row =
+        sql_query(store, SQL("SELECT sum(threads) FILTER (WHERE works), "
+                             "count(DISTINCT participant_id) FILTER (WHERE works), count(*) "
+                             "FROM (SELECT threads, participant_id, NOT revoked AND version <> '' "
+                             "AS works FROM worker WHERE seen_at > unixepoch() - ?1)",
+                             seconds));
     while (sql_next(row))
-        crowd = (crowd_t){sql_int(row, 0), sql_int(row, 1)};
+        crowd = (crowd_t){sql_int(row, 0), sql_int(row, 1), sql_int(row, 2)};
     return crowd;
 }

@@ -76,5 +76,6 @@ void store_halve_standing(store_t *store, int64_t participant_id);
 typedef struct {
     int64_t threads;
     int64_t participants;
+    int64_t counted; /* workers that were looked at, some of which have only registered */
 } crowd_t;
 crowd_t store_crowd(store_t *store, int64_t seconds);

@@ -70,9 +70,11 @@ json_t *store_range_json(store_t *store, int64_t id)
     return sql_get_object(store, SQL(SELECT_RANGES("r.id = ?1"), id));
 }
 
-json_t *store_ranges_json(store_t *store)
+json_t *store_ranges_json(store_t *store, int64_t after, int64_t most)
 {
-    return sql_get_rows(store, SQL(SELECT_RANGES("1")));
+    return sql_get_rows(store, SQL(SELECT_RANGES("r.id IN (SELECT id FROM range WHERE id > ?1 "
+                                                 "AND state <> 'loading' ORDER BY id LIMIT ?2)"),
+                                   after, most));
 }
 
 json_t *store_range_primes_json(store_t *store, int64_t id, int64_t after, int64_t most)
@@ -126,12 +128,13 @@ double store_range_cost(store_t *store, int64_t range_id, const char *state)
 
 size_t store_complete_ranges(store_t *store, int64_t *ids, size_t most)
 {
-    size_t count = sql_get_ids(
-        store,
-        SQL("SELECT id FROM range WHERE " UNFINISHED " AND laid_out "
-            "AND NOT EXISTS (SELECT 1 FROM tally t WHERE range_id = id AND count "
-            "AND NOT (" REMOVED " OR " VERIFIED ")) AND NOT EXISTS (SELECT 1 FROM recall)"),
-        ids, most);
+    size_t count =
+        sql_get_ids(store,
+                    SQL("SELECT id FROM range WHERE " UNFINISHED " AND laid_out "
+                        "AND NOT EXISTS (SELECT 1 FROM candidate c INDEXED BY candidate_unsettled "
+                        "WHERE range_id = id AND c.state <> 'factored' AND c.state <> 'verified' "
+                        "AND c.state <> 'prime') AND NOT EXISTS (SELECT 1 FROM recall)"),
+                    ids, most);
     for (size_t i = 0; i < count; i++)
         sql_run(store, SQL("UPDATE range SET completed_at = unixepoch() WHERE id = ?1", ids[i]));
     return count;

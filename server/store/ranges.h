@@ -29,9 +29,9 @@ int64_t store_range_by_spec(store_t *store, const char *spec);
 /* To be freed; NULL for a list, or if there is no such range. */
 char *store_range_spec(store_t *store, int64_t id);
 
-/* A range's settings and progress, or NULL; and an array of them all. */
+/* A range's settings and progress, or NULL; and an array of up to `most` after an id. */
 json_t *store_range_json(store_t *store, int64_t id);
-json_t *store_ranges_json(store_t *store);
+json_t *store_ranges_json(store_t *store, int64_t after, int64_t most);
 
 /* Its primes from the one after `after`, private ones too. */
 json_t *store_range_primes_json(store_t *store, int64_t id, int64_t after, int64_t most);

@@ -225,6 +225,9 @@ def test_many_ranges_with_nothing_to_give_hide_no_work(cluster):
         Player(server).drain()
     wait_for(lambda: not query(server, "SELECT 1 FROM range WHERE completed_at IS NULL"))
     assert primes(server) == paper_primes(102)
+    page = server.get("/api/v1/ranges?after=30&limit=60", server.token)
+    assert page == {"ranges": server.get("/api/v1/ranges", server.token)["ranges"][30:90],
+                    "next": 90}
 
 
 def test_the_remedy_names_the_range_that_asks_for_the_check(server):

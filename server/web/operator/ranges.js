@@ -15,7 +15,7 @@ import {
   table,
 } from "../parts/widgets.js";
 import { action, actionColumn, question, tick, valuesOf } from "./actions.js";
-import { call, watch } from "./session.js";
+import { call, pager, watch } from "./session.js";
 import { drawCause } from "./trouble.js";
 
 const PARAMETERS = ["form", "n", "d", "m", "f", "base", "a", "c"];
@@ -202,10 +202,15 @@ function rangeActions(range) {
   ];
 }
 
-/** @param {{ranges: OperatorRange[]}} answer */
-function draw({ ranges }) {
+/** @param {{ranges: OperatorRange[], next: number | null}} answer */
+function draw({ ranges, next }) {
   if (ranges.length === 0)
     return empty("There are no ranges yet. Add one, and workers will start on it.");
+  return [drawTable(ranges), pager(next)];
+}
+
+/** @param {OperatorRange[]} ranges */
+function drawTable(ranges) {
   return table(
     "Ranges",
     [
@@ -227,5 +232,7 @@ function draw({ ranges }) {
 }
 
 export function rangesView() {
-  return section("Ranges", question("Add", "a range", addQuestion), watch("/ranges", draw));
+  const after = new URLSearchParams(location.search).get("after") ?? "0";
+  const ranges = watch(`/ranges${query({ after })}`, draw);
+  return section("Ranges", question("Add", "a range", addQuestion), ranges);
 }
