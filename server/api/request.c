@@ -237,7 +237,7 @@ static void do_work(void *data)
     request->next.work(request->data);
 }
 
-static void after_work(void *data)
+static void resume(void *data)
 {
     request_resume(data);
 }
@@ -252,8 +252,7 @@ static void after_commit(void *data, const err_t *failure)
     } else if (!request->next.handler) {
         request->transport->send(request);
     } else if (request->next.work) {
-        coordinator_offload(request->coordinator, request->next.speed, do_work, after_work,
-                            request);
+        coordinator_offload(request->coordinator, request->next.speed, do_work, resume, request);
     } else {
         request_resume(request);
     }
@@ -261,6 +260,8 @@ static void after_commit(void *data, const err_t *failure)
 
 void request_resume(request_t *request)
 {
+    if (request->may_write && coordinator_put_off(request->coordinator, resume, request))
+        return;
     err_t err = {0};
     if (!coordinator_step(request->coordinator, run_handler, request, &err)) {
         unsigned status = request->reply.status >= 400 ? request->reply.status : 400;
@@ -273,8 +274,9 @@ void request_resume(request_t *request)
         coordinator_after_commit(request->coordinator, after_commit, request);
 }
 
-void request_start(request_t *request, handler_fn *handler)
+void request_start(request_t *request, const route_t *route)
 {
-    request->next.handler = handler;
+    request->may_write = strcmp(route->method, "GET") != 0;
+    request->next.handler = route->handler;
     request_resume(request);
 }

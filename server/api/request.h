@@ -73,6 +73,7 @@ struct request {
 
     /* The rest is between request.c and the listener. */
     const struct transport *transport;
+    bool may_write;
     struct {
         unsigned status;
         const char *type;
@@ -171,7 +172,7 @@ typedef struct transport {
 
 /* For the listener. `send` is called once, never before request_start returns. */
 void request_init(request_t *request, coordinator_t *coordinator, const transport_t *transport);
-void request_start(request_t *request, handler_fn *handler);
+void request_start(request_t *request, const route_t *route);
 void request_resume(request_t *request);
 void request_set_problem(request_t *request, unsigned status, const char *detail);
 void request_clear(request_t *request);

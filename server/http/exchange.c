@@ -211,7 +211,7 @@ enum MHD_Result exchange_advance(void *http, struct MHD_Connection *handle, cons
     if (exchange->answered || !close_body(exchange))
         return send_reply(exchange);
     MHD_suspend_connection(handle);
-    request_start(&exchange->request, exchange->route->handler);
+    request_start(&exchange->request, exchange->route);
     return MHD_YES;
 }
 

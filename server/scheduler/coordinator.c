@@ -17,6 +17,16 @@
 /* A disk that stays full fails every step: say so now and then, not thousands of times a second. */
 #define COMPLAINT_SECONDS 10
 
+/* Writes wait this long for another program's lock, and look at it this often. */
+#define LOCK_PATIENCE_SECONDS 5
+#define LOCK_POLL_MILLISECONDS 10
+
+typedef struct writer {
+    void (*again)(void *data);
+    void *data;
+    STAILQ_ENTRY(writer) link;
+} writer_t;
+
 typedef struct waiter {
     committed_fn *done;
     void *data;
@@ -43,12 +53,16 @@ typedef struct job {
 } job_t;
 
 STAILQ_HEAD(waiters, waiter);
+STAILQ_HEAD(writers, writer);
 
 typedef struct engine {
     uv_idle_t turn; /* active while there is something to commit, or a chore is due */
     double clock_offset;
     double quiet_until;
     struct waiters waiters;
+    double locked_out_since; /* 0 if the lock was free at the last look */
+    uv_timer_t lock_poll;
+    struct writers put_off;
     SLIST_HEAD(, chore) chores;
     STAILQ_HEAD(, job) slow_jobs; /* those that wait for a thread */
     int slow_running, slow_threads;
@@ -74,9 +88,56 @@ static void complain(coordinator_t *coordinator, const err_t *err)
     log_error("%s", err->message);
 }
 
+/* Takes the write lock if it is free, without holding the loop up if it is not. */
+static bool should_wait_for_lock(coordinator_t *coordinator)
+{
+    engine_t *engine = coordinator->engine;
+    take_a_turn(coordinator);
+    if (!store_is_locked_out(coordinator->store)) {
+        engine->locked_out_since = 0;
+        return false;
+    }
+    if (engine->locked_out_since == 0)
+        engine->locked_out_since = system_clock();
+    return !coordinator->stopping &&
+           system_clock() < engine->locked_out_since + LOCK_PATIENCE_SECONDS;
+}
+
+static void resume_writers(engine_t *engine)
+{
+    uv_timer_stop(&engine->lock_poll);
+    struct writers resumed = STAILQ_HEAD_INITIALIZER(resumed);
+    STAILQ_CONCAT(&resumed, &engine->put_off);
+    for (writer_t *writer = STAILQ_FIRST(&resumed), *next; writer; writer = next) {
+        next = STAILQ_NEXT(writer, link);
+        writer->again(writer->data);
+        free(writer);
+    }
+}
+
+static void on_lock_poll(uv_timer_t *timer)
+{
+    coordinator_t *coordinator = timer->data;
+    if (!should_wait_for_lock(coordinator))
+        resume_writers(coordinator->engine);
+}
+
+bool coordinator_put_off(coordinator_t *coordinator, void (*again)(void *data), void *data)
+{
+    engine_t *engine = coordinator->engine;
+    if (!should_wait_for_lock(coordinator))
+        return false;
+    if (STAILQ_EMPTY(&engine->put_off))
+        uv_timer_start(&engine->lock_poll, on_lock_poll, 0, LOCK_POLL_MILLISECONDS);
+    writer_t *writer = mem_alloc(1, sizeof *writer);
+    *writer = (writer_t){.again = again, .data = data};
+    STAILQ_INSERT_TAIL(&engine->put_off, writer, link);
+    return true;
+}
+
 bool coordinator_step(coordinator_t *coordinator, step_fn *step, void *data, err_t *err)
 {
-    take_a_turn(coordinator);
+    should_wait_for_lock(coordinator); /* so that store_begin does not */
     store_begin(coordinator->store);
     bool ok = step(coordinator, data, err);
     if (store_end(coordinator->store, ok, err))
@@ -130,8 +191,11 @@ static void run_chores(coordinator_t *coordinator)
             continue;
         chore->due = false;
         err_t err;
-        if (!coordinator_step(coordinator, chore->step, chore->data, &err))
-            complain(coordinator, &err);
+        if (should_wait_for_lock(coordinator) ||
+            coordinator_step(coordinator, chore->step, chore->data, &err))
+            continue;
+        complain(coordinator, &err);
+        chore->due = false; /* it may have asked for another turn before it failed */
     }
 }
 
@@ -140,13 +204,6 @@ static void on_turn(uv_idle_t *turn)
     uv_idle_stop(turn);
     run_chores(turn->data);
     commit(turn->data);
-}
-
-static bool read_clock(coordinator_t *coordinator, void *data, err_t *err)
-{
-    (void)data, (void)err;
-    coordinator->engine->clock_offset = store_clock(coordinator->store) - system_awake_clock();
-    return true;
 }
 
 bool coordinator_init(coordinator_t *coordinator, err_t *err)
@@ -158,14 +215,21 @@ bool coordinator_init(coordinator_t *coordinator, err_t *err)
     uv_os_setenv("UV_THREADPOOL_SIZE", pool); /* read when the first job is queued */
     uv_idle_init(coordinator->loop, &engine->turn);
     engine->turn.data = coordinator;
+    uv_timer_init(coordinator->loop, &engine->lock_poll);
+    engine->lock_poll.data = coordinator;
     STAILQ_INIT(&engine->waiters);
+    STAILQ_INIT(&engine->put_off);
     STAILQ_INIT(&engine->slow_jobs);
-    return coordinator_step(coordinator, read_clock, NULL, err);
+    /* Nobody is served yet, so this step may wait for the lock, which those of the start share. */
+    store_begin(coordinator->store);
+    engine->clock_offset = store_clock(coordinator->store) - system_awake_clock();
+    return store_end(coordinator->store, true, err);
 }
 
 void coordinator_stop(coordinator_t *coordinator)
 {
     coordinator->stopping = true;
+    resume_writers(coordinator->engine);
     for (chore_t *chore = SLIST_FIRST(&coordinator->engine->chores); chore;
          chore = SLIST_NEXT(chore, link))
         uv_close((uv_handle_t *)&chore->timer, NULL);
@@ -175,6 +239,7 @@ void coordinator_clear(coordinator_t *coordinator)
 {
     engine_t *engine = coordinator->engine;
     uv_close((uv_handle_t *)&engine->turn, NULL);
+    uv_close((uv_handle_t *)&engine->lock_poll, NULL);
     uv_run(coordinator->loop, UV_RUN_DEFAULT);
     for (chore_t *chore = SLIST_FIRST(&engine->chores), *next; chore; chore = next) {
         next = SLIST_NEXT(chore, link);

@@ -52,8 +52,13 @@ double coordinator_clock(const coordinator_t *coordinator);
 /* A step on the database. One that returns false is undone. Keep it to tens of milliseconds. */
 typedef bool step_fn(coordinator_t *coordinator, void *data, err_t *err);
 
-/* Makes a step now, outside any other. It is committed before the loop next sleeps. */
+/* Makes a step now, outside any other. It is committed before the loop next sleeps. While another
+ * program holds the database's write lock, a step can read, and fails if it writes. */
 bool coordinator_step(coordinator_t *coordinator, step_fn *step, void *data, err_t *err);
+
+/* For before a step that may write. True if another program has just taken the write lock: `again`
+ * is then called once that has let go, or has had a few seconds to. */
+bool coordinator_put_off(coordinator_t *coordinator, void (*again)(void *data), void *data);
 
 /* Calls `done` once the steps so far are on disk, or with the error if they were undone. */
 typedef void committed_fn(void *data, const err_t *failure);

@@ -191,6 +191,8 @@ static void after_computing(void *data)
 {
     own_job_t *job = data;
     err_t err;
+    if (coordinator_put_off(job->coordinator, after_computing, job))
+        return;
     if (!job->coordinator->stopping)
         coordinator_step(job->coordinator, record, job, &err);
     free_job(job);

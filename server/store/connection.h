@@ -18,7 +18,9 @@ struct store {
     char *path;
     durable_lock_t lock; /* held by the one connection that writes */
     err_t failure;       /* the first of this step */
+    int failure_code;    /* SQLite's for it */
     err_t lost;          /* set if that took the earlier steps of the transaction with it */
+    bool is_locked_out;  /* a stranger had the write lock at the last try */
     bool has_changes;    /* a step that changed a row has been kept since the last commit */
     int64_t changes_before_step;
     row_t statements[STATEMENT_SLOTS];

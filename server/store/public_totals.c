@@ -39,7 +39,7 @@ json_t *public_standings(store_t *store, int64_t offset, int64_t limit)
                                 " FROM (SELECT * FROM team WHERE EXISTS"
                                 "  (SELECT 1 FROM participant WHERE team_id = team.id)"
                                 "  ORDER BY credit DESC, id DESC LIMIT ?1 OFFSET ?2) AS team"
-                                " JOIN participant ON team_id = team.id"
+                                " CROSS JOIN participant ON team_id = team.id"
                                 " GROUP BY team.id ORDER BY team.credit DESC, team.id DESC",
                                 limit, offset));
     json_int_t total = sql_get_int(store, SQL("SELECT count(*) FROM participant"));

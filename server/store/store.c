@@ -11,6 +11,9 @@
 /* Only a stranger to the lock, such as the sqlite3 shell, can keep us waiting. */
 #define BUSY_MILLISECONDS 2000
 
+/* A reader holds the write lock for an instant, if it meets the log's header half written. */
+#define INSTANT_MILLISECONDS 20
+
 static const char writer_settings[] =
     "PRAGMA journal_mode = WAL;"
     "PRAGMA synchronous = FULL;" /* in WAL mode, anything less may lose a commit to a power cut */
@@ -32,8 +35,10 @@ static bool describe_error(store_t *store, err_t *err)
 
 void store_fail(store_t *store)
 {
-    if (!store_failed(store))
-        describe_error(store, &store->failure);
+    if (store_failed(store))
+        return;
+    store->failure_code = sqlite3_errcode(store->db);
+    describe_error(store, &store->failure);
 }
 
 bool store_failed(const store_t *store)
@@ -171,18 +176,25 @@ static bool holds_write_lock(const store_t *store)
 
 /* SQLite does not wait for the write lock on behalf of a transaction that has read, so the lock is
  * taken first. A stranger who keeps it is waited for once, and not again until it has let go. */
-static bool begin_writing(store_t *store)
+static bool begin_writing(store_t *store, int patience)
 {
     err_t unused; /* a step that writes will meet the cause again */
+    sqlite3_busy_timeout(store->db, store->is_locked_out ? 0 : patience);
     sql_run(store, SQL("BEGIN IMMEDIATE"));
-    bool ok = take_failure(store, &unused);
-    sqlite3_busy_timeout(store->db, ok ? BUSY_MILLISECONDS : 0);
-    return ok;
+    store->is_locked_out = store_failed(store) && store->failure_code == SQLITE_BUSY;
+    sqlite3_busy_timeout(store->db, store->is_locked_out ? 0 : BUSY_MILLISECONDS);
+    return take_failure(store, &unused);
+}
+
+bool store_is_locked_out(store_t *store)
+{
+    return !in_transaction(store) && !begin_writing(store, INSTANT_MILLISECONDS) &&
+           store->is_locked_out;
 }
 
 void store_begin(store_t *store)
 {
-    if (!in_transaction(store) && (is_reader(store) || !begin_writing(store)))
+    if (!in_transaction(store) && (is_reader(store) || !begin_writing(store, BUSY_MILLISECONDS)))
         sql_run(store, SQL("BEGIN"));
     sql_run(store, SQL("SAVEPOINT step"));
     store->changes_before_step = sqlite3_total_changes64(store->db);

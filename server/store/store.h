@@ -29,6 +29,10 @@ const char *store_path(const store_t *store);
  * those that write fail at once. */
 void store_begin(store_t *store);
 
+/* Takes the write lock as store_begin does, but gives another program only an instant. True if that
+ * still has it. Call it outside a step. */
+bool store_is_locked_out(store_t *store);
+
 /* Ends the step, and undoes it unless `keep`. Fails only if a query of the step did. */
 bool store_end(store_t *store, bool keep, err_t *err);
 

@@ -15,8 +15,8 @@ from harness import BUILD, CURIO_SERVER, ROOT, run
 OLDEST, NEWEST = BUILD / "sqlite/3.37", BUILD / "sqlite/newest"
 ROW, UTF8 = 100, 1
 
-# Tables that stay small, or that grow with the people and not with the work.
-SMALL = {"coordinator", "channel", "blocked_version", "import", "recall", "pulse", "participant"}
+# Tables that stay small.
+SMALL = {"coordinator", "channel", "blocked_version", "import", "recall", "pulse"}
 
 # The coordinator's queries are constants, so its file holds them all.
 QUERIES = sorted(text.decode() for text in set(re.findall(

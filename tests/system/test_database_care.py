@@ -6,6 +6,7 @@ import sqlite3
 import time
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import closing
+from pathlib import Path
 
 import pytest
 
@@ -165,6 +166,7 @@ def test_a_step_that_reads_and_then_writes_waits_for_the_lock(server):
     with ThreadPoolExecutor() as pool, stranger_with_the_lock(server) as db:
         joining = pool.submit(Player, server)
         assert wait([joining], timeout=0.2).not_done
+        assert server.request("GET", "/healthz").status == 200 and not joining.done()
         db.execute("COMMIT")
         assert joining.result().id == 1
     assert query(server, "SELECT * FROM blocked_version") == [("0.1",)]
@@ -184,6 +186,18 @@ def test_reads_go_on_while_a_stranger_keeps_the_lock(server):
         assert server.request("GET", "/healthz").status == 200
         db.execute("COMMIT")
     assert player.lease(wait=1)
+
+
+def test_chores_that_a_stranger_locks_out_do_not_spin(server):
+    add_range(server, n="3..30")
+    Player(server).take()
+    with stranger_with_the_lock(server) as db:
+        db.executescript("UPDATE lease SET deadline = 0; BEGIN IMMEDIATE")
+        server.wait_for_output("locked by another program")
+        # A loop that spins never sleeps in the kernel's wait for events.
+        wait_for(lambda: Path(f"/proc/{server.pid}/stat").read_text().rpartition(") ")[2][0] == "S",
+                 "the coordinator to sleep", timeout=10)
+    wait_for(lambda: not query(server, "SELECT 1 FROM lease WHERE state = 'open'"), "the lapse")
 
 
 def test_steps_that_change_nothing_write_nothing(server):
