@@ -6,14 +6,14 @@ client_sources = files(
   'cli/json_fields.c', 'cli/output.c', 'cli/range.c', 'cli/range_add.c', 'cli/range_export.c',
   'cli/range_import.c', 'cli/range_list.c', 'cli/range_options.c', 'cli/range_steer.c',
   'cli/range_transfer.c', 'cli/residues.c', 'cli/search.c', 'cli/search_server.c', 'cli/sieve.c',
-  'cli/test.c', 'cli/test_report.c', 'cli/work.c', 'cli/work_control.c', 'cli/work_setup.c',
-  'cli/test_unevaluated.c', 'cli/work_status.c',
+  'cli/test.c', 'cli/test_report.c', 'cli/test_unevaluated.c', 'cli/work.c', 'cli/work_control.c',
+  'cli/work_setup.c', 'cli/work_status.c',
 
   'net/async.c', 'net/remote.c', 'net/request.c', 'net/transfer.c',
 
   'sieve/classes.c', 'sieve/finder.c', 'sieve/journal.c', 'sieve/lanes.c', 'sieve/narrow.c',
-  'sieve/plan.c', 'sieve/primes.c', 'sieve/roots.c', 'sieve/shaped.c', 'sieve/sieve.c',
-  'sieve/parts.c', 'sieve/steps.c',
+  'sieve/parts.c', 'sieve/plan.c', 'sieve/primes.c', 'sieve/roots.c', 'sieve/shaped.c',
+  'sieve/sieve.c', 'sieve/steps.c',
 
   'worker/backoff.c', 'worker/compute.c', 'worker/control.c', 'worker/control_server.c',
   'worker/courtesy.c', 'worker/crew.c', 'worker/finds.c', 'worker/folder.c', 'worker/home.c',

@@ -12,6 +12,8 @@ common_deps = [
 embed = find_program('base/embed.py')
 
 common_sources = files(
+  'version.c',
+
   'arith/engine.c', 'arith/gmp.c', 'arith/kernels.c', 'arith/layout.c', 'arith/mod.c',
   'arith/packed.c', 'arith/padded.c', 'arith/plan.c', 'arith/radix.c', 'arith/roundoff.c',
   'arith/tables.c', 'arith/team.c', 'arith/transform.c', 'arith/weighted.c',
@@ -27,26 +29,23 @@ common_sources = files(
 
   'number/algebraic.c', 'number/band.c', 'number/candidate.c', 'number/cost.c', 'number/estimate.c',
   'number/expr.c', 'number/factor.c', 'number/form.c', 'number/formula.c', 'number/mask.c',
-  'number/number.c', 'number/outline.c', 'number/range.c', 'number/recognise.c', 'number/result.c',
+  'number/number.c', 'number/outline.c', 'number/primes.c', 'number/progression.c',
+  'number/quick.c', 'number/range.c', 'number/recognise.c', 'number/remainder.c', 'number/result.c',
   'number/sequence.c', 'number/shape.c', 'number/sparse.c', 'number/spelling.c', 'number/terms.c',
-  'number/primes.c', 'number/progression.c', 'number/quick.c', 'number/remainder.c',
   'number/word.c',
 
   'primality/auto.c', 'primality/checkpoint.c', 'primality/checkpoint_file.c',
   'primality/cyclotomy.c', 'primality/factors.c', 'primality/fermat.c',
   'primality/fermat_self_test.c', 'primality/general.c', 'primality/gerbicz.c',
-  'primality/integers.c', 'primality/loop.c',
-  'primality/lucas.c', 'primality/methods.c', 'primality/params.c', 'primality/points.c',
-  'primality/primality.c', 'primality/riesel.c', 'primality/ring.c', 'primality/run.c',
-  'primality/rw2021.c', 'primality/task.c', 'primality/trial.c', 'primality/williams1982.c',
-  'primality/williams1988.c',
+  'primality/integers.c', 'primality/loop.c', 'primality/lucas.c', 'primality/methods.c',
+  'primality/params.c', 'primality/points.c', 'primality/primality.c', 'primality/riesel.c',
+  'primality/ring.c', 'primality/run.c', 'primality/rw2021.c', 'primality/task.c',
+  'primality/trial.c', 'primality/williams1982.c', 'primality/williams1988.c',
 
   'proof/certificate.c', 'proof/challenge.c', 'proof/check.c', 'proof/power.c', 'proof/proof.c',
   'proof/prove.c', 'proof/smooth.c',
 
   'protocol/estimate_json.c', 'protocol/findings.c', 'protocol/message.c', 'protocol/protocol.c',
-
-  'version.c',
 )
 
 common_kernels = []
