@@ -25,8 +25,7 @@ typedef struct {
     const evidence_t *evidence;
     const testimony_t *results, *end;
     const testimony_t *authority;
-    const testimony_t
-        *answer; /* the authority once it settles the number, or a stranger's residue */
+    const testimony_t *answer; /* what settles the number, or would but for a factor */
     ruling_t ruling;
 } trial_t;
 

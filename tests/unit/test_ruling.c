@@ -74,7 +74,7 @@ typedef struct {
 // clang-format off
 #define IN_EVERY_WORLD                                                                             \
     {SEND, LIAR, true, SAYS(COMPOSITE(FALSE_RESIDUE))},                                            \
-    {SEND, LIAR, true, SAYS(COMPOSITE(FALSE_RESIDUE), .awaits_proof = true)},                      \
+    {SEND, LIAR, true, SAYS(COMPOSITE(FALSE_RESIDUE), .owed_proof = true, .awaits_proof = true)},  \
     {SEND, TWIN, true, SAYS(COMPOSITE(FALSE_RESIDUE))},                                            \
     {SEND, LIAR, true, SAYS(COMPOSITE(""))},                                                       \
     {SEND, FAULTY, true, SAYS(COMPOSITE(FALSE_RESIDUE), TRUSTED)},                                 \
