@@ -7,6 +7,9 @@
 #include <stdlib.h>
 #include <strings.h>
 
+/* Building a number of this size takes under a second. */
+#define MOST_DIGITS_TO_NAME 10000000
+
 static char *decimal_of(const char *terms)
 {
     number_t factor;
@@ -29,6 +32,14 @@ static void describe(result_t *result, const quick_factor_t *factor, bool explai
                                                    : "Trial division: a factor\n");
 }
 
+/* Only its value shows that (10^210000)/4 is 25*10^209998, which is what scripts expect to read. */
+static bool needs_its_value_for_a_name(const char *expression, uint64_t digits)
+{
+    sparse_t terms;
+    err_t ignored;
+    return digits <= MOST_DIGITS_TO_NAME && !number_parse_sparse(&terms, expression, &ignored);
+}
+
 bool test_unevaluated(result_t *result, number_t *number, const char *expression,
                       const primality_request_t *request, bool in_decimal)
 {
@@ -38,8 +49,10 @@ bool test_unevaluated(result_t *result, number_t *number, const char *expression
         !quick_factor(&factor, expression) || (request->sieved && !factor.is_algebraic))
         return false;
     char *name = quick_name(&number->digits, expression);
-    if (!name)
+    if (!name || needs_its_value_for_a_name(expression, number->digits)) {
+        free(name);
         return false;
+    }
     free(number->text);
     number->text = name;
     describe(result, &factor, request->explain, in_decimal);

@@ -60,8 +60,8 @@ static void note_test_progress(run_t *run, double of_candidate, const char *stag
 
 static void on_test_progress(void *run, const task_progress_t *progress)
 {
-    note_test_progress(run, (double)progress->done / fmax(1, (double)progress->total),
-                       progress->stage);
+    double done = progress->is_prelude ? 0 : (double)progress->done;
+    note_test_progress(run, done / fmax(1, (double)progress->total), progress->stage);
 }
 
 static void on_notice(void *context, const char *message)

@@ -184,6 +184,11 @@ void checkpoint_close(checkpoint_t *checkpoint)
     free(checkpoint);
 }
 
+bool checkpoint_exists(const task_t *task, const mpz_t n)
+{
+    return uses_disk(task, n) && checkpoint_file_any(task->checkpoint_dir, n);
+}
+
 void checkpoint_discard(const task_t *task, const mpz_t n)
 {
     if (uses_disk(task, n))

@@ -62,6 +62,9 @@ const char *checkpoint_path(const checkpoint_t *checkpoint);
 /* Unlocks, and leaves the files. Accepts NULL. */
 void checkpoint_close(checkpoint_t *checkpoint);
 
+/* Whether some loop mod N has been begun before, and not discarded. */
+bool checkpoint_exists(const task_t *task, const mpz_t n);
+
 /* Removes the checkpoints of every method for N, except any in use. Call it once the result is
  * safe, and before a test is repeated because its answer is in doubt. */
 void checkpoint_discard(const task_t *task, const mpz_t n);

@@ -64,19 +64,33 @@ static void remove_unless_locked(const char *path)
     durable_unlock(&lock);
 }
 
-void checkpoint_file_remove_all(const char *dir, const mpz_t n)
+/* The first STEM_LENGTH bytes of the names of N's files. Free the data. */
+static pack_t find_stems(const char *dir, const mpz_t n)
 {
+    pack_t stems = {0};
     DIR *folder = opendir(dir);
     if (!folder)
-        return;
+        return stems;
     char tag[TAG_LENGTH + 1];
     make_number_tag(tag, n);
-    /* The names come first, since taking a lock adds an entry to the folder. */
-    pack_t stems = {0};
     for (const struct dirent *entry; (entry = readdir(folder));)
         if (strncmp(entry->d_name, tag, TAG_LENGTH) == 0 && strlen(entry->d_name) > STEM_LENGTH)
             pack_bytes(&stems, entry->d_name, STEM_LENGTH);
     closedir(folder);
+    return stems;
+}
+
+bool checkpoint_file_any(const char *dir, const mpz_t n)
+{
+    pack_t stems = find_stems(dir, n);
+    free(stems.data);
+    return stems.size > 0;
+}
+
+/* The names come first, since taking a lock adds an entry to the folder. */
+void checkpoint_file_remove_all(const char *dir, const mpz_t n)
+{
+    pack_t stems = find_stems(dir, n);
     for (size_t i = 0; i < stems.size; i += STEM_LENGTH) {
         char *path = mem_printf("%s/%.*s" CHECKPOINT_SUFFIX, dir, STEM_LENGTH, stems.data + i);
         remove_unless_locked(path);

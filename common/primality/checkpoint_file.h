@@ -15,6 +15,9 @@ char *checkpoint_file_path(const char *dir, const mpz_t n, const char *method);
 /* Takes PATH.lock. */
 bool checkpoint_file_lock(durable_lock_t *lock, const char *path, err_t *err);
 
+/* Whether the folder has a file of N's. */
+bool checkpoint_file_any(const char *dir, const mpz_t n);
+
 /* Removes N's files from the folder, except those that are locked. */
 void checkpoint_file_remove_all(const char *dir, const mpz_t n);
 

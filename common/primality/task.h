@@ -14,6 +14,7 @@ typedef struct {
     const char *stage; /* such as "Fermat test"; `done` starts again with each stage */
     uint64_t done;     /* steps, those before a resumption included; a roll-back lowers it */
     uint64_t total;
+    bool is_prelude; /* the stage is next to nothing of the whole */
 } task_progress_t;
 
 typedef struct {

@@ -1,10 +1,12 @@
 #include "common/primality/trial.h"
 
 #include "common/base/memory.h"
+#include "common/base/system.h"
 #include "common/number/algebraic.h"
 #include "common/number/cost.h"
 #include "common/number/factor.h"
 #include "common/number/primes.h"
+#include "common/primality/checkpoint.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -12,7 +14,7 @@
 /* Dividing by p saves a test once in p times, so it pays while p < test time / division time. */
 #define SECONDS_PER_PRIME 5e-7
 
-/* Division is not checkpointed, so it is kept to about a second. Going deeper is a sieve's job. */
+/* About a second for a sparse number. Going deeper is a sieve's job. */
 #define MOST_LIMIT 3e7
 
 /* Under this many limbs, dividing the whole number beats taking powers of its base. */
@@ -22,6 +24,10 @@
 #define LEAST_LIMIT 65536
 
 #define COMPLETE_BITS 32
+
+/* The clock is read after so many primes, and progress is reported this often. */
+#define PRIMES_PER_LOOK 64
+#define REPORT_SECONDS 0.1
 
 /* A composite verdict is never looked at again, so the whole number always has the last word. */
 static bool divides(const number_t *number, uint64_t p)
@@ -38,11 +44,19 @@ static void divide_between(result_t *result, const number_t *number, uint64_t fr
     if (result->method || from > to)
         return;
     primes_t *primes = primes_open(from, to);
-    for (uint64_t p = 0; !result->method && !task_stopping(task) && (p = primes_next(primes));)
+    double reported_at = system_awake_clock();
+    for (uint64_t p, count = 1;
+         !result->method && !task_stopping(task) && (p = primes_next(primes)); count++) {
         if (divides(number, p))
             *result = (result_t){.verdict = VERDICT_COMPOSITE,
                                  .method = "trial",
                                  .factor = mem_printf("%" PRIu64, p)};
+        if (task->progress && count % PRIMES_PER_LOOK == 0 &&
+            system_awake_clock() > reported_at + REPORT_SECONDS) {
+            task->progress(task->context, &(task_progress_t){"trial division", p, to, true});
+            reported_at = system_awake_clock();
+        }
+    }
     primes_close(primes);
 }
 
@@ -67,7 +81,8 @@ static void divide_while_it_pays(result_t *result, const number_t *number, uint6
     uint64_t limit = (uint64_t)fmin(pays_to, MOST_LIMIT);
     if (sieved_to == 0 || limit > LEAST_LIMIT)
         divide_between(result, number, 2, sieved_to ? FACTOR_TINY_MAX : LEAST_LIMIT, task);
-    if (sieved_to < limit)
+    /* A test that has a checkpoint has been through this already. */
+    if (sieved_to < limit && !result->method && !checkpoint_exists(task, number->value))
         divide_between(result, number, sieved_to ? sieved_to + 1 : LEAST_LIMIT, limit, task);
 }
 

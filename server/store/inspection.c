@@ -1,8 +1,19 @@
 #include "server/store/inspection.h"
 
+#include "server/store/recalls.h"
 #include "server/store/sql.h"
 
 #include <string.h>
+
+/* The schema whose migration has overlapping ranges' numbers ruled on again. */
+#define STRICT_SCHEMA 6
+
+/* Then a residue that falls short of its range's rule is about to be checked again. */
+static bool has_rulings_to_come(store_t *store)
+{
+    return store_recall_pending(store) ||
+           sql_get_int(store, SQL("PRAGMA user_version")) < STRICT_SCHEMA;
+}
 
 void store_inspect_candidates(store_t *store, int64_t range_id, uint64_t n_lo, uint64_t n_hi,
                               void (*visit)(void *context, const inspected_t *candidate),
@@ -17,13 +28,13 @@ void store_inspect_candidates(store_t *store, int64_t range_id, uint64_t n_lo, u
             "    AND (trusted OR proved OR EXISTS (SELECT 1 FROM result o WHERE o.number_id = n.id "
             "        AND o.state = 'accepted' AND o.participant_id IS NOT r.participant_id) "
             "    OR (SELECT verify = 'none' OR state = 'cancelled' FROM range WHERE id = ?1) "
-            "    OR EXISTS (SELECT 1 FROM recall))) "
+            "    OR ?4)) "
             "WHEN 'prime' THEN EXISTS (SELECT 1 FROM result r JOIN prime p USING (number_id) "
             "    WHERE number_id = n.id AND p.state = 'confirmed' AND r.state = 'accepted' "
             "    AND r.verdict <> 'composite' AND origin = 'confirm') END "
             "FROM candidate c JOIN number n ON n.id = c.number_id "
             "WHERE range_id = ?1 AND c.n BETWEEN ?2 AND ?3",
-            range_id, n_lo, n_hi));
+            range_id, n_lo, n_hi, has_rulings_to_come(store)));
     // clang-format on
     while (sql_next(row)) {
         inspected_t candidate = {.n = (uint64_t)sql_int(row, 0),

@@ -1,6 +1,6 @@
 """An upgrade mends the rulings that the release got wrong, and keeps those that it got right."""
 
-from harness import wait_for
+from harness import CURIO_SERVER, run, wait_for
 from players import (ONE_PRIME, PRIME, Player, add_range, primes, progress, query,
                      wait_until_complete)
 from released import OLD, upgrade
@@ -71,4 +71,5 @@ def test_a_stricter_range_that_came_later_gets_its_checks(cluster):
     Inventor(server).drain()
     add_range(server, n="3..29", verify="double")
     wait_until_complete(server, 2)
+    assert "is sound" in run(CURIO_SERVER, "--db", server.db, "--check").stdout
     assert progress(upgraded(server), 2)["verified"] == 0

@@ -4,9 +4,10 @@ import resource
 
 import pytest
 
-from harness import CURIO, curio, json_lines, refusal, run
+from harness import CURIO, curio, json_lines, refusal, run, wait_for
 from players import query, value, wait_until_complete
 from stand_ins import ScriptedCoordinator
+from workers import SLOWLY, status
 
 MEMORY = 25 << 20  # in which a number of 100 million digits, 41 MB, cannot be built
 
@@ -64,3 +65,22 @@ def test_every_composite_that_a_worker_reports_has_its_evidence(cluster):
             assert result["verdict"] == "composite" and result[evidence]
         assert script.results(leases[-1])[0]["method"] == "algebraic"
         assert not [request for request in script.requests if request.method == "PUT"]
+
+
+def test_a_large_quotient_keeps_its_canonical_name():
+    result, = json_lines(curio("test", "--json", "(10^210000)/4").stdout)
+    assert (result["number"], result["factor"]) == ("25*10^209998", "2")
+
+
+def test_a_long_division_is_shown_and_is_not_repeated_after_a_restart(cluster):
+    def stages(worker):
+        return {job.get("stage") for job in status(worker)["jobs"]}
+
+    with ScriptedCoordinator() as script:
+        script.add("R(49081)")  # a prime (OEIS A004023), so no factor ends it
+        worker = cluster.worker(script, *SLOWLY)
+        wait_for(lambda: "trial division" in stages(worker), "the division")
+        wait_for(lambda: any(job["fraction"] > 0.03 for job in status(worker)["jobs"]), "the test")
+        worker.stop()
+        worker.start()
+        assert wait_for(lambda: stages(worker) - {None}, "a stage") == {"Fermat test"}
