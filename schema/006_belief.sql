@@ -47,6 +47,10 @@ ALTER TABLE recall ADD COLUMN withdraws INTEGER NOT NULL DEFAULT 1;
 INSERT INTO recall (proved_too, withdraws, last_result)
 SELECT 1, 0, id FROM result ORDER BY id DESC LIMIT 1;
 
+-- Results up to this one were accepted under the ranges that held their numbers at the time.
+ALTER TABLE coordinator ADD COLUMN lax_to INTEGER NOT NULL DEFAULT 0;
+UPDATE coordinator SET lax_to = coalesce((SELECT max(id) FROM result), 0);
+
 -- Finding work ------------------------------------------------------------------------------------
 
 -- That its memory allows; 0 for no limit.

@@ -5,14 +5,16 @@
 
 #include <string.h>
 
-/* The schema whose migration has overlapping ranges' numbers ruled on again. */
+/* The schema from which a range holds numbers that were settled before it came to its rule. */
 #define STRICT_SCHEMA 6
 
-/* Then a residue that falls short of its range's rule is about to be checked again. */
-static bool has_rulings_to_come(store_t *store)
+/* Results up to this one need not meet the rule. In a recall, none need yet. */
+static int64_t last_lax_result(store_t *store)
 {
-    return store_recall_pending(store) ||
-           sql_get_int(store, SQL("PRAGMA user_version")) < STRICT_SCHEMA;
+    if (store_recall_pending(store) ||
+        sql_get_int(store, SQL("PRAGMA user_version")) < STRICT_SCHEMA)
+        return INT64_MAX;
+    return sql_get_int(store, SQL("SELECT lax_to FROM coordinator"));
 }
 
 void store_inspect_candidates(store_t *store, int64_t range_id, uint64_t n_lo, uint64_t n_hi,
@@ -28,13 +30,13 @@ void store_inspect_candidates(store_t *store, int64_t range_id, uint64_t n_lo, u
             "    AND (trusted OR proved OR EXISTS (SELECT 1 FROM result o WHERE o.number_id = n.id "
             "        AND o.state = 'accepted' AND o.participant_id IS NOT r.participant_id) "
             "    OR (SELECT verify = 'none' OR state = 'cancelled' FROM range WHERE id = ?1) "
-            "    OR ?4)) "
+            "    OR r.id <= ?4)) "
             "WHEN 'prime' THEN EXISTS (SELECT 1 FROM result r JOIN prime p USING (number_id) "
             "    WHERE number_id = n.id AND p.state = 'confirmed' AND r.state = 'accepted' "
             "    AND r.verdict <> 'composite' AND origin = 'confirm') END "
             "FROM candidate c JOIN number n ON n.id = c.number_id "
             "WHERE range_id = ?1 AND c.n BETWEEN ?2 AND ?3",
-            range_id, n_lo, n_hi, has_rulings_to_come(store)));
+            range_id, n_lo, n_hi, last_lax_result(store)));
     // clang-format on
     while (sql_next(row)) {
         inspected_t candidate = {.n = (uint64_t)sql_int(row, 0),

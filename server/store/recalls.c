@@ -34,10 +34,7 @@ size_t store_recall_some(store_t *store, int64_t *ids, size_t most, bool *withdr
             "WHEN c.version IS NOT NULL THEN r.version = c.version "
             "WHEN c.range_id THEN NOT trusted AND EXISTS (SELECT 1 FROM membership m "
             "    WHERE m.number_id = r.number_id AND m.range_id = c.range_id) "
-            "ELSE r.state = 'wrong' OR verdict <> 'composite' OR res64 IS NULL "
-            "    OR ((SELECT min(verify) <> max(verify) FROM range) AND NOT trusted "
-            "    AND (SELECT min(verify) <> max(verify) FROM membership m JOIN range "
-            "    ON range.id = m.range_id WHERE m.number_id = r.number_id)) END "
+            "ELSE r.state = 'wrong' OR verdict <> 'composite' OR res64 IS NULL END "
             "ORDER BY r.id",
             recall, RECALL_STRIDE),
         ids, most);

@@ -22,14 +22,15 @@ void store_change_range(store_t *store, int64_t id, const range_change_t *change
                            "WHERE c.number_id = prime.number_id AND r.private_primes)"));
 }
 
-/* Cancelling or resuming changes whether it has a say in the numbers that it shares. */
+/* Cancelling or resuming changes whether it has a say in the numbers that it shares. Setting the
+ * rule that it has counts too, for numbers that an earlier release ruled on. */
 bool store_changes_a_rule(store_t *store, int64_t id, const range_change_t *change)
 {
-    return sql_get_int(store,
-                       SQL("SELECT verify <> ?3 OR ((state = 'cancelled') <> (?2 = 'cancelled') "
-                           "AND EXISTS (SELECT 1 FROM range o WHERE o.verify <> r.verify)) "
-                           "FROM range r WHERE id = ?1",
-                           id, change->state, change->verify));
+    return sql_get_int(store, SQL("SELECT verify <> ?3 OR ((?3 IS NOT NULL "
+                                  "OR (state = 'cancelled') <> (?2 = 'cancelled')) "
+                                  "AND EXISTS (SELECT 1 FROM range o WHERE o.verify <> r.verify)) "
+                                  "FROM range r WHERE id = ?1",
+                                  id, change->state, change->verify));
 }
 
 json_t *store_assignment(store_t *store, int64_t range_id)

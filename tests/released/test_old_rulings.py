@@ -65,11 +65,15 @@ def test_an_imported_prime_that_confirmed_itself_gets_its_second_proof(cluster):
     assert query(server, methods) == [(0,)]
 
 
-def test_a_stricter_range_that_came_later_gets_its_checks(cluster):
+def test_a_stricter_range_that_came_later_gets_its_checks_when_the_operator_asks(cluster):
     server = cluster.server(build=OLD)
     add_range(server, n="3..30", verify="none")
     Inventor(server).drain()
     add_range(server, n="3..29", verify="double")
     wait_until_complete(server, 2)
     assert "is sound" in run(CURIO_SERVER, "--db", server.db, "--check").stdout
-    assert progress(upgraded(server), 2)["verified"] == 0
+    assert "is sound" in upgraded(server).operator("admin", "check").stdout
+    assert progress(server, 2)["complete"]
+    server.operator("range", "set", 2, "--verify", "double")
+    settle(server)
+    assert progress(server, 2)["verified"] == 0

@@ -181,7 +181,11 @@ function rangeActions(range) {
     question("Change", subject, () => ({
       text: "The highest priority is served first, and equals share the work.",
       fields: settingFields(range),
-      run: (values) => change(settings(values)),
+      run: (values) =>
+        change({
+          ...settings(values),
+          verify: values.verify === range.verify ? null : values.verify,
+        }),
     })),
     range.range &&
       question("Extend", subject, () => ({
