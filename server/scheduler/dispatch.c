@@ -43,6 +43,11 @@
  */
 #define FIRST_OFFERS 4
 
+/* Among many ranges a turn lasts for several units, if they are asked for this quickly. Otherwise
+ * each request would read and write pages of the database that no other shares. */
+#define TURN_UNITS 32
+#define TURN_SECONDS 0.1
+
 /* For how long after it last asked a trusted worker is counted on to ask again. */
 #define TRUSTED_PATIENCE_SECONDS 120
 
@@ -326,10 +331,30 @@ static bool load_offer(dispatch_t *dispatch, int64_t range_id, offer_t *offer)
     return true;
 }
 
+static void begin_turn(dispatch_t *dispatch, int64_t range_id)
+{
+    scheduler_t *scheduler = dispatch->coordinator->scheduler;
+    scheduler->turn.range_id = range_id;
+    scheduler->turn.units_left = scheduler->has_many_ranges ? TURN_UNITS - 1 : 0;
+    scheduler->turn.until = coordinator_clock(dispatch->coordinator) + TURN_SECONDS;
+}
+
+static bool continue_turn(dispatch_t *dispatch)
+{
+    scheduler_t *scheduler = dispatch->coordinator->scheduler;
+    offer_t offer;
+    if (scheduler->turn.units_left == 0 ||
+        coordinator_clock(dispatch->coordinator) > scheduler->turn.until)
+        return false;
+    scheduler->turn.units_left--;
+    return load_offer(dispatch, scheduler->turn.range_id, &offer) && offer.is_active &&
+           !offer.assigned && grant_from(dispatch, &offer);
+}
+
 /* From the ranges of a circle, in their turn. */
 static bool grant_in_turn(dispatch_t *dispatch, circle_t circle)
 {
-    bool granted = false, has_more = true;
+    bool granted = circle == CIRCLE_OPEN && continue_turn(dispatch), has_more = true;
     for (size_t most = FIRST_OFFERS; has_more && !granted; most = SIZE_MAX) {
         size_t count;
         int64_t *ids =
@@ -340,6 +365,8 @@ static bool grant_in_turn(dispatch_t *dispatch, circle_t circle)
             if (!load_offer(dispatch, ids[i], &offer))
                 continue;
             granted = (circle == CIRCLE_OTHERS ? grant_check : grant_from)(dispatch, &offer);
+            if (granted && circle == CIRCLE_OPEN)
+                begin_turn(dispatch, offer.id);
             if (!granted && !(offer.is_noted && offer.queues & QUEUES_FOR_ANYONE))
                 store_note_queues(dispatch->store, offer.id);
         }

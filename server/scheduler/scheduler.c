@@ -86,11 +86,13 @@ static void survey(coordinator_t *coordinator)
     double now = coordinator_clock(coordinator);
     if (now < coordinator->scheduler->survey_at)
         return;
+    coordinator->scheduler->has_many_ranges =
+        store_count_unfinished(coordinator->store, FEW_RANGES) == FEW_RANGES;
     laying_feed(coordinator);
     bool has_changed = complete_ranges(coordinator);
     if (keeping_release(coordinator) || has_changed)
         scheduler_changed(coordinator);
-    else if (store_count_unfinished(coordinator->store, FEW_RANGES) == FEW_RANGES)
+    else if (coordinator->scheduler->has_many_ranges)
         coordinator->scheduler->survey_at = now + SURVEY_REST_SECONDS;
 }
 

@@ -26,6 +26,12 @@ typedef struct scheduler {
     crowd_t crowd;
     double crowd_until;
 
+    bool has_many_ranges;
+    struct {
+        int64_t range_id;
+        int units_left;
+        double until;
+    } turn;                  /* of an open range, when there are many */
     double survey_at;        /* when every unfinished range is next looked through */
     struct keepers *keepers; /* what keeping.c has parsed, or NULL */
     struct laying *laying;   /* the band that is being laid out, or NULL */

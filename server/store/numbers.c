@@ -84,13 +84,17 @@ int64_t store_checking_range(store_t *store, int64_t number_id, int64_t range_id
 
 verify_t store_number_verify(store_t *store, int64_t number_id)
 {
-    return (verify_t)sql_get_int(
-        store, SQL("SELECT coalesce((SELECT "
-                   "max(CASE verify WHEN 'none' THEN ?2 WHEN 'double' THEN ?3 ELSE ?4 END) "
-                   "FROM membership JOIN range ON id = range_id WHERE number_id = ?1 "
-                   "AND state <> 'loading' GROUP BY state = 'cancelled' ORDER BY state = "
-                   "'cancelled'), ?4)",
-                   number_id, VERIFY_NONE, VERIFY_DOUBLE, VERIFY_PROOF));
+    int strictest[2] = {-1, -1}; /* among the ranges that are not cancelled, and those that are */
+    row_t *row = sql_query(store, SQL("SELECT verify, state = 'cancelled' FROM membership "
+                                      "JOIN range ON id = range_id "
+                                      "WHERE number_id = ?1 AND state <> 'loading'",
+                                      number_id));
+    while (sql_next(row)) {
+        int *most = &strictest[sql_int(row, 1)], verify = sql_choice(row, 0, verify_names);
+        *most = verify > *most ? verify : *most;
+    }
+    int verify = strictest[0] >= 0 ? strictest[0] : strictest[1];
+    return verify >= 0 ? (verify_t)verify : VERIFY_PROOF;
 }
 
 void store_add_candidate(store_t *store, const place_t *place, int64_t number_id)

@@ -31,6 +31,14 @@ bool store_offer(store_t *store, int64_t range_id, offer_t *offer)
     return true;
 }
 
+/* Most workers have none, and this costs a tenth as much as sorting no ranges. */
+static bool has_assignment(store_t *store, const worker_t *worker)
+{
+    return sql_get_int(store, SQL("SELECT EXISTS (SELECT 1 FROM assignment WHERE worker_id = ?1) "
+                                  "OR EXISTS (SELECT 1 FROM assignment WHERE team_id = ?2)",
+                                  worker->id, worker->team_id));
+}
+
 #define SELECT_IN_TURN(index, which)                                                               \
     "SELECT id FROM range " index " WHERE " IN_TURN " AND " which " AND least_size <= ?4 "         \
     "AND sole_tester <> ?5 ORDER BY priority DESC, served, id LIMIT ?3"
@@ -44,11 +52,14 @@ int64_t *store_ranges_in_turn(store_t *store, const worker_t *worker, uint64_t m
         [CIRCLE_OTHERS] =
             SELECT_IN_TURN("INDEXED BY range_in_turn", "assigned = 1 AND NOT " IS_OWN),
     };
+    *count = 0;
+    if (circle == CIRCLE_OWN && !has_assignment(store, worker))
+        return NULL;
     row_t *row = sql_query(store, SQL(queries[circle], worker->id, worker->team_id, most,
                                       max_digits ? max_digits : UINT64_MAX,
                                       worker->trusted ? -1 : worker->participant_id));
     int64_t *ids = NULL;
-    for (*count = 0; sql_next(row); ++*count) {
+    for (; sql_next(row); ++*count) {
         ids = mem_resize(ids, *count + 1, sizeof *ids);
         ids[*count] = sql_int(row, 0);
     }

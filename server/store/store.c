@@ -84,6 +84,8 @@ static bool connect_file(store_t *store, int flags, err_t *err)
     free(name);
     if (status != SQLITE_OK || supply_functions(store->db) != SQLITE_OK)
         return describe_error(store, err);
+    /* Otherwise a query whose values might suit a partial index is compiled again at every use. */
+    sqlite3_db_config(store->db, SQLITE_DBCONFIG_ENABLE_QPSG, 1, NULL);
     sqlite3_busy_timeout(store->db, BUSY_MILLISECONDS);
     return store_check_version(store, err);
 }
