@@ -4,6 +4,7 @@
 #include "common/base/memory.h"
 
 #include <dirent.h>
+#include <fcntl.h>
 #include <sodium.h>
 #include <stdlib.h>
 #include <string.h>
@@ -68,7 +69,11 @@ static void remove_unless_locked(const char *path)
 static pack_t find_stems(const char *dir, const mpz_t n)
 {
     pack_t stems = {0};
-    DIR *folder = opendir(dir);
+    /* ThreadSanitizer does not see opendir make a descriptor, and takes it for one of libuv's. */
+    int descriptor = open(dir, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    DIR *folder = descriptor < 0 ? NULL : fdopendir(descriptor);
+    if (!folder && descriptor >= 0)
+        close(descriptor);
     if (!folder)
         return stems;
     char tag[TAG_LENGTH + 1];
