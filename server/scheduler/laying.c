@@ -140,9 +140,11 @@ static bool lay_candidate(coordinator_t *coordinator, const band_t *band, const 
     uint64_t digits = sparse_digits(&number);
     layout_entry_t entry = {layout_key_of_sparse(&number, digits), digits,
                             sparse_text(text, &number)};
-    bool untested;
-    layout_place(coordinator, place, &entry, &untested);
-    return untested;
+    number_state_t state;
+    int64_t id = layout_place(coordinator->store, place, &entry, &state);
+    if (state == STATE_COMPOSITE || state == STATE_VERIFIED)
+        judge_again(coordinator, id); /* this range's rule may be another */
+    return state == STATE_WAITING;
 }
 
 /* Lays out candidates from row->laid_to on, within one column of tiles. Returns the rows made. */

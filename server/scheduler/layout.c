@@ -156,10 +156,9 @@ bool scheduler_extend(coordinator_t *coordinator, int64_t range_id, uint64_t n_l
     return ok;
 }
 
-int64_t layout_place(coordinator_t *coordinator, const place_t *place, const layout_entry_t *entry,
-                     bool *untested)
+int64_t layout_place(store_t *store, const place_t *place, const layout_entry_t *entry,
+                     number_state_t *state)
 {
-    store_t *store = coordinator->store;
     int64_t id = store_add_number(store, &entry->key, entry->expression, entry->digits,
                                   cost_test_seconds((double)entry->digits));
     number_row_t known = {.state = STATE_WAITING};
@@ -168,11 +167,9 @@ int64_t layout_place(coordinator_t *coordinator, const place_t *place, const lay
         store_number(store, id, &known);
     }
     store_add_candidate(store, place, id);
-    if (known.state == STATE_COMPOSITE || known.state == STATE_VERIFIED)
-        judge_number(coordinator, &known); /* this range's rule may be another */
     if (known.state == STATE_PRIME)
         store_stop_range(store, place->range_id);
-    *untested = known.state == STATE_WAITING;
+    *state = known.state;
     return id;
 }
 
@@ -192,8 +189,8 @@ int64_t layout_add_listed(coordinator_t *coordinator, layout_list_t *list,
         list->tile.id = store_add_tile(coordinator->store, list->range_id, &list->tile);
     }
     place_t place = {list->range_id, list->tile.id, .n = list->next++};
-    bool untested;
-    int64_t id = layout_place(coordinator, &place, entry, &untested);
-    list->has_results |= !untested;
+    number_state_t state;
+    int64_t id = layout_place(coordinator->store, &place, entry, &state);
+    list->has_results |= state != STATE_WAITING;
     return id;
 }

@@ -128,9 +128,9 @@ void layout_look_ahead(store_t *store, int64_t range_id, const range_t *range);
 /* About the size of its candidates at n. */
 double layout_digits_at(const range_t *range, uint64_t n);
 
-/* Gives a number a place in a range. Returns its id, and says whether it has still to be tested. */
-int64_t layout_place(coordinator_t *coordinator, const place_t *place, const layout_entry_t *entry,
-                     bool *untested);
+/* Gives a number a place in a range. Returns its id, and gives the state that it had. */
+int64_t layout_place(store_t *store, const place_t *place, const layout_entry_t *entry,
+                     number_state_t *state);
 
 /* laying.c: adds a band to a range that is running out, unless one is being laid out. */
 void laying_feed(coordinator_t *coordinator);

@@ -27,6 +27,11 @@ int64_t store_hungry_range(store_t *store, int64_t count, int64_t many, double c
 #define HAS_LOWER_GAP                                                                              \
     "(SELECT sum(n_hi - n_lo + 1) < max(n_hi) - r.n_lo + 1 FROM band WHERE range_id = r.id)"
 
+/* Likewise: whether it has a band that is "laying", or one that is "sieving". */
+#define HAS_BAND(state)                                                                            \
+    "EXISTS (SELECT 1 FROM band b INDEXED BY band_unready WHERE range_id = r.id "                  \
+    "AND b.state <> 'testing' AND b.state = '" state "')"
+
 /* The first stretch of the range's n from `from` on that no band covers. False if there is none. */
 bool store_range_gap(store_t *store, int64_t range_id, uint64_t from, uint64_t *n_lo,
                      uint64_t *n_hi);

@@ -31,7 +31,7 @@ bool store_offer(store_t *store, int64_t range_id, offer_t *offer)
     return true;
 }
 
-/* Most workers have none, and this costs a tenth as much as sorting no ranges. */
+/* Most workers have none, and this spares them the temporary tables of the query below. */
 static bool has_assignment(store_t *store, const worker_t *worker)
 {
     return sql_get_int(store, SQL("SELECT EXISTS (SELECT 1 FROM assignment WHERE worker_id = ?1) "
@@ -65,10 +65,6 @@ int64_t *store_ranges_in_turn(store_t *store, const worker_t *worker, uint64_t m
     }
     return ids;
 }
-
-#define HAS_BAND(state)                                                                            \
-    "EXISTS (SELECT 1 FROM band b INDEXED BY band_unready WHERE range_id = r.id "                  \
-    "AND b.state <> 'testing' AND b.state = '" state "')"
 
 void store_note_queues(store_t *store, int64_t range_id)
 {

@@ -1,5 +1,6 @@
 #include "server/store/waiting.h"
 
+#include "server/store/bands.h"
 #include "server/store/sql.h"
 
 #define WORKERS "worker w JOIN participant p ON p.id = w.participant_id"
@@ -8,9 +9,6 @@
     "w.id IN (SELECT worker_id FROM assignment WHERE range_id = ?1 UNION ALL SELECT m.id FROM "    \
     "assignment a CROSS JOIN participant t USING (team_id) CROSS JOIN worker m "                   \
     "ON m.participant_id = t.id WHERE range_id = ?1)"
-#define UNREADY_BAND(state)                                                                        \
-    "EXISTS (SELECT 1 FROM band INDEXED BY band_unready WHERE range_id = ?1 "                      \
-    "AND band.state <> 'testing' AND band.state = '" state "')"
 #define OPEN_LEASES "FROM lease WHERE range_id = ?1 AND lease.state = 'open'"
 
 bool store_range_facts(store_t *store, int64_t range_id, range_facts_t *facts)
@@ -20,12 +18,12 @@ bool store_range_facts(store_t *store, int64_t range_id, range_facts_t *facts)
         SQL("SELECT state, private_primes, "
             "EXISTS (SELECT 1 FROM import WHERE range_id = ?1 AND resume), "
             "assigned AND EXISTS (SELECT 1 FROM " WORKERS " WHERE " ASSIGNEES " AND " MAY_WORK "), "
-            UNREADY_BAND("sieving") ", " UNREADY_BAND("laying") ", "
+            HAS_BAND("sieving") ", " HAS_BAND("laying") ", "
             "(SELECT count(*) " OPEN_LEASES "), (SELECT count(bundle) " OPEN_LEASES "), "
             "(SELECT count FROM tally t WHERE range_id = ?1 AND t.state = 'aside'), "
             "(SELECT kept_for FROM candidate INDEXED BY candidate_kept "
             "    WHERE range_id = ?1 AND kept_for IS NOT NULL) "
-            "FROM range WHERE id = ?1 AND completed_at IS NULL",
+            "FROM range r WHERE id = ?1 AND completed_at IS NULL",
             range_id));
     // clang-format on
     if (!sql_next(row))
