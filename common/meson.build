@@ -27,11 +27,9 @@ common_sources = files(
   'files/pile.c', 'files/record.c', 'files/results.c', 'files/series.c', 'files/snapshot.c',
   'files/table.c', 'files/writer.c',
 
-  'number/algebraic.c', 'number/band.c', 'number/candidate.c', 'number/cost.c', 'number/estimate.c',
-  'number/expr.c', 'number/factor.c', 'number/form.c', 'number/formula.c', 'number/mask.c',
-  'number/number.c', 'number/outline.c', 'number/primes.c', 'number/progression.c',
-  'number/quick.c', 'number/range.c', 'number/recognise.c', 'number/remainder.c', 'number/result.c',
-  'number/sequence.c', 'number/shape.c', 'number/sparse.c', 'number/spelling.c', 'number/terms.c',
+  'number/algebraic.c', 'number/expr.c', 'number/number.c', 'number/outline.c', 'number/primes.c',
+  'number/progression.c', 'number/quick.c', 'number/recognise.c', 'number/remainder.c',
+  'number/result.c', 'number/shape.c', 'number/sparse.c', 'number/spelling.c', 'number/terms.c',
   'number/word.c',
 
   'primality/auto.c', 'primality/checkpoint.c', 'primality/checkpoint_file.c',
@@ -46,6 +44,9 @@ common_sources = files(
   'proof/prove.c', 'proof/smooth.c',
 
   'protocol/estimate_json.c', 'protocol/findings.c', 'protocol/message.c', 'protocol/protocol.c',
+
+  'range/band.c', 'range/candidate.c', 'range/cost.c', 'range/estimate.c', 'range/factor.c',
+  'range/form.c', 'range/formula.c', 'range/mask.c', 'range/range.c', 'range/sequence.c',
 )
 
 common_kernels = []

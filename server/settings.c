@@ -3,7 +3,7 @@
 #include "common/base/log.h"
 #include "common/base/settings.h"
 #include "common/base/system.h"
-#include "server/scheduler/courier.h"
+#include "server/notify/deliver.h"
 #include "server/store/people.h"
 
 #define MOST_PROOF_THREADS 64
@@ -87,7 +87,7 @@ static const option_t policy[] = {
 static const option_t notifications[] = {
     {"webhook", OPTION_CUSTOM(notifier_settings_t, webhook), "URL",
      "POST each prime and each alarm here as JSON, until it is accepted",
-     .parse = courier_parse_url},
+     .parse = deliver_parse_url},
     {"notify-command", OPTION_TEXT(notifier_settings_t, command), "COMMAND",
      .help = "Run this shell command for each, with the JSON on standard input, until it succeeds"},
     {0},

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "server/http/http.h"
-#include "server/scheduler/notifier.h"
+#include "server/notify/notifier.h"
 
 typedef struct {
     const char *db, *config, *restore;

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "common/base/options.h"
-#include "common/number/range.h"
+#include "common/range/range.h"
 
 typedef struct {
     const char *form, *n, *m, *d, *f, *base, *a, *c;

@@ -4,8 +4,8 @@
 #include "client/cli/range_transfer.h"
 #include "common/base/log.h"
 #include "common/base/memory.h"
-#include "common/number/cost.h"
 #include "common/primality/fermat.h"
+#include "common/range/cost.h"
 
 #include <inttypes.h>
 #include <stdlib.h>

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "common/arith/mod.h"
-#include "common/number/factor.h"
+#include "common/range/factor.h"
 
 typedef struct finder finder_t;
 

@@ -3,7 +3,7 @@
  * what is already safe, and damage loses only the blocks from there on. */
 #pragma once
 
-#include "common/number/factor.h"
+#include "common/range/factor.h"
 
 typedef struct journal journal_t;
 

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "client/sieve/primes.h"
-#include "common/number/factor.h"
+#include "common/range/factor.h"
 
 /* Whether this is the quicker way for the band, for primes from `from` on. */
 bool narrow_applies(const band_t *band, uint64_t from);

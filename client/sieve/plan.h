@@ -6,7 +6,7 @@
  * have emptied whole classes of n, which need no search. */
 #pragma once
 
-#include "common/number/band.h"
+#include "common/range/band.h"
 
 /* Each g divides this, 2^4 * 3^2 * 5 * 7 * 11 * 13, which has PLAN_DIVISORS divisors. */
 #define PLAN_SMOOTH 720720

@@ -1,5 +1,5 @@
 /* For a batch of primes, the values y = base^-n at which each prime divides each sequence. They are
- * the roots of c*y^2 + b*y + a, as common/number/factor.c explains. */
+ * the roots of c*y^2 + b*y + a, as common/range/factor.c explains. */
 #pragma once
 
 #include "client/sieve/plan.h"

@@ -4,7 +4,7 @@
 #pragma once
 
 #include "client/sieve/lanes.h"
-#include "common/number/factor.h"
+#include "common/range/factor.h"
 
 /* Whether every candidate that is alive is such a number. 2^n - 1 for a composite n is not. */
 bool shaped_applies(const band_t *band);

@@ -5,7 +5,7 @@
 #pragma once
 
 #include "common/arith/mod.h"
-#include "common/number/factor.h"
+#include "common/range/factor.h"
 
 typedef struct {
     uint64_t reached; /* every p up to here is done */

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "client/sieve/classes.h"
-#include "common/number/factor.h"
+#include "common/range/factor.h"
 
 typedef struct steps steps_t;
 

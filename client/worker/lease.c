@@ -3,7 +3,7 @@
 
 #include "common/base/log.h"
 #include "common/base/memory.h"
-#include "common/number/form.h"
+#include "common/range/form.h"
 
 #include <inttypes.h>
 #include <math.h>

@@ -3,8 +3,8 @@
 #include "common/base/memory.h"
 #include "common/files/results.h"
 #include "common/files/snapshot.h"
-#include "common/number/factor.h"
-#include "common/number/mask.h"
+#include "common/range/factor.h"
+#include "common/range/mask.h"
 
 #include <inttypes.h>
 #include <stdlib.h>

@@ -5,7 +5,7 @@
 #pragma once
 
 #include "common/files/candidates.h"
-#include "common/number/band.h"
+#include "common/range/band.h"
 
 typedef struct pile pile_t;
 

@@ -4,7 +4,7 @@
 #pragma once
 
 #include "common/files/candidates.h"
-#include "common/number/range.h"
+#include "common/range/range.h"
 
 typedef struct {
     uint64_t base;

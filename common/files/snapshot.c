@@ -1,7 +1,7 @@
 #include "common/files/snapshot.h"
 
 #include "common/base/memory.h"
-#include "common/number/factor.h"
+#include "common/range/factor.h"
 
 #include <sodium.h>
 #include <stdlib.h>

@@ -11,7 +11,7 @@
 #pragma once
 
 #include "common/files/record.h"
-#include "common/number/band.h"
+#include "common/range/band.h"
 
 #define SNAPSHOT_VERSION 1
 

@@ -2,12 +2,42 @@
 
 #include "common/base/memory.h"
 #include "common/number/algebraic.h"
-#include "common/number/factor.h"
 #include "common/number/number.h"
+#include "common/number/primes.h"
 #include "common/number/remainder.h"
 
 #include <inttypes.h>
 #include <math.h>
+#include <uv.h>
+
+#define TINY_COUNT 564 /* primes up to FACTOR_TINY_MAX */
+
+static uint16_t tiny_primes[TINY_COUNT];
+static uv_once_t tiny_primes_once = UV_ONCE_INIT;
+
+static void list_tiny_primes(void)
+{
+    primes_t *primes = primes_open(2, FACTOR_TINY_MAX);
+    for (size_t i = 0; i < TINY_COUNT; i++)
+        tiny_primes[i] = (uint16_t)primes_next(primes);
+    primes_close(primes);
+}
+
+uint64_t quick_tiny_factor(const sparse_t *number)
+{
+    uv_once(&tiny_primes_once, list_tiny_primes);
+    /* One remainder serves as many primes as a word holds. */
+    for (size_t first = 0, end = 0; first < TINY_COUNT; first = end) {
+        uint64_t product = 1;
+        while (end < TINY_COUNT && product < (UINT64_C(1) << 62) / FACTOR_TINY_MAX)
+            product *= tiny_primes[end++];
+        uint64_t remainder = sparse_mod(number, product);
+        for (size_t i = first; i < end; i++)
+            if (remainder % tiny_primes[i] == 0)
+                return sparse_compare(number, tiny_primes[i]) > 0 ? tiny_primes[i] : 0;
+    }
+    return 0;
+}
 
 static bool found_tiny(quick_factor_t *factor, uint64_t p)
 {
@@ -61,7 +91,7 @@ bool quick_factor(quick_factor_t *factor, const char *expression)
     sparse_t number;
     if (!number_parse_sparse(&number, expression, &ignored))
         return found_tiny(factor, least_tiny_factor(expression));
-    return found_tiny(factor, factor_find_tiny(&number)) || found_algebraic(factor, &number);
+    return found_tiny(factor, quick_tiny_factor(&number)) || found_algebraic(factor, &number);
 }
 
 char *quick_name(uint64_t *digits, const char *expression)

@@ -3,13 +3,20 @@
 
 #include "common/number/sparse.h"
 
+/* The primes up to here are tiny. It is part of the protocol and of what is stored, so it can never
+ * change. */
+#define FACTOR_TINY_MAX 4096
+
+/* The number's least tiny prime factor other than itself, or 0. */
+uint64_t quick_tiny_factor(const sparse_t *number);
+
 typedef struct {
     char text[SPARSE_TEXT_SIZE]; /* the least tiny prime in decimal, or else canonical terms */
     bool is_algebraic;
 } quick_factor_t;
 
-/* Whether the expression is well formed, and is seen to have a proper factor that is tiny (as in
- * factor.h) or algebraic. It takes at most a quarter of a millisecond for a sum of a few terms
+/* Whether the expression is well formed, and is seen to have a proper factor that is tiny or
+ * algebraic. It takes at most a quarter of a millisecond for a sum of a few terms
  * k*b^n, and about a millisecond for most others, whatever the number's size. */
 bool quick_factor(quick_factor_t *factor, const char *expression);
 

@@ -1,4 +1,4 @@
-/* Arithmetic on terms, and their canonical arrangement. For this folder only.
+/* Arithmetic on terms, and their canonical arrangement. For this folder and common/range.
  *
  * A call returns false when a coefficient or the count of terms would overflow, and then leaves its
  * result meaningless. */

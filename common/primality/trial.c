@@ -3,10 +3,10 @@
 #include "common/base/memory.h"
 #include "common/base/system.h"
 #include "common/number/algebraic.h"
-#include "common/number/cost.h"
-#include "common/number/factor.h"
 #include "common/number/primes.h"
+#include "common/number/quick.h"
 #include "common/primality/checkpoint.h"
+#include "common/range/cost.h"
 
 #include <inttypes.h>
 #include <math.h>

@@ -1,6 +1,6 @@
 #include "common/protocol/estimate_json.h"
 
-#include "common/number/estimate.h"
+#include "common/range/estimate.h"
 
 #include <math.h>
 

@@ -1,7 +1,7 @@
 /* A range's estimate, as `range add --dry-run` prints it and the coordinator sends it. */
 #pragma once
 
-#include "common/number/range.h"
+#include "common/range/range.h"
 
 #include <jansson.h>
 

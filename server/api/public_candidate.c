@@ -3,7 +3,7 @@
 #include "server/api/public.h"
 
 #include "common/number/algebraic.h"
-#include "common/number/factor.h"
+#include "common/range/factor.h"
 #include "server/scheduler/layout.h"
 #include "server/store/masks.h"
 #include "server/store/numbers.h"
@@ -15,7 +15,7 @@ static json_t *evident_factor(const sparse_t *number)
 {
     if (sparse_compare(number, 2) < 0)
         return NULL;
-    uint64_t tiny = factor_find_tiny(number);
+    uint64_t tiny = quick_tiny_factor(number);
     if (tiny)
         return json_sprintf("%" PRIu64, tiny);
     sparse_t factor;

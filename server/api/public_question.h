@@ -4,7 +4,7 @@
 #pragma once
 
 #include "server/api/public_answer.h"
-#include "server/scheduler/coordinator.h"
+#include "server/core/coordinator.h"
 
 #include <jansson.h>
 

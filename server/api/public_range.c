@@ -2,7 +2,7 @@
 #include "server/api/public.h"
 
 #include "common/base/memory.h"
-#include "common/number/estimate.h"
+#include "common/range/estimate.h"
 
 #include <inttypes.h>
 #include <math.h>

@@ -1,7 +1,7 @@
 /* What the routes that take a range share. */
 #pragma once
 
-#include "common/number/range.h"
+#include "common/range/range.h"
 #include "server/api/request.h"
 #include "server/store/ranges.h"
 

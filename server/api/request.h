@@ -17,7 +17,7 @@
  * 503 for the others, or what request_refuse says. */
 #pragma once
 
-#include "server/scheduler/coordinator.h"
+#include "server/core/coordinator.h"
 #include "server/store/people.h"
 
 #include <jansson.h>

@@ -1,9 +1,9 @@
 #include "server/api/upload.h"
 
 #include "common/base/memory.h"
-#include "common/number/factor.h"
-#include "common/number/mask.h"
 #include "common/number/quick.h"
+#include "common/range/factor.h"
+#include "common/range/mask.h"
 #include "server/scheduler/layout.h"
 
 #include <stdalign.h>
@@ -83,7 +83,7 @@ static bool is_presieved(const range_t *range, const record_t *record, const spa
     if (range_is_trivial(range, record->d, record->n))
         return true;
     return record->kind == RECORD_FACTOR ? strtod(record->factor, NULL) <= FACTOR_TINY_MAX
-                                         : factor_find_tiny(number) != 0;
+                                         : quick_tiny_factor(number) != 0;
 }
 
 static bool place(upload_t *upload, record_t *record, err_t *err)

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "common/base/options.h"
-#include "server/scheduler/coordinator.h"
+#include "server/core/coordinator.h"
 
 typedef struct {
     const char *listen;

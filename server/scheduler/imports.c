@@ -1,6 +1,6 @@
 #include "server/scheduler/imports.h"
 
-#include "common/number/cost.h"
+#include "common/range/cost.h"
 #include "server/scheduler/state.h"
 
 /* Facts in one step: about 20 ms. */

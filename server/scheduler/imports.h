@@ -1,7 +1,7 @@
 /* Applying imports that have been staged and sealed (server/store/imports.h). */
 #pragma once
 
-#include "server/scheduler/coordinator.h"
+#include "server/core/coordinator.h"
 #include "server/store/imports.h"
 
 /* The bytes of a number that is named as an example. */

@@ -1,6 +1,6 @@
 #include "server/scheduler/inspection.h"
 
-#include "common/number/factor.h"
+#include "common/range/factor.h"
 #include "server/scheduler/layout.h"
 #include "server/scheduler/work.h"
 #include "server/store/inspection.h"

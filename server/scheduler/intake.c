@@ -3,8 +3,8 @@
 #include "server/scheduler/work.h"
 
 #include "common/base/log.h"
-#include "common/number/band.h"
 #include "common/proof/proof.h"
+#include "common/range/band.h"
 
 #include <inttypes.h>
 #include <math.h>

@@ -4,7 +4,7 @@
 #include "server/scheduler/state.h"
 
 #include "common/base/memory.h"
-#include "common/number/factor.h"
+#include "common/range/factor.h"
 #include "server/store/masks.h"
 
 #include <math.h>

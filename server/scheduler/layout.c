@@ -1,8 +1,8 @@
 #include "server/scheduler/layout.h"
 
 #include "common/base/memory.h"
-#include "common/number/cost.h"
-#include "common/number/estimate.h"
+#include "common/range/cost.h"
+#include "common/range/estimate.h"
 #include "server/scheduler/state.h"
 
 #include <inttypes.h>

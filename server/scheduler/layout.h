@@ -8,8 +8,8 @@
  */
 #pragma once
 
-#include "common/number/range.h"
-#include "server/scheduler/coordinator.h"
+#include "common/range/range.h"
+#include "server/core/coordinator.h"
 #include "server/store/bands.h"
 #include "server/store/numbers.h"
 

@@ -5,7 +5,7 @@
  * the rows and call scheduler_changed. Never change the table number: use the calls below. */
 #pragma once
 
-#include "server/scheduler/coordinator.h"
+#include "server/core/coordinator.h"
 #include "server/store/recalls.h"
 #include "server/store/results.h"
 

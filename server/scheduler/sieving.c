@@ -4,7 +4,7 @@
 #include "server/scheduler/layout.h"
 #include "server/scheduler/state.h"
 
-#include "common/number/cost.h"
+#include "common/range/cost.h"
 
 #include <math.h>
 

@@ -1,7 +1,7 @@
 /* What each unfinished range is waiting for, and what the operator can do about it. */
 #pragma once
 
-#include "server/scheduler/coordinator.h"
+#include "server/core/coordinator.h"
 #include "server/store/people.h"
 
 #include <jansson.h>

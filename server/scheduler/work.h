@@ -1,7 +1,7 @@
 /* The scheduler's side of what workers ask. Call these within a step. */
 #pragma once
 
-#include "common/number/range.h"
+#include "common/range/range.h"
 #include "server/scheduler/scheduler.h"
 #include "server/store/leases.h"
 

@@ -1,6 +1,6 @@
 #include "server/store/bands.h"
 
-#include "common/number/factor.h"
+#include "common/range/factor.h"
 #include "server/store/sql.h"
 
 #define SELECT_BAND                                                                                \

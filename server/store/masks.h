@@ -1,7 +1,7 @@
 /* What is kept of the file that a range came from. */
 #pragma once
 
-#include "common/number/band.h"
+#include "common/range/band.h"
 #include "server/store/store.h"
 
 typedef struct {

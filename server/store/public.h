@@ -2,7 +2,7 @@
  * hidden name, a private prime, a residue that awaits its check, or a worker's name. */
 #pragma once
 
-#include "common/number/range.h"
+#include "common/range/range.h"
 #include "server/store/store.h"
 
 #include <jansson.h>

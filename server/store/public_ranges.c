@@ -1,7 +1,7 @@
 #include "server/store/public.h"
 
 #include "common/base/memory.h"
-#include "common/number/formula.h"
+#include "common/range/formula.h"
 #include "server/store/sql.h"
 
 #include <math.h>

@@ -1,6 +1,6 @@
 /* Ranges. One that is accepted reads back from its own text, and knows its own candidates. */
 #include "common/base/memory.h"
-#include "common/number/range.h"
+#include "common/range/range.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -8,11 +8,12 @@ from harness import ROOT
 BELOW = {
     "common/base": [],
     "common/number": ["common/base"],
-    "common/files": ["common/number"],
+    "common/range": ["common/number"],
+    "common/files": ["common/range"],
     "common/arith": ["common/number"],
     "common/primality": ["common/arith"],
     "common/proof": ["common/primality"],
-    "common/protocol": ["common/proof"],
+    "common/protocol": ["common/proof", "common/range"],
     "common": ["common/protocol", "common/files"],
     "client/sieve": ["common"],
     "client/net": ["common"],
@@ -21,10 +22,12 @@ BELOW = {
     "client": ["client/cli"],
     "server/trust": ["common"],
     "server/store": ["server/trust"],
-    "server/scheduler": ["server/store"],
+    "server/core": ["server/store"],
+    "server/notify": ["server/core"],
+    "server/scheduler": ["server/core"],
     "server/api": ["server/scheduler"],
     "server/http": ["server/api"],
-    "server": ["server/http"],
+    "server": ["server/http", "server/notify"],
 }
 
 # Libraries and system headers that belong to one place.

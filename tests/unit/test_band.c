@@ -1,8 +1,8 @@
 /* Bands, tiny factors and the cost model, as the coordinator uses them. */
 #include "tests/unit/unit.h"
 
-#include "common/number/cost.h"
-#include "common/number/factor.h"
+#include "common/range/cost.h"
+#include "common/range/factor.h"
 
 #include <math.h>
 
@@ -41,7 +41,7 @@ static void test_tiny_factors_are_found_again(void **state)
     for (uint64_t i = 0; i < band.size; i++) {
         sparse_t number;
         band_candidate(&number, &band, i);
-        assert_int_equal(factor_find_tiny(&number) == 0, band_is_alive(&band, i));
+        assert_int_equal(quick_tiny_factor(&number) == 0, band_is_alive(&band, i));
     }
     band_clear(&band);
 }

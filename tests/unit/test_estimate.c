@@ -1,7 +1,7 @@
 #include "tests/unit/unit.h"
 
-#include "common/number/estimate.h"
-#include "common/number/formula.h"
+#include "common/range/estimate.h"
+#include "common/range/formula.h"
 
 #include <math.h>
 #include <stdlib.h>

@@ -2,9 +2,9 @@
 #include "tests/unit/unit.h"
 
 #include "common/base/memory.h"
-#include "common/number/factor.h"
 #include "common/number/number.h"
 #include "common/number/quick.h"
+#include "common/range/factor.h"
 
 #include <stdlib.h>
 

@@ -2,7 +2,7 @@
 
 #include "common/base/memory.h"
 #include "common/number/algebraic.h"
-#include "common/number/range.h"
+#include "common/range/range.h"
 
 #include <inttypes.h>
 #include <stdlib.h>

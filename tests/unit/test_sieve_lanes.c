@@ -3,7 +3,7 @@
 
 #include "client/sieve/primes.h"
 #include "common/base/memory.h"
-#include "common/number/factor.h"
+#include "common/range/factor.h"
 
 #include <stdlib.h>
 

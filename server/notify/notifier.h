@@ -3,7 +3,7 @@
  */
 #pragma once
 
-#include "server/scheduler/coordinator.h"
+#include "server/core/coordinator.h"
 
 typedef struct {
     const char *webhook, *command; /* NULL for none */

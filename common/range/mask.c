@@ -1,4 +1,4 @@
-#include "common/number/mask.h"
+#include "common/range/mask.h"
 
 bool mask_allows(const band_t *mask, size_t d_index, uint64_t n)
 {

@@ -4,7 +4,7 @@
  * index % 8 of byte index / 8, so the bytes can be stored and sent as they are. */
 #pragma once
 
-#include "common/number/range.h"
+#include "common/range/range.h"
 
 #define BAND_MAX_SIZE (UINT64_C(1) << 32) /* 512 MB of bits */
 

@@ -1,11 +1,11 @@
 /* A channel's events go out in batches, on a thread of its own: a receiver that hangs must not take
  * a thread of the pool from the checking of results. */
-#include "server/scheduler/notifier.h"
+#include "server/notify/notifier.h"
 
 #include "common/base/log.h"
 #include "common/base/memory.h"
 #include "common/base/value.h"
-#include "server/scheduler/courier.h"
+#include "server/notify/deliver.h"
 #include "server/store/deliveries.h"
 
 #include <curl/curl.h>
@@ -22,7 +22,7 @@
 typedef struct {
     const char *name; /* stored, so it can never change */
     const char *target;
-    courier_fn *carry;
+    deliver_fn *carry;
     coordinator_t *coordinator;
     double pause, resume_at;
 
@@ -116,8 +116,8 @@ notifier_t *notifier_start(coordinator_t *coordinator, const notifier_settings_t
 {
     notifier_t *notifier = mem_alloc(1, sizeof *notifier);
     *notifier = (notifier_t){{
-        {"webhook", settings->webhook, courier_post, coordinator},
-        {"command", settings->command, courier_run, coordinator},
+        {"webhook", settings->webhook, deliver_post, coordinator},
+        {"command", settings->command, deliver_run, coordinator},
     }};
     if (settings->webhook)
         curl_global_init(CURL_GLOBAL_DEFAULT);

@@ -5,8 +5,8 @@
  * range's list: an f under --f, and 1 for a form that has no d. */
 #pragma once
 
-#include "common/number/form.h"
 #include "common/number/number.h"
+#include "common/range/form.h"
 
 #define RANGE_MAX_D_COUNT 10000
 #define RANGE_MAX_VALUE INT64_C(1000000000000000000) /* for |d|, a and the base */

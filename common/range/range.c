@@ -1,5 +1,5 @@
 /* A range's parameters, to and from text. Its candidates are in candidate.c. */
-#include "common/number/range.h"
+#include "common/range/range.h"
 
 #include "common/base/memory.h"
 #include "common/base/value.h"

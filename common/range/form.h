@@ -2,7 +2,7 @@
 #pragma once
 
 #include "common/base/err.h"
-#include "common/number/sequence.h"
+#include "common/range/sequence.h"
 
 #include <stddef.h>
 

@@ -1,7 +1,7 @@
 /* Group commit. Steps pile up in one transaction while the loop has events to serve. Then one sync
  * covers them all, and only then is anyone told. The busier the coordinator, the larger the group.
  */
-#include "server/scheduler/coordinator.h"
+#include "server/core/coordinator.h"
 
 #include "common/base/log.h"
 #include "common/base/memory.h"

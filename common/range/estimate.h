@@ -1,7 +1,7 @@
 /* What searching a range should take, and what it should find. */
 #pragma once
 
-#include "common/number/range.h"
+#include "common/range/range.h"
 
 typedef struct {
     uint64_t candidates;

@@ -1,4 +1,4 @@
-#include "common/number/sequence.h"
+#include "common/range/sequence.h"
 
 #include "common/base/memory.h"
 #include "common/number/terms.h"

@@ -1,4 +1,4 @@
-#include "server/scheduler/courier.h"
+#include "server/notify/deliver.h"
 
 #include "common/base/memory.h"
 
@@ -13,7 +13,7 @@
 #define PATIENCE_MS 60000
 #define WATCH_MS 100
 
-bool courier_parse_url(void *field, const char *text, err_t *err)
+bool deliver_parse_url(void *field, const char *text, err_t *err)
 {
     CURLU *url = curl_url();
     bool ok = (strncasecmp(text, "http://", 7) == 0 || strncasecmp(text, "https://", 8) == 0) &&
@@ -36,7 +36,7 @@ static int abort_if_stopped(void *stop, curl_off_t a, curl_off_t b, curl_off_t c
     return atomic_load((const atomic_bool *)stop);
 }
 
-bool courier_post(const char *target, const json_t *event, const atomic_bool *stop, err_t *err)
+bool deliver_post(const char *target, const json_t *event, const atomic_bool *stop, err_t *err)
 {
     char *body = json_dumps(event, JSON_COMPACT);
     struct curl_slist *headers = curl_slist_append(NULL, "Content-Type: application/json");
@@ -155,7 +155,7 @@ static int run_child(child_t *child, const char *command, const json_t *event, i
     return status;
 }
 
-bool courier_run(const char *target, const json_t *event, const atomic_bool *stop, err_t *err)
+bool deliver_run(const char *target, const json_t *event, const atomic_bool *stop, err_t *err)
 {
     int input = -1;
     if (!open_input(&input, event, err))

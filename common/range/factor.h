@@ -4,10 +4,8 @@
  * read. So those are never sent or stored: whoever needs them finds them again here. */
 #pragma once
 
-#include "common/number/band.h"
-
-/* Part of the protocol and of what is stored, so it can never change. */
-#define FACTOR_TINY_MAX 4096
+#include "common/number/quick.h"
+#include "common/range/band.h"
 
 /* The sieve is exact up to here. */
 #define FACTOR_MAX (UINT64_C(1) << 62)
@@ -39,6 +37,3 @@ void factor_remove_tiny(band_t *band);
 
 /* The same for one tiny prime. `removed`, which may be NULL, hears of each candidate. */
 void factor_remove_by(band_t *band, uint64_t p, factor_fn *removed, void *context);
-
-/* The number's least tiny prime factor other than itself, or 0. */
-uint64_t factor_find_tiny(const sparse_t *number);

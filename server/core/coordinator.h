@@ -36,7 +36,7 @@ typedef struct coordinator {
     struct waiting_room *waiting_room; /* private to server/api */
     struct public_desk *public_desk;   /* likewise */
     struct engine *engine;             /* private to coordinator.c */
-    struct scheduler *scheduler;       /* private to the rest of this folder */
+    struct scheduler *scheduler;       /* private to server/scheduler */
 } coordinator_t;
 
 /* Needs `loop`, `store` and `policy`, the rest being zero. */

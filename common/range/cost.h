@@ -2,7 +2,7 @@
  * units, give credit and choose the depth of a sieve, so only their ratios need to be good. */
 #pragma once
 
-#include "common/number/range.h"
+#include "common/range/range.h"
 
 /* One Fermat test. */
 double cost_test_seconds(double digits);

@@ -1,4 +1,4 @@
-#include "common/number/formula.h"
+#include "common/range/formula.h"
 
 #include "common/base/memory.h"
 

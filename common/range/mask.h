@@ -2,7 +2,7 @@
  * the range's list of d, and says nothing of the n outside its own. */
 #pragma once
 
-#include "common/number/band.h"
+#include "common/range/band.h"
 
 bool mask_allows(const band_t *mask, size_t d_index, uint64_t n);
 

@@ -7,15 +7,15 @@
 #include <jansson.h>
 #include <stdatomic.h>
 
-typedef bool courier_fn(const char *target, const json_t *event, const atomic_bool *stop,
+typedef bool deliver_fn(const char *target, const json_t *event, const atomic_bool *stop,
                         err_t *err);
 
 /* POSTs the event to a URL, which must answer 2xx. A URL is often a secret: no error quotes it. */
-courier_fn courier_post;
+deliver_fn deliver_post;
 
 /* Runs a shell command, which must exit with 0. The event reaches it on standard input and in the
  * environment, never in the command's text. */
-courier_fn courier_run;
+deliver_fn deliver_run;
 
 /* Refuses all but an http or https URL. It has the signature of an option's parser. */
-bool courier_parse_url(void *field, const char *text, err_t *err);
+bool deliver_parse_url(void *field, const char *text, err_t *err);

@@ -2,19 +2,15 @@
  *
  * p divides a*x^2 + b*x + c when y = 1/x is a root of c*y^2 + b*y + a. As c is 1 or -1, the roots
  * y = c * (-b +- sqrt(b^2 - 4ac)) / 2 need no inverse, and hold for a = 0 too. */
-#include "common/number/factor.h"
+#include "common/range/factor.h"
 
 #include "common/base/memory.h"
-#include "common/number/primes.h"
 #include "common/number/word.h"
 
 #include <stdlib.h>
 #include <string.h>
-#include <uv.h>
 
 #define NONE UINT16_MAX
-
-#define TINY_COUNT 564 /* primes up to FACTOR_TINY_MAX */
 
 /* From this n on, base^n is so far above any coefficient that no candidate is near a tiny prime. */
 #define LARGE_N 64
@@ -135,31 +131,4 @@ void factor_remove_tiny(band_t *band)
     for (uint64_t p = 2; p <= FACTOR_TINY_MAX; p++)
         if (word_is_prime(p))
             factor_remove_by(band, p, NULL, NULL);
-}
-
-static uint16_t tiny_primes[TINY_COUNT];
-static uv_once_t tiny_primes_once = UV_ONCE_INIT;
-
-static void list_tiny_primes(void)
-{
-    primes_t *primes = primes_open(2, FACTOR_TINY_MAX);
-    for (size_t i = 0; i < TINY_COUNT; i++)
-        tiny_primes[i] = (uint16_t)primes_next(primes);
-    primes_close(primes);
-}
-
-uint64_t factor_find_tiny(const sparse_t *number)
-{
-    uv_once(&tiny_primes_once, list_tiny_primes);
-    /* One remainder serves as many primes as a word holds. */
-    for (size_t first = 0, end = 0; first < TINY_COUNT; first = end) {
-        uint64_t product = 1;
-        while (end < TINY_COUNT && product < FACTOR_MAX / FACTOR_TINY_MAX)
-            product *= tiny_primes[end++];
-        uint64_t remainder = sparse_mod(number, product);
-        for (size_t i = first; i < end; i++)
-            if (remainder % tiny_primes[i] == 0)
-                return sparse_compare(number, tiny_primes[i]) > 0 ? tiny_primes[i] : 0;
-    }
-    return 0;
 }

@@ -1,4 +1,4 @@
-#include "common/number/band.h"
+#include "common/range/band.h"
 
 #include "common/base/memory.h"
 

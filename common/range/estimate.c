@@ -1,11 +1,11 @@
 /* By Mertens's theorem, a number N that has no prime factor up to P is prime with the chance
  * e^gamma * ln(P) / ln(N). The share of a form's candidates that have none depends on the form, so
  * it is measured on a sample. The rest is a sum over slices of n, within which N changes little. */
-#include "common/number/estimate.h"
+#include "common/range/estimate.h"
 
-#include "common/number/cost.h"
-#include "common/number/factor.h"
 #include "common/number/word.h"
+#include "common/range/cost.h"
+#include "common/range/factor.h"
 
 #include <math.h>
 

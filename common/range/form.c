@@ -1,8 +1,8 @@
-#include "common/number/form.h"
+#include "common/range/form.h"
 
 #include "common/base/memory.h"
-#include "common/number/range.h"
 #include "common/number/terms.h"
+#include "common/range/range.h"
 
 #include <inttypes.h>
 #include <stdio.h>

@@ -1,6 +1,6 @@
-#include "common/number/cost.h"
+#include "common/range/cost.h"
 
-#include "common/number/factor.h"
+#include "common/range/factor.h"
 
 #include <math.h>
 
