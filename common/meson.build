@@ -40,7 +40,7 @@ common_sources = files(
   'primality/ring.c', 'primality/run.c', 'primality/rw2021.c', 'primality/task.c',
   'primality/trial.c', 'primality/williams1982.c', 'primality/williams1988.c',
 
-  'proof/certificate.c', 'proof/challenge.c', 'proof/check.c', 'proof/power.c', 'proof/proof.c',
+  'proof/blinded.c', 'proof/challenge.c', 'proof/check.c', 'proof/power.c', 'proof/proof.c',
   'proof/prove.c', 'proof/smooth.c',
 
   'protocol/estimate_json.c', 'protocol/findings.c', 'protocol/message.c', 'protocol/protocol.c',

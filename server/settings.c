@@ -64,7 +64,7 @@ static const option_t policy[] = {
      "The longest lease that a worker may ask for, to work offline", .initial = "30d",
      .max = PROTOCOL_MAX_HOLD},
     {"newcomer-leases", OPTION_INT(policy_t, newcomer_leases), "N",
-     "Leases that a participant may hold before any of its work has checked", .initial = "16",
+     "Leases that a volunteer may hold before any of its work has checked", .initial = "16",
      .min = 1, .max = 1000000},
     {"audit-share", OPTION_REAL(policy_t, audit_share), "SHARE",
      "The share of accepted results that trusted workers test again", .initial = "2%", .max = 1},

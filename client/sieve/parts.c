@@ -1,6 +1,6 @@
 #include "client/sieve/parts.h"
 
-#include <sys/param.h>
+#include "common/base/memory.h"
 
 enum {
     /* The tables of the plan and of the steps, and the factors with their report. */

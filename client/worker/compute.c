@@ -83,7 +83,7 @@ static const char *copy_or_null(const char *text)
 
 static void describe(unit_result_t *claim, const result_t *result)
 {
-    claim->verdict = claim_verdict_of(result);
+    claim->verdict = reported_verdict_of(result);
     claim->method = copy_or_null(result->method);
     claim->res64 = result->has_res64 ? mem_printf("%016" PRIX64, result->res64) : NULL;
     claim->factor = copy_or_null(result->factor);
@@ -162,18 +162,17 @@ static bool test(run_t *run, unit_result_t *claim, const unit_candidate_t *candi
     return ok;
 }
 
-static bool certify(run_t *run, unit_result_t *claim, const unit_candidate_t *candidate,
-                    const number_t *number, err_t *err)
+static bool answer_claim(run_t *run, unit_result_t *claim, const unit_candidate_t *candidate,
+                         const number_t *number, err_t *err)
 {
-    certificate_t certificate;
-    certificate_answer_t answer;
-    certificate_init(&certificate);
-    bool ok =
-        certificate_decode(&certificate, candidate->claim.items, candidate->claim.count, err) &&
-        certificate_compute(&answer, &certificate, number->value, &number->sparse, &run->task, err);
+    blinded_claim_t blinded;
+    claim_answer_t answer;
+    blinded_init(&blinded);
+    bool ok = blinded_decode(&blinded, candidate->claim.items, candidate->claim.count, err) &&
+              blinded_compute(&answer, &blinded, number->value, &number->sparse, &run->task, err);
     if (ok)
         claim->certificate = mem_strdup(answer.hex);
-    certificate_clear(&certificate);
+    blinded_clear(&blinded);
     return ok;
 }
 
@@ -209,7 +208,7 @@ static void choose_arithmetic(run_t *run, const number_t *number)
 {
     run->task.arithmetic = run->options->arithmetic;
     uint64_t wanted = plan_fastest_memory(number->digits, mod_is_dense(&number->sparse),
-                                          run->job->unit.kind == UNIT_CERTIFICATE);
+                                          run->job->unit.kind == UNIT_CLAIM);
     if (wanted <= run->options->memory)
         return;
     run->task.arithmetic.kernel = KERNEL_GMP;
@@ -244,8 +243,8 @@ static bool settle(run_t *run, const unit_candidate_t *candidate, err_t *err)
     bool ok = evaluate(run, &number, candidate->number, err);
     if (ok) {
         choose_arithmetic(run, &number);
-        ok = (run->job->unit.kind == UNIT_CERTIFICATE ? certify : test)(run, &claim, candidate,
-                                                                        &number, err);
+        ok = (run->job->unit.kind == UNIT_CLAIM ? answer_claim : test)(run, &claim, candidate,
+                                                                       &number, err);
     }
     claim.seconds = system_awake_clock() - start;
     if (ok)

@@ -9,7 +9,6 @@
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/param.h>
 
 /* A job is restarted with more threads only if it has this long to go, since that costs a
  * checkpoint and a new set-up. */

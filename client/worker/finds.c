@@ -38,7 +38,7 @@ static char *describe(const char *number, const unit_result_t *result)
     if (gmtime_r(&now, &utc))
         strftime(date, sizeof date, "%F", &utc);
     return mem_printf("%s is %s (%s%s, found %s)\n", number,
-                      result->verdict == CLAIM_PRIME ? "prime" : "a probable prime", digits,
+                      result->verdict == REPORTED_PRIME ? "prime" : "a probable prime", digits,
                       result->method ? result->method : "prp", date);
 }
 

@@ -14,7 +14,6 @@
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/param.h>
 
 enum {
     FACTOR_BYTES = 3 * sizeof(uint64_t)
@@ -33,7 +32,7 @@ static void measure_number(job_t *job, const char *text)
     bool is_dense = !has_terms || mod_is_dense(&sparse);
     job->digits = MAX(job->digits, digits);
     job->memory =
-        MAX(job->memory, plan_fastest_memory(digits, is_dense, job->unit.kind == UNIT_CERTIFICATE));
+        MAX(job->memory, plan_fastest_memory(digits, is_dense, job->unit.kind == UNIT_CLAIM));
 }
 
 static void measure(job_t *job)

@@ -77,5 +77,5 @@ char *job_load_proof(const job_t *job, int64_t candidate, size_t *size);
 
 static inline bool result_is_find(const unit_result_t *result)
 {
-    return result->verdict == CLAIM_PRIME || result->verdict == CLAIM_PROBABLE_PRIME;
+    return result->verdict == REPORTED_PRIME || result->verdict == REPORTED_PROBABLE_PRIME;
 }

@@ -9,7 +9,6 @@
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/param.h>
 
 /* Bounds on what the coordinator may ask for, so that it can neither spin nor stall the worker. */
 #define MIN_ASK_SECONDS 0.2

@@ -1,14 +1,13 @@
 #include "client/worker/plan.h"
 
+#include "common/base/memory.h"
 #include "common/base/system.h"
-
-#include <sys/param.h>
 
 enum {
     /* A test of 2.7 million digits stays under 200 MB, with its checks and its proof. */
     BYTES_PER_DIGIT = 72,
-    /* A certificate keeps a table of powers too. */
-    BYTES_PER_CERTIFIED_DIGIT = 100,
+    /* A blinded claim keeps a table of powers too. */
+    BYTES_PER_CLAIM_DIGIT = 100,
 
     /* With no short cut, and with the longer transforms that repeating digits call for. */
     BYTES_PER_DENSE_DIGIT = 300,
@@ -33,12 +32,11 @@ uint64_t plan_memory(uint64_t digits)
     return BYTES_PER_JOB + BYTES_PER_DIGIT * digits;
 }
 
-uint64_t plan_fastest_memory(uint64_t digits, bool is_dense, bool is_certificate)
+uint64_t plan_fastest_memory(uint64_t digits, bool is_dense, bool is_claim)
 {
     if (is_dense)
         return BYTES_PER_JOB + BYTES_PER_DENSE_DIGIT * digits;
-    return is_certificate ? BYTES_PER_JOB + BYTES_PER_CERTIFIED_DIGIT * digits
-                          : plan_memory(digits);
+    return is_claim ? BYTES_PER_JOB + BYTES_PER_CLAIM_DIGIT * digits : plan_memory(digits);
 }
 
 uint64_t plan_max_digits(const machine_t *machine)

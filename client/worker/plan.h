@@ -18,9 +18,9 @@ machine_t plan_machine(int threads, uint64_t memory);
 /* An upper estimate of the bytes that testing a number takes. */
 uint64_t plan_memory(uint64_t digits);
 
-/* The same in the fastest arithmetic, which takes more for a certificate and where mod_is_dense()
+/* The same in the fastest arithmetic, which takes more for a blinded claim and where mod_is_dense()
  * holds. In GMP's slower arithmetic those stay within plan_memory(). */
-uint64_t plan_fastest_memory(uint64_t digits, bool is_dense, bool is_certificate);
+uint64_t plan_fastest_memory(uint64_t digits, bool is_dense, bool is_claim);
 
 /* The most digits for which plan_memory() fits the machine. */
 uint64_t plan_max_digits(const machine_t *machine);

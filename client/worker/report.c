@@ -7,7 +7,6 @@
 
 #include <inttypes.h>
 #include <stdlib.h>
-#include <sys/param.h>
 
 static bool has_find(const unit_result_t *results, size_t count)
 {

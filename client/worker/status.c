@@ -1,8 +1,7 @@
 #include "client/worker/status.h"
 
 #include "client/worker/state.h"
-
-#include <sys/param.h>
+#include "common/base/memory.h"
 
 static const char *state_of(job_t *job)
 {

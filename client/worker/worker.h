@@ -20,7 +20,7 @@ typedef enum {
 /* Any of these may be NULL. */
 typedef struct {
     const char *name, *team, *invitation;
-    const char *key;            /* of the participant to join */
+    const char *key;            /* of the volunteer to join */
     const char *operator_token; /* makes the worker trusted */
 } worker_entry_t;
 

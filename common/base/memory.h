@@ -9,6 +9,12 @@
 
 #define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
 
+/* These evaluate an argument twice. On some systems uv.h brings the same ones. */
+#ifndef MIN
+#define MIN(a, b) ((a) < (b) ? (a) : (b))
+#define MAX(a, b) ((a) > (b) ? (a) : (b))
+#endif
+
 #define CACHE_LINE 64
 
 /* `count` zeroed items. */

@@ -192,7 +192,7 @@ static void choose_secret(mpz_t secret)
 
 /* Raises the whole claim to a secret power, so that the proof's values do not give the answer away.
  * The base is raised, and not the exponent multiplied, which would show the secret. */
-static void blind(certificate_t *certificate, certificate_answer_t *answer, const claim_t *claim)
+static void blind(blinded_claim_t *blinded, claim_answer_t *answer, const claim_t *claim)
 {
     mpz_t secret, end;
     mpz_inits(secret, end, NULL);
@@ -203,25 +203,25 @@ static void blind(certificate_t *certificate, certificate_answer_t *answer, cons
     mod_power_steps(claim->mod, base, FERMAT_BASE, secret, mpz_sizeinbase(secret, 2), 0);
     power_raise(claim->mod, claim->start, secret);
     power_raise(claim->mod, claim->end, secret);
-    mod_get(claim->mod, certificate->base, base);
-    mod_get(claim->mod, certificate->start, claim->start);
+    mod_get(claim->mod, blinded->base, base);
+    mod_get(claim->mod, blinded->start, claim->start);
     mod_get(claim->mod, end, claim->end);
-    mpz_set(certificate->exponent, claim->exponent);
-    certificate->length = claim->length;
-    certificate_answer(answer, end);
+    mpz_set(blinded->exponent, claim->exponent);
+    blinded->length = claim->length;
+    claim_answer(answer, end);
     mpz_clears(secret, end, NULL);
 }
 
-bool proof_certificate(proof_verdict_t *verdict, certificate_t *certificate,
-                       certificate_answer_t *answer, const proof_t *proof, const mpz_t n,
-                       const sparse_t *sparse, uint64_t salt, const task_t *task, err_t *err)
+bool proof_blind(proof_verdict_t *verdict, blinded_claim_t *blinded, claim_answer_t *answer,
+                 const proof_t *proof, const mpz_t n, const sparse_t *sparse, uint64_t salt,
+                 const task_t *task, err_t *err)
 {
     claim_t claim;
     claim_init(&claim, n, sparse, task);
     *verdict = reduce_to_claim(&claim, proof, sparse, salt, task);
     bool ok = task_proceed(task, err);
     if (ok && *verdict == PROOF_VALID)
-        blind(certificate, answer, &claim);
+        blind(blinded, answer, &claim);
     claim_clear(&claim);
     return ok;
 }

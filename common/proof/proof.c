@@ -15,7 +15,7 @@
 #define FORMAT_VERSION 1
 #define MAGIC_SIZE 8
 #define PROOF_MAGIC "CURIOPRF"
-#define CERTIFICATE_MAGIC "CURIOCRT"
+#define BLINDED_MAGIC "CURIOCRT"
 
 void proof_init(proof_t *proof)
 {
@@ -40,7 +40,8 @@ int proof_depth(uint64_t digits)
 
 size_t proof_size_limit(uint64_t digits, int depth)
 {
-    /* A digit takes 0.4153 bytes. The slack covers the header and a certificate's long exponent. */
+    /* A digit takes 0.4153 bytes. The slack covers the header and a blinded claim's long exponent.
+     */
     size_t value = digits * 5 / 12 + 2 * sizeof(uint64_t);
     return (size_t)(depth < 2 ? 3 : depth + 1) * value + 256;
 }
@@ -88,26 +89,26 @@ bool proof_decode(proof_t *proof, const uint8_t *data, size_t size, err_t *err)
     return !bytes.failed || err_set(err, ERR_INPUT, "the proof is cut short");
 }
 
-uint8_t *certificate_encode(const certificate_t *certificate, size_t *size)
+uint8_t *blinded_encode(const blinded_claim_t *blinded, size_t *size)
 {
     pack_t bytes = {0};
-    encode_header(&bytes, CERTIFICATE_MAGIC);
-    pack_u64(&bytes, certificate->length);
-    pack_mpz(&bytes, certificate->start);
-    pack_mpz(&bytes, certificate->base);
-    pack_mpz(&bytes, certificate->exponent);
+    encode_header(&bytes, BLINDED_MAGIC);
+    pack_u64(&bytes, blinded->length);
+    pack_mpz(&bytes, blinded->start);
+    pack_mpz(&bytes, blinded->base);
+    pack_mpz(&bytes, blinded->exponent);
     *size = bytes.size;
     return bytes.data;
 }
 
-bool certificate_decode(certificate_t *certificate, const uint8_t *data, size_t size, err_t *err)
+bool blinded_decode(blinded_claim_t *blinded, const uint8_t *data, size_t size, err_t *err)
 {
     unpack_t bytes = {.data = data, .size = size};
-    if (!decode_header(&bytes, CERTIFICATE_MAGIC, "certificate", err))
+    if (!decode_header(&bytes, BLINDED_MAGIC, "certificate", err))
         return false;
-    certificate->length = unpack_u64(&bytes);
-    unpack_mpz(&bytes, certificate->start);
-    unpack_mpz(&bytes, certificate->base);
-    unpack_mpz(&bytes, certificate->exponent);
+    blinded->length = unpack_u64(&bytes);
+    unpack_mpz(&bytes, blinded->start);
+    unpack_mpz(&bytes, blinded->base);
+    unpack_mpz(&bytes, blinded->exponent);
     return !bytes.failed || err_set(err, ERR_INPUT, "the certificate is cut short");
 }

@@ -2,8 +2,8 @@
  *
  *     worker        proof_test -> proof_encode
  *     coordinator   proof_decode -> proof_check                        (a small claim), or
- *                   proof_decode -> proof_certificate, keeping the answer   (a large one)
- *     any worker    certificate_decode -> certificate_compute -> the answer
+ *                   proof_decode -> proof_blind, keeping the answer   (a large one)
+ *     any worker    blinded_decode -> blinded_compute -> the answer
  *
  * This is Pietrzak's halving proof (ePrint 2018/627), for any exponent as in Li and Gallot
  * (arXiv:2209.15623). Everything but the coding is slow: keep it off an event loop. Throughout,
@@ -12,7 +12,7 @@
 #pragma once
 
 #include "common/primality/task.h"
-#include "common/proof/certificate.h"
+#include "common/proof/blinded.h"
 
 #define PROOF_MAX_DEPTH 10
 
@@ -49,13 +49,13 @@ bool proof_check(proof_verdict_t *verdict, const proof_t *proof, const mpz_t n,
                  const sparse_t *sparse, uint64_t salt, const task_t *task, err_t *err);
 
 /* The quick part of the check. PROOF_VALID here means that the proof is valid if computing
- * `certificate` gives `answer`, which must stay secret. Each call blinds afresh. Fails only when
+ * `blinded claim` gives `answer`, which must stay secret. Each call blinds afresh. Fails only when
  * stopped. */
-bool proof_certificate(proof_verdict_t *verdict, certificate_t *certificate,
-                       certificate_answer_t *answer, const proof_t *proof, const mpz_t n,
-                       const sparse_t *sparse, uint64_t salt, const task_t *task, err_t *err);
+bool proof_blind(proof_verdict_t *verdict, blinded_claim_t *blinded, claim_answer_t *answer,
+                 const proof_t *proof, const mpz_t n, const sparse_t *sparse, uint64_t salt,
+                 const task_t *task, err_t *err);
 
-/* The most bytes that an encoded proof of this depth, or any certificate, can take. */
+/* The most bytes that an encoded proof of this depth, or any blinded claim, can take. */
 size_t proof_size_limit(uint64_t digits, int depth);
 
 /* Versioned bytes, which the caller frees. */

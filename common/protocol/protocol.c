@@ -9,23 +9,23 @@
 #define MAX_ALIVE (1 << 26)      /* bytes of a band's bitmap */
 
 const char *const unit_kind_names[] = {"unknown", "sieve", "test", "certificate", "confirm", NULL};
-const char *const claim_verdict_names[] = {"unknown", "composite",    "probable-prime",
-                                           "prime",   "inconclusive", NULL};
+const char *const reported_verdict_names[] = {"unknown", "composite",    "probable-prime",
+                                              "prime",   "inconclusive", NULL};
 static const char *const status_names[] = {"partial", "done", "released", "failed", NULL};
 
-claim_verdict_t claim_verdict_of(const result_t *result)
+reported_verdict_t reported_verdict_of(const result_t *result)
 {
     if (result->alarm)
-        return CLAIM_INCONCLUSIVE;
+        return REPORTED_INCONCLUSIVE;
     switch (result->verdict) {
     case VERDICT_COMPOSITE:
-        return CLAIM_COMPOSITE;
+        return REPORTED_COMPOSITE;
     case VERDICT_PROBABLE_PRIME:
-        return CLAIM_PROBABLE_PRIME;
+        return REPORTED_PROBABLE_PRIME;
     case VERDICT_PRIME:
-        return CLAIM_PRIME;
+        return REPORTED_PRIME;
     default:
-        return CLAIM_INCONCLUSIVE;
+        return REPORTED_INCONCLUSIVE;
     }
 }
 
@@ -125,7 +125,7 @@ const message_type_t heartbeat_reply_type = MESSAGE(heartbeat_reply_t,
 
 static const message_type_t unit_result_type = MESSAGE(unit_result_t,
     {AT(unit_result_t, id), ID, .required = true},
-    {AT(unit_result_t, verdict), FIELD_CHOICE, .choices = claim_verdict_names},
+    {AT(unit_result_t, verdict), FIELD_CHOICE, .choices = reported_verdict_names},
     {AT(unit_result_t, method), FIELD_TEXT, .max = MAX_LABEL},
     {AT(unit_result_t, res64), FIELD_TEXT, .max = 16},
     {AT(unit_result_t, factor), FIELD_TEXT, .max = PROTOCOL_MAX_FACTOR_DIGITS},

@@ -53,16 +53,16 @@ secret_t protocol_secret(void);
 typedef struct {
     int64_t protocol;
     const char *token; /* this worker's */
-    const char *key;   /* its participant's */
-    bool join;         /* the key is of a participant who exists: refuse it if there is none */
+    const char *key;   /* its volunteer's */
+    bool join;         /* the key is of a volunteer who exists: refuse it if there is none */
     const char *name, *team, *invitation;
 } registration_t;
 
 typedef struct {
     int64_t protocol;
-    const char *coordinator; /* random for each database: leases mean nothing under another */
-    int64_t worker, participant;
-    const char *name, *team; /* the participant's */
+    const char *coordinator;     /* random for each database: leases mean nothing under another */
+    int64_t worker, participant; /* the ids of the worker and of its volunteer */
+    const char *name, *team;     /* the volunteer's */
     bool trusted;
 } welcome_t;
 
@@ -70,7 +70,7 @@ typedef enum {
     UNIT_UNKNOWN, /* from a later release: hand it back as failed */
     UNIT_SIEVE,
     UNIT_TEST, /* a first test, a double check or an audit: the worker is not told which */
-    UNIT_CERTIFICATE,
+    UNIT_CLAIM,
     UNIT_CONFIRM,
     UNIT_KINDS,
 } unit_kind_t;
@@ -103,7 +103,7 @@ typedef struct {
     const char *number;    /* an expression */
     int64_t proof_depth;   /* test: 0 for no proof. The proof's salt is the lease */
     const char *method;    /* confirm: the first proof's method, to be avoided if another applies */
-    message_bytes_t claim; /* certificate */
+    message_bytes_t claim; /* claim: the blinded claim */
 } unit_candidate_t;
 
 typedef struct {
@@ -137,29 +137,29 @@ typedef struct {
 typedef struct {
     int64_t protocol;
     message_ids_t cancelled; /* no longer wanted: release them, with what is done so far */
-    double credit;           /* the participant's, in seconds of a reference core */
+    double credit;           /* the volunteer's, in seconds of a reference core */
 } heartbeat_reply_t;
 
 typedef enum {
-    CLAIM_UNKNOWN,
-    CLAIM_COMPOSITE, /* with a res64 or a factor */
-    CLAIM_PROBABLE_PRIME,
-    CLAIM_PRIME,
-    CLAIM_INCONCLUSIVE, /* the tests contradict each other: an alarm for the operator */
-} claim_verdict_t;
+    REPORTED_UNKNOWN,
+    REPORTED_COMPOSITE, /* with a res64 or a factor */
+    REPORTED_PROBABLE_PRIME,
+    REPORTED_PRIME,
+    REPORTED_INCONCLUSIVE, /* the tests contradict each other: an alarm for the operator */
+} reported_verdict_t;
 
-extern const char *const claim_verdict_names[];
+extern const char *const reported_verdict_names[];
 
-claim_verdict_t claim_verdict_of(const result_t *result);
+reported_verdict_t reported_verdict_of(const result_t *result);
 
 /* What a worker found for one candidate of a unit. */
 typedef struct {
     int64_t id;
-    claim_verdict_t verdict;
+    reported_verdict_t verdict;
     const char *method, *res64, *factor, *reason;
     int64_t q;
     double seconds;
-    const char *certificate; /* certificate units: the answer, in place of all the above */
+    const char *certificate; /* claim units: the answer, in place of all the above */
 } unit_result_t;
 
 typedef struct {

@@ -67,7 +67,7 @@ static void write_search(FILE *file, store_t *store)
     json_t *summary = public_summary(store), *more = public_gauges(store);
     const json_t *totals = json_object_get(summary, "totals");
     gauge(file, "primes", number(totals, "primes"), "Public primes, reported or confirmed.");
-    gauge(file, "volunteers", number(totals, "volunteers"), "Participants who have joined.");
+    gauge(file, "volunteers", number(totals, "volunteers"), "Volunteers who have joined.");
     gauge(file, "workers_active", number(totals, "workers"), "Workers that are at work.");
     gauge(file, "leases_open", number(more, "leases"), "Units in workers' hands.");
     gauge(file, "numbers_in_trouble", number(more, "troubles"),

@@ -25,20 +25,20 @@ static bool may_join(request_t *request, const registration_t *registration, err
            request_refuse(request, 403, err, "the invitation is unknown, or has been used");
 }
 
-/* A participant's key admits more of its machines, however registration stands. */
+/* A volunteer's key admits more of its machines, however registration stands. */
 static bool add_worker(request_t *request, const registration_t *registration, worker_t *worker,
                        err_t *err)
 {
     store_t *store = request->store;
-    int64_t participant = store_participant_by_key(store, registration->key);
-    if (!participant && registration->join)
+    int64_t volunteer = store_volunteer_by_key(store, registration->key);
+    if (!volunteer && registration->join)
         return request_refuse(request, 403, err, "no participant has this key");
-    if (!participant && !may_join(request, registration, err))
+    if (!volunteer && !may_join(request, registration, err))
         return false;
-    if (!participant)
-        participant = store_add_participant(store, registration->key, NAMELESS);
-    store_worker(store, store_add_worker(store, participant, registration->token), worker);
-    log_debug("worker %" PRId64 " joined, for participant %" PRId64, worker->id, participant);
+    if (!volunteer)
+        volunteer = store_add_volunteer(store, registration->key, NAMELESS);
+    store_worker(store, store_add_worker(store, volunteer, registration->token), worker);
+    log_debug("worker %" PRId64 " joined, for participant %" PRId64, worker->id, volunteer);
     return true;
 }
 

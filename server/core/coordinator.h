@@ -14,10 +14,10 @@ typedef struct {
     double audit_share;       /* of strangers' accepted results that trusted workers test again */
     uint64_t own_digits;      /* the largest number that the coordinator tests or proves itself */
     uint64_t proof_digits;    /* the smallest that gets a proof */
-    double claim_seconds;     /* a claim that costs more than this is handed out as a certificate */
-    int proof_threads;        /* proofs that are checked at once */
-    int newcomer_leases;      /* that a participant may hold before any of its work has checked */
-    bool private_primes;      /* the default for new ranges */
+    double claim_seconds; /* a claim that costs more than this is handed out as a blinded claim */
+    int proof_threads;    /* proofs that are checked at once */
+    int newcomer_leases;  /* that a volunteer may hold before any of its work has checked */
+    bool private_primes;  /* the default for new ranges */
 } policy_t;
 
 /* Since the start, but for connections, which are those open now. */

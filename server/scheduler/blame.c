@@ -1,4 +1,4 @@
-/* Catching participants, and clearing them. Their results are never touched: each ruling reads its
+/* Catching volunteers, and clearing them. Their results are never touched: each ruling reads its
  * senders' conduct, so a change of conduct only has their numbers ruled on again. */
 #include "server/scheduler/state.h"
 
@@ -7,29 +7,28 @@
 
 #include <inttypes.h>
 
-/* Why a participant would be caught. */
+/* Why a volunteer would be caught. */
 typedef struct {
     const char *reason;
     int64_t number_id; /* that shows it; or 0 */
     char witness[48];  /* ", according to ...", or "" */
 } charge_t;
 
-static void announce(coordinator_t *coordinator, int64_t participant_id, bool is_caught,
+static void announce(coordinator_t *coordinator, int64_t volunteer_id, bool is_caught,
                      const charge_t *charge)
 {
-    if (is_caught && store_catch(coordinator->store, participant_id, charge->reason))
-        scheduler_event(coordinator,
-                        &(event_t){"caught", true, 0, charge->number_id, participant_id},
+    if (is_caught && store_catch(coordinator->store, volunteer_id, charge->reason))
+        scheduler_event(coordinator, &(event_t){"caught", true, 0, charge->number_id, volunteer_id},
                         "%sparticipant %" PRId64 " sent %s%s: it gets no more work, and its "
                         "unconfirmed results are tested again",
-                        charge->number_id ? "shows that " : "", participant_id, charge->reason,
+                        charge->number_id ? "shows that " : "", volunteer_id, charge->reason,
                         charge->witness);
-    if (!is_caught && store_clear(coordinator->store, participant_id))
-        scheduler_event(coordinator, &(event_t){"cleared", true, .participant_id = participant_id},
+    if (!is_caught && store_clear(coordinator->store, volunteer_id))
+        scheduler_event(coordinator, &(event_t){"cleared", true, .volunteer_id = volunteer_id},
                         "participant %" PRId64 " is no longer caught, since nothing now shows it "
                         "wrong: it gets work again and its results count, but any trust that its "
                         "workers had must be given again",
-                        participant_id);
+                        volunteer_id);
 }
 
 /* The results in doubt are those up to its pardon, or all, so two stand for the rest. */
@@ -43,47 +42,47 @@ static bool doubts_the_same(const conduct_t *a, const conduct_t *b)
     return true;
 }
 
-static void follow(coordinator_t *coordinator, int64_t participant_id, const conduct_t *before,
+static void follow(coordinator_t *coordinator, int64_t volunteer_id, const conduct_t *before,
                    const charge_t *charge)
 {
-    conduct_t after = store_conduct(coordinator->store, participant_id);
+    conduct_t after = store_conduct(coordinator->store, volunteer_id);
     if (doubts_the_same(before, &after))
         return;
-    announce(coordinator, participant_id, conduct_is_caught(&after), charge);
-    scheduler_recall(coordinator, &(recall_t){participant_id, .proved_too = true});
+    announce(coordinator, volunteer_id, conduct_is_caught(&after), charge);
+    scheduler_recall(coordinator, &(recall_t){volunteer_id, .proved_too = true});
 }
 
-void blame_offence(coordinator_t *coordinator, int64_t participant_id, const char *offence)
+void blame_offence(coordinator_t *coordinator, int64_t volunteer_id, const char *offence)
 {
-    conduct_t before = store_conduct(coordinator->store, participant_id);
-    store_add_offence(coordinator->store, participant_id);
-    follow(coordinator, participant_id, &before, &(charge_t){.reason = offence});
+    conduct_t before = store_conduct(coordinator->store, volunteer_id);
+    store_add_offence(coordinator->store, volunteer_id);
+    follow(coordinator, volunteer_id, &before, &(charge_t){.reason = offence});
 }
 
-void blame_slip(coordinator_t *coordinator, int64_t participant_id, const char *offence)
+void blame_slip(coordinator_t *coordinator, int64_t volunteer_id, const char *offence)
 {
     int64_t slips, tests;
-    store_count_bad_proof(coordinator->store, participant_id, &slips, &tests);
+    store_count_bad_proof(coordinator->store, volunteer_id, &slips, &tests);
     if (conduct_is_habit(slips, tests))
-        blame_offence(coordinator, participant_id, offence);
+        blame_offence(coordinator, volunteer_id, offence);
 }
 
 void blame_result(coordinator_t *coordinator, const result_row_t *result, int64_t witness_id)
 {
     const testimony_t *said = &result->said;
-    if (result->finding.at_fault && (said->trusted || !said->participant_id))
+    if (result->finding.at_fault && (said->trusted || !said->volunteer_id))
         scheduler_event(coordinator,
-                        &(event_t){"wrong", true, 0, result->number_id, said->participant_id},
+                        &(event_t){"wrong", true, 0, result->number_id, said->volunteer_id},
                         "had a wrong result that was %s",
                         said->origin == ORIGIN_IMPORT ? "imported" : "trusted: check the machine");
-    if (!said->participant_id)
+    if (!said->volunteer_id)
         return;
-    conduct_t before = store_conduct(coordinator->store, said->participant_id);
-    store_recount_faults(coordinator->store, said->participant_id);
-    charge_t charge = {said->verdict == CLAIM_COMPOSITE ? "a false residue" : "a false prime",
+    conduct_t before = store_conduct(coordinator->store, said->volunteer_id);
+    store_recount_faults(coordinator->store, said->volunteer_id);
+    charge_t charge = {said->verdict == REPORTED_COMPOSITE ? "a false residue" : "a false prime",
                        .number_id = result->number_id};
     if (witness_id)
         snprintf(charge.witness, sizeof charge.witness, ", according to worker %" PRId64,
                  witness_id);
-    follow(coordinator, said->participant_id, &before, &charge);
+    follow(coordinator, said->volunteer_id, &before, &charge);
 }

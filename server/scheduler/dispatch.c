@@ -109,7 +109,7 @@ static void fill_candidates(dispatch_t *dispatch, const lease_t *lease, unit_t *
         candidate->proof_depth = items[i].proof_depth;
         if (lease->kind == UNIT_CONFIRM)
             candidate->method = store_prime_method(dispatch->store, candidate->id);
-        if (lease->kind == UNIT_CERTIFICATE)
+        if (lease->kind == UNIT_CLAIM)
             candidate->claim.items =
                 store_proof_data(dispatch->store, items[i].proof_id, &candidate->claim.count);
         dispatch->bytes +=
@@ -243,9 +243,9 @@ static bool peek(dispatch_t *dispatch, const offer_t *offer, const batch_query_t
 
 static bool grant_batch(dispatch_t *dispatch, const offer_t *offer, need_t need, uint64_t n_limit)
 {
-    unit_kind_t kind = need == NEED_CONFIRM   ? UNIT_CONFIRM
-                       : need == NEED_CERTIFY ? UNIT_CERTIFICATE
-                                              : UNIT_TEST;
+    unit_kind_t kind = need == NEED_CONFIRM ? UNIT_CONFIRM
+                       : need == NEED_CLAIM ? UNIT_CLAIM
+                                            : UNIT_TEST;
     if (!(offer->queues & 1U << need) || !can_do(dispatch, kind))
         return false;
     batch_query_t query = {.range_id = offer->id,
@@ -254,12 +254,11 @@ static bool grant_batch(dispatch_t *dispatch, const offer_t *offer, need_t need,
                            .n_limit = n_limit,
                            .budget = batch_budget(dispatch, offer, need),
                            .alone_from = FAILURE_POINTS,
-                           .most = kind == UNIT_CERTIFICATE ? 1 : PROTOCOL_MAX_BATCH};
+                           .most = kind == UNIT_CLAIM ? 1 : PROTOCOL_MAX_BATCH};
     batch_t batch;
     proof_row_t proof = {0};
     if (!peek(dispatch, offer, &query, &batch) ||
-        (need == NEED_CERTIFY &&
-         !store_pending_proof(dispatch->store, batch.numbers[0].id, &proof)))
+        (need == NEED_CLAIM && !store_pending_proof(dispatch->store, batch.numbers[0].id, &proof)))
         return false;
     if (dispatch->probing)
         return true;
@@ -308,7 +307,7 @@ static bool grant_from(dispatch_t *dispatch, const offer_t *offer)
         return true;
     if (offer->only_confirmations)
         return false;
-    if (grant_any(dispatch, offer, NEED_CERTIFY))
+    if (grant_any(dispatch, offer, NEED_CLAIM))
         return true;
     /* Checks and the search take turns, so that neither holds the other up. */
     bool checks_first = offer->queues & 1U << NEED_CHECK && randombytes_uniform(2);
@@ -320,7 +319,7 @@ static bool grant_from(dispatch_t *dispatch, const offer_t *offer)
 static bool grant_check(dispatch_t *dispatch, const offer_t *offer)
 {
     return !offer->only_confirmations &&
-           (grant_any(dispatch, offer, NEED_CERTIFY) || grant_any(dispatch, offer, NEED_CHECK));
+           (grant_any(dispatch, offer, NEED_CLAIM) || grant_any(dispatch, offer, NEED_CHECK));
 }
 
 static bool load_offer(dispatch_t *dispatch, int64_t range_id, offer_t *offer)
@@ -404,7 +403,7 @@ static bool grant_one(dispatch_t *dispatch)
 
 taker_t work_taker(const worker_t *worker, const lease_request_t *request)
 {
-    return (taker_t){worker->participant_id, worker->trusted, (uint64_t)request->max_digits};
+    return (taker_t){worker->volunteer_id, worker->trusted, (uint64_t)request->max_digits};
 }
 
 bool work_suits(const lease_request_t *request, const offer_t *offer)
@@ -425,7 +424,7 @@ bool work_is_coming(coordinator_t *coordinator, const worker_t *worker,
     return false;
 }
 
-/* How many more leases the worker may take. Accepted work raises its participant's allowance. */
+/* How many more leases the worker may take. Accepted work raises its volunteer's allowance. */
 static int64_t allowance(const dispatch_t *dispatch, size_t held)
 {
     const worker_t *worker = dispatch->worker;
@@ -435,7 +434,7 @@ static int64_t allowance(const dispatch_t *dispatch, size_t held)
     if (worker->trusted)
         return own;
     int64_t shared = dispatch->coordinator->policy.newcomer_leases + worker->standing -
-                     store_count_leases(dispatch->store, worker->participant_id);
+                     store_count_leases(dispatch->store, worker->volunteer_id);
     return own < shared ? own : shared;
 }
 

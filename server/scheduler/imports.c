@@ -43,9 +43,9 @@ static import_outcome_t import_record(coordinator_t *coordinator, int64_t number
 {
     if (record->kind == RECORD_FACTOR)
         return scheduler_import_factor(coordinator, number_id, record->factor);
-    unit_result_t result = {.verdict = record->kind == RECORD_RESIDUE ? CLAIM_COMPOSITE
-                                       : record->proved               ? CLAIM_PRIME
-                                                                      : CLAIM_PROBABLE_PRIME,
+    unit_result_t result = {.verdict = record->kind == RECORD_RESIDUE ? REPORTED_COMPOSITE
+                                       : record->proved               ? REPORTED_PRIME
+                                                                      : REPORTED_PROBABLE_PRIME,
                             .method = record->method,
                             .res64 = record->res64,
                             .q = record->q};

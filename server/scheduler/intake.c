@@ -85,7 +85,7 @@ static bool record_factors(entry_t *entry, int64_t *budget)
     return intake->next == count;
 }
 
-static void record_certificate(entry_t *entry, const item_t *item, const char *answer)
+static void record_answer(entry_t *entry, const item_t *item, const char *answer)
 {
     proof_row_t proof;
     if (!store_pending_proof(entry->store, item->number_id, &proof) || proof.id != item->proof_id)
@@ -93,11 +93,11 @@ static void record_certificate(entry_t *entry, const item_t *item, const char *a
     size_t length = strlen(proof.expected);
     if (strlen(answer) == length && sodium_memcmp(answer, proof.expected, length) == 0) {
         record_proof(entry->coordinator, &proof, PROOF_HOLDS, answer);
-        store_add_credit(entry->store, entry->worker->participant_id, proof.cost, 0, 0);
+        store_add_credit(entry->store, entry->worker->volunteer_id, proof.cost, 0, 0);
         entry->cost += proof.cost;
     } else {
-        store_add_failed_certificate(entry->store, proof.id, entry->worker->participant_id,
-                                     entry->lease.id, answer);
+        store_add_failed_claim(entry->store, proof.id, entry->worker->volunteer_id, entry->lease.id,
+                               answer);
         judge_again(entry->coordinator, item->number_id);
     }
 }
@@ -105,7 +105,7 @@ static void record_certificate(entry_t *entry, const item_t *item, const char *a
 static void record_contradiction(entry_t *entry, const unit_result_t *result)
 {
     scheduler_event(entry->coordinator,
-                    &(event_t){"inconclusive", true, 0, result->id, entry->worker->participant_id},
+                    &(event_t){"inconclusive", true, 0, result->id, entry->worker->volunteer_id},
                     "gave tests that contradict each other on worker %" PRId64 ": %s",
                     entry->worker->id, result->reason ? result->reason : NO_REASON);
     leases_return_number(entry->coordinator, &entry->lease, entry->worker, result->id,
@@ -117,7 +117,7 @@ static void record_test(entry_t *entry, const unit_result_t *result)
     const char *version = entry->intake->report->version;
     source_t source = {.lease_id = entry->lease.id,
                        .worker_id = entry->worker->id,
-                       .participant_id = entry->worker->participant_id,
+                       .volunteer_id = entry->worker->volunteer_id,
                        .origin = entry->lease.kind == UNIT_CONFIRM ? ORIGIN_CONFIRM : ORIGIN_TEST,
                        .trusted = entry->worker->trusted,
                        .version = version ? version : entry->lease.version};
@@ -133,16 +133,16 @@ static const char *take_result(entry_t *entry, const unit_result_t *result, cons
         return "a result is for a candidate that is not in the unit";
     if (item.has_result)
         return NULL;
-    bool certifies = entry->lease.kind == UNIT_CERTIFICATE;
-    if (certifies ? !result->certificate : !result_is_well_formed(result))
+    bool is_claim = entry->lease.kind == UNIT_CLAIM;
+    if (is_claim ? !result->certificate : !result_is_well_formed(result))
         return "a result is malformed";
     item.has_result = true;
     store_save_item(entry->store, entry->lease.id, &item);
-    if (certifies) {
-        record_certificate(entry, &item, result->certificate);
+    if (is_claim) {
+        record_answer(entry, &item, result->certificate);
         leases_return_number(entry->coordinator, &entry->lease, entry->worker, result->id,
                              LEASE_DONE);
-    } else if (result->verdict == CLAIM_INCONCLUSIVE) {
+    } else if (result->verdict == REPORTED_INCONCLUSIVE) {
         record_contradiction(entry, result);
     } else if (factor) {
         entry->factors += record_factor(entry->coordinator, result->id, factor);
@@ -180,7 +180,7 @@ static void finish_stretch(entry_t *entry)
                  lease->factors_expected);
         return;
     }
-    store_add_credit(entry->store, entry->worker->participant_id, lease->cost, 0, 0);
+    store_add_credit(entry->store, entry->worker->volunteer_id, lease->cost, 0, 0);
     entry->cost += lease->cost;
 }
 
@@ -227,10 +227,10 @@ static bool punish_false_factor(entry_t *entry)
 {
     const worker_t *worker = entry->worker;
     if (!worker->trusted)
-        blame_offence(entry->coordinator, worker->participant_id, "a false factor");
+        blame_offence(entry->coordinator, worker->volunteer_id, "a false factor");
     else if (entry->lease.state <= LEASE_EXPIRED)
         scheduler_event(
-            entry->coordinator, &(event_t){"wrong", true, .participant_id = worker->participant_id},
+            entry->coordinator, &(event_t){"wrong", true, .volunteer_id = worker->volunteer_id},
             "trusted worker %" PRId64 " sent a false factor: check the machine", worker->id);
     return throw_out(entry, LEASE_FAILED, "a factor is false");
 }
@@ -270,7 +270,7 @@ bool intake_record(intake_t *intake, coordinator_t *coordinator, const worker_t 
         coordinator->counts.reports++;
     }
     if (entry.factors > 0)
-        store_add_credit(entry.store, worker->participant_id, 0, 0, entry.factors);
+        store_add_credit(entry.store, worker->volunteer_id, 0, 0, entry.factors);
     if (entry.tests > 0 || entry.factors > 0 || entry.cost > 0)
         store_add_activity(entry.store, entry.lease.range_id, entry.tests, entry.factors,
                            entry.cost);

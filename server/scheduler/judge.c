@@ -76,9 +76,9 @@ static void apply_finding(hearing_t *hearing, result_row_t *result, finding_t fi
     result->finding = finding;
     store_save_result(hearing->store, result);
     int change = (finding.state == RESULT_ACCEPTED) - (before.state == RESULT_ACCEPTED);
-    if (change && result->said.participant_id)
-        store_add_credit(hearing->store, result->said.participant_id,
-                         change * hearing->number->cost, change, 0);
+    if (change && result->said.volunteer_id)
+        store_add_credit(hearing->store, result->said.volunteer_id, change * hearing->number->cost,
+                         change, 0);
     if (before.at_fault != finding.at_fault)
         blame_result(hearing->coordinator, result, witness_of(hearing));
 }
@@ -92,13 +92,13 @@ static void choose_checker(hearing_t *hearing)
     if (number->state != STATE_COMPOSITE ||
         !store_pending_proof(hearing->store, number->id, &proof))
         return;
-    int64_t certifiers = scheduler_crowd(hearing->coordinator).participants > 2 ? 2 : 1;
-    if (!proof.expected[0] || proof.failed_certificates >= certifiers)
+    int64_t answerers = scheduler_crowd(hearing->coordinator).volunteers > 2 ? 2 : 1;
+    if (!proof.expected[0] || proof.failed_claims >= answerers)
         return;
-    number->need = NEED_CERTIFY;
+    number->need = NEED_CLAIM;
     for (size_t i = 0; i < hearing->count; i++)
         if (hearing->results[i].said.id == proof.result_id)
-            number->tested_by = hearing->results[i].said.participant_id;
+            number->tested_by = hearing->results[i].said.volunteer_id;
 }
 
 static bool is_plain_test(need_t need)
@@ -128,7 +128,7 @@ static void apply_to_number(hearing_t *hearing)
 
 static void announce(hearing_t *hearing, const char *kind, bool alarm, const char *text)
 {
-    int64_t finder = hearing->ruling.report ? hearing->ruling.report->participant_id : 0;
+    int64_t finder = hearing->ruling.report ? hearing->ruling.report->volunteer_id : 0;
     scheduler_event(hearing->coordinator, &(event_t){kind, alarm, 0, hearing->number->id, finder},
                     "%s", text);
 }
@@ -138,7 +138,7 @@ static void list_prime(hearing_t *hearing)
     const ruling_t *ruling = &hearing->ruling;
     if (!store_list_prime(hearing->store, hearing->number->id, ruling))
         return;
-    bool is_proved = ruling->shown->verdict == CLAIM_PRIME;
+    bool is_proved = ruling->shown->verdict == REPORTED_PRIME;
     if (ruling->confirmation) {
         announce(hearing, "confirmed", false,
                  is_proved ? "is confirmed prime" : "is confirmed as a probable prime");

@@ -17,7 +17,7 @@ static int64_t failure_points(coordinator_t *coordinator, lease_state_t state, b
 {
     if (state != LEASE_FAILED && state != LEASE_EXPIRED)
         return 0;
-    bool discounted = same_culprit && scheduler_crowd(coordinator).participants > 1;
+    bool discounted = same_culprit && scheduler_crowd(coordinator).volunteers > 1;
     int64_t points = discounted ? 1 : FAILURE_POINTS;
     return state == LEASE_FAILED ? points : points / 2;
 }
@@ -28,9 +28,9 @@ void leases_return_number(coordinator_t *coordinator, const lease_t *lease, cons
     number_row_t number;
     if (!store_number(coordinator->store, number_id, &number) || number.lease_id != lease->id)
         return;
-    int64_t points = failure_points(coordinator, state, number.failed_by == worker->participant_id);
+    int64_t points = failure_points(coordinator, state, number.failed_by == worker->volunteer_id);
     number.failures += points;
-    number.failed_by = points ? worker->participant_id : number.failed_by;
+    number.failed_by = points ? worker->volunteer_id : number.failed_by;
     number.lease_id = LEASE_NONE;
     judge_number(coordinator, &number);
 }
@@ -64,12 +64,12 @@ static void strike(coordinator_t *coordinator, const lease_t *lease, worker_t *w
     if (worker->strikes >= 2) {
         worker->benched_until = coordinator_clock(coordinator) +
                                 fmin(exp2((double)worker->strikes - 2), LONGEST_BENCH_SECONDS);
-        store_halve_standing(coordinator->store, worker->participant_id);
+        store_halve_standing(coordinator->store, worker->volunteer_id);
     }
     store_save_worker(coordinator->store, worker);
     if (lapsed && worker->strikes == HOARDING_STRIKES)
         scheduler_event(coordinator,
-                        &(event_t){"hoarding", true, .participant_id = worker->participant_id},
+                        &(event_t){"hoarding", true, .volunteer_id = worker->volunteer_id},
                         "worker %" PRId64 " keeps taking units and not finishing them: it now gets "
                         "one at a time",
                         worker->id);

@@ -37,17 +37,17 @@ typedef struct {
     size_t size;
     double claim_cost; /* 0 unless one is */
     proof_outcome_t outcome;
-    certificate_answer_t answer;
+    claim_answer_t answer;
 } own_job_t;
 
 static bool compute_claim(own_job_t *job, const number_t *number, const task_t *task)
 {
-    certificate_t claim;
-    certificate_init(&claim);
+    blinded_claim_t claim;
+    blinded_init(&claim);
     bool ok =
-        certificate_decode(&claim, job->data, job->size, &job->err) &&
-        certificate_compute(&job->answer, &claim, number->value, &number->sparse, task, &job->err);
-    certificate_clear(&claim);
+        blinded_decode(&claim, job->data, job->size, &job->err) &&
+        blinded_compute(&job->answer, &claim, number->value, &number->sparse, task, &job->err);
+    blinded_clear(&claim);
     job->outcome = strcmp(job->answer.hex, job->proof.expected) == 0 ? PROOF_HOLDS : PROOF_FAILS;
     return ok;
 }
@@ -55,16 +55,16 @@ static bool compute_claim(own_job_t *job, const number_t *number, const task_t *
 static bool fold_to_claim(own_job_t *job, proof_verdict_t *verdict, const proof_t *proof,
                           const number_t *number, const task_t *task)
 {
-    certificate_t claim;
-    certificate_init(&claim);
-    bool ok = proof_certificate(verdict, &claim, &job->answer, proof, number->value,
-                                &number->sparse, (uint64_t)job->proved.lease_id, task, &job->err);
+    blinded_claim_t claim;
+    blinded_init(&claim);
+    bool ok = proof_blind(verdict, &claim, &job->answer, proof, number->value, &number->sparse,
+                          (uint64_t)job->proved.lease_id, task, &job->err);
     if (ok && *verdict == PROOF_VALID) {
         free(job->data);
-        job->data = certificate_encode(&claim, &job->size);
+        job->data = blinded_encode(&claim, &job->size);
         job->claim_cost = ldexp(job->number.cost, -proof->depth);
     }
-    certificate_clear(&claim);
+    blinded_clear(&claim);
     return ok;
 }
 
@@ -141,7 +141,7 @@ static void record_own_test(own_job_t *job)
     const result_t *found = &job->result;
     char res64[17];
     snprintf(res64, sizeof res64, "%016" PRIX64, found->res64);
-    unit_result_t result = {.verdict = claim_verdict_of(found),
+    unit_result_t result = {.verdict = reported_verdict_of(found),
                             .method = found->method,
                             .res64 = found->has_res64 ? res64 : NULL,
                             .q = (int64_t)found->q,

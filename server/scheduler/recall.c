@@ -59,12 +59,12 @@ void scheduler_retest(coordinator_t *coordinator, int64_t number_id)
 static bool check_vouch(const testimony_t *chosen, const result_row_t *results, size_t count,
                         err_t *err)
 {
-    bool is_composite = chosen->verdict == CLAIM_COMPOSITE;
+    bool is_composite = chosen->verdict == REPORTED_COMPOSITE;
     if (chosen->withdrawn || (is_composite && !chosen->res64[0]))
         return err_set(err, ERR_INPUT, "that result %s",
                        chosen->withdrawn ? "has been withdrawn" : "has no residue to vouch for");
     for (size_t i = 0; i < count; i++)
-        if (is_composite && results[i].said.verdict != CLAIM_COMPOSITE)
+        if (is_composite && results[i].said.verdict != REPORTED_COMPOSITE)
             return err_set(err, ERR_INPUT,
                            "the number is reported prime: only a trusted proof can overrule that");
     return true;

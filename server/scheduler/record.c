@@ -15,14 +15,14 @@
 bool result_is_well_formed(const unit_result_t *result)
 {
     const char *res64 = result->res64;
-    return result->verdict != CLAIM_UNKNOWN &&
+    return result->verdict != REPORTED_UNKNOWN &&
            (!res64 || (strlen(res64) == 16 && strspn(res64, "0123456789ABCDEFabcdef") == 16));
 }
 
 static bool says_the_same(const testimony_t *known, const unit_result_t *result)
 {
-    if (known->verdict != CLAIM_COMPOSITE || result->verdict != CLAIM_COMPOSITE)
-        return (known->verdict == CLAIM_COMPOSITE) == (result->verdict == CLAIM_COMPOSITE);
+    if (known->verdict != REPORTED_COMPOSITE || result->verdict != REPORTED_COMPOSITE)
+        return (known->verdict == REPORTED_COMPOSITE) == (result->verdict == REPORTED_COMPOSITE);
     return result->res64 && strcasecmp(known->res64, result->res64) == 0;
 }
 
@@ -30,21 +30,22 @@ static bool says_the_same(const testimony_t *known, const unit_result_t *result)
 static bool could_be_copied(const number_row_t *number, int64_t lease_id,
                             const unit_result_t *result)
 {
-    if (result->verdict != CLAIM_COMPOSITE)
+    if (result->verdict != REPORTED_COMPOSITE)
         return number->state == STATE_REPORTED || number->state == STATE_PRIME;
     return lease_id <= number->exposed_to ||
            (result->res64 && strcasecmp(number->res64, result->res64) == 0);
 }
 
 /* Reports of a prime are counted apart, so that no other results can keep one out. */
-static bool has_said_enough(store_t *store, int64_t number_id, int64_t participant_id,
+static bool has_said_enough(store_t *store, int64_t number_id, int64_t volunteer_id,
                             const unit_result_t *result)
 {
     size_t count, said = 0;
     result_row_t *known = store_results(store, number_id, &count);
     for (size_t i = 0; i < count; i++)
-        said += known[i].said.participant_id == participant_id && !known[i].said.withdrawn &&
-                (known[i].said.verdict == CLAIM_COMPOSITE) == (result->verdict == CLAIM_COMPOSITE);
+        said += known[i].said.volunteer_id == volunteer_id && !known[i].said.withdrawn &&
+                (known[i].said.verdict == REPORTED_COMPOSITE) ==
+                    (result->verdict == REPORTED_COMPOSITE);
     free(known);
     return said >= MOST_RESULTS_OF_ONE;
 }
@@ -56,16 +57,15 @@ double record_result(coordinator_t *coordinator, int64_t number_id, const source
     number_row_t number;
     if (!store_number(store, number_id, &number))
         return 0;
-    bool is_stranger = source->participant_id && !source->trusted;
-    bool is_kept =
-        !is_stranger || !has_said_enough(store, number_id, source->participant_id, result);
+    bool is_stranger = source->volunteer_id && !source->trusted;
+    bool is_kept = !is_stranger || !has_said_enough(store, number_id, source->volunteer_id, result);
     source_t timed = *source;
     timed.late = is_stranger && could_be_copied(&number, source->lease_id, result);
     if (is_kept)
         store_add_result(store, number_id, &timed, result);
 
     /* An answer that moves nothing on must not bring its sender the same number for ever. */
-    bool helps = is_kept && (result->verdict != CLAIM_COMPOSITE || result->res64);
+    bool helps = is_kept && (result->verdict != REPORTED_COMPOSITE || result->res64);
     if (number.lease_id == source->lease_id && source->origin != ORIGIN_IMPORT) {
         number.lease_id = LEASE_NONE;
         number.failures += FAILURE_POINTS;
@@ -87,23 +87,23 @@ bool record_factor(coordinator_t *coordinator, int64_t number_id, const char *fa
  * tested again. */
 static void note_bad_proof(coordinator_t *coordinator, const result_row_t *result)
 {
-    int64_t prover = result->said.participant_id;
+    int64_t prover = result->said.volunteer_id;
     scheduler_event(coordinator, &(event_t){"proof", true, 0, result->number_id, prover},
                     "came with a proof that fails, and is tested again");
     blame_slip(coordinator, prover, "false proofs");
 }
 
-/* Workers of the first release compute certificates with no error check. */
-static void note_bad_certificates(coordinator_t *coordinator, const proof_row_t *proof,
-                                  int64_t number_id, const char *answer)
+/* Workers of the first release compute blinded claims with no error check. */
+static void note_wrong_answers(coordinator_t *coordinator, const proof_row_t *proof,
+                               int64_t number_id, const char *answer)
 {
-    int64_t certifiers[8];
-    size_t count = store_wrong_certifiers(coordinator->store, proof->id, answer, certifiers,
-                                          COUNT_OF(certifiers));
+    int64_t answerers[8];
+    size_t count = store_wrong_answerers(coordinator->store, proof->id, answer, answerers,
+                                         COUNT_OF(answerers));
     for (size_t i = 0; i < count; i++) {
-        scheduler_event(coordinator, &(event_t){"certificate", true, 0, number_id, certifiers[i]},
-                        "had a false certificate from participant %" PRId64, certifiers[i]);
-        blame_slip(coordinator, certifiers[i], "false certificates");
+        scheduler_event(coordinator, &(event_t){"certificate", true, 0, number_id, answerers[i]},
+                        "had a false certificate from participant %" PRId64, answerers[i]);
+        blame_slip(coordinator, answerers[i], "false certificates");
     }
 }
 
@@ -120,7 +120,7 @@ void record_proof(coordinator_t *coordinator, const proof_row_t *proof, proof_ou
     if (outcome == PROOF_FAILS)
         note_bad_proof(coordinator, &result);
     if (answer)
-        note_bad_certificates(coordinator, proof, result.number_id, answer);
+        note_wrong_answers(coordinator, proof, result.number_id, answer);
     store_delete_proof(store, proof->id);
     judge_again(coordinator, result.number_id);
 }
@@ -149,7 +149,7 @@ static bool is_known(store_t *store, int64_t number_id, const unit_result_t *res
 import_outcome_t scheduler_import_result(coordinator_t *coordinator, int64_t number_id,
                                          const unit_result_t *result, bool accepted)
 {
-    bool says_prime = result->verdict != CLAIM_COMPOSITE;
+    bool says_prime = result->verdict != REPORTED_COMPOSITE;
     number_row_t number;
     if (!result_is_well_formed(result) || !store_number(coordinator->store, number_id, &number))
         return IMPORT_KNOWN;

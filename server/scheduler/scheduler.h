@@ -1,7 +1,7 @@
 /* Which unit comes next, and when a result is believed. Call these within a step.
  *
  * The scheduler keeps nothing that matters outside the database. So to pause, resume, cancel,
- * reprioritise or assign a range, to trust or revoke a worker, or to clear a participant, change
+ * reprioritise or assign a range, to trust or revoke a worker, or to clear a volunteer, change
  * the rows and call scheduler_changed. Never change the table number: use the calls below. */
 #pragma once
 

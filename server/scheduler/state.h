@@ -54,11 +54,11 @@ void scheduler_event(coordinator_t *coordinator, const event_t *event, const cha
 void judge_number(coordinator_t *coordinator, number_row_t *number);
 void judge_again(coordinator_t *coordinator, int64_t number_id);
 
-/* blame.c: catches a participant for what no later result can undo. */
-void blame_offence(coordinator_t *coordinator, int64_t participant_id, const char *offence);
+/* blame.c: catches a volunteer for what no later result can undo. */
+void blame_offence(coordinator_t *coordinator, int64_t volunteer_id, const char *offence);
 
-/* Counts a false proof or certificate, a habit of which is an offence. */
-void blame_slip(coordinator_t *coordinator, int64_t participant_id, const char *offence);
+/* Counts a false proof or blinded claim, a habit of which is an offence. */
+void blame_slip(coordinator_t *coordinator, int64_t volunteer_id, const char *offence);
 
 /* Catches or clears the sender of a result whose `at_fault` has just changed. `witness_id` is the
  * worker whose word that rests on, or 0. */

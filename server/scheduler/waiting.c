@@ -11,7 +11,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* More participants than a number in doubt has results from. */
+/* More volunteers than a number in doubt has results from. */
 #define SAMPLED_TAKERS 6
 
 /* A worker that is silent for this long, and two heartbeats more, is taken to have left. */
@@ -196,7 +196,7 @@ static int64_t find_number(const diagnosis_t *diagnosis, const takers_t *takers,
 /* It may be an overlapping range that asks for the check. */
 static uint64_t checking_range(const diagnosis_t *diagnosis, need_t need)
 {
-    static const takers_t newcomer = {1, {{.participant_id = INT64_MAX}}};
+    static const takers_t newcomer = {1, {{.volunteer_id = INT64_MAX}}};
     int64_t number_id = find_number(diagnosis, &newcomer, need, true);
     int64_t id = store_checking_range(diagnosis->store, number_id, diagnosis->offer.id);
     return (uint64_t)(id ? id : diagnosis->offer.id);
@@ -289,7 +289,7 @@ static void diagnose_active(diagnosis_t *diagnosis)
     if (!diagnosis->offer.only_confirmations) {
         try_search(diagnosis);
         try_queue(diagnosis, &diagnosis->checkers, NEED_CHECK);
-        try_queue(diagnosis, &diagnosis->checkers, NEED_CERTIFY);
+        try_queue(diagnosis, &diagnosis->checkers, NEED_CLAIM);
     }
     try_trusted_queue(diagnosis, NEED_CONFIRM);
     try_trusted_queue(diagnosis, NEED_REFEREE);

@@ -81,9 +81,9 @@ bool store_any_open_lease(store_t *store)
                                   "WHERE state = 'open'"));
 }
 
-int64_t store_count_leases(store_t *store, int64_t participant_id)
+int64_t store_count_leases(store_t *store, int64_t volunteer_id)
 {
-    return sql_get_int(store, SQL("SELECT leases FROM participant WHERE id = ?1", participant_id));
+    return sql_get_int(store, SQL("SELECT leases FROM participant WHERE id = ?1", volunteer_id));
 }
 
 bool store_range_closed(store_t *store, int64_t range_id)

@@ -40,8 +40,8 @@ size_t store_overdue_leases(store_t *store, double clock, int64_t *ids, size_t m
 
 bool store_any_open_lease(store_t *store);
 
-/* The open leases of all a participant's workers. */
-int64_t store_count_leases(store_t *store, int64_t participant_id);
+/* The open leases of all a volunteer's workers. */
+int64_t store_count_leases(store_t *store, int64_t volunteer_id);
 
 /* Whether the operator has called off the range, or it has stopped at its prime. */
 bool store_range_closed(store_t *store, int64_t range_id);

@@ -57,7 +57,7 @@ int64_t *store_ranges_in_turn(store_t *store, const worker_t *worker, uint64_t m
         return NULL;
     row_t *row = sql_query(store, SQL(queries[circle], worker->id, worker->team_id, most,
                                       max_digits ? max_digits : UINT64_MAX,
-                                      worker->trusted ? -1 : worker->participant_id));
+                                      worker->trusted ? -1 : worker->volunteer_id));
     int64_t *ids = NULL;
     for (; sql_next(row); ++*count) {
         ids = mem_resize(ids, *count + 1, sizeof *ids);

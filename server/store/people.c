@@ -49,7 +49,7 @@ static bool read_worker(row_t *row, worker_t *worker)
         return false;
     *worker = (worker_t){
         .id = sql_int(row, 0),
-        .participant_id = sql_int(row, 1),
+        .volunteer_id = sql_int(row, 1),
         .team_id = sql_int(row, 2),
         .trusted = sql_int(row, 3),
         .revoked = sql_int(row, 4),
@@ -95,34 +95,34 @@ bool store_redeem_invitation(store_t *store, const char *code)
                               HASH_OF(code)));
 }
 
-int64_t store_participant_by_key(store_t *store, const char *key)
+int64_t store_volunteer_by_key(store_t *store, const char *key)
 {
     return sql_get_int(store, SQL("SELECT id FROM participant WHERE key_hash = ?1", HASH_OF(key)));
 }
 
-int64_t store_add_participant(store_t *store, const char *key, const char *name)
+int64_t store_add_volunteer(store_t *store, const char *key, const char *name)
 {
     return sql_insert(
         store, SQL("INSERT INTO participant (key_hash, name) VALUES (?1, ?2)", HASH_OF(key), name));
 }
 
-int64_t store_add_worker(store_t *store, int64_t participant_id, const char *token)
+int64_t store_add_worker(store_t *store, int64_t volunteer_id, const char *token)
 {
     return sql_insert(store, SQL("INSERT INTO worker (participant_id, token_hash, name) "
                                  "SELECT id, ?2, name FROM participant WHERE id = ?1",
-                                 participant_id, HASH_OF(token)));
+                                 volunteer_id, HASH_OF(token)));
 }
 
 void store_set_labels(store_t *store, const worker_t *worker, const char *name,
-                      bool rename_participant, const char *team)
+                      bool rename_volunteer, const char *team)
 {
-    int64_t participant = worker->participant_id;
-    if (sql_get_int(store, SQL("SELECT name_locked FROM participant WHERE id = ?1", participant)))
+    int64_t volunteer = worker->volunteer_id;
+    if (sql_get_int(store, SQL("SELECT name_locked FROM participant WHERE id = ?1", volunteer)))
         return;
     if (name)
         sql_run(store, SQL("UPDATE worker SET name = ?2 WHERE id = ?1", worker->id, name));
-    if (name && rename_participant)
-        sql_run(store, SQL("UPDATE participant SET name = ?2 WHERE id = ?1", participant, name));
+    if (name && rename_volunteer)
+        sql_run(store, SQL("UPDATE participant SET name = ?2 WHERE id = ?1", volunteer, name));
     if (!team)
         return;
     int64_t team_id = sql_get_int(store, SQL("SELECT id FROM team WHERE name = ?1 UNION ALL "
@@ -131,7 +131,7 @@ void store_set_labels(store_t *store, const worker_t *worker, const char *name,
     if (*team && !team_id)
         team_id = sql_insert(store, SQL("INSERT INTO team (name) VALUES (?1)", team));
     sql_run(store,
-            SQL("UPDATE participant SET team_id = ?2 WHERE id = ?1", participant, sql_id(team_id)));
+            SQL("UPDATE participant SET team_id = ?2 WHERE id = ?1", volunteer, sql_id(team_id)));
 }
 
 void store_trust_worker(store_t *store, int64_t worker_id)
@@ -181,19 +181,19 @@ void store_save_worker(store_t *store, const worker_t *worker)
                        worker->id, worker->speed, worker->strikes, worker->benched_until));
 }
 
-void store_add_credit(store_t *store, int64_t participant_id, double credit, int64_t tests,
+void store_add_credit(store_t *store, int64_t volunteer_id, double credit, int64_t tests,
                       int64_t factors)
 {
     sql_run(store, SQL("UPDATE participant SET credit = max(credit + ?2, 0), tests = tests + ?3, "
                        "factors = factors + ?4, standing = max(standing + ?3 + (?4 > 0), 0) "
                        "WHERE id = ?1",
-                       participant_id, credit, tests, factors));
+                       volunteer_id, credit, tests, factors));
 }
 
-void store_halve_standing(store_t *store, int64_t participant_id)
+void store_halve_standing(store_t *store, int64_t volunteer_id)
 {
     sql_run(store,
-            SQL("UPDATE participant SET standing = standing / 2 WHERE id = ?1", participant_id));
+            SQL("UPDATE participant SET standing = standing / 2 WHERE id = ?1", volunteer_id));
 }
 
 crowd_t store_crowd(store_t *store, int64_t seconds)

@@ -1,4 +1,4 @@
-/* Workers, participants and their secrets. Secrets are only ever stored as hashes. */
+/* Workers, volunteers and their secrets. Secrets are only ever stored as hashes. */
 #pragma once
 
 #include "common/protocol/protocol.h"
@@ -19,9 +19,9 @@ bool store_is_operator(store_t *store, const char *token);
 void store_set_operator(store_t *store, const char *token);
 
 typedef struct {
-    int64_t id, participant_id, team_id;
+    int64_t id, volunteer_id, team_id;
     bool trusted, revoked, caught;
-    int64_t standing; /* its participant's */
+    int64_t standing; /* its volunteer's */
     int64_t strikes;
     double speed, benched_until, credit;
 } worker_t;
@@ -45,14 +45,14 @@ void store_set_registration(store_t *store, registration_mode_t mode);
 bool store_redeem_invitation(store_t *store, const char *code);
 
 /* These give 0 if there is none. */
-int64_t store_participant_by_key(store_t *store, const char *key);
-int64_t store_add_participant(store_t *store, const char *key, const char *name);
-int64_t store_add_worker(store_t *store, int64_t participant_id, const char *token);
+int64_t store_volunteer_by_key(store_t *store, const char *key);
+int64_t store_add_volunteer(store_t *store, const char *key, const char *name);
+int64_t store_add_worker(store_t *store, int64_t volunteer_id, const char *token);
 
-/* Sets the worker's name, and its participant's name and team as far as the operator allows. NULL
+/* Sets the worker's name, and its volunteer's name and team as far as the operator allows. NULL
  * leaves one as it is, and the team "" is none. */
 void store_set_labels(store_t *store, const worker_t *worker, const char *name,
-                      bool rename_participant, const char *team);
+                      bool rename_volunteer, const char *team);
 void store_trust_worker(store_t *store, int64_t worker_id);
 
 /* Fills all but `protocol`, with texts for message_clear to free. */
@@ -66,16 +66,16 @@ void store_worker_seen(store_t *store, int64_t worker_id, const lease_request_t 
 /* Writes back its speed, strikes and benched_until. */
 void store_save_worker(store_t *store, const worker_t *worker);
 
-/* For accepted work, which raises the participant's standing too. Negative to take it back. */
-void store_add_credit(store_t *store, int64_t participant_id, double credit, int64_t tests,
+/* For accepted work, which raises the volunteer's standing too. Negative to take it back. */
+void store_add_credit(store_t *store, int64_t volunteer_id, double credit, int64_t tests,
                       int64_t factors);
 
-void store_halve_standing(store_t *store, int64_t participant_id);
+void store_halve_standing(store_t *store, int64_t volunteer_id);
 
 /* Who has been heard from in the last `seconds`. */
 typedef struct {
     int64_t threads;
-    int64_t participants;
+    int64_t volunteers;
     int64_t counted; /* workers that were looked at, some of which have only registered */
 } crowd_t;
 crowd_t store_crowd(store_t *store, int64_t seconds);

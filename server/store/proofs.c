@@ -23,7 +23,7 @@ bool store_pending_proof(store_t *store, int64_t number_id, proof_row_t *proof)
         *proof = (proof_row_t){.id = sql_int(row, 0),
                                .result_id = sql_int(row, 1),
                                .cost = sql_real(row, 3),
-                               .failed_certificates = sql_int(row, 4)};
+                               .failed_claims = sql_int(row, 4)};
         sql_copy(row, 2, proof->expected, sizeof proof->expected);
     }
     sql_done(row);
@@ -61,15 +61,15 @@ void store_drop_idle_proofs(store_t *store, int64_t number_id, bool unreported_t
                        number_id, unreported_too));
 }
 
-void store_add_failed_certificate(store_t *store, int64_t proof_id, int64_t participant_id,
-                                  int64_t lease_id, const char *answer)
+void store_add_failed_claim(store_t *store, int64_t proof_id, int64_t volunteer_id,
+                            int64_t lease_id, const char *answer)
 {
     sql_run(store, SQL("INSERT OR IGNORE INTO failed_certificate VALUES (?1, ?2, ?3, ?4)", proof_id,
-                       participant_id, lease_id, answer));
+                       volunteer_id, lease_id, answer));
 }
 
-size_t store_wrong_certifiers(store_t *store, int64_t proof_id, const char *answer, int64_t *ids,
-                              size_t most)
+size_t store_wrong_answerers(store_t *store, int64_t proof_id, const char *answer, int64_t *ids,
+                             size_t most)
 {
     return sql_get_ids(store,
                        SQL("SELECT participant_id FROM failed_certificate "

@@ -9,7 +9,7 @@ typedef struct {
     int64_t id, result_id;
     char expected[129]; /* "" until it is folded */
     double cost;        /* of its claim */
-    int64_t failed_certificates;
+    int64_t failed_claims;
 } proof_row_t;
 
 void store_add_proof(store_t *store, int64_t number_id, int64_t lease_id, const void *data,
@@ -28,9 +28,9 @@ void store_delete_proof(store_t *store, int64_t proof_id);
  * whose results have not come. */
 void store_drop_idle_proofs(store_t *store, int64_t number_id, bool unreported_too);
 
-void store_add_failed_certificate(store_t *store, int64_t proof_id, int64_t participant_id,
-                                  int64_t lease_id, const char *answer);
+void store_add_failed_claim(store_t *store, int64_t proof_id, int64_t volunteer_id,
+                            int64_t lease_id, const char *answer);
 
-/* The participants, at most `most`, whose answers to the claim were not this one. */
-size_t store_wrong_certifiers(store_t *store, int64_t proof_id, const char *answer, int64_t *ids,
-                              size_t most);
+/* The volunteers, at most `most`, whose answers to the claim were not this one. */
+size_t store_wrong_answerers(store_t *store, int64_t proof_id, const char *answer, int64_t *ids,
+                             size_t most);

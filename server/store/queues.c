@@ -11,7 +11,7 @@
 
 #define NO_TESTER (-1)
 
-/* The next participant after `after` who tested numbers of the queue. Most queues have only 0. */
+/* The next volunteer after `after` who tested numbers of the queue. Most queues have only 0. */
 static int64_t next_tester(store_t *store, int64_t range_id, need_t need, int64_t after)
 {
     return sql_get_int(store, SQL("SELECT coalesce(min(tested_by), ?4) FROM candidate "
@@ -84,7 +84,7 @@ static void fill_from_tester(store_t *store, filling_t *filling, int64_t tester)
         fits =
             fill(filling, sql_query(store, SQL(pass ? by_size : by_n, query->range_id,
                                                need_names[query->need], tester,
-                                               query->taker.participant_id, query->taker.trusted)));
+                                               query->taker.volunteer_id, query->taker.trusted)));
 }
 
 /* A trusted result needs no match, so it can settle what its owner sent before the trust. */
@@ -97,7 +97,7 @@ bool store_peek_batch(store_t *store, const batch_query_t *query, batch_t *batch
     int64_t tester = NO_TESTER;
     while (!filling.is_full && !store_failed(store) &&
            (tester = next_tester(store, query->range_id, query->need, tester)) != NO_TESTER)
-        if (may_repeat || tester != query->taker.participant_id)
+        if (may_repeat || tester != query->taker.volunteer_id)
             fill_from_tester(store, &filling, tester);
     return batch->count > 0;
 }
@@ -139,7 +139,7 @@ uint64_t store_queue_digits(store_t *store, int64_t range_id, need_t need, bool 
 
 queue_summary_t store_summarise_queues(store_t *store, int64_t range_id)
 {
-    static const need_t needs[] = {NEED_TEST, NEED_CHECK, NEED_CERTIFY};
+    static const need_t needs[] = {NEED_TEST, NEED_CHECK, NEED_CLAIM};
     queue_summary_t summary = {0};
     for (size_t i = 0; i < COUNT_OF(needs); i++) {
         int64_t tester = next_tester(store, range_id, needs[i], NO_TESTER);

@@ -4,11 +4,11 @@
 #include "server/store/numbers.h"
 
 /* As bits: those that need no trust. */
-#define QUEUES_FOR_ANYONE (1U << NEED_TEST | 1U << NEED_CHECK | 1U << NEED_CERTIFY)
+#define QUEUES_FOR_ANYONE (1U << NEED_TEST | 1U << NEED_CHECK | 1U << NEED_CLAIM)
 
 /* A worker, as far as that decides which numbers it may be given. */
 typedef struct {
-    int64_t participant_id; /* it is not given its own work to check, unless it is trusted */
+    int64_t volunteer_id; /* it is not given its own work to check, unless it is trusted */
     bool trusted;
     uint64_t max_digits; /* 0 for any size */
 } taker_t;
@@ -44,7 +44,7 @@ uint64_t store_queue_digits(store_t *store, int64_t range_id, need_t need, bool 
 /* Enough to tell, for most workers, that the queues that need no trust have nothing for them. */
 typedef struct {
     uint64_t least_digits; /* 0 if they are empty */
-    int64_t sole_tester;   /* the participant who tested all that is in them; or 0 */
+    int64_t sole_tester;   /* the volunteer who tested all that is in them; or 0 */
 } queue_summary_t;
 
 queue_summary_t store_summarise_queues(store_t *store, int64_t range_id);

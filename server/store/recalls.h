@@ -5,9 +5,9 @@
 
 #include <stddef.h>
 
-/* The results so far of one participant, worker, version or range. */
+/* The results so far of one volunteer, worker, version or range. */
 typedef struct {
-    int64_t participant_id, worker_id, range_id;
+    int64_t volunteer_id, worker_id, range_id;
     const char *version;
     bool withdraws;  /* them; otherwise their numbers are only ruled on again */
     bool proved_too; /* even those whose proofs have checked */

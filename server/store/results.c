@@ -15,8 +15,8 @@ void store_add_result(store_t *store, int64_t number_id, const source_t *source,
                 "origin, trusted, proved, version, verdict, res64, method, q, seconds, late) "
                 "VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, upper(?10), ?11, ?12, ?13, ?14)",
                 number_id, sql_id(source->lease_id), sql_id(source->worker_id),
-                sql_id(source->participant_id), origin_names[source->origin], source->trusted,
-                source->proved, source->version, claim_verdict_names[result->verdict],
+                sql_id(source->volunteer_id), origin_names[source->origin], source->trusted,
+                source->proved, source->version, reported_verdict_names[result->verdict],
                 result->res64, result->method, sql_id(result->q), result->seconds, source->late));
 }
 
@@ -36,9 +36,9 @@ static void read_result(row_t *row, result_row_t *result)
     result->finding = (finding_t){(result_state_t)sql_choice(row, 6, state_names), sql_int(row, 7)};
     result->said = (testimony_t){
         .id = sql_int(row, 0),
-        .participant_id = sql_int(row, 3),
+        .volunteer_id = sql_int(row, 3),
         .origin = (origin_t)sql_choice(row, 4, origin_names),
-        .verdict = (claim_verdict_t)sql_choice(row, 5, claim_verdict_names),
+        .verdict = (reported_verdict_t)sql_choice(row, 5, reported_verdict_names),
         .trusted = sql_int(row, 9),
         .proved = sql_int(row, 10),
         .suspect = sql_int(row, 11),
@@ -91,5 +91,5 @@ void store_add_event(store_t *store, const event_t *event, const char *message)
                        "participant_id) VALUES (?1, ?2, ?3, coalesce(?4, (SELECT min(range_id) "
                        "FROM candidate WHERE number_id = ?5)), ?5, ?6)",
                        event->kind, event->alarm, message, sql_id(event->range_id),
-                       sql_id(event->number_id), sql_id(event->participant_id)));
+                       sql_id(event->number_id), sql_id(event->volunteer_id)));
 }

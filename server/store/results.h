@@ -5,7 +5,7 @@
 
 /* Where a result comes from. The ids are 0 for the coordinator, and for an import. */
 typedef struct {
-    int64_t lease_id, worker_id, participant_id;
+    int64_t lease_id, worker_id, volunteer_id;
     origin_t origin;
     bool trusted, proved, late;
     const char *version;
@@ -30,7 +30,7 @@ void store_save_result(store_t *store, const result_row_t *result);
 typedef struct {
     const char *kind;
     bool alarm;
-    int64_t range_id, number_id, participant_id; /* 0 for none */
+    int64_t range_id, number_id, volunteer_id; /* 0 for none */
 } event_t;
 
 void store_add_event(store_t *store, const event_t *event, const char *message);

@@ -25,7 +25,7 @@ bool store_any_range(store_t *store);
 bool store_is_assignee(store_t *store, int64_t range_id, const worker_t *worker);
 
 /* Workers that may be given units, and were heard from in the last `seconds`: at most `most`, each
- * of another participant, and those with the most memory first. With a `range_id` they are its
+ * of another volunteer, and those with the most memory first. With a `range_id` they are its
  * assignees. Returns how many there are. */
 size_t store_present_takers(store_t *store, int64_t range_id, bool only_trusted, int64_t seconds,
                             taker_t *takers, size_t most);

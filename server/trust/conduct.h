@@ -1,4 +1,4 @@
-/* What a participant's faults and pardons mean, for itself and for its other results. */
+/* What a volunteer's faults and pardons mean, for itself and for its other results. */
 #pragma once
 
 #include <stdbool.h>
@@ -14,7 +14,7 @@ typedef struct {
     int64_t offended_to;  /* the same, when it was last pardoned for an offence */
 } conduct_t;
 
-/* A participant who is caught gets no work. A fault lasts only as long as the ruling that found
+/* A volunteer who is caught gets no work. A fault lasts only as long as the ruling that found
  * it, so whoever was blamed by a result that is withdrawn is free again without a pardon. */
 bool conduct_is_caught(const conduct_t *conduct);
 
@@ -23,6 +23,6 @@ bool conduct_is_caught(const conduct_t *conduct);
  * is doubted only if they have forged one. */
 bool conduct_doubts(const conduct_t *conduct, int64_t result_id, bool has_proof);
 
-/* One fault of a sound machine can spoil a proof or a certificate, so only a habit is an offence.
+/* One fault of a sound machine can spoil a proof or a blinded claim, so only a habit is an offence.
  */
 bool conduct_is_habit(int64_t bad_proofs, int64_t accepted_tests);

@@ -33,7 +33,7 @@ typedef struct {
 
 static bool says_composite(const testimony_t *result)
 {
-    return result->verdict == CLAIM_COMPOSITE;
+    return result->verdict == REPORTED_COMPOSITE;
 }
 
 static bool is_bare(const testimony_t *result)
@@ -148,7 +148,7 @@ static bool could_match(const testimony_t *result)
 static bool is_matched(const trial_t *trial, const testimony_t *result)
 {
     EACH (other, trial)
-        if (other->participant_id != result->participant_id && could_match(other) &&
+        if (other->volunteer_id != result->volunteer_id && could_match(other) &&
             agree(result, other))
             return true;
     return false;
@@ -186,7 +186,7 @@ static const testimony_t *find_believed(const trial_t *trial)
 }
 
 /* The first report, other than `except`, that goes as far as `verdict`. */
-static const testimony_t *report_of(const trial_t *trial, claim_verdict_t verdict,
+static const testimony_t *report_of(const trial_t *trial, reported_verdict_t verdict,
                                     const testimony_t *except)
 {
     EACH (result, trial)
@@ -213,7 +213,7 @@ static void list_as_prime(trial_t *trial)
     ruling_t *ruling = &trial->ruling;
     ruling->report = first_report(trial);
     ruling->confirmation = trial->answer = trial->authority ? find_confirmation(trial) : NULL;
-    claim_verdict_t verdict = trial->answer ? trial->answer->verdict : CLAIM_PRIME;
+    reported_verdict_t verdict = trial->answer ? trial->answer->verdict : REPORTED_PRIME;
     const testimony_t *earlier = report_of(trial, verdict, trial->answer);
     ruling->shown = earlier && earlier->verdict == verdict ? earlier
                     : trial->answer                        ? trial->answer
@@ -243,7 +243,7 @@ static bool is_refuted(const trial_t *trial, const testimony_t *result)
 static bool has_trusted_proof(const trial_t *trial)
 {
     EACH (result, trial)
-        if (has_vote(trial, result) && result->verdict == CLAIM_PRIME)
+        if (has_vote(trial, result) && result->verdict == REPORTED_PRIME)
             return true;
     return false;
 }
@@ -253,7 +253,7 @@ static bool has_trusted_proof(const trial_t *trial)
 static bool is_excusable(const trial_t *trial, const testimony_t *result)
 {
     const testimony_t *authority = trial->authority;
-    if (result->verdict == CLAIM_PROBABLE_PRIME)
+    if (result->verdict == REPORTED_PROBABLE_PRIME)
         return !authority || strcmp(authority->res64, RESIDUE_OF_A_PRIME) == 0;
     return says_composite(result) && strcmp(result->res64, RESIDUE_OF_A_PRIME) == 0 && authority &&
            !says_composite(authority) && !has_trusted_proof(trial);
@@ -305,9 +305,8 @@ static bool has_better_claim(const testimony_t *a, const testimony_t *b)
 static bool is_repeat(const trial_t *trial, const testimony_t *result)
 {
     EACH (other, trial)
-        if (!result->trusted && !other->trusted &&
-            other->participant_id == result->participant_id && has_better_claim(other, result) &&
-            is_borne_out(trial, other))
+        if (!result->trusted && !other->trusted && other->volunteer_id == result->volunteer_id &&
+            has_better_claim(other, result) && is_borne_out(trial, other))
             return true;
     return false;
 }
@@ -414,8 +413,8 @@ static int64_t find_tester(const trial_t *trial)
         return 0;
     int64_t tester = 0;
     EACH (result, trial)
-        if (takes_part(trial, result) && result->participant_id > tester)
-            tester = result->participant_id;
+        if (takes_part(trial, result) && result->volunteer_id > tester)
+            tester = result->volunteer_id;
     return tester;
 }
 

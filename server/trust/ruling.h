@@ -40,9 +40,9 @@ typedef enum {
 typedef enum {
     NEED_NONE,
     NEED_TEST,
-    NEED_CHECK,   /* a test by another participant */
+    NEED_CHECK,   /* a test by another volunteer */
     NEED_FOLD,    /* a proof is to be checked */
-    NEED_CERTIFY, /* the same, once the scheduler has chosen to hand its claim to a worker */
+    NEED_CLAIM,   /* the same, once the scheduler has chosen to hand its claim to a worker */
     NEED_CONFIRM, /* a proof of primality, by someone trusted */
     NEED_REFEREE, /* a test by someone trusted, since there is a doubt */
     NEED_AUDIT,   /* the same with no doubt, so it holds nothing up */
@@ -56,19 +56,19 @@ typedef enum {
 
 /* A result, as evidence. */
 typedef struct {
-    int64_t id;             /* rises with time */
-    int64_t participant_id; /* 0 for the coordinator, and for an import */
+    int64_t id;           /* rises with time */
+    int64_t volunteer_id; /* 0 for the coordinator, and for an import */
     conduct_t sender;
     origin_t origin;
-    claim_verdict_t verdict; /* composite, probable prime or prime */
-    char res64[17];          /* "" if it has none */
-    bool trusted;            /* its worker was when it came, or the operator vouches for it */
-    bool owed_proof;         /* its unit asked for a proof */
-    bool awaits_proof;       /* it came with a proof that is not checked yet */
-    bool proved;             /* that proof holds, or it was imported as verified */
-    bool suspect;            /* that proof fails, or its residue could disguise a prime */
-    bool late;               /* it came when it could have been copied from the public pages */
-    bool withdrawn;          /* by the operator */
+    reported_verdict_t verdict; /* composite, probable prime or prime */
+    char res64[17];             /* "" if it has none */
+    bool trusted;               /* its worker was when it came, or the operator vouches for it */
+    bool owed_proof;            /* its unit asked for a proof */
+    bool awaits_proof;          /* it came with a proof that is not checked yet */
+    bool proved;                /* that proof holds, or it was imported as verified */
+    bool suspect;               /* that proof fails, or its residue could disguise a prime */
+    bool late;                  /* it came when it could have been copied from the public pages */
+    bool withdrawn;             /* by the operator */
     bool recalled; /* withdrawn because its sender is in doubt, and not just to test again */
     bool accused;  /* it was at fault when it was withdrawn, and is not cleared yet */
 } testimony_t;
@@ -98,8 +98,8 @@ typedef struct {
 /* The pointers are into the evidence. */
 typedef struct {
     number_state_t state; /* never STATE_TESTING */
-    need_t need;          /* never NEED_CERTIFY */
-    int64_t tested_by;    /* a participant who must not make the check or the audit; or 0 */
+    need_t need;          /* never NEED_CLAIM */
+    int64_t tested_by;    /* a volunteer who must not make the check or the audit; or 0 */
     bool disputed;        /* results disagree, and nothing trusted has decided */
     const char *res64;    /* the accepted residue, or "" */
 

@@ -141,19 +141,18 @@ static double time_check(bench_t *bench)
 /* Gives the coordinator's seconds, and the worker's. */
 static void time_certificate(bench_t *bench, double seconds[2])
 {
-    certificate_t certificate;
-    certificate_answer_t answer;
+    blinded_claim_t blinded;
+    claim_answer_t answer;
     proof_verdict_t verdict;
-    certificate_init(&certificate);
+    blinded_init(&blinded);
     double start = system_thread_clock();
-    require(proof_certificate(&verdict, &certificate, &answer, &bench->proof, bench->n,
-                              &bench->sparse, 0, &bench->task, &err));
+    require(proof_blind(&verdict, &blinded, &answer, &bench->proof, bench->n, &bench->sparse, 0,
+                        &bench->task, &err));
     seconds[0] = system_thread_clock() - start;
-    require(
-        certificate_compute(&answer, &certificate, bench->n, &bench->sparse, &bench->task, &err));
+    require(blinded_compute(&answer, &blinded, bench->n, &bench->sparse, &bench->task, &err));
     seconds[1] = system_thread_clock() - start - seconds[0];
     checkpoint_discard(&bench->task, bench->n);
-    certificate_clear(&certificate);
+    blinded_clear(&blinded);
 }
 
 /* Gives the seconds of the bare squarings. */

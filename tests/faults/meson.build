@@ -14,7 +14,7 @@ executable('curio-flipping', meson.project_source_root() / 'client/main.c',
   dependencies: [client, flips])
 
 if cmocka.found()
-  foreach name : ['test_durable', 'test_fermat', 'test_checkpoint', 'test_certificate']
+  foreach name : ['test_durable', 'test_fermat', 'test_checkpoint', 'test_blinded']
     test(name,
       executable(name, name + '.c', 'disk.c', 'scratch.c',
         dependencies: [common, flips, dl, cmocka], build_by_default: false),

@@ -255,18 +255,18 @@ static void a_certificate_resumes(void **state)
     begin(*state, &large);
     finish();
     proof_verdict_t verdict;
-    certificate_t certificate;
-    certificate_answer_t expected, answer;
-    certificate_init(&certificate);
-    assert_true(proof_certificate(&verdict, &certificate, &expected, &proof, n, &large.sparse, 0,
-                                  &task, &err));
+    blinded_claim_t blinded;
+    claim_answer_t expected, answer;
+    blinded_init(&blinded);
+    assert_true(
+        proof_blind(&verdict, &blinded, &expected, &proof, n, &large.sparse, 0, &task, &err));
     int runs = 0;
     do
         prepare_run(1), runs++;
-    while (!certificate_compute(&answer, &certificate, n, &large.sparse, &task, &err) && runs < 99);
+    while (!blinded_compute(&answer, &blinded, n, &large.sparse, &task, &err) && runs < 99);
     assert_in_range(runs, 5, 20);
     assert_string_equal(answer.hex, expected.hex);
-    certificate_clear(&certificate);
+    blinded_clear(&blinded);
 }
 
 static char *read_sample(const char *name, size_t *size)

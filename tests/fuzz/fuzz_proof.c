@@ -1,4 +1,4 @@
-/* Proofs and certificates from strangers, for a prime: no residue but 1 may ever be believed. */
+/* Proofs and blinded claims from strangers, for a prime: no residue but 1 may ever be believed. */
 #include "common/proof/proof.h"
 
 #include <stdlib.h>
@@ -25,14 +25,13 @@ static void try_proof(const uint8_t *data, size_t size, const mpz_t n)
 static void try_certificate(const uint8_t *data, size_t size, const mpz_t n)
 {
     err_t err;
-    certificate_t certificate;
-    certificate_answer_t answer;
-    certificate_init(&certificate);
-    if (certificate_decode(&certificate, data, size, &err) &&
-        !certificate_compute(&answer, &certificate, n, &prime, &task, &err) &&
-        err.kind != ERR_INPUT)
+    blinded_claim_t blinded;
+    claim_answer_t answer;
+    blinded_init(&blinded);
+    if (blinded_decode(&blinded, data, size, &err) &&
+        !blinded_compute(&answer, &blinded, n, &prime, &task, &err) && err.kind != ERR_INPUT)
         abort();
-    certificate_clear(&certificate);
+    blinded_clear(&blinded);
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)

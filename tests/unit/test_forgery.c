@@ -142,13 +142,13 @@ static void expect(proof_verdict_t expected)
     proof_verdict_t verdict;
     assert_true(proof_check(&verdict, &proof, number.value, &number.sparse, SALT, &plain, &err));
     assert_int_equal(verdict, expected);
-    certificate_t certificate;
-    certificate_answer_t answer;
-    certificate_init(&certificate);
-    assert_true(proof_certificate(&verdict, &certificate, &answer, &proof, number.value,
-                                  &number.sparse, SALT, &plain, &err));
+    blinded_claim_t blinded;
+    claim_answer_t answer;
+    blinded_init(&blinded);
+    assert_true(proof_blind(&verdict, &blinded, &answer, &proof, number.value, &number.sparse, SALT,
+                            &plain, &err));
     assert_int_equal(verdict, expected);
-    certificate_clear(&certificate);
+    blinded_clear(&blinded);
 }
 
 static void an_order_that_is_worn_down_round_by_round_is_refused(void **state)

@@ -37,25 +37,25 @@ static proof_verdict_t judge(const sparse_t *sparse, uint64_t salt)
     assert_true(proof_decode(&received, bytes, size, &err));
     free(bytes);
 
-    proof_verdict_t direct, blinded;
-    certificate_t certificate;
-    certificate_answer_t expected, answer;
-    certificate_init(&certificate);
+    proof_verdict_t direct, handed_out;
+    blinded_claim_t blinded;
+    claim_answer_t expected, answer;
+    blinded_init(&blinded);
     assert_true(proof_check(&direct, &received, n, sparse, salt, &plain, &err));
-    assert_true(proof_certificate(&blinded, &certificate, &expected, &received, n, sparse, salt,
-                                  &plain, &err));
-    if (blinded == PROOF_VALID) {
-        bytes = certificate_encode(&certificate, &size);
+    assert_true(
+        proof_blind(&handed_out, &blinded, &expected, &received, n, sparse, salt, &plain, &err));
+    if (handed_out == PROOF_VALID) {
+        bytes = blinded_encode(&blinded, &size);
         assert_in_range(size, 1, limit);
-        certificate_clear(&certificate);
-        certificate_init(&certificate);
-        assert_true(certificate_decode(&certificate, bytes, size, &err));
+        blinded_clear(&blinded);
+        blinded_init(&blinded);
+        assert_true(blinded_decode(&blinded, bytes, size, &err));
         free(bytes);
-        assert_true(certificate_compute(&answer, &certificate, n, sparse, &plain, &err));
-        blinded = strcmp(answer.hex, expected.hex) == 0 ? PROOF_VALID : PROOF_INVALID;
+        assert_true(blinded_compute(&answer, &blinded, n, sparse, &plain, &err));
+        handed_out = strcmp(answer.hex, expected.hex) == 0 ? PROOF_VALID : PROOF_INVALID;
     }
-    assert_int_equal(direct, blinded);
-    certificate_clear(&certificate);
+    assert_int_equal(direct, handed_out);
+    blinded_clear(&blinded);
     proof_clear(&received);
     return direct;
 }
@@ -182,22 +182,22 @@ static void the_smooth_part_is_paris(void **state)
     mpz_clears(part, expected, NULL);
 }
 
-static void certificates_are_blinded_afresh_and_bounded(void **state)
+static void claims_are_blinded_afresh_and_bounded(void **state)
 {
     (void)state;
     prove(&prime, 4);
     proof_verdict_t verdict;
-    certificate_t certificate;
-    certificate_answer_t answers[2];
-    certificate_init(&certificate);
+    blinded_claim_t blinded;
+    claim_answer_t answers[2];
+    blinded_init(&blinded);
     for (int i = 0; i < 2; i++)
-        assert_true(proof_certificate(&verdict, &certificate, &answers[i], &proof, n, &prime, SALT,
-                                      &plain, &err));
+        assert_true(
+            proof_blind(&verdict, &blinded, &answers[i], &proof, n, &prime, SALT, &plain, &err));
     assert_string_not_equal(answers[0].hex, answers[1].hex);
-    certificate.length = UINT64_MAX;
-    assert_false(certificate_compute(answers, &certificate, n, &prime, &plain, &err));
+    blinded.length = UINT64_MAX;
+    assert_false(blinded_compute(answers, &blinded, n, &prime, &plain, &err));
     assert_int_equal(err.kind, ERR_INPUT);
-    certificate_clear(&certificate);
+    blinded_clear(&blinded);
 }
 
 static void cut_and_newer_proofs_are_refused(void **state)
@@ -225,7 +225,7 @@ int main(void)
         cmocka_unit_test(a_prime_disguised_by_minus_one_is_refused),
         cmocka_unit_test(roots_of_every_small_order_are_refused),
         cmocka_unit_test(the_smooth_part_is_paris),
-        cmocka_unit_test(certificates_are_blinded_afresh_and_bounded),
+        cmocka_unit_test(claims_are_blinded_afresh_and_bounded),
         cmocka_unit_test(cut_and_newer_proofs_are_refused),
     };
     mpz_init(n);

@@ -65,9 +65,9 @@ typedef struct {
 } game_t;
 
 #define SAYS(...) .said = {__VA_ARGS__}
-#define COMPOSITE(residue) .verdict = CLAIM_COMPOSITE, .res64 = residue
-#define PRIME .verdict = CLAIM_PRIME, .res64 = ONE
-#define PROBABLE .verdict = CLAIM_PROBABLE_PRIME, .res64 = ONE
+#define COMPOSITE(residue) .verdict = REPORTED_COMPOSITE, .res64 = residue
+#define PRIME .verdict = REPORTED_PRIME, .res64 = ONE
+#define PROBABLE .verdict = REPORTED_PROBABLE_PRIME, .res64 = ONE
 #define TRUSTED .trusted = true
 #define CONFIRMS .trusted = true, .origin = ORIGIN_CONFIRM
 
@@ -156,7 +156,7 @@ static void rule_once(game_t *game)
 {
     game->evidence.results = game->results;
     EACH (i, game)
-        game->results[i].sender = game->conduct[game->results[i].participant_id];
+        game->results[i].sender = game->conduct[game->results[i].volunteer_id];
     game->ruling = trust_rule(&game->evidence, game->findings);
 }
 
@@ -166,7 +166,7 @@ static bool recount_faults(game_t *game)
     conduct_t counted[PEOPLE] = {0};
     EACH (i, game) {
         testimony_t *result = &game->results[i];
-        conduct_t *conduct = &counted[result->participant_id];
+        conduct_t *conduct = &counted[result->volunteer_id];
         result->accused = result->withdrawn && game->findings[i].at_fault;
         if (!game->findings[i].at_fault || result->trusted)
             continue;
@@ -202,7 +202,7 @@ static void send(game_t *game, const move_t *move)
     game->moves[place] = move;
     game->results[place] = move->said;
     game->results[place].id = (int64_t)place + 1;
-    game->results[place].participant_id = move->who;
+    game->results[place].volunteer_id = move->who;
 }
 
 static void play(game_t *game, const move_t *move)
@@ -219,7 +219,7 @@ static void play(game_t *game, const move_t *move)
     }
     EACH (i, game) {
         testimony_t *result = &game->results[i];
-        bool is_theirs = result->participant_id == move->who;
+        bool is_theirs = result->volunteer_id == move->who;
         result->trusted |= move->action == TRUST && is_theirs && !result->withdrawn;
         result->recalled |= move->action == WITHDRAW && is_theirs;
         result->withdrawn |= result->recalled || move->action == RETEST;
@@ -232,14 +232,14 @@ static void play(game_t *game, const move_t *move)
 
 static bool says_prime(const testimony_t *result)
 {
-    return result->verdict != CLAIM_COMPOSITE;
+    return result->verdict != REPORTED_COMPOSITE;
 }
 
 static int credit_of(const game_t *game, int64_t who, bool withdrawn_too)
 {
     int credit = 0;
     EACH (i, game)
-        credit += game->results[i].participant_id == who &&
+        credit += game->results[i].volunteer_id == who &&
                   game->findings[i].state == RESULT_ACCEPTED &&
                   (withdrawn_too || !game->results[i].withdrawn);
     return credit;
@@ -374,7 +374,7 @@ static bool is_witness(const game_t *game, const testimony_t *result, const test
 {
     if (other->withdrawn || trust_contradicts(result, other) || !other->res64[0])
         return false;
-    bool is_independent = other->participant_id != result->participant_id && !other->late;
+    bool is_independent = other->volunteer_id != result->volunteer_id && !other->late;
     return other->trusted || other->proved || is_independent || run.verify == VERIFY_NONE ||
            game->ruling.confirmation;
 }

@@ -1,4 +1,4 @@
-/* A certificate's answer is right, or is not given, whatever bits flip while it is computed. */
+/* A blinded claim's answer is right, or is not given, whatever bits flip while it is computed. */
 #include "tests/unit/unit.h"
 
 #include "common/base/memory.h"
@@ -15,8 +15,8 @@
 static const sparse_t number = {10, 3, {{1, 201}, {-2, 100}, {-1, 0}}};
 
 static mpz_t n;
-static certificate_t certificate;
-static certificate_answer_t expected;
+static blinded_claim_t blinded;
+static claim_answer_t expected;
 static gmp_randstate_t seeded;
 static err_t err;
 static int notices;
@@ -36,30 +36,30 @@ static void ask_gmp(void)
 {
     mpz_t x, y;
     mpz_inits(x, y, NULL);
-    mpz_setbit(x, certificate.length);
-    mpz_powm(x, certificate.start, x, n);
-    mpz_powm(y, certificate.base, certificate.exponent, n);
+    mpz_setbit(x, blinded.length);
+    mpz_powm(x, blinded.start, x, n);
+    mpz_powm(y, blinded.base, blinded.exponent, n);
     mpz_mul(x, x, y);
     mpz_mod(x, x, n);
-    certificate_answer(&expected, x);
+    claim_answer(&expected, x);
     mpz_clears(x, y, NULL);
 }
 
 static void invent(uint64_t length, uint64_t exponent_bits)
 {
     sparse_value(n, &number);
-    certificate.length = length;
-    mpz_urandomm(certificate.start, seeded, n);
-    mpz_urandomm(certificate.base, seeded, n);
-    mpz_urandomb(certificate.exponent, seeded, exponent_bits);
+    blinded.length = length;
+    mpz_urandomm(blinded.start, seeded, n);
+    mpz_urandomm(blinded.base, seeded, n);
+    mpz_urandomb(blinded.exponent, seeded, exponent_bits);
     ask_gmp();
 }
 
 static void expect_answer(const task_t *task, uint64_t flip)
 {
-    certificate_answer_t answer;
+    claim_answer_t answer;
     flip_set(flip, 0);
-    assert_true(certificate_compute(&answer, &certificate, n, NULL, task, &err));
+    assert_true(blinded_compute(&answer, &blinded, n, NULL, task, &err));
     assert_string_equal(answer.hex, expected.hex);
 }
 
@@ -97,9 +97,9 @@ static void a_machine_that_always_miscomputes_gives_no_answer(void **state)
 {
     (void)state;
     invent(200, 330);
-    certificate_answer_t answer;
+    claim_answer_t answer;
     flip_set(100, 100);
-    assert_false(certificate_compute(&answer, &certificate, n, NULL, &checked_at_end, &err));
+    assert_false(blinded_compute(&answer, &blinded, n, NULL, &checked_at_end, &err));
     assert_non_null(strstr(err.message, "miscomputes"));
 }
 
@@ -108,19 +108,19 @@ static void damage_exponent(void *context, const task_progress_t *progress)
 {
     (void)context;
     if (progress->done < 100)
-        mpz_setbit(certificate.exponent, 0);
+        mpz_setbit(blinded.exponent, 0);
 }
 
 static void damage_to_the_certificate_itself_gives_no_answer(void **state)
 {
     (void)state;
     invent(200, 330);
-    mpz_clrbit(certificate.exponent, 0);
+    mpz_clrbit(blinded.exponent, 0);
     task_t task = checked_often;
     task.progress = damage_exponent;
-    certificate_answer_t answer;
+    claim_answer_t answer;
     flip_set(0, 0);
-    assert_false(certificate_compute(&answer, &certificate, n, NULL, &task, &err));
+    assert_false(blinded_compute(&answer, &blinded, n, NULL, &task, &err));
     assert_non_null(strstr(err.message, "memory changed"));
 }
 
@@ -129,9 +129,9 @@ static void a_true_zero_is_not_taken_for_an_error(void **state)
 {
     (void)state;
     invent(200, 330);
-    mpz_set(certificate.start, n);
+    mpz_set(blinded.start, n);
     mpz_mul_ui(n, n, 81);
-    mpz_set_ui(certificate.base, 3);
+    mpz_set_ui(blinded.base, 3);
     ask_gmp();
     expect_answer(&checked_often, 0);
 }
@@ -140,7 +140,7 @@ static void a_true_zero_is_not_taken_for_an_error(void **state)
 static char *save_as_released(const task_t *task)
 {
     size_t size;
-    uint8_t *bytes = certificate_encode(&certificate, &size), hash[crypto_generichash_BYTES];
+    uint8_t *bytes = blinded_encode(&blinded, &size), hash[crypto_generichash_BYTES];
     char method[128] = "certificate ";
     crypto_generichash(hash, sizeof hash, bytes, size, NULL, 0);
     sodium_bin2hex(method + strlen(method), 2 * sizeof hash + 1, hash, sizeof hash);
@@ -151,7 +151,7 @@ static char *save_as_released(const task_t *task)
     mod_set_si(mod, x, 12345);
     uint64_t done = 100;
     checkpoint_state_t loop = {method, "certificate", &x,
-                               1,      &done,         mpz_sizeinbase(certificate.exponent, 2)};
+                               1,      &done,         mpz_sizeinbase(blinded.exponent, 2)};
     checkpoint_t *checkpoint = checkpoint_open(task, mod, &loop, &err);
     assert_true(checkpoint_poll(checkpoint, &err));
     char *path = mem_strdup(checkpoint_path(checkpoint));
@@ -185,11 +185,11 @@ int main(void)
         SCRATCH_TEST(a_released_checkpoint_is_passed_over_and_discarded),
     };
     mpz_init(n);
-    certificate_init(&certificate);
+    blinded_init(&blinded);
     gmp_randinit_default(seeded);
     int failed = cmocka_run_group_tests(tests, NULL, NULL);
     gmp_randclear(seeded);
-    certificate_clear(&certificate);
+    blinded_clear(&blinded);
     mpz_clear(n);
     return failed;
 }
