@@ -30,6 +30,12 @@ sql_value_t sql_of_value(sql_value_t value)
     return value;
 }
 
+sql_value_t sql_of_end(const sql_t *end)
+{
+    (void)end;
+    return (sql_value_t){0};
+}
+
 sql_value_t sql_blob(const void *data, size_t size)
 {
     return (sql_value_t){SQLITE_BLOB, .data = size ? data : "", .size = size};

@@ -27,9 +27,10 @@ typedef struct {
     const sql_value_t *values;
 } sql_t;
 
-/* A query with up to 14 values, each bound as its C type says: an integer, a double, a text (NULL
- * for NULL) or a sql_value_t. They must last until its rows are read. */
-#define SQL(...) SQL_WITH(__VA_ARGS__, SQL_14_ENDS, SQL_END)
+/* A query with a value for each of its parameters, bound as its C type says: an integer, a double,
+ * a text (NULL for NULL) or a sql_value_t. They must last until its rows are read. More than 14
+ * values do not compile. */
+#define SQL(...) SQL_WITH(__VA_ARGS__, SQL_8_ENDS, SQL_8_ENDS)
 
 sql_value_t sql_blob(const void *data, size_t size);
 
@@ -90,17 +91,19 @@ sql_value_t sql_of_unsigned(uint64_t integer);
 sql_value_t sql_of_real(double real);
 sql_value_t sql_of_text(const char *text);
 sql_value_t sql_of_value(sql_value_t value);
+sql_value_t sql_of_end(const sql_t *end);
 
 // clang-format off
-#define SQL_END ((sql_value_t){0})
-#define SQL_7_ENDS SQL_END, SQL_END, SQL_END, SQL_END, SQL_END, SQL_END, SQL_END
-#define SQL_14_ENDS SQL_7_ENDS, SQL_7_ENDS
+#define SQL_END ((const sql_t *)NULL) /* of a type that no value has */
+#define SQL_8_ENDS SQL_END, SQL_END, SQL_END, SQL_END, SQL_END, SQL_END, SQL_END, SQL_END
 #define SQL_OF(x) _Generic((x), double: sql_of_real, char *: sql_of_text, \
     const char *: sql_of_text, sql_value_t: sql_of_value, uint64_t: sql_of_unsigned, \
-    default: sql_of_integer)(x)
+    const sql_t *: sql_of_end, default: sql_of_integer)(x)
+#define SQL_LAST(x) {.size = sizeof(struct { char any; \
+    _Static_assert(_Generic((x), const sql_t *: 1, default: 0), "too many values for SQL()"); })}
 #define SQL_WITH(...) SQL_LIST(__VA_ARGS__)
-#define SQL_LIST(text, a, b, c, d, e, f, g, h, i, j, k, l, m, n, ...) \
+#define SQL_LIST(text, a, b, c, d, e, f, g, h, i, j, k, l, m, n, last, ...) \
     ((sql_t){text, (const sql_value_t[]){SQL_OF(a), SQL_OF(b), SQL_OF(c), SQL_OF(d), SQL_OF(e), \
         SQL_OF(f), SQL_OF(g), SQL_OF(h), SQL_OF(i), SQL_OF(j), SQL_OF(k), SQL_OF(l), SQL_OF(m), \
-        SQL_OF(n), SQL_END}})
+        SQL_OF(n), SQL_LAST(last)}})
 // clang-format on
