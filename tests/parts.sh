@@ -22,6 +22,7 @@ CI runs these after them:
   sqlite      the coordinator's tests on the oldest SQLite and the newest, fetched by micromamba
 
 These run only when named:
+  quick       for each small change: the C's format, the C tests and a few system tests
   long        the long forms of the system tests
   clang       an optimised build by clang, with the C tests
 
@@ -153,6 +154,13 @@ part_system() {
     borrow_promtool
     build_optimised
     run_pytest -n "$jobs" --dist loadfile tests/system
+}
+
+part_quick() {
+    need "${system_needs[@]}" clang-format:clang-format
+    check_layout
+    part_unit
+    run_pytest -x -n "$jobs" --dist loadfile tests/system/test_{layers,cli_test,search,server}.py
 }
 
 part_browser() {
