@@ -16,10 +16,10 @@ client_sources = files(
   'sieve/sieve.c', 'sieve/steps.c',
 
   'worker/backoff.c', 'worker/compute.c', 'worker/control.c', 'worker/control_server.c',
-  'worker/courtesy.c', 'worker/crew.c', 'worker/finds.c', 'worker/folder.c', 'worker/home.c',
-  'worker/hours.c', 'worker/identity.c', 'worker/job.c', 'worker/join.c', 'worker/lease.c',
-  'worker/link.c', 'worker/pace.c', 'worker/plan.c', 'worker/report.c', 'worker/spool.c',
-  'worker/status.c', 'worker/worker.c',
+  'worker/courtesy.c', 'worker/finds.c', 'worker/folder.c', 'worker/heartbeat.c', 'worker/home.c',
+  'worker/hours.c', 'worker/identity.c', 'worker/job.c', 'worker/leasing.c', 'worker/link.c',
+  'worker/pace.c', 'worker/plan.c', 'worker/registration.c', 'worker/reporting.c',
+  'worker/runners.c', 'worker/spool.c', 'worker/status.c', 'worker/worker.c',
 )
 
 client_kernels = []

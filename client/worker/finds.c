@@ -1,5 +1,4 @@
-/* Announces each find on standard output, and adds it to a file of the volunteer's own. */
-#include "client/worker/state.h"
+#include "client/worker/finds.h"
 
 #include "common/base/log.h"
 #include "common/base/memory.h"
@@ -42,13 +41,11 @@ static char *describe(const char *number, const unit_result_t *result)
                       result->method ? result->method : "prp", date);
 }
 
-static void announce(worker_t *worker, FILE *file, const char *text, const unit_result_t *result)
+static void announce(json_t *listed, FILE *file, const char *text, const unit_result_t *result)
 {
-    if (!worker->finds)
-        worker->finds = read_listed(file);
     char *number = log_escape(text);
-    if (!json_object_get(worker->finds, number)) {
-        json_object_set_new(worker->finds, number, json_true());
+    if (!json_object_get(listed, number)) {
+        json_object_set_new(listed, number, json_true());
         char *line = describe(number, result);
         fputs(line, stdout);
         fflush(stdout);
@@ -59,21 +56,22 @@ static void announce(worker_t *worker, FILE *file, const char *text, const unit_
     free(number);
 }
 
-void finds_announce(worker_t *worker)
+void finds_announce(json_t **listed, const char *path, const spool_t *spool)
 {
-    const char *path = worker->config->finds_path;
     FILE *file = NULL;
     bool has_finds = false;
-    for (job_t *job = spool_first(&worker->spool); job; job = spool_next(job)) {
+    for (job_t *job = spool->first; job; job = job->next) {
         report_t report = job_report(job);
         for (; job->noted < report.results.count; job->noted++) {
             const unit_result_t *result = &report.results.items[job->noted];
-            if (!path || job->unit.kind != UNIT_TEST || !result_is_find(result))
+            if (job->unit.kind != UNIT_TEST || !result_is_find(result))
                 continue;
             if (!has_finds)
                 file = fopen(path, "a+e");
             has_finds = true;
-            announce(worker, file, job->unit.candidates.items[job->noted].number, result);
+            if (!*listed)
+                *listed = read_listed(file);
+            announce(*listed, file, job->unit.candidates.items[job->noted].number, result);
         }
     }
     if (has_finds && (!file || fflush(file) != 0 || fsync(fileno(file)) != 0))

@@ -11,13 +11,12 @@
 #include "common/base/pack.h"
 #include "common/number/number.h"
 
+#include <assert.h>
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 
-enum {
-    FACTOR_BYTES = 3 * sizeof(uint64_t)
-};
+#define FACTOR_BYTES (3 * sizeof(uint64_t))
 
 static const durable_format_t job_format = {"job", 1, (size_t)1 << 30};
 static const durable_format_t proof_format = {"proof", 1, PROTOCOL_MAX_PROOF};
@@ -61,7 +60,7 @@ job_t *job_new(const char *folder, unit_t *unit)
     job->report.results.items = mem_alloc(unit->candidates.count + 1, sizeof(unit_result_t));
     job->progress.seconds_left = unit->seconds;
     job->unsaved = true;
-    pthread_mutex_init(&job->lock, NULL);
+    uv_mutex_init(&job->lock);
     *unit = (unit_t){0};
     return job;
 }
@@ -70,7 +69,8 @@ void job_free(job_t *job)
 {
     if (!job)
         return;
-    pthread_mutex_destroy(&job->lock);
+    assert(!job->runner);
+    uv_mutex_destroy(&job->lock);
     message_clear(&unit_type, &job->unit);
     message_clear(&report_type, &job->report);
     free(job->folder);
@@ -192,9 +192,9 @@ static bool write_record(const char *folder, const char *path, const durable_for
  * loop saves only jobs that no thread computes. */
 bool job_save(job_t *job)
 {
-    pthread_mutex_lock(&job->lock);
+    uv_mutex_lock(&job->lock);
     pack_t pack = job->unsaved ? encode(job) : (pack_t){0};
-    pthread_mutex_unlock(&job->lock);
+    uv_mutex_unlock(&job->lock);
     if (!pack.data)
         return true;
 
@@ -207,53 +207,55 @@ bool job_save(job_t *job)
 
 void job_add_result(job_t *job, unit_result_t result)
 {
-    pthread_mutex_lock(&job->lock);
+    uv_mutex_lock(&job->lock);
+    assert(job->report.results.count < job->unit.candidates.count);
     job->report.results.items[job->report.results.count++] = result;
     job->unsaved = true;
-    pthread_mutex_unlock(&job->lock);
+    uv_mutex_unlock(&job->lock);
 }
 
 void job_set_factors(job_t *job, unit_factor_t *factors, size_t count)
 {
-    pthread_mutex_lock(&job->lock);
+    uv_mutex_lock(&job->lock);
     free(job->report.factors.items);
     job->report.factors.items = factors;
     job->report.factors.count = count;
     job->unsaved = true;
-    pthread_mutex_unlock(&job->lock);
+    uv_mutex_unlock(&job->lock);
 }
 
 void job_add_seconds(job_t *job, double seconds)
 {
-    pthread_mutex_lock(&job->lock);
+    uv_mutex_lock(&job->lock);
     job->report.seconds += seconds;
     job->unsaved = true;
-    pthread_mutex_unlock(&job->lock);
+    uv_mutex_unlock(&job->lock);
 }
 
 void job_set_progress(job_t *job, job_progress_t progress)
 {
-    pthread_mutex_lock(&job->lock);
+    uv_mutex_lock(&job->lock);
     job->progress = progress;
-    pthread_mutex_unlock(&job->lock);
+    uv_mutex_unlock(&job->lock);
 }
 
 job_progress_t job_progress(job_t *job)
 {
-    pthread_mutex_lock(&job->lock);
+    uv_mutex_lock(&job->lock);
     job_progress_t progress = job->progress;
-    pthread_mutex_unlock(&job->lock);
+    uv_mutex_unlock(&job->lock);
     return progress;
 }
 
 void job_end(job_t *job, report_status_t status, const char *reason)
 {
-    pthread_mutex_lock(&job->lock);
+    uv_mutex_lock(&job->lock);
+    assert(job->report.status == REPORT_PARTIAL && status != REPORT_PARTIAL);
     job->report.status = status;
     job->report.reason = reason ? mem_strdup(reason) : NULL;
     job->progress.seconds_left = 0;
     job->unsaved = true;
-    pthread_mutex_unlock(&job->lock);
+    uv_mutex_unlock(&job->lock);
 }
 
 bool job_has_ended(job_t *job)
@@ -261,11 +263,16 @@ bool job_has_ended(job_t *job)
     return job_report(job).status != REPORT_PARTIAL;
 }
 
+bool job_is_waiting(job_t *job)
+{
+    return !job->runner && !job_has_ended(job);
+}
+
 report_t job_report(job_t *job)
 {
-    pthread_mutex_lock(&job->lock);
+    uv_mutex_lock(&job->lock);
     report_t report = job->report;
-    pthread_mutex_unlock(&job->lock);
+    uv_mutex_unlock(&job->lock);
     return report;
 }
 

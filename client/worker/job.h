@@ -7,9 +7,8 @@
 
 #include "common/protocol/protocol.h"
 
-#include <pthread.h>
 #include <stdatomic.h>
-#include <sys/queue.h>
+#include <uv.h>
 
 /* A save waits for the disk, so less work than this is not worth one of its own. If it is lost, the
  * coordinator sends the unit again. */
@@ -28,17 +27,18 @@ typedef struct job {
     uint64_t memory; /* the bytes that it takes when it can have them all */
     atomic_bool stop;
 
-    pthread_mutex_t lock;
+    uv_mutex_t lock;
     report_t report; /* results are in the order of the unit's candidates */
     job_progress_t progress;
     bool unsaved;
 
     /* The rest belongs to the event loop. */
-    TAILQ_ENTRY(job) link;
+    struct job *next;      /* in the spool */
     struct runner *runner; /* while a thread computes it */
-    bool unwanted;         /* to be handed back as soon as it has stopped */
-    bool was_refused;      /* in whole or in part */
-    size_t noted;          /* results that have been looked at for finds */
+    int threads;   /* that its runner holds: none once it has ended and only waits for the disk */
+    bool unwanted; /* to be handed back as soon as it has stopped */
+    bool was_refused;                               /* in whole or in part */
+    size_t noted;                                   /* results that have been looked at for finds */
     size_t proofs_sent, results_sent, factors_sent; /* the first two count results */
 } job_t;
 
@@ -65,6 +65,7 @@ job_progress_t job_progress(job_t *job);
 /* Nothing more will be computed. `reason` is for REPORT_FAILED, and NULL otherwise. */
 void job_end(job_t *job, report_status_t status, const char *reason);
 bool job_has_ended(job_t *job);
+bool job_is_waiting(job_t *job); /* for a runner */
 
 /* The report as it stands. What it points to lasts as long as the job. */
 report_t job_report(job_t *job);

@@ -1,10 +1,11 @@
-/* The worker's requests, and what their failures mean. */
-#include "client/worker/state.h"
+#include "client/worker/link.h"
 
 #include "common/base/log.h"
 #include "common/base/memory.h"
 #include "common/base/system.h"
 
+#include <assert.h>
+#include <inttypes.h>
 #include <math.h>
 #include <stdlib.h>
 
@@ -15,9 +16,18 @@
 #define FEW_FAILURES 4
 #define LONG_QUIET_SECONDS 15.0
 
-static void note_success(channel_t *channel)
+static const struct {
+    const char *path;
+    const message_type_t *type, *reply_type;
+} routes[LINK_CHANNELS] = {
+    [LINK_REGISTER] = {"/api/v1/workers", &registration_type, &welcome_type},
+    [LINK_LEASE] = {"/api/v1/leases", &lease_request_type, &lease_reply_type},
+    [LINK_REPORT] = {"/api/v1/reports", &reports_type, &receipts_type},
+    [LINK_HEARTBEAT] = {"/api/v1/heartbeats", &heartbeat_type, &heartbeat_reply_type},
+};
+
+static void note_success(link_t *link, struct channel *channel)
 {
-    link_t *link = &channel->worker->link;
     channel->backoff = (backoff_t){0};
     if (link->trouble.kind == ERR_NONE)
         return;
@@ -25,16 +35,15 @@ static void note_success(channel_t *channel)
     if (link->is_out && link->warned_at > 0)
         log_info("the coordinator answers again");
     /* The others need not sit out their waits. They keep their counts, in case they fail again. */
-    for (int i = 0; link->is_out && i < CHANNEL_COUNT; i++)
+    for (int i = 0; link->is_out && i < LINK_CHANNELS; i++)
         link->channels[i].backoff.not_before = 0;
     link->is_out = false;
     link->warned_at = 0;
 }
 
-static void note_trouble(channel_t *channel, const reply_t *reply, const err_t *why)
+static void note_trouble(link_t *link, struct channel *channel, const reply_t *reply,
+                         const err_t *why)
 {
-    worker_t *worker = channel->worker;
-    link_t *link = &worker->link;
     double now = system_clock();
     backoff_fail(&channel->backoff, now);
     if (reply->retry_after > 0)
@@ -44,7 +53,7 @@ static void note_trouble(channel_t *channel, const reply_t *reply, const err_t *
     link->is_out |= !reply->is_problem;
 
     bool is_news = link->warned_at == 0 || now - link->warned_at > WARN_AGAIN_SECONDS;
-    if (is_news && reply->status != 429 && worker->config->mode == WORKER_WORK) {
+    if (is_news && reply->status != 429 && link->config->mode == WORKER_WORK) {
         log_warning("%s; will keep trying", why->message);
         link->warned_at = now;
     }
@@ -59,113 +68,112 @@ static bool is_final(const reply_t *reply)
 }
 
 /* With an address that has never worked, these are the user's mistake and not an outage. */
-static bool is_wrong_address(const worker_t *worker, const reply_t *reply)
+static bool is_wrong_address(const identity_t *identity, const reply_t *reply)
 {
     bool is_other_site = reply->status / 100 == 3 || reply->status == 404 || reply->status == 405 ||
                          (reply->status == 200 && reply->size > 0 && !reply->json);
-    return !worker->identity->coordinator && (reply->is_untrusted || is_other_site);
+    return !identity->coordinator && (reply->is_untrusted || is_other_site);
 }
 
-static void handle_failure(channel_t *channel, const reply_t *reply, const err_t *why)
+static link_outcome_t meaning_of(const link_t *link, link_channel_t which, const reply_t *reply)
 {
-    worker_t *worker = channel->worker;
-    bool is_unknown = is_final(reply) && reply->status == 401;
-    bool can_register =
-        !worker->identity->bundle && channel != &worker->link.channels[CHANNEL_JOIN];
-    if (is_unknown && can_register) {
-        worker->link.is_registered = false;
-        note_trouble(channel, reply, why);
-    } else if (is_unknown || (is_final(reply) && reply->status == 403) ||
-               is_wrong_address(worker, reply)) {
-        worker_fail(worker, why);
-    } else if (is_final(reply) && channel->exchange->refused) {
-        channel->exchange->refused(worker, why);
-    } else {
-        note_trouble(channel, reply, why);
-    }
+    const identity_t *identity = &link->config->home->identity;
+    if (is_wrong_address(identity, reply))
+        return LINK_FATAL;
+    if (!is_final(reply))
+        return LINK_TRY_AGAIN;
+    if (reply->status == 403 || which == LINK_REGISTER)
+        return LINK_FATAL;
+    if (reply->status == 401)
+        return identity->bundle ? LINK_FATAL : LINK_UNKNOWN;
+    return which == LINK_REPORT ? LINK_REFUSED : LINK_TRY_AGAIN;
 }
 
-static void handle_answer(channel_t *channel, const reply_t *reply)
+static link_outcome_t read_reply(link_t *link, link_channel_t which, const reply_t *reply,
+                                 err_t *err)
 {
-    const message_type_t *type = channel->exchange->reply_type;
+    const message_type_t *type = link->channels[which].reply_type;
     void *message = type ? mem_alloc(1, type->size) : NULL;
-    err_t err;
-    if (type && !message_decode(type, message, reply->json, &err)) {
-        err_prefix(&err, "%s did not answer as a coordinator does",
-                   channel->worker->config->remote->url);
-        err.kind = ERR_SYSTEM;
-        handle_failure(channel, reply, &err);
-    } else if (channel->exchange->answered(channel->worker, message, &err)) {
-        note_success(channel);
-    } else {
-        note_trouble(channel, reply, &err);
+    link_outcome_t outcome = LINK_TRY_AGAIN;
+    if (type && !message_decode(type, message, reply->json, err)) {
+        err_prefix(err, "%s did not answer as a coordinator does", link->config->remote->url);
+        err->kind = ERR_SYSTEM;
+        outcome = meaning_of(link, which, reply);
+    } else if (link->answered(link->context, which, message, err)) {
+        outcome = LINK_ANSWERED;
     }
     if (type)
         message_clear(type, message);
     free(message);
+    return outcome;
 }
 
 static void on_reply(void *context, const reply_t *reply, const err_t *failure)
 {
-    channel_t *channel = context;
+    struct channel *channel = context;
+    link_t *link = channel->link;
+    link_channel_t which = (link_channel_t)(channel - link->channels);
     channel->call = NULL;
-    channel->worker->now = system_clock();
-    if (failure)
-        handle_failure(channel, reply, failure);
-    else
-        handle_answer(channel, reply);
-    worker_advance(channel->worker);
+    err_t err = failure ? *failure : (err_t){0};
+    link_outcome_t outcome =
+        failure ? meaning_of(link, which, reply) : read_reply(link, which, reply, &err);
+    if (outcome == LINK_ANSWERED)
+        note_success(link, channel);
+    else if (outcome == LINK_TRY_AGAIN || outcome == LINK_UNKNOWN)
+        note_trouble(link, channel, reply, &err);
+    link->ended(link->context, outcome, &err);
 }
 
-bool link_is_ready(worker_t *worker, channel_id_t which)
+double link_ready_at(const link_t *link, link_channel_t which)
 {
-    const channel_t *channel = &worker->link.channels[which];
-    return !channel->call &&
-           worker_is_due(worker, fmax(channel->backoff.not_before, worker->link.quiet_until));
+    const struct channel *channel = &link->channels[which];
+    return channel->call ? INFINITY : fmax(channel->backoff.not_before, link->quiet_until);
 }
 
-void link_send(worker_t *worker, channel_id_t which, const exchange_t *exchange, request_t request)
+static void send_request(link_t *link, link_channel_t which, request_t request)
 {
-    channel_t *channel = &worker->link.channels[which];
-    const identity_t *identity = worker->identity;
-    if (which != CHANNEL_JOIN) {
-        request.token = identity->bundle ? worker->config->bundle_token : identity->token;
-        request.coordinator = worker->spool.coordinator;
+    const worker_config_t *config = link->config;
+    const identity_t *identity = &config->home->identity;
+    struct channel *channel = &link->channels[which];
+    assert(!channel->call);
+    if (which == LINK_REGISTER) {
+        request.token = config->entry.operator_token;
+    } else {
+        request.token = identity->bundle ? config->bundle_token : identity->token;
+        request.coordinator = identity->coordinator;
     }
-    if (!request.max_reply)
-        request.max_reply = PROTOCOL_MAX_BODY;
-    channel->worker = worker;
-    channel->exchange = exchange;
-    channel->call = async_send(worker->link.async, &request, on_reply, channel);
+    request.max_reply = which == LINK_LEASE ? PROTOCOL_MAX_REPLY : PROTOCOL_MAX_BODY;
+    channel->link = link;
+    channel->reply_type = request.json ? routes[which].reply_type : NULL;
+    channel->call = async_send(link->async, &request, on_reply, channel);
 }
 
-void link_post(worker_t *worker, channel_id_t which, const exchange_t *exchange, request_t request,
-               const message_type_t *type, const void *message)
+void link_post(link_t *link, link_channel_t which, const void *message)
 {
-    json_t *json = message_encode(type, message);
-    request.json = json;
-    link_send(worker, which, exchange, request);
+    json_t *json = message_encode(routes[which].type, message);
+    send_request(link, which, (request_t){.path = routes[which].path, .json = json});
     json_decref(json);
 }
 
-bool link_is_busy(const worker_t *worker, channel_id_t which)
+void link_put_proof(link_t *link, int64_t lease, int64_t candidate, const void *bytes, size_t size)
 {
-    return worker->link.channels[which].call != NULL;
+    char *path = mem_printf("/api/v1/leases/%" PRId64 "/proofs/%" PRId64, lease, candidate);
+    send_request(link, LINK_REPORT, (request_t){"PUT", path, .bytes = bytes, .size = size});
+    free(path);
 }
 
-void link_cancel(worker_t *worker, channel_id_t which)
+void link_cancel(link_t *link, link_channel_t which)
 {
-    async_cancel(worker->link.channels[which].call);
-    worker->link.channels[which].call = NULL;
+    async_cancel(link->channels[which].call);
+    link->channels[which].call = NULL;
 }
 
-bool link_seems_down(const worker_t *worker)
+bool link_seems_down(const link_t *link, double now)
 {
-    const link_t *link = &worker->link;
     if (link->trouble.kind == ERR_NONE)
         return false;
-    for (int i = 0; i < CHANNEL_COUNT; i++)
+    for (int i = 0; i < LINK_CHANNELS; i++)
         if (link->channels[i].backoff.failures >= FEW_FAILURES)
             return true;
-    return link->quiet_until > worker->now + LONG_QUIET_SECONDS;
+    return link->quiet_until > now + LONG_QUIET_SECONDS;
 }

@@ -12,30 +12,18 @@
 
 #define PREFIX "lease-"
 
-static void append(spool_t *spool, job_t *job)
-{
-    TAILQ_INSERT_TAIL(&spool->jobs, job, link);
-    spool->count++;
-}
-
-static void forget(spool_t *spool, job_t *job)
-{
-    TAILQ_REMOVE(&spool->jobs, job, link);
-    spool->count--;
-    job_free(job);
-}
-
 bool spool_open(spool_t *spool, const char *home, const char *coordinator, err_t *err)
 {
     *spool = (spool_t){folder_named(home, "spool", coordinator), mem_strdup(coordinator)};
-    TAILQ_INIT(&spool->jobs);
+    job_t **end = &spool->first;
     folder_list_t folders;
     bool ok = folder_list(&folders, spool->folder, PREFIX, err);
     for (size_t i = 0; ok && i < folders.count; i++) {
-        job_t *job;
-        ok = job_load(&job, folders.paths[i], err);
-        if (job)
-            append(spool, job);
+        ok = job_load(end, folders.paths[i], err);
+        if (*end) {
+            end = &(*end)->next;
+            spool->count++;
+        }
     }
     folder_list_clear(&folders);
     return ok;
@@ -43,8 +31,8 @@ bool spool_open(spool_t *spool, const char *home, const char *coordinator, err_t
 
 void spool_close(spool_t *spool)
 {
-    for (job_t *job = spool_first(spool), *next; job; job = next) {
-        next = spool_next(job);
+    for (job_t *job = spool->first, *next; job; job = next) {
+        next = job->next;
         job_free(job);
     }
     free(spool->folder);
@@ -54,27 +42,30 @@ void spool_close(spool_t *spool)
 
 job_t *spool_find(const spool_t *spool, int64_t lease)
 {
-    job_t *job = spool_first(spool);
+    job_t *job = spool->first;
     while (job && job->unit.lease != lease)
-        job = spool_next(job);
+        job = job->next;
     return job;
 }
 
 message_ids_t spool_leases(const spool_t *spool)
 {
     message_ids_t leases = {mem_alloc(spool->count + 1, sizeof(int64_t)), 0};
-    for (job_t *job = spool_first(spool); job; job = spool_next(job))
+    for (job_t *job = spool->first; job; job = job->next)
         leases.items[leases.count++] = job->unit.lease;
     return leases;
 }
 
-job_t *spool_add(spool_t *spool, unit_t *unit)
+void spool_add(spool_t *spool, unit_t *unit)
 {
+    job_t **end = &spool->first;
+    for (; *end; end = &(*end)->next)
+        if ((*end)->unit.lease == unit->lease)
+            return;
     char *folder = mem_printf("%s/" PREFIX "%" PRId64, spool->folder, unit->lease);
-    job_t *job = job_new(folder, unit);
-    append(spool, job);
+    *end = job_new(folder, unit);
+    spool->count++;
     free(folder);
-    return job;
 }
 
 static void remove_folder(const char *folder)
@@ -84,13 +75,7 @@ static void remove_folder(const char *folder)
         log_warning("%s", err.message);
 }
 
-void spool_remove(spool_t *spool, job_t *job)
-{
-    remove_folder(job->folder);
-    forget(spool, job);
-}
-
-void spool_set_aside(spool_t *spool, job_t *job)
+static void set_aside(const spool_t *spool, const job_t *job)
 {
     char *path = mem_printf("%s/refused-%" PRId64, spool->folder, job->unit.lease);
     remove_folder(path);
@@ -99,7 +84,20 @@ void spool_set_aside(spool_t *spool, job_t *job)
     else
         log_warning("cannot move %s: %s", job->folder, strerror(errno));
     free(path);
-    forget(spool, job);
+}
+
+void spool_remove(spool_t *spool, job_t *job)
+{
+    if (job->was_refused)
+        set_aside(spool, job);
+    else
+        remove_folder(job->folder);
+    job_t **place = &spool->first;
+    while (*place != job)
+        place = &(*place)->next;
+    *place = job->next;
+    spool->count--;
+    job_free(job);
 }
 
 void spool_sweep(const spool_t *spool)

@@ -10,22 +10,11 @@
 typedef struct {
     char *folder;
     char *coordinator;
-    TAILQ_HEAD(, job) jobs; /* the oldest first */
+    job_t *first; /* the oldest */
     size_t count;
 } spool_t;
 
-static inline job_t *spool_first(const spool_t *spool)
-{
-    return TAILQ_FIRST(&spool->jobs);
-}
-
-static inline job_t *spool_next(const job_t *job)
-{
-    return TAILQ_NEXT(job, link);
-}
-
-/* Reads the jobs, and changes nothing on disk. The spool must not move afterwards. spool_close is
- * due even after a failure. */
+/* Reads the jobs, and changes nothing on disk. spool_close is due even after a failure. */
 bool spool_open(spool_t *spool, const char *home, const char *coordinator, err_t *err);
 void spool_close(spool_t *spool);
 
@@ -35,14 +24,12 @@ job_t *spool_find(const spool_t *spool, int64_t lease);
 /* Every lease that is held. Free the items. */
 message_ids_t spool_leases(const spool_t *spool);
 
-/* As job_new. */
-job_t *spool_add(spool_t *spool, unit_t *unit);
+/* As job_new, unless the lease is held already. */
+void spool_add(spool_t *spool, unit_t *unit);
 
-/* Frees a job that no thread computes, and removes its files. */
+/* Frees a job that has no runner, and removes its files. If it was refused they are kept under
+ * another name instead, for a person to look at. */
 void spool_remove(spool_t *spool, job_t *job);
-
-/* The same, but its files are kept under another name, for a person to look at. */
-void spool_set_aside(spool_t *spool, job_t *job);
 
 /* Removes what a crash has left of jobs that are not held. */
 void spool_sweep(const spool_t *spool);

@@ -1,6 +1,5 @@
 #include "client/worker/status.h"
 
-#include "client/worker/state.h"
 #include "common/base/memory.h"
 
 static const char *state_of(job_t *job)
@@ -15,12 +14,12 @@ static json_t *describe_job(job_t *job)
     const unit_t *unit = &job->unit;
     job_progress_t progress = job_progress(job);
     report_t report = job_report(job);
-    json_t *json = json_pack("{sI, ss, ss, si, sf, sf, ss*}", "unit", (json_int_t)unit->lease,
-                             "kind", unit_kind_names[unit->kind], "state", state_of(job), "threads",
-                             crew_threads_of(job), "fraction",
-                             report.status == REPORT_DONE ? 1 : progress.fraction, "seconds_left",
-                             report.status == REPORT_PARTIAL ? progress.seconds_left : 0, "stage",
-                             job->runner ? progress.stage : NULL);
+    json_t *json =
+        json_pack("{sI, ss, ss, si, sf, sf, ss*}", "unit", (json_int_t)unit->lease, "kind",
+                  unit_kind_names[unit->kind], "state", state_of(job), "threads", job->threads,
+                  "fraction", report.status == REPORT_DONE ? 1 : progress.fraction, "seconds_left",
+                  report.status == REPORT_PARTIAL ? progress.seconds_left : 0, "stage",
+                  job->runner ? progress.stage : NULL);
     if (unit->candidates.count > 0) {
         size_t current = MIN(report.results.count, unit->candidates.count - 1);
         json_object_set_new(json, "number", json_string(unit->candidates.items[current].number));
@@ -37,7 +36,7 @@ json_t *status_describe(const identity_t *identity, const spool_t *spool, const 
 {
     json_t *jobs = json_array();
     size_t unsent = 0;
-    for (job_t *job = spool_first(spool); job; job = spool_next(job)) {
+    for (job_t *job = spool->first; job; job = job->next) {
         report_t report = job_report(job);
         unsent += report.results.count - job->results_sent;
         unsent += report.factors.count - job->factors_sent;

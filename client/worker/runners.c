@@ -1,0 +1,209 @@
+#include "client/worker/runners.h"
+
+#include "client/worker/compute.h"
+#include "common/base/log.h"
+#include "common/base/memory.h"
+#include "common/number/number.h"
+
+#include <assert.h>
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* A job is restarted with more threads only if it has this long to go, since that costs a
+ * checkpoint and a new set-up. */
+#define WIDEN_SECONDS 60.0
+
+typedef struct runner {
+    uv_thread_t thread;
+    job_t *job;
+    uv_async_t *wake;
+    compute_options_t options;
+    int most_threads;
+    _Atomic double share;
+    atomic_bool has_ended, has_saved;
+} runner_t;
+
+static void wake_loop(void *context)
+{
+    uv_async_send(((runner_t *)context)->wake);
+}
+
+static void run(void *context)
+{
+    runner_t *runner = context;
+    compute_job(runner->job, &runner->options);
+    runner->has_ended = job_has_ended(runner->job);
+    wake_loop(runner);
+    job_save(runner->job);
+    runner->has_saved = true;
+    wake_loop(runner);
+}
+
+typedef struct {
+    int usual; /* while there is work for every core */
+    int most;
+} width_t;
+
+static width_t width_of(const worker_config_t *config, const job_t *job)
+{
+    sparse_t sparse;
+    err_t ignored;
+    if (job->unit.candidates.count == 0)
+        return (width_t){1, 1};
+    if (config->threads_per_job) {
+        int threads = MIN(config->threads_per_job, config->machine.threads);
+        return (width_t){threads, threads};
+    }
+    if (!number_parse_sparse(&sparse, job->unit.candidates.items[0].number, &ignored))
+        return (width_t){1, 1};
+    size_t bytes = mod_working_set(&sparse);
+    return (width_t){plan_threads(&config->machine, job->digits, bytes),
+                     plan_most_threads(&config->machine, bytes)};
+}
+
+/* A job that wants more than there is runs alone, and makes do. */
+static uint64_t memory_of(const runners_t *runners, const job_t *job)
+{
+    return MIN(job->memory, runners->config->machine.memory);
+}
+
+/* The cores that a job may take because no other work would use them. */
+static int spare_threads(const runners_t *runners)
+{
+    int free_threads = runners->config->machine.threads - runners->threads, waiting = 0;
+    for (job_t *job = runners->spool->first; job; job = job->next)
+        waiting += job_is_waiting(job);
+    return waiting > 1 ? free_threads / waiting : free_threads;
+}
+
+/* False if the machine has no room for the job now. One job alone always has room. */
+static bool start(runners_t *runners, job_t *job, bool is_dry)
+{
+    const worker_config_t *config = runners->config;
+    if (runners->threads >= config->machine.threads)
+        return false;
+    width_t width = width_of(config, job);
+    int spare = is_dry ? spare_threads(runners) : 0;
+    int threads = MAX(width.usual, MIN(width.most, spare));
+    if (runners->threads > 0 &&
+        (runners->threads + threads > config->machine.threads ||
+         runners->memory + memory_of(runners, job) > config->machine.memory))
+        return false;
+
+    runner_t *runner = mem_alloc(1, sizeof *runner);
+    runner->job = job;
+    runner->wake = runners->wake;
+    runner->most_threads = width.most;
+    runner->share = 1;
+    runner->options = (compute_options_t){
+        .arithmetic = {.kernel = config->kernel, .threads = threads},
+        .max_digits = plan_max_digits(&config->machine),
+        .memory = config->machine.memory,
+        .share = &runner->share,
+        .found = wake_loop,
+        .context = runner,
+    };
+    job->stop = false;
+    int status = uv_thread_create(&runner->thread, run, runner);
+    if (status != 0) {
+        log_warning("cannot start a thread: %s", strerror(-status));
+        free(runner);
+        return false;
+    }
+    log_debug("unit %" PRId64 " starts on %d threads", job->unit.lease, threads);
+    job->runner = runner;
+    job->threads = threads;
+    runners->count++;
+    runners->threads += threads;
+    runners->memory += memory_of(runners, job);
+    runners->width = width.usual;
+    return true;
+}
+
+static void note_end(runners_t *runners, const job_t *job, double now)
+{
+    const report_t *report = &job->report;
+    const char *kind = unit_kind_names[job->unit.kind];
+    if (report->status == REPORT_FAILED) {
+        log_warning("unit %" PRId64 " failed: %s", report->lease, report->reason);
+        backoff_fail(&runners->after_failure, now);
+    } else if (report->status == REPORT_DONE) {
+        size_t count = report->results.count + report->factors.count;
+        if (!runners->config->is_quiet)
+            log_info("unit %" PRId64 " done: %s, %zu %s%s in %s", report->lease, kind, count,
+                     job->unit.kind == UNIT_SIEVE ? "factor" : "number", count == 1 ? "" : "s",
+                     value_format_duration(report->seconds).text);
+        runners->after_failure = (backoff_t){0};
+    }
+}
+
+void runners_collect(runners_t *runners, double now)
+{
+    for (job_t *job = runners->spool->first; job; job = job->next) {
+        runner_t *runner = job->runner;
+        bool has_saved = runner && runner->has_saved;
+        if (job->threads > 0 && (has_saved || runner->has_ended)) {
+            runners->threads -= job->threads;
+            runners->memory -= memory_of(runners, job);
+            job->threads = 0;
+            note_end(runners, job, now);
+        }
+        if (has_saved) {
+            uv_thread_join(&runner->thread);
+            free(runner);
+            job->runner = NULL;
+            runners->count--;
+        }
+    }
+    assert(runners->count > 0 || (runners->threads == 0 && runners->memory == 0));
+}
+
+/* Stops one large job, which then starts again from its checkpoint with the spare cores too. */
+static void widen(runners_t *runners)
+{
+    job_t *chosen = NULL;
+    for (job_t *job = runners->spool->first; job; job = job->next) {
+        if (job->runner && job->stop)
+            return;
+        if (job->runner && job->threads < job->runner->most_threads &&
+            job_progress(job).seconds_left > WIDEN_SECONDS &&
+            (!chosen || job->threads < chosen->threads))
+            chosen = job;
+    }
+    if (chosen && spare_threads(runners) > 0)
+        chosen->stop = true;
+}
+
+static void give_way(runners_t *runners)
+{
+    int free_cores = courtesy_free_cores(&runners->courtesy, system_awake_clock());
+    for (job_t *job = runners->spool->first; job; job = job->next) {
+        if (job->threads > 0)
+            job->runner->share = courtesy_share(free_cores, job->threads);
+        free_cores -= job->threads;
+    }
+}
+
+void runners_advance(runners_t *runners, ending_t ending, bool may_run, bool is_dry)
+{
+    bool has_room = may_run; /* jobs start in order, so that a large one cannot be starved */
+    for (job_t *job = runners->spool->first; job; job = job->next) {
+        bool hands_back = job->unwanted || ending == ENDING_HAND_BACK;
+        if (job->runner) {
+            if (!may_run || hands_back)
+                job->stop = true;
+        } else if (job_has_ended(job)) {
+            continue;
+        } else if (hands_back || (ending == ENDING_FINISH && job->report.seconds == 0)) {
+            job_end(job, REPORT_RELEASED, NULL);
+            job_save(job);
+        } else if (has_room) {
+            has_room = start(runners, job, is_dry);
+        }
+    }
+    if (has_room && is_dry)
+        widen(runners);
+    if (runners->config->gives_way && runners->count > 0)
+        give_way(runners);
+}
