@@ -3,7 +3,7 @@
 
 -- Belief ------------------------------------------------------------------------------------------
 
--- `state` and `at_fault` follow from the ruling. server/trust/ruling.h explains these.
+-- server/trust/ruling.h explains these. A result's `state` and `at_fault` follow from the ruling.
 ALTER TABLE result ADD COLUMN late INTEGER NOT NULL DEFAULT 0;
 ALTER TABLE result ADD COLUMN withdrawn INTEGER NOT NULL DEFAULT 0;
 ALTER TABLE result ADD COLUMN recalled INTEGER NOT NULL DEFAULT 0;
@@ -34,14 +34,14 @@ FROM (SELECT participant_id, max(id) AS last_wrong FROM result
 WHERE participant_id = id AND caught IS NULL
     AND (last_fault OR id IN (SELECT participant_id FROM event WHERE kind = 'caught'));
 
--- NULL until the lot is drawn.
+-- NULL until it has been decided, once and at random.
 ALTER TABLE number ADD COLUMN picked_for_audit INTEGER;
 UPDATE number SET picked_for_audit = 1 WHERE need = 'audit';
--- The latest lease when a residue of it was taken off the public pages.
+-- The latest lease when its residue was taken off the public pages. Those up to it could copy that.
 ALTER TABLE number ADD COLUMN exposed_to INTEGER NOT NULL DEFAULT 0;
 
--- A recall may also name a range, and may only have the numbers ruled on again. One that names
--- nothing is for the results that earlier releases ruled on differently.
+-- A recall may also name a range. Without `withdraws`, its numbers are only ruled on again. One
+-- that names nothing is for the results that earlier releases ruled on differently.
 ALTER TABLE recall ADD COLUMN range_id INTEGER;
 ALTER TABLE recall ADD COLUMN withdraws INTEGER NOT NULL DEFAULT 1;
 INSERT INTO recall (proved_too, withdraws, last_result)
@@ -53,7 +53,7 @@ UPDATE coordinator SET lax_to = coalesce((SELECT max(id) FROM result), 0);
 
 -- Finding work ------------------------------------------------------------------------------------
 
--- That its memory allows; 0 for no limit.
+-- The most digits that the worker's memory allows; 0 for no limit.
 ALTER TABLE worker ADD COLUMN max_digits INTEGER NOT NULL DEFAULT 0;
 
 -- The number's digits, while it is queued.
@@ -68,7 +68,7 @@ CREATE INDEX candidate_for_trusted ON candidate (queue, range_id)
 -- An assigned range that holds the number too. The candidate is out of its queue for that reason.
 ALTER TABLE candidate ADD COLUMN kept_for INTEGER;
 CREATE INDEX candidate_kept ON candidate (range_id, kept_for) WHERE kept_for IS NOT NULL;
--- How many of those are untested.
+-- How many of the range's candidates are kept in that way, and untested.
 ALTER TABLE range ADD COLUMN kept INTEGER NOT NULL DEFAULT 0;
 
 DROP TRIGGER number_changed;
@@ -87,11 +87,11 @@ WHEN old.kept_for IS NOT new.kept_for BEGIN
     WHERE id = new.range_id;
 END;
 
--- What was noted when it last had nothing for a worker, and nothing to sieve. These triggers forget
--- that as soon as it may have more.
+-- A note of what a range's queues held when it last had no work for a worker, so that requests can
+-- skip it. These triggers erase the note as soon as the range may have more work.
 ALTER TABLE range ADD COLUMN noted INTEGER NOT NULL DEFAULT 0;
-ALTER TABLE range ADD COLUMN least_size INTEGER DEFAULT 0;   -- in its queues; NULL if they are empty
-ALTER TABLE range ADD COLUMN sole_tester INTEGER NOT NULL DEFAULT 0; -- of all that is in them; or 0
+ALTER TABLE range ADD COLUMN least_size INTEGER DEFAULT 0;   -- fewest digits; NULL if none wait
+ALTER TABLE range ADD COLUMN sole_tester INTEGER NOT NULL DEFAULT 0; -- who tested them all; or 0
 CREATE INDEX range_in_turn ON range (assigned, priority DESC, served, id, least_size, sole_tester)
     WHERE state = 'active' AND completed_at IS NULL AND least_size IS NOT NULL;
 

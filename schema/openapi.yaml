@@ -57,7 +57,7 @@ paths:
         - {name: to, in: query, description: The last n, schema: {type: integer}}
         - {name: first_row, in: query, description: "A place in the range's list of d, from 0", schema: {type: integer}}
         - {name: last_row, in: query, schema: {type: integer}}
-        - {name: columns, in: query, description: At most, schema: {type: integer, minimum: 1, maximum: 240, default: 240}}
+        - {name: columns, in: query, description: The most columns to give, schema: {type: integer, minimum: 1, maximum: 240, default: 240}}
       responses:
         "200": {description: The grid, content: {application/json: {schema: {$ref: "#/components/schemas/Map"}}}}
         "304": *unchanged
@@ -352,7 +352,7 @@ paths:
   /api/v1/leases/{lease}/proofs/{candidate}:
     put:
       tags: [workers]
-      summary: Send a proof, before the report that has its residue
+      summary: Send a residue proof, before the report that has its residue
       security: *worker
       parameters:
         - {name: lease, in: path, required: true, schema: {type: integer}}
@@ -484,7 +484,7 @@ paths:
       parameters: &listing
         - {name: q, in: query, description: A part of the name, schema: {type: string}}
         - {name: name, in: query, description: The whole name, schema: {type: string}}
-        - {name: after, in: query, description: The next of the page before, schema: &next {type: [integer, "null"]}}
+        - {name: after, in: query, description: The `next` of the page before, schema: &next {type: [integer, "null"]}}
         - {name: limit, in: query, schema: {type: integer, minimum: 1, maximum: 1000, default: 100}}
       responses:
         "200":
@@ -625,7 +625,7 @@ paths:
     parameters: *id
     post:
       tags: [operator]
-      summary: Put a sieve unit that was set aside back in the queue
+      summary: Put a stretch of p that was set aside back in the queue
       security: *operator
       responses: *done
   /api/v1/admin/retest:
@@ -837,7 +837,7 @@ components:
         sieve_depth: {type: integer, description: The greatest in any part of the range}
         share_tested: &share {type: number, minimum: 0, maximum: 1, description: By cost}
         share_verified: *share
-        tested_to: &frontier {type: [integer, "null"], description: The n up to which it holds for every candidate}
+        tested_to: &frontier {type: [integer, "null"], description: "The n up to which every candidate is tested, or verified"}
         verified_to: *frontier
         seconds_left: {type: [number, "null"], description: "Until it is tested, at the pace of the last 24 hours"}
         expected:
@@ -916,7 +916,7 @@ components:
       properties:
         protocol: *protocol
         token: {type: string, description: 64 hex digits that the worker makes up}
-        key: {type: string, description: "The same, for its participant"}
+        key: {type: string, description: "The same, for its volunteer"}
         join: {type: boolean, description: Refuse the key unless it is known}
         name: *text
         team: *text
@@ -925,8 +925,8 @@ components:
       type: object
       required: [protocol, coordinator, worker, participant]
       properties:
-        {protocol: *protocol, coordinator: *text, worker: *count, participant: *count, name: *text, team: *text,
-         trusted: {type: boolean}}
+        {protocol: *protocol, coordinator: *text, worker: *count, name: *text, team: *text, trusted: {type: boolean},
+         participant: {type: integer, minimum: 0, description: The id of its volunteer}}
     LeaseRequest:
       type: object
       required: [protocol, version, forms, kinds]
@@ -938,8 +938,8 @@ components:
         threads: *count
         max_digits: *count
         want: {type: integer, description: "Units, at most"}
-        seconds: {type: number, description: That a unit should take}
-        held: {type: array, items: *count, description: Its other open leases are sent again first}
+        seconds: {type: number, description: How long a unit should take}
+        held: {type: array, items: *count, description: The leases that the worker has. Any other open lease of its own is sent again first}
         wait: {type: number, description: "Seconds to wait for a unit, up to 25"}
         until_idle: {type: boolean, description: Stop waiting once it is idle}
         hold: {type: number, description: Seconds that the leases should last without a heartbeat}
@@ -950,11 +950,11 @@ components:
       required: [lease, kind]
       properties:
         lease: *count
-        kind: {enum: [sieve, test, certificate, confirm]}
+        kind: {enum: [sieve, test, certificate, confirm], description: A `certificate` unit holds a blinded claim to compute}
         seconds: {type: number, description: The estimate for this worker}
         hold: {type: number, description: Seconds that the lease lasts after each heartbeat}
         heartbeat: {type: number, description: Seconds between heartbeats}
-        range: {type: string, description: The band to sieve}
+        range: {type: string, description: "The band of n to sieve, as options for curio"}
         from: &word {type: string, pattern: "^[0-9]+$"}
         to: *word
         alive: {type: string, contentEncoding: base64, description: A bit for each candidate that is left}
@@ -968,8 +968,8 @@ components:
               id: *count
               number: *text
               proof_depth: *count
-              method: {type: string, description: "The first proof's, to be avoided"}
-              claim: {type: string, contentEncoding: base64}
+              method: {type: string, description: "The test that first proved it, which the confirmation should avoid"}
+              claim: {type: string, contentEncoding: base64, description: The blinded claim}
     Report:
       type: object
       required: [lease, status]
@@ -993,7 +993,7 @@ components:
               reason: *text
               q: *count
               seconds: *number
-              certificate: {type: string, description: The answer to a claim}
+              certificate: {type: string, description: The answer to a blinded claim}
         factors:
           type: array
           items: {type: object, required: [d_index, n, p], properties: {d_index: *count, n: *count, p: *word}}
@@ -1049,7 +1049,7 @@ components:
         verified: *count
         aside: *count
         prime_count: *count
-        sieved_to: {type: integer, description: The least depth in any part of the range}
+        sieved_to: {type: integer, description: The least sieve depth in any part of the range}
         tested_cost: *number
         verified_cost: *number
         whole_cost: *number
@@ -1059,7 +1059,7 @@ components:
           description: After an import, its records by kind
           properties:
             {factors: *count, residues: *count, primes: *count, known: *count, outside: *count, first_outside: *text,
-             not_prime: {type: integer, description: Primes that are left out since they are known to be composite},
+             not_prime: {type: integer, description: Imported primes that are left out since they are known to be composite},
              first_not_prime: *text}
         ignored:
           type: object

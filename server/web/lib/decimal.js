@@ -4,7 +4,7 @@
 
 /**
  * `count` digits: those of `text`; or, for a run, all equal to `text`; or, for a gap, left out.
- * @typedef {{kind: "text" | "run" | "gap", text: string, count: number}} Stretch
+ * @typedef {{kind: "text" | "run" | "gap", text: string, count: number}} Segment
  */
 
 /** A shorter run is easier to read written out. */
@@ -39,12 +39,12 @@ function parse(number) {
  * from there every digit is 0 or 9.
  * @param {Term[]} terms whose bases are powers of ten
  * @param {number} digits
- * @returns {Stretch[]} runs, first digit first
+ * @returns {Segment[]} runs, first digit first
  */
 function runs(terms, digits) {
   /** @param {Term} term */
   const column = (term) => term.exponent * (String(term.base).length - 1);
-  /** @type {Stretch[]} */
+  /** @type {Segment[]} */
   const found = [];
   let carry = 0n;
   for (let at = 0; at < digits;) {
@@ -62,17 +62,17 @@ function runs(terms, digits) {
 
 /**
  * @param {string} text
- * @returns {Stretch}
+ * @returns {Segment}
  */
 function written(text) {
   return { kind: "text", text, count: text.length };
 }
 
-/** @param {Stretch[]} stretches */
-function writeOutShortRuns(stretches) {
-  /** @type {Stretch[]} */
+/** @param {Segment[]} segments */
+function writeOutShortRuns(segments) {
+  /** @type {Segment[]} */
   const result = [];
-  for (const run of stretches) {
+  for (const run of segments) {
     if (run.count >= SHORTEST_RUN) {
       result.push(run);
     } else {
@@ -138,7 +138,7 @@ function lastDigits(terms, count) {
 /**
  * @param {string} number
  * @param {number} digits how many it has
- * @returns {Stretch[]} first digit first; none if the number is not a sum of powers
+ * @returns {Segment[]} first digit first; none if the number is not a sum of powers
  */
 export function shape(number, digits) {
   const terms = parse(number);
@@ -148,7 +148,7 @@ export function shape(number, digits) {
   }
   const count = digits - 2 * END_DIGITS;
   if (count < SHORTEST_RUN) return [written(lastDigits(terms, digits))];
-  const gap = /** @type {Stretch} */ ({ kind: "gap", text: "·", count });
+  const gap = /** @type {Segment} */ ({ kind: "gap", text: "·", count });
   return [written(firstDigits(terms, digits)), gap, written(lastDigits(terms, END_DIGITS))];
 }
 
@@ -158,8 +158,8 @@ export function shape(number, digits) {
  * @param {number} digits
  */
 export function expansion(number, digits) {
-  const stretches = shape(number, digits);
-  return stretches
+  const segments = shape(number, digits);
+  return segments
     .map(({ kind, text, count }) => (kind === "text" ? text : text.repeat(count)))
     .join("");
 }

@@ -118,7 +118,7 @@ export function volunteersView() {
   return directory("Volunteers", "volunteers", [
     { head: "Team", cell: (row) => row.team && person(row.team), style: "optional" },
     { head: "Credit", cell: (row) => credit(row.credit), style: "figure optional" },
-    { head: "Caught at", cell: (row) => row.caught },
+    { head: "Caught for", cell: (row) => row.caught },
     actionColumn(volunteerActions),
   ]);
 }

@@ -22,7 +22,7 @@ const PARAMETERS = ["form", "n", "d", "m", "f", "base", "a", "c"];
 
 /** @type {[string, string][]} */
 const VERIFY_CHOICES = [
-  ["proof", "proof"],
+  ["proof", "residue proof"],
   ["double", "double check"],
   ["none", "nothing"],
 ];

@@ -14,7 +14,7 @@ const FINDINGS = {
   under_way: ["is being tested.", "No factor is known."],
   composite: ["is reported composite.", "Its residue stays hidden until it has been checked."],
   verified: ["is composite.", "It fails the Fermat test to base 3."],
-  probable_prime: ["", "It passes the Fermat test, but no proof applies to it."],
+  probable_prime: ["", "It passes the Fermat test, but no other test can prove it."],
   prime: ["", "It has been proved."],
 };
 const LEFT_OUT = [

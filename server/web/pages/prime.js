@@ -15,14 +15,14 @@ import { refusalPage } from "./missing.js";
  * @param {Prime} prime
  */
 function submission({ number, digits }) {
-  const stretches = shape(number, digits);
-  const run = stretches.find(({ kind }) => kind === "run");
+  const segments = shape(number, digits);
+  const run = segments.find(({ kind }) => kind === "run");
   if (!run) return number;
-  const mirrored = stretches.every(({ text, count }, i) => {
-    const twin = stretches[stretches.length - 1 - i];
+  const mirrored = segments.every(({ text, count }, i) => {
+    const twin = segments[segments.length - 1 - i];
     return twin.count === count && twin.text === [...text].reverse().join("");
   });
-  const strays = stretches.reduce(
+  const strays = segments.reduce(
     (sum, { kind, text, count }) =>
       sum + (kind === "run" ? count : 1) * text.split(run.text).join("").length,
     0,
@@ -59,7 +59,7 @@ function cite(method, source) {
 }
 
 /** @param {PrimeDetail} prime */
-function proof(prime) {
+function evidence(prime) {
   const confirmer =
     prime.confirmed_by === "coordinator" ? "The coordinator" : person(prime.confirmer);
   return definitions("facts", [
@@ -91,7 +91,7 @@ function draw(prime) {
       "div",
       { class: "columns" },
       section("Discovery", null, discovery(prime)),
-      section(isProved ? "Proof" : "Evidence", null, proof(prime)),
+      section(isProved ? "Primality proof" : "Evidence", null, evidence(prime)),
       section(
         "Check it yourself",
         null,

@@ -72,8 +72,8 @@ function list(view, { primes, total, next }) {
   }
   const { number, finder, state } = PRIME_COLUMNS;
   /** @type {typeof number} */
-  const proof = {
-    head: "Proof",
+  const method = {
+    head: "Test",
     cell: (prime) => [prime.method, prime.q && [", ", formula("q"), ` = ${prime.q}`]],
     style: "optional",
   };
@@ -99,7 +99,7 @@ function list(view, { primes, total, next }) {
     ),
     table(
       "Primes",
-      [number, sortable(view, "digits"), finder, sortable(view, "found"), proof, state],
+      [number, sortable(view, "digits"), finder, sortable(view, "found"), method, state],
       primes,
     ),
     pageLinks(view.after && all, next),
@@ -112,8 +112,8 @@ export function primesPage(parameters) {
   const view = { sort: "-digits", ...Object.fromEntries(parameters) };
   const [title, lead] =
     view.verdict === "probable-prime"
-      ? ["Probable primes", "Each passes the Fermat test, but no proof applies to it."]
-      : ["Primes", "Each is proved by its finder, and then confirmed by a second proof."];
+      ? ["Probable primes", "Each passes the Fermat test, but no other test can prove it."]
+      : ["Primes", "Each is proved by its finder, and then confirmed by being proved again."];
   setTitle(title);
   return [
     opening(null, title, lead),
@@ -127,7 +127,7 @@ export function primesPage(parameters) {
             "p",
             { class: "note" },
             link("?verdict=probable-prime", "Probable primes"),
-            ", which have no proof, are listed apart.",
+            ", which are not proved, are listed apart.",
           ),
       ],
     ).element,

@@ -4,7 +4,7 @@ import { shape } from "../lib/decimal.js";
 import { h } from "../lib/dom.js";
 import { grouped } from "../lib/format.js";
 
-/** @typedef {import("../lib/decimal.js").Stretch} Stretch */
+/** @typedef {import("../lib/decimal.js").Segment} Segment */
 
 const PLURALS = [
   "zeros",
@@ -23,15 +23,15 @@ const MOST_SHOWN = 40;
 /** The room that a run needs to read as one, in digits. */
 const RUN_WIDTH = 9;
 
-/** @param {Stretch} stretch */
+/** @param {Segment} segment */
 function label({ kind, text, count }) {
   if (kind === "text") return text;
   return `${grouped(count)} ${kind === "run" ? PLURALS[Number(text)] : "more digits"}`;
 }
 
-/** @param {Stretch} stretch */
-function draw(stretch) {
-  const { kind, text, count } = stretch;
+/** @param {Segment} segment */
+function draw(segment) {
+  const { kind, text, count } = segment;
   if (kind === "text") return h("span", { class: "text" }, text);
   const halves = [Math.ceil(count / 2), Math.floor(count / 2)].map((half) =>
     h("span", {}, text.repeat(Math.min(half, MOST_SHOWN))),
@@ -40,25 +40,25 @@ function draw(stretch) {
     "span",
     { class: kind, style: `--count: ${count}` },
     h("span", { class: "halves" }, halves),
-    h("span", { class: "brace" }, label(stretch)),
+    h("span", { class: "brace" }, label(segment)),
   );
 }
 
 /** @param {{number: string, digits: number}} prime */
 export function digitStrip({ number, digits }) {
-  const stretches = shape(number, digits);
-  const width = stretches.reduce((sum, s) => sum + (s.kind === "text" ? s.count : RUN_WIDTH), 0);
+  const segments = shape(number, digits);
+  const width = segments.reduce((sum, s) => sum + (s.kind === "text" ? s.count : RUN_WIDTH), 0);
   return (
-    stretches.length > 0 &&
+    segments.length > 0 &&
     h(
       "div",
       {
-        class: stretches.some((stretch) => stretch.kind === "run") ? "digits patterned" : "digits",
+        class: segments.some((segment) => segment.kind === "run") ? "digits patterned" : "digits",
         role: "img",
-        "aria-label": `In decimal: ${stretches.map(label).join(", then ")}`,
+        "aria-label": `In decimal: ${segments.map(label).join(", then ")}`,
         style: `--width: ${width}`,
       },
-      stretches.map(draw),
+      segments.map(draw),
     )
   );
 }

@@ -11,7 +11,7 @@ export function primeLink(prime) {
 }
 
 /**
- * The end of the sentence that the number begins. One proof is not enough to state it as a fact.
+ * The end of the sentence that the number begins. It is a fact only once it is confirmed.
  * @param {Pick<Prime, "state" | "verdict">} prime
  */
 export function verdict(prime) {
