@@ -9,7 +9,7 @@
 
 #include <stdlib.h>
 
-engine_t *engine_new(const mpz_t n, const plan_t *plan)
+engine_t *engine_new(const mpz_t n, const mod_plan_t *plan)
 {
     if (plan->engine == ENGINE_GMP)
         return gmp_engine_new(n);
@@ -17,7 +17,7 @@ engine_t *engine_new(const mpz_t n, const plan_t *plan)
                                            : padded_engine_new(n, plan);
 }
 
-void engine_init(engine_t *engine, const engine_ops_t *ops, const mpz_t n, const plan_t *plan)
+void engine_init(engine_t *engine, const engine_ops_t *ops, const mpz_t n, const mod_plan_t *plan)
 {
     *engine = (engine_t){.ops = ops, .n = n};
     mpz_init_set_ui(engine->scale, 1);
@@ -81,13 +81,13 @@ static bool is_scaled(const engine_t *engine)
 
 static bool rescale(engine_t *engine, void *r, const void *x, double **spectrum, int power)
 {
-    static const steps_t once = {.count = 1, .multiplier = 1};
+    static const engine_steps_t once = {.count = 1, .multiplier = 1};
     if (!is_scaled(engine)) {
         engine->ops->copy(engine, r, x);
         return true;
     }
-    factor_t by = {NULL, scale_spectrum(engine, spectrum, power)};
-    return engine->ops->multiply(engine, r, (factor_t){x, NULL}, &by, &once) <= DOUBTFUL_ROUNDOFF;
+    operand_t by = {NULL, scale_spectrum(engine, spectrum, power)};
+    return engine->ops->multiply(engine, r, (operand_t){x, NULL}, &by, &once) <= DOUBTFUL_ROUNDOFF;
 }
 
 bool engine_scale(engine_t *engine, void *x, const void *plain)

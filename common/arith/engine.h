@@ -14,9 +14,9 @@ typedef struct {
     long multiplier, addend;
     mpz_srcptr exponent; /* if not NULL, step i takes the multiplier only if bit `top` - i is set */
     uint64_t top;
-} steps_t;
+} engine_steps_t;
 
-static inline long steps_multiplier(const steps_t *steps, uint64_t step)
+static inline long steps_multiplier(const engine_steps_t *steps, uint64_t step)
 {
     return !steps->exponent || mpz_tstbit(steps->exponent, steps->top - step) ? steps->multiplier
                                                                               : 1;
@@ -25,7 +25,7 @@ static inline long steps_multiplier(const steps_t *steps, uint64_t step)
 typedef struct {
     const void *value;
     const double *spectrum; /* may be NULL, except in the second factor of a transform */
-} factor_t;
+} operand_t;
 
 typedef struct engine engine_t;
 
@@ -52,8 +52,8 @@ typedef struct {
 
     /* Runs the steps from x into r, which is neither factor; y is NULL to square. Returns the
      * round-off, by which the caller decides whether r is of any use. */
-    double (*multiply)(engine_t *engine, void *r, factor_t x, const factor_t *y,
-                       const steps_t *steps);
+    double (*multiply)(engine_t *engine, void *r, operand_t x, const operand_t *y,
+                       const engine_steps_t *steps);
 } engine_ops_t;
 
 /* The first member of each engine. */
@@ -66,7 +66,7 @@ struct engine {
     double *plain_one, *scale_squared; /* spectra, for engine.c */
 };
 
-engine_t *engine_new(const mpz_t n, const plan_t *plan);
+engine_t *engine_new(const mpz_t n, const mod_plan_t *plan);
 void engine_free(engine_t *engine);
 void engine_set(engine_t *engine, void *r, const mpz_t integer);
 void engine_get(engine_t *engine, mpz_t integer, const void *x);
@@ -81,13 +81,13 @@ void engine_pack(engine_t *engine, pack_t *pack, const void *x);
 bool engine_unpack(engine_t *engine, void *r, unpack_t *unpack);
 
 /* For the engines themselves. `plan` is NULL for one that has no transform. */
-void engine_init(engine_t *engine, const engine_ops_t *ops, const mpz_t n, const plan_t *plan);
+void engine_init(engine_t *engine, const engine_ops_t *ops, const mpz_t n, const mod_plan_t *plan);
 engine_t *gmp_engine_new(const mpz_t n);
-engine_t *weighted_engine_new(const mpz_t n, const plan_t *plan);
-engine_t *padded_engine_new(const mpz_t n, const plan_t *plan); /* dense too */
+engine_t *weighted_engine_new(const mpz_t n, const mod_plan_t *plan);
+engine_t *padded_engine_new(const mpz_t n, const mod_plan_t *plan); /* dense too */
 
 /* Reduces x mod n, to between -n/2 and n/2. */
 void engine_balance(mpz_t x, const mpz_t n);
 
 /* mod_new with the first plan given, for tests and benchmarks. */
-mod_t *mod_new_planned(const mpz_t n, const problem_t *problem, const plan_t *plan);
+mod_t *mod_new_planned(const mpz_t n, const mod_problem_t *problem, const mod_plan_t *plan);

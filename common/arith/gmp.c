@@ -61,8 +61,8 @@ static void combine(engine_t *engine, void *r, long a, const void *x, long b, co
     add_and_reduce(engine, r, sum, c);
 }
 
-static double multiply(engine_t *engine, void *r, factor_t x, const factor_t *y,
-                       const steps_t *steps)
+static double multiply(engine_t *engine, void *r, operand_t x, const operand_t *y,
+                       const engine_steps_t *steps)
 {
     mpz_ptr sum = ((gmp_engine_t *)engine)->sum;
     for (uint64_t step = 0; step < steps->count; step++, x.value = r, y = NULL) {

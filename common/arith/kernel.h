@@ -1,7 +1,7 @@
 /* The contract between the transform's driver, in portable C, and the vector kernels.
  *
- * The layout. A transform of W words has `lanes` stretches of W/lanes consecutive words, side by
- * side in the lanes of a vector. A *point* is two vectors: an even word of each stretch as the real
+ * The layout. A transform of W words has `lanes` *segments* of W/lanes consecutive words, side by
+ * side in the lanes of a vector. A *point* is two vectors: an even word of each segment as the real
  * part, and the word after it as the imaginary part. The points stand in 4*groups rows of `columns`
  * points; row a*groups + g is leg a of group g. Each leg and lane has a carry chain of its own.
  *
@@ -75,7 +75,7 @@ typedef struct {
     _Alignas(64) double roundoff[MAX_LANES];
     double size[MAX_LANES];
     double energy[MAX_LANES];
-} watch_t;
+} roundoff_watch_t;
 
 /* A piece of the column pass: columns first to last - 1 of the four legs of one group. */
 typedef struct {
@@ -86,8 +86,8 @@ typedef struct {
     size_t ahead;    /* if not 0, prefetch the input this many columns on */
     bool fresh;      /* the carries start from 0 instead */
     double multiplier;
-    watch_t *watch;
-} column_job_t;
+    roundoff_watch_t *watch;
+} column_piece_t;
 
 typedef enum {
     COLUMNS_LOAD = 1,  /* weight the words and start the transform */
@@ -99,7 +99,7 @@ typedef enum {
     COLUMNS_MODES,
 } column_mode_t;
 
-typedef void column_fn(const column_tables_t *tables, const column_job_t *job);
+typedef void column_fn(const column_tables_t *tables, const column_piece_t *piece);
 
 /* Two leaves (runs of points that lack only the last butterfly) whose points are conjugate. */
 typedef struct {
@@ -143,7 +143,7 @@ typedef struct {
     column_fn *columns[COLUMNS_MODES];
 
     /* out = a*in + b*y, with carries, on words in the layout above. */
-    void (*combine)(const column_tables_t *tables, const column_job_t *job, double b,
+    void (*combine)(const column_tables_t *tables, const column_piece_t *piece, double b,
                     const double *y);
 
     /* Adds the carries to the words in `out`. The last word takes all that is left. */
@@ -157,10 +157,10 @@ typedef struct {
     double (*sweep)(const sweep_t *sweep);
 
     /* Between `count` vectors and `count` consecutive words for each lane, a multiple of the lanes,
-     * with the levels across the lanes. `scatter` rounds, with the job's watch and multiplier.
+     * with the levels across the lanes. `scatter` rounds, with the piece's watch and multiplier.
      * `gather` reads the lower half of the lanes only, and takes the others to be zero. */
-    void (*scatter)(const column_tables_t *tables, const column_job_t *job, double *const lanes[],
-                    const double *vectors, size_t count);
+    void (*scatter)(const column_tables_t *tables, const column_piece_t *piece,
+                    double *const lanes[], const double *vectors, size_t count);
     void (*gather)(const column_tables_t *tables, double *vectors, const double *const lanes[],
                    size_t count);
 } kernel_ops_t;

@@ -43,7 +43,7 @@ typedef struct {
     const costs_t *costs;
     layout_t best, trial;
     double points; /* that the busiest thread has */
-} search_t;
+} layout_search_t;
 
 size_t layout_next_length(const kernel_ops_t *ops, size_t words)
 {
@@ -60,7 +60,7 @@ size_t layout_next_length(const kernel_ops_t *ops, size_t words)
 
 /* Tries every way to finish the trial with passes of radix `largest` or less that make up `rest`.
  */
-static void add_passes(search_t *search, size_t rest, unsigned largest, double cost)
+static void add_passes(layout_search_t *search, size_t rest, unsigned largest, double cost)
 {
     layout_t *trial = &search->trial;
     if (cost * search->points >= search->best.cost)
@@ -79,7 +79,7 @@ static void add_passes(search_t *search, size_t rest, unsigned largest, double c
     }
 }
 
-static void try_groups(search_t *search, size_t words, size_t points, unsigned groups,
+static void try_groups(layout_search_t *search, size_t words, size_t points, unsigned groups,
                        size_t threads)
 {
     if (points / LEGS % groups != 0)
@@ -105,8 +105,8 @@ layout_t layout_choose(const kernel_ops_t *ops, size_t words, unsigned threads)
 {
     size_t points = words / 2 / ops->lanes, bytes = words * sizeof(double);
     size_t useful = bytes / THREAD_BYTES < threads ? bytes / THREAD_BYTES : threads;
-    search_t search = {.costs = ops->lanes == MAX_LANES ? &wide_costs : &narrow_costs,
-                       .best.cost = INFINITY};
+    layout_search_t search = {.costs = ops->lanes == MAX_LANES ? &wide_costs : &narrow_costs,
+                              .best.cost = INFINITY};
     if (bytes >= GROUPED_BYTES || useful > 1) {
         for (unsigned groups = FEWEST_GROUPS; groups <= MAX_RADIX; groups++)
             try_groups(&search, words, points, groups, useful > 1 ? useful : 1);

@@ -5,7 +5,7 @@
 
 #define MAX_PASSES 12
 
-/* A stretch has LEGS * groups * columns points, and columns = leaf * the product of the radices. */
+/* A segment has LEGS * groups * columns points, and columns = leaf * the product of the radices. */
 typedef struct {
     size_t words;
     unsigned groups; /* 1 while the whole transform fits the fastest caches */

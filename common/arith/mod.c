@@ -26,8 +26,8 @@ struct residue {
 struct mod {
     mpz_t n;
     sparse_t sparse;
-    problem_t problem;
-    plan_t plan;
+    mod_problem_t problem;
+    mod_plan_t plan;
     engine_t *engine;
     residue_t *residues;
     residue_t *spare; /* takes a product until it is accepted; its spectrum is the second factor */
@@ -35,7 +35,7 @@ struct mod {
     double roundoff;
 };
 
-mod_t *mod_new_planned(const mpz_t n, const problem_t *problem, const plan_t *plan)
+mod_t *mod_new_planned(const mpz_t n, const mod_problem_t *problem, const mod_plan_t *plan)
 {
     mod_t *mod = mem_alloc(1, sizeof *mod);
     mpz_init_set(mod->n, n);
@@ -51,12 +51,12 @@ mod_t *mod_new_planned(const mpz_t n, const problem_t *problem, const plan_t *pl
 mod_t *mod_new(const mpz_t n, const sparse_t *sparse, const mod_options_t *options)
 {
     static const sparse_t no_terms;
-    problem_t problem = {.sparse = sparse ? sparse : &no_terms,
-                         .bits = mpz_sizeinbase(n, 2),
-                         .odd = mpz_odd_p(n),
-                         .options = options ? *options : (mod_options_t){0}};
+    mod_problem_t problem = {.sparse = sparse ? sparse : &no_terms,
+                             .bits = mpz_sizeinbase(n, 2),
+                             .odd = mpz_odd_p(n),
+                             .options = options ? *options : (mod_options_t){0}};
     problem.caution = problem.options.cautious;
-    plan_t plan = plan_choose(&problem);
+    mod_plan_t plan = plan_choose(&problem);
     return mod_new_planned(n, &problem, &plan);
 }
 
@@ -206,17 +206,17 @@ void mod_keep(mod_t *mod, residue_t *x)
     x->kept = x->kept || make_spectrum(mod, x, x);
 }
 
-static factor_t factor_of(const residue_t *x)
+static operand_t operand_of(const residue_t *x)
 {
-    return (factor_t){x->value, x->kept ? x->spectrum : NULL};
+    return (operand_t){x->value, x->kept ? x->spectrum : NULL};
 }
 
 /* Runs the steps, and leaves r as it was if they are in doubt. y is NULL to square. */
 static bool try_steps(mod_t *mod, residue_t *r, const residue_t *x, const residue_t *y,
-                      const steps_t *steps)
+                      const engine_steps_t *steps)
 {
     bool swap = y && x->kept && !y->kept; /* the first factor's transform overlaps the product */
-    factor_t first = factor_of(swap ? y : x), second = factor_of(swap || !y ? x : y);
+    operand_t first = operand_of(swap ? y : x), second = operand_of(swap || !y ? x : y);
     if (y && !second.spectrum)
         second.spectrum = make_spectrum(mod, mod->spare, y);
     void *product = mod->spare->value;
@@ -248,12 +248,12 @@ static residue_t *copy_from(mod_t *to, mod_t *from, const residue_t *x)
 
 /* Redoes doubtful steps on ever safer plans, the last of which is GMP. */
 static void redo_steps(mod_t *mod, residue_t *r, const residue_t *x, const residue_t *y,
-                       const steps_t *steps)
+                       const engine_steps_t *steps)
 {
-    problem_t problem = mod->problem;
+    mod_problem_t problem = mod->problem;
     for (bool done = false; !done;) {
         problem.caution = 2 * problem.caution + 1; /* a second doubt means far from random */
-        plan_t plan = plan_choose(&problem);
+        mod_plan_t plan = plan_choose(&problem);
         mod_t *safer = mod_new_planned(mod->n, &problem, &plan);
         residue_t *result = copy_from(safer, mod, x);
         done = try_steps(safer, result, result, y ? copy_from(safer, mod, y) : NULL, steps);
@@ -283,7 +283,7 @@ static void move_to_safer_plan(mod_t *mod)
 }
 
 static void run_steps(mod_t *mod, residue_t *r, const residue_t *x, const residue_t *y,
-                      const steps_t *steps)
+                      const engine_steps_t *steps)
 {
     mod->products += steps->count;
     if (try_steps(mod, r, x, y, steps))
@@ -296,7 +296,7 @@ static void run_steps(mod_t *mod, residue_t *r, const residue_t *x, const residu
 void mod_mul_add(mod_t *mod, residue_t *r, long a, const residue_t *x, const residue_t *y, long c)
 {
     bool fused = within(a, ENGINE_MAX_MULTIPLIER) && within(c, ENGINE_MAX_ADDEND);
-    steps_t steps = {.count = 1, .multiplier = fused ? a : 1, .addend = fused ? c : 0};
+    engine_steps_t steps = {.count = 1, .multiplier = fused ? a : 1, .addend = fused ? c : 0};
     run_steps(mod, r, x, x == y ? NULL : y, &steps);
     if (!fused)
         mod_combine(mod, r, a, r, 0, NULL, c);
@@ -312,7 +312,7 @@ void mod_mul(mod_t *mod, residue_t *r, const residue_t *x, const residue_t *y)
     mod_mul_add(mod, r, 1, x, y, 0);
 }
 
-static void square_repeatedly(mod_t *mod, residue_t *x, steps_t steps)
+static void square_repeatedly(mod_t *mod, residue_t *x, engine_steps_t steps)
 {
     bool fused =
         within(steps.multiplier, ENGINE_MAX_MULTIPLIER) && within(steps.addend, ENGINE_MAX_ADDEND);
@@ -329,15 +329,15 @@ void mod_power_steps(mod_t *mod, residue_t *x, long base, const mpz_t exponent, 
                      uint64_t low)
 {
     square_repeatedly(mod, x,
-                      (steps_t){.count = high > low ? high - low : 0,
-                                .multiplier = base,
-                                .exponent = exponent,
-                                .top = high - 1});
+                      (engine_steps_t){.count = high > low ? high - low : 0,
+                                       .multiplier = base,
+                                       .exponent = exponent,
+                                       .top = high - 1});
 }
 
 void mod_square_steps(mod_t *mod, residue_t *x, long c, uint64_t count)
 {
-    square_repeatedly(mod, x, (steps_t){.count = count, .multiplier = 1, .addend = c});
+    square_repeatedly(mod, x, (engine_steps_t){.count = count, .multiplier = 1, .addend = c});
 }
 
 mod_stats_t mod_stats(const mod_t *mod)
@@ -356,11 +356,11 @@ mod_stats_t mod_stats(const mod_t *mod)
                          .roundoff = mod->roundoff};
 }
 
-static plan_t usual_plan(const sparse_t *sparse)
+static mod_plan_t usual_plan(const sparse_t *sparse)
 {
     double bits = log2(fabs((double)sparse->terms[0].coeff)) +
                   (double)sparse->terms[0].exp * log2((double)sparse->base);
-    return plan_choose(&(problem_t){.sparse = sparse, .bits = (size_t)bits + 1, .odd = true});
+    return plan_choose(&(mod_problem_t){.sparse = sparse, .bits = (size_t)bits + 1, .odd = true});
 }
 
 bool mod_is_dense(const sparse_t *sparse)
@@ -372,7 +372,7 @@ size_t mod_working_set(const sparse_t *sparse)
 {
     if (sparse->count == 0)
         return 0;
-    plan_t plan = usual_plan(sparse);
+    mod_plan_t plan = usual_plan(sparse);
     /* Buffers of the transform's length; its tables come to about a third of one. */
     static const double buffers[] = {
         [ENGINE_WEIGHTED] = 1.3, [ENGINE_PADDED] = 2.8, [ENGINE_DENSE] = 5.8};

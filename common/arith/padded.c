@@ -52,7 +52,7 @@ typedef struct {
     double *work;
     double *low, *high;
     double multiplier;
-} order_t;
+} padded_pass_t;
 
 static halves_t halves_new(size_t half)
 {
@@ -60,58 +60,59 @@ static halves_t halves_new(size_t half)
     return (halves_t){block, block + GUARD, block + half + (size_t)2 * GUARD};
 }
 
-/* Moves the columns of the job between the transform's layout and the natural order. */
-static void transpose(const order_t *order, const column_job_t *job, bool to_natural)
+/* Moves the columns of the piece between the transform's layout and the natural order. */
+static void transpose(const padded_pass_t *pass, const column_piece_t *piece, bool to_natural)
 {
-    const transform_t *t = order->p->engine.transform;
-    size_t lanes = t->ops->lanes, stretch = t->layout.words / lanes, in_row = 2 * t->layout.columns;
+    const transform_t *t = pass->p->engine.transform;
+    size_t lanes = t->ops->lanes, segment = t->layout.words / lanes, in_row = 2 * t->layout.columns;
     bool one_row = t->layout.groups == 1; /* the rows then follow each other with no gap */
-    size_t count = one_row ? stretch : 2 * (job->last - job->first);
+    size_t count = one_row ? segment : 2 * (piece->last - piece->first);
     for (size_t row = 0; row < (one_row ? 1 : t->rows); row++) {
-        double *vectors = order->work + row * t->row_size + 2 * job->first * lanes;
+        double *vectors = pass->work + row * t->row_size + 2 * piece->first * lanes;
         double *words[MAX_LANES];
         for (size_t lane = 0; lane < lanes / 2; lane++) {
-            size_t at = lane * stretch + row * in_row + 2 * job->first;
-            words[lane] = order->low + at;
-            words[lane + lanes / 2] = to_natural ? order->high + at : NULL;
+            size_t at = lane * segment + row * in_row + 2 * piece->first;
+            words[lane] = pass->low + at;
+            words[lane + lanes / 2] = to_natural ? pass->high + at : NULL;
         }
         if (to_natural)
-            t->ops->scatter(&t->columns, job, words, vectors, count);
+            t->ops->scatter(&t->columns, piece, words, vectors, count);
         else
             t->ops->gather(&t->columns, vectors, (const double *const *)words, count);
     }
 }
 
-static column_job_t share_of(const order_t *order, unsigned member)
+static column_piece_t share_of(const padded_pass_t *pass, unsigned member)
 {
-    const transform_t *t = order->p->engine.transform;
-    return (column_job_t){.in = order->work,
-                          .out = order->work,
-                          .first = transform_first_column(t, member),
-                          .last = transform_first_column(t, member + 1),
-                          .multiplier = order->multiplier,
-                          .watch = &t->watches[member]};
+    const transform_t *t = pass->p->engine.transform;
+    return (column_piece_t){.in = pass->work,
+                            .out = pass->work,
+                            .first = transform_first_column(t, member),
+                            .last = transform_first_column(t, member + 1),
+                            .multiplier = pass->multiplier,
+                            .watch = &t->watches[member]};
 }
 
 static void load_share(void *context, unsigned member)
 {
-    const order_t *order = context;
-    column_job_t job = share_of(order, member);
-    transpose(order, &job, false);
-    transform_columns(order->p->engine.transform, COLUMNS_LOAD_PLAIN, &job);
+    const padded_pass_t *pass = context;
+    column_piece_t piece = share_of(pass, member);
+    transpose(pass, &piece, false);
+    transform_columns(pass->p->engine.transform, COLUMNS_LOAD_PLAIN, &piece);
 }
 
 static void store_share(void *context, unsigned member)
 {
-    const order_t *order = context;
-    column_job_t job = share_of(order, member);
-    transform_columns(order->p->engine.transform, COLUMNS_STORE_PLAIN, &job);
-    transpose(order, &job, true);
+    const padded_pass_t *pass = context;
+    column_piece_t piece = share_of(pass, member);
+    transform_columns(pass->p->engine.transform, COLUMNS_STORE_PLAIN, &piece);
+    transpose(pass, &piece, true);
 }
 
 static void load(const padded_t *p, double *work, const double *words)
 {
-    team_run(p->engine.transform->team, load_share, &(order_t){p, work, (double *)words, NULL, 0});
+    team_run(p->engine.transform->team, load_share,
+             &(padded_pass_t){p, work, (double *)words, NULL, 0});
 }
 
 static void spectrum(engine_t *engine, double *out, const void *x)
@@ -121,14 +122,14 @@ static void spectrum(engine_t *engine, double *out, const void *x)
 }
 
 /* out = multiplier * x * y, not yet carried. y is a spectrum, or NULL to square. */
-static void full_product(const padded_t *p, const halves_t *out, factor_t x, const double *y,
+static void full_product(const padded_t *p, const halves_t *out, operand_t x, const double *y,
                          long multiplier)
 {
     if (!x.spectrum)
         load(p, p->work, x.value);
     transform_multiply(p->engine.transform, p->work, x.spectrum, y);
     team_run(p->engine.transform->team, store_share,
-             &(order_t){p, p->work, out->low, out->high, (double)multiplier});
+             &(padded_pass_t){p, p->work, out->low, out->high, (double)multiplier});
 }
 
 static sweep_t sweep_of(const padded_t *p, double *out, const double *first, size_t count)
@@ -248,20 +249,20 @@ static double reduce_dense(const padded_t *p, double *r, long addend)
 {
     const halves_t *product = &p->product, *correction = &p->correction;
     double carry = add_halves(p, product->low, product->low, NULL, 0);
-    full_product(p, correction, (factor_t){product->low, NULL}, p->inverse_spectrum, 1);
+    full_product(p, correction, (operand_t){product->low, NULL}, p->inverse_spectrum, 1);
     add_halves(p, r, correction->low, NULL, 0);
-    full_product(p, correction, (factor_t){r, NULL}, p->n_spectrum, 1);
+    full_product(p, correction, (operand_t){r, NULL}, p->n_spectrum, 1);
     /* The low halves add up to a multiple of R, so only their carry is left. */
     product->high[0] += carry + add_halves(p, r, correction->low, product->low, 0);
     return add_halves(p, r, product->high, correction->high, addend);
 }
 
-static double multiply(engine_t *engine, void *r, factor_t x, const factor_t *y,
-                       const steps_t *steps)
+static double multiply(engine_t *engine, void *r, operand_t x, const operand_t *y,
+                       const engine_steps_t *steps)
 {
     const padded_t *p = (padded_t *)engine;
     double *words = NULL;
-    for (uint64_t step = 0; step < steps->count; step++, x = (factor_t){words, NULL}, y = NULL) {
+    for (uint64_t step = 0; step < steps->count; step++, x = (operand_t){words, NULL}, y = NULL) {
         /* A fold can work in place, which leaves one buffer fewer in the cache. */
         words = p->tap_count && step + 1 < steps->count ? p->product.high : r;
         full_product(p, &p->product, x, y ? y->spectrum : NULL, steps_multiplier(steps, step));
@@ -406,7 +407,7 @@ static void set_constants(padded_t *p)
     mpz_clear(one);
 }
 
-engine_t *padded_engine_new(const mpz_t n, const plan_t *plan)
+engine_t *padded_engine_new(const mpz_t n, const mod_plan_t *plan)
 {
     static const engine_ops_t ops = {.free = free_engine,
                                      .new_value = new_value,

@@ -86,7 +86,7 @@ static bool ring_of(ring_t *ring, const trinomial_t *n)
 }
 
 /* Whether the carry out of the top can be put back by weighted.c, and how far it may run. */
-static bool fit_carries(plan_t *plan, size_t words)
+static bool fit_carries(mod_plan_t *plan, size_t words)
 {
     const trinomial_t *n = &plan->trinomial;
     uint64_t narrow = n->top / words, below_middle = n->middle ? (n->top + 1) / 2 - n->half : 0;
@@ -104,12 +104,12 @@ static bool fit_carries(plan_t *plan, size_t words)
     return true;
 }
 
-static bool is_safe(const plan_t *plan, const problem_t *problem, size_t words)
+static bool is_safe(const mod_plan_t *plan, const mod_problem_t *problem, size_t words)
 {
     return ldexp(plan->deviation, 2 * (int)problem->caution) <= roundoff_limit(&plan->ring, words);
 }
 
-static bool plan_weighted(plan_t *plan, const problem_t *problem, size_t words)
+static bool plan_weighted(mod_plan_t *plan, const mod_problem_t *problem, size_t words)
 {
     if (!as_trinomial(&plan->trinomial, problem->sparse) || !ring_of(&plan->ring, &plan->trinomial))
         return false;
@@ -118,7 +118,7 @@ static bool plan_weighted(plan_t *plan, const problem_t *problem, size_t words)
 }
 
 /* Takes the widest words that are safe. False if N does not fit half the length in those. */
-static bool plan_words(plan_t *plan, const problem_t *problem, uint64_t base, size_t words)
+static bool plan_words(mod_plan_t *plan, const mod_problem_t *problem, uint64_t base, size_t words)
 {
     double digit_bits = log2((double)base);
     plan->ring = (ring_t){.roots = {1, -1}, .factors = {1, 1}, .base = base};
@@ -141,7 +141,7 @@ static bool plan_words(plan_t *plan, const problem_t *problem, uint64_t base, si
 }
 
 /* Folding needs the lowest word to be 1 or -1, then a gap of whole vectors, and few words above. */
-static bool folds(const plan_t *plan, const sparse_t *sparse)
+static bool folds(const mod_plan_t *plan, const sparse_t *sparse)
 {
     double word_bits = plan->word_digits * log2((double)sparse->base), taps = 1;
     for (int i = 0; i < sparse->count - 1; i++)
@@ -151,7 +151,7 @@ static bool folds(const plan_t *plan, const sparse_t *sparse)
            last[-1].exp >= (uint64_t)plan->word_digits * plan->ops->lanes;
 }
 
-static bool plan_engine(plan_t *plan, const problem_t *problem, size_t words)
+static bool plan_engine(mod_plan_t *plan, const mod_problem_t *problem, size_t words)
 {
     const sparse_t *sparse = problem->sparse;
 
@@ -163,9 +163,10 @@ static bool plan_engine(plan_t *plan, const problem_t *problem, size_t words)
     return problem->odd && plan_words(plan, problem, 2, words);
 }
 
-bool plan_at_length(plan_t *plan, const problem_t *problem, engine_kind_t engine, size_t words)
+bool plan_at_length(mod_plan_t *plan, const mod_problem_t *problem, engine_kind_t engine,
+                    size_t words)
 {
-    *plan = (plan_t){.engine = engine, .ops = kernel_ops(problem->options.kernel)};
+    *plan = (mod_plan_t){.engine = engine, .ops = kernel_ops(problem->options.kernel)};
     if (!plan_engine(plan, problem, words))
         return false;
     int threads = problem->options.threads;
@@ -177,7 +178,7 @@ bool plan_at_length(plan_t *plan, const problem_t *problem, engine_kind_t engine
 }
 
 /* Improves `best` with any cheaper length of this engine. */
-static void try_engine(plan_t *best, const problem_t *problem, engine_kind_t engine)
+static void try_engine(mod_plan_t *best, const mod_problem_t *problem, engine_kind_t engine)
 {
     const kernel_ops_t *ops = kernel_ops(problem->options.kernel);
     double bits = (double)problem->bits * (engine == ENGINE_WEIGHTED ? 1 : 2);
@@ -186,7 +187,7 @@ static void try_engine(plan_t *best, const problem_t *problem, engine_kind_t eng
     if (best->engine != ENGINE_GMP)
         longest = fmin(longest, (double)best->layout.words);
     for (; words && (double)words <= longest; words = layout_next_length(ops, words)) {
-        plan_t plan;
+        mod_plan_t plan;
         if (!plan_at_length(&plan, problem, engine, words))
             continue;
         longest = fmin(longest, (double)words * LONGEST_DETOUR);
@@ -201,10 +202,10 @@ static double gmp_cost(size_t bits)
     return 25 + 1.7 * pow((double)bits / 64, 1.8);
 }
 
-plan_t plan_choose(const problem_t *problem)
+mod_plan_t plan_choose(const mod_problem_t *problem)
 {
     kernel_t kernel = problem->options.kernel;
-    plan_t best = {.engine = ENGINE_GMP};
+    mod_plan_t best = {.engine = ENGINE_GMP};
     best.layout.cost = kernel == KERNEL_AUTO ? gmp_cost(problem->bits) : INFINITY;
     if (kernel == KERNEL_GMP || problem->caution > MOST_CAUTION)
         return best;

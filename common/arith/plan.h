@@ -29,7 +29,7 @@ typedef struct {
 
     unsigned word_digits; /* padded and dense: digits of ring.base in a word */
     bool thorough;        /* padded and dense: see sweep_t */
-} plan_t;
+} mod_plan_t;
 
 typedef struct {
     const sparse_t *sparse; /* may have no terms */
@@ -37,9 +37,10 @@ typedef struct {
     bool odd;
     mod_options_t options;
     unsigned caution; /* each step cuts the expected round-off to a quarter; enough leads to GMP */
-} problem_t;
+} mod_problem_t;
 
-plan_t plan_choose(const problem_t *problem);
+mod_plan_t plan_choose(const mod_problem_t *problem);
 
 /* Plans one engine at one length. False if it cannot serve, or only with too much round-off. */
-bool plan_at_length(plan_t *plan, const problem_t *problem, engine_kind_t engine, size_t words);
+bool plan_at_length(mod_plan_t *plan, const mod_problem_t *problem, engine_kind_t engine,
+                    size_t words);

@@ -1,6 +1,6 @@
 /* Builds a transform's tables.
  *
- * With u = t^2 and L points in a stretch, lane l holds the coefficients of s^l, where s = u^L.
+ * With u = t^2 and L points in a segment, lane l holds the coefficients of s^l, where s = u^L.
  * Each level across the lanes splits the polynomial in s by a pair of roots (a, b), with one
  * multiply-add: the lower lane becomes low + a*high, and the upper one (low + b*high)/b. At the end
  * a lane holds a polynomial modulo u^L - rho. The twist by rho^(i/L), which also undoes the
@@ -37,7 +37,7 @@ typedef struct {
     precise_t log_point; /* of root^(1/L) */
     precise_t scale;     /* what the forward levels multiply the lane by */
     precise_t restore;   /* what the inverse must multiply it by */
-} lane_t;
+} lane_split_t;
 
 /* z^k for any k below a bound, as the product of two entries. */
 typedef struct {
@@ -114,10 +114,10 @@ static bool is_positive(precise_t z)
     return creall(z) > 0 && cimagl(z) == 0;
 }
 
-static lane_t split_lane(transform_t *t, const ring_t *ring, unsigned index)
+static lane_split_t split_lane(transform_t *t, const ring_t *ring, unsigned index)
 {
     unsigned distance = t->ops->lanes / 2;
-    lane_t lane = {.scale = 1, .restore = ring->factors[index / distance] / points_of(t)};
+    lane_split_t lane = {.scale = 1, .restore = ring->factors[index / distance] / points_of(t)};
     precise_t a = ring->roots[0], b = ring->roots[1];
     for (unsigned level = 0; distance > 0; level++, distance /= 2) {
         bool upper = index & distance;
@@ -151,7 +151,7 @@ static void put_twists(const transform_t *t, double *table, size_t index, unsign
 }
 
 static void fill_lane_twists(transform_t *t, const ring_t *ring, const powers_t *weights,
-                             const lane_t *lane, unsigned index)
+                             const lane_split_t *lane, unsigned index)
 {
     column_tables_t *tables = &t->columns;
     size_t columns = tables->columns;
@@ -179,7 +179,7 @@ static void fill_lane_twists(transform_t *t, const ring_t *ring, const powers_t 
 }
 
 static void fill_twists(transform_t *t, const ring_t *ring, const powers_t *weights,
-                        const lane_t *lanes)
+                        const lane_split_t *lanes)
 {
     bool waits = !ring->digits && t->ops->lanes == MAX_LANES;
     if (t->layout.words <= (waits ? FULL_PLAIN_TWISTS_WORDS : FULL_TWISTS_WORDS)) {
@@ -192,7 +192,7 @@ static void fill_twists(transform_t *t, const ring_t *ring, const powers_t *weig
         fill_lane_twists(t, ring, weights, &lanes[lane], lane);
 }
 
-static size_t stretch_of(const transform_t *t)
+static size_t segment_of(const transform_t *t)
 {
     return 2 * points_of(t);
 }
@@ -209,23 +209,23 @@ static void put_with_inverse(const transform_t *t, double *table, size_t index, 
     put(t, table, index, lane, __builtin_complex(x, 1 / x));
 }
 
-/* From lane to lane the phases differ by whole stretches. So which words are wide depends only on
- * the stretch that the first lane's phase is in, and on one comparison within it. */
+/* From lane to lane the phases differ by whole segments. So which words are wide depends only on
+ * the segment that the first lane's phase is in, and on one comparison within it. */
 static size_t radix_pattern(const transform_t *t, const ring_t *ring, uint64_t phase)
 {
-    size_t stretch = stretch_of(t);
-    return phase / stretch * 2 + (phase % stretch >= ring->digits % stretch);
+    size_t segment = segment_of(t);
+    return phase / segment * 2 + (phase % segment >= ring->digits % segment);
 }
 
 static void fill_radices(transform_t *t, const ring_t *ring)
 {
-    size_t words = t->layout.words, stretch = stretch_of(t);
+    size_t words = t->layout.words, segment = segment_of(t);
     uint64_t narrow = radix_power(ring->base, ring->digits / words);
     t->columns.radices = new_complex_vectors(t, RADIX_PATTERNS(t->ops->lanes));
     for (size_t pattern = 0; pattern < RADIX_PATTERNS(t->ops->lanes); pattern++) {
-        uint64_t first = pattern / 2 * stretch + pattern % 2 * (stretch - 1);
+        uint64_t first = pattern / 2 * segment + pattern % 2 * (segment - 1);
         for (unsigned lane = 0; lane < t->ops->lanes; lane++) {
-            bool wide = (first + phase_of(t, ring, lane * stretch)) % words < ring->digits % words;
+            bool wide = (first + phase_of(t, ring, lane * segment)) % words < ring->digits % words;
             put_with_inverse(t, t->columns.radices, pattern, lane,
                              wide ? narrow * ring->base : narrow);
         }
@@ -275,7 +275,7 @@ static void fill_weights(transform_t *t, const ring_t *ring, const powers_t *pow
         size_t word = transform_row_of(t, i / 2) * 2 * tables->columns + slot % 2;
         uint64_t starts[MAX_LANES] = {0};
         for (unsigned lane = 0; lane < t->ops->lanes; lane++)
-            starts[lane] = phase_of(t, ring, lane * stretch_of(t) + word);
+            starts[lane] = phase_of(t, ring, lane * segment_of(t) + word);
         fill_row_weights(t, ring, powers, starts, i * patterns);
         fill_row_marks(t, ring, starts, slot * patterns,
                        tables->marks + group * tables->columns * slots + slot);
@@ -366,7 +366,7 @@ static void fill_pairs(transform_t *t, const powers_t *unity)
     }
 }
 
-static uint8_t conjugate_lane(const transform_t *t, const lane_t *lanes, unsigned lane)
+static uint8_t conjugate_lane(const transform_t *t, const lane_split_t *lanes, unsigned lane)
 {
     unsigned best = 0;
     precise_t wanted = conjl(lanes[lane].root);
@@ -378,7 +378,7 @@ static uint8_t conjugate_lane(const transform_t *t, const lane_t *lanes, unsigne
     return (uint8_t)best;
 }
 
-static void fill_points(transform_t *t, const powers_t *unity, const lane_t *lanes)
+static void fill_points(transform_t *t, const powers_t *unity, const lane_split_t *lanes)
 {
     size_t leaves = points_of(t) / t->layout.leaf;
     fill_roots(t, unity, t->points.roots, t->layout.leaf);
@@ -406,7 +406,7 @@ transform_t *transform_new(const kernel_ops_t *ops, const layout_t *layout, cons
                                    .splits = new_complex_vectors(t, (size_t)log2(ops->lanes)),
                                    .opposite_roots = ring->digits && is_positive(ring->roots[0]) &&
                                                      is_positive(-ring->roots[1])};
-    lane_t lanes[MAX_LANES];
+    lane_split_t lanes[MAX_LANES];
     for (unsigned lane = 0; lane < ops->lanes; lane++)
         lanes[lane] = split_lane(t, ring, lane);
 
@@ -424,7 +424,8 @@ transform_t *transform_new(const kernel_ops_t *ops, const layout_t *layout, cons
     for (int root = 0; root < 2; root++)
         t->per_energy[root] = roundoff_per_energy(ops, ring, layout->words, root);
     t->team = team_new(layout->threads);
-    t->watches = mem_alloc_aligned(_Alignof(watch_t), team_size(t->team) * sizeof *t->watches);
+    t->watches =
+        mem_alloc_aligned(_Alignof(roundoff_watch_t), team_size(t->team) * sizeof *t->watches);
     return t;
 }
 

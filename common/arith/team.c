@@ -6,7 +6,7 @@
 #include <stdlib.h>
 #include <uv.h>
 
-/* Longer than members differ on one job, and far shorter than a time slice: a member that waits
+/* Longer than members differ on one run, and far shorter than a time slice: a member that waits
  * longer is waiting for a thread that is not running. */
 #define SPIN_NANOSECONDS 100000
 
@@ -19,10 +19,10 @@ typedef struct {
 } member_t;
 
 struct team {
-    _Alignas(CACHE_LINE) atomic_uint started; /* jobs so far */
-    team_job_fn *job;                         /* NULL tells the members to end */
+    _Alignas(CACHE_LINE) atomic_uint started; /* runs so far */
+    team_fn *function;                        /* NULL tells the members to end */
     void *context;
-    _Alignas(CACHE_LINE) atomic_uint finished; /* shares of jobs, not counting the caller's */
+    _Alignas(CACHE_LINE) atomic_uint finished; /* shares of runs, not counting the caller's */
     _Alignas(CACHE_LINE) atomic_uint sleepers;
     unsigned size;
     uv_mutex_t mutex;
@@ -67,11 +67,11 @@ static void serve(void *argument)
 {
     const member_t *member = argument;
     team_t *team = member->team;
-    for (unsigned job = 1;; job++) {
-        wait_until(team, &team->started, job);
-        if (!team->job)
+    for (unsigned run = 1;; run++) {
+        wait_until(team, &team->started, run);
+        if (!team->function)
             return;
-        team->job(team->context, member->index);
+        team->function(team->context, member->index);
         advance(team, &team->finished);
     }
 }
@@ -96,7 +96,7 @@ team_t *team_new(unsigned size)
 void team_free(team_t *team)
 {
     if (team->members) {
-        team->job = NULL;
+        team->function = NULL;
         advance(team, &team->started);
         for (unsigned i = 1; i < team->size; i++)
             uv_thread_join(&team->members[i].thread);
@@ -112,17 +112,17 @@ unsigned team_size(const team_t *team)
     return team->size;
 }
 
-void team_run(team_t *team, team_job_fn *job, void *context)
+void team_run(team_t *team, team_fn *function, void *context)
 {
     if (team->size == 1) {
-        job(context, 0);
+        function(context, 0);
         return;
     }
-    team->job = job;
+    team->function = function;
     team->context = context;
-    unsigned jobs = advance(team, &team->started);
-    job(context, 0);
-    wait_until(team, &team->finished, jobs * (team->size - 1));
+    unsigned runs = advance(team, &team->started);
+    function(context, 0);
+    wait_until(team, &team->finished, runs * (team->size - 1));
 }
 
 void team_signal(team_t *team, unsigned member)

@@ -52,19 +52,19 @@ static size_t point_size(const transform_t *t)
     return (size_t)2 * t->ops->lanes;
 }
 
-static void run_chunk(const transform_t *t, column_mode_t mode, column_job_t job)
+static void run_chunk(const transform_t *t, column_mode_t mode, column_piece_t piece)
 {
     unsigned groups = t->layout.groups;
     prefetch_t nothing = {0};
     if (mode & COLUMNS_STORE)
-        t->ops->inverse[groups](&t->group_pass, (double *)job.in, LEGS, job.first, job.last,
+        t->ops->inverse[groups](&t->group_pass, (double *)piece.in, LEGS, piece.first, piece.last,
                                 &nothing);
-    for (job.group = 0; job.group < groups; job.group++) {
-        t->ops->columns[mode](&t->columns, &job);
-        job.carries = job.carries ? job.carries + CARRIES_STRIDE : NULL;
+    for (piece.group = 0; piece.group < groups; piece.group++) {
+        t->ops->columns[mode](&t->columns, &piece);
+        piece.carries = piece.carries ? piece.carries + CARRIES_STRIDE : NULL;
     }
     if (mode & COLUMNS_LOAD)
-        t->ops->forward[groups](&t->group_pass, job.out, LEGS, job.first, job.last, &nothing);
+        t->ops->forward[groups](&t->group_pass, piece.out, LEGS, piece.first, piece.last, &nothing);
 }
 
 static size_t chunk_of(const transform_t *t, size_t columns)
@@ -73,15 +73,15 @@ static size_t chunk_of(const transform_t *t, size_t columns)
     return columns < most ? columns : most;
 }
 
-void transform_columns(const transform_t *t, column_mode_t mode, const column_job_t *job)
+void transform_columns(const transform_t *t, column_mode_t mode, const column_piece_t *piece)
 {
     if (t->layout.groups == 1) {
-        t->ops->columns[mode](&t->columns, job);
+        t->ops->columns[mode](&t->columns, piece);
         return;
     }
-    for (column_job_t chunk = *job; chunk.first < job->last; chunk.first = chunk.last) {
-        chunk.last = chunk.first + chunk_of(t, job->last - chunk.first);
-        chunk.ahead = t->layout.prefetch ? chunk_of(t, job->last - chunk.last) : 0;
+    for (column_piece_t chunk = *piece; chunk.first < piece->last; chunk.first = chunk.last) {
+        chunk.last = chunk.first + chunk_of(t, piece->last - chunk.first);
+        chunk.ahead = t->layout.prefetch ? chunk_of(t, piece->last - chunk.last) : 0;
         run_chunk(t, mode, chunk);
         chunk.fresh = false;
     }
@@ -205,7 +205,7 @@ static void judge_energy(transform_t *t)
 {
     unsigned half = t->ops->lanes / 2, members = team_size(t->team);
     double energy[2] = {0, 0};
-    for (watch_t *watch = t->watches; watch < t->watches + members; watch++) {
+    for (roundoff_watch_t *watch = t->watches; watch < t->watches + members; watch++) {
         for (unsigned lane = 0; lane < half; lane++) {
             energy[0] += watch->energy[lane];
             energy[1] += watch->energy[lane + half];
@@ -252,7 +252,7 @@ double transform_take_roundoff(transform_t *t)
     double worst = t->too_energetic ? 0.5 : 0;
     t->too_energetic = false;
     for (unsigned member = 0; member < team_size(t->team); member++) {
-        watch_t *watch = &t->watches[member];
+        roundoff_watch_t *watch = &t->watches[member];
         for (unsigned lane = 0; lane < t->ops->lanes; lane++) {
             double roundoff = watch->size[lane] <= DOUBTFUL_WORD ? watch->roundoff[lane] : 0.5;
             worst = roundoff > worst ? roundoff : worst;

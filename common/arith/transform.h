@@ -19,9 +19,9 @@ typedef struct {
     point_tables_t points;
     leaf_pair_t *pairs; /* rows/2 stages of columns/leaf pairs */
     team_t *team;
-    watch_t *watches;     /* one for each member of the team */
-    double per_energy[2]; /* see roundoff.h */
-    bool too_energetic;   /* since the round-off was last taken */
+    roundoff_watch_t *watches; /* one for each member of the team */
+    double per_energy[2];      /* see roundoff.h */
+    bool too_energetic;        /* since the round-off was last taken */
 } transform_t;
 
 transform_t *transform_new(const kernel_ops_t *ops, const layout_t *layout, const ring_t *ring);
@@ -43,8 +43,9 @@ size_t transform_first_column(const transform_t *transform, unsigned member);
 /* Doubles from one group's carries to the next group's: a spare vector, then one for each leg. */
 #define CARRIES_STRIDE ((size_t)(LEGS + 1) * MAX_LANES)
 
-/* Runs the column pass on the job's columns of every group. A store destroys `in`. */
-void transform_columns(const transform_t *transform, column_mode_t mode, const column_job_t *job);
+/* Runs the column pass on the piece's columns of every group. A store destroys `in`. */
+void transform_columns(const transform_t *transform, column_mode_t mode,
+                       const column_piece_t *piece);
 
 /* Turns the output of the column pass into a *spectrum*: a factor for transform_multiply. */
 void transform_rows(const transform_t *transform, double *data);

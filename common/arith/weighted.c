@@ -43,57 +43,57 @@ typedef struct {
     const double *in, *y;
     double *out;
     double a, b;
-} order_t;
+} weighted_pass_t;
 
 static double *carries_of(const weighted_t *w, size_t chain)
 {
     return w->carries + chain * CARRIES_STRIDE + MAX_LANES;
 }
 
-static column_job_t share_of(const order_t *order, unsigned member)
+static column_piece_t share_of(const weighted_pass_t *pass, unsigned member)
 {
-    const transform_t *t = order->w->engine.transform;
-    return (column_job_t){.in = order->in,
-                          .out = order->out,
-                          .first = transform_first_column(t, member),
-                          .last = transform_first_column(t, member + 1),
-                          .carries = carries_of(order->w, (size_t)member * t->layout.groups),
-                          .fresh = true,
-                          .multiplier = order->a,
-                          .watch = &t->watches[member]};
+    const transform_t *t = pass->w->engine.transform;
+    return (column_piece_t){.in = pass->in,
+                            .out = pass->out,
+                            .first = transform_first_column(t, member),
+                            .last = transform_first_column(t, member + 1),
+                            .carries = carries_of(pass->w, (size_t)member * t->layout.groups),
+                            .fresh = true,
+                            .multiplier = pass->a,
+                            .watch = &t->watches[member]};
 }
 
 static void load_share(void *context, unsigned member)
 {
-    const order_t *order = context;
-    column_job_t job = share_of(order, member);
-    transform_columns(order->w->engine.transform, COLUMNS_LOAD, &job);
+    const weighted_pass_t *pass = context;
+    column_piece_t piece = share_of(pass, member);
+    transform_columns(pass->w->engine.transform, COLUMNS_LOAD, &piece);
 }
 
 static void carry_share(void *context, unsigned member)
 {
-    const order_t *order = context;
-    const transform_t *t = order->w->engine.transform;
-    column_job_t job = share_of(order, member);
-    if (order->mode == COLUMNS_CYCLE) {
-        size_t last = job.last;
-        job.last = job.first + order->w->head;
-        transform_columns(t, COLUMNS_STORE, &job);
-        job.first = job.last;
-        job.last = last;
-        job.fresh = false;
+    const weighted_pass_t *pass = context;
+    const transform_t *t = pass->w->engine.transform;
+    column_piece_t piece = share_of(pass, member);
+    if (pass->mode == COLUMNS_CYCLE) {
+        size_t last = piece.last;
+        piece.last = piece.first + pass->w->head;
+        transform_columns(t, COLUMNS_STORE, &piece);
+        piece.first = piece.last;
+        piece.last = last;
+        piece.fresh = false;
     }
-    transform_columns(t, order->mode, &job);
+    transform_columns(t, pass->mode, &piece);
 }
 
 static void combine_share(void *context, unsigned member)
 {
-    const order_t *order = context;
-    const transform_t *t = order->w->engine.transform;
-    column_job_t job = share_of(order, member);
+    const weighted_pass_t *pass = context;
+    const transform_t *t = pass->w->engine.transform;
+    column_piece_t piece = share_of(pass, member);
 
-    for (; job.group < t->layout.groups; job.group++, job.carries += CARRIES_STRIDE)
-        t->ops->combine(&t->columns, &job, order->b, order->y);
+    for (; piece.group < t->layout.groups; piece.group++, piece.carries += CARRIES_STRIDE)
+        t->ops->combine(&t->columns, &piece, pass->b, pass->y);
 }
 
 static size_t chain_count(const transform_t *t)
@@ -103,10 +103,10 @@ static size_t chain_count(const transform_t *t)
 
 static void absorb_share(void *context, unsigned member)
 {
-    const order_t *order = context;
-    const weighted_t *w = order->w;
+    const weighted_pass_t *pass = context;
+    const weighted_t *w = pass->w;
     const transform_t *t = w->engine.transform;
-    column_job_t head = share_of(order, member);
+    column_piece_t head = share_of(pass, member);
     unsigned members = team_size(t->team), groups = t->layout.groups;
     head.last = head.first + w->head;
     head.fresh = false;
@@ -120,30 +120,30 @@ static void absorb_share(void *context, unsigned member)
         t->ops->absorb(&t->columns, &head);
     }
     head.group = 0;
-    if (order->mode == COLUMNS_CYCLE)
+    if (pass->mode == COLUMNS_CYCLE)
         transform_columns(t, COLUMNS_LOAD, &head);
 }
 
 /* Leaves the remainder of `units` in the landing word, and returns what passes on. */
-static double land(const order_t *order, int64_t units)
+static double land(const weighted_pass_t *pass, int64_t units)
 {
-    const transform_t *t = order->w->engine.transform;
-    const landing_t *landing = &order->w->landing;
+    const transform_t *t = pass->w->engine.transform;
+    const landing_t *landing = &pass->w->landing;
     int64_t half = units < 0 ? -(landing->divisor / 2) : landing->divisor / 2;
     int64_t passed = (units + half) / landing->divisor;
     double left = (double)(units - passed * landing->divisor) * landing->unit;
-    if (order->mode == COLUMNS_STORE)
-        order->out[landing->position] += left;
+    if (pass->mode == COLUMNS_STORE)
+        pass->out[landing->position] += left;
     else if (landing->divisor > 1)
-        t->ops->add_column(order->out + (t->layout.columns - 1) * 2 * t->ops->lanes,
+        t->ops->add_column(pass->out + (t->layout.columns - 1) * 2 * t->ops->lanes,
                            t->columns.row_stride, t->rows, left, landing->image);
     return (double)passed;
 }
 
 /* Fills the spare vector with the carries into each lane, and adds `addend` on the way. */
-static void wrap_carries(const order_t *order, long addend)
+static void wrap_carries(const weighted_pass_t *pass, long addend)
 {
-    const weighted_t *w = order->w;
+    const weighted_t *w = pass->w;
     const transform_t *t = w->engine.transform;
     const trinomial_t *n = &w->n;
     size_t lanes = t->ops->lanes;
@@ -156,25 +156,26 @@ static void wrap_carries(const order_t *order, long addend)
         fabs(out[lanes - 1]) * (double)w->radix.narrow <= 0x1p53 ? (int64_t)out[lanes - 1] : 0;
     if (n->middle) { /* 1 is held as b^half */
         in[0] = (double)(-n->constant * top);
-        in[lanes / 2] += land(order, addend - n->middle * top);
+        in[lanes / 2] += land(pass, addend - n->middle * top);
     } else if (n->leading > 1) { /* 1 is held as -constant * b^top */
-        in[0] = (double)-n->constant * land(order, top - n->constant * addend);
+        in[0] = (double)-n->constant * land(pass, top - n->constant * addend);
     } else {
         in[0] = (double)(addend - n->constant * top);
     }
 }
 
-static void carry(order_t *order, team_job_fn *first_part, long addend)
+static void carry(weighted_pass_t *pass, team_fn *first_part, long addend)
 {
-    team_t *team = order->w->engine.transform->team;
-    team_run(team, first_part, order);
-    wrap_carries(order, addend);
-    team_run(team, absorb_share, order);
+    team_t *team = pass->w->engine.transform->team;
+    team_run(team, first_part, pass);
+    wrap_carries(pass, addend);
+    team_run(team, absorb_share, pass);
 }
 
 static void load(weighted_t *w, double *out, const double *words)
 {
-    team_run(w->engine.transform->team, load_share, &(order_t){.w = w, .in = words, .out = out});
+    team_run(w->engine.transform->team, load_share,
+             &(weighted_pass_t){.w = w, .in = words, .out = out});
 }
 
 static void spectrum(engine_t *engine, double *out, const void *x)
@@ -183,8 +184,8 @@ static void spectrum(engine_t *engine, double *out, const void *x)
     transform_rows(engine->transform, out);
 }
 
-static double multiply(engine_t *engine, void *r, factor_t x, const factor_t *y,
-                       const steps_t *steps)
+static double multiply(engine_t *engine, void *r, operand_t x, const operand_t *y,
+                       const engine_steps_t *steps)
 {
     weighted_t *w = (weighted_t *)engine;
     const double *other = y ? y->spectrum : NULL;
@@ -192,21 +193,21 @@ static double multiply(engine_t *engine, void *r, factor_t x, const factor_t *y,
         load(w, w->work, x.value);
     for (uint64_t step = 0; step < steps->count; step++, x.spectrum = other = NULL) {
         bool last = step + 1 == steps->count;
-        order_t order = {.w = w,
-                         .mode = last ? COLUMNS_STORE : COLUMNS_CYCLE,
-                         .in = w->work,
-                         .out = last ? r : w->work,
-                         .a = (double)steps_multiplier(steps, step)};
+        weighted_pass_t pass = {.w = w,
+                                .mode = last ? COLUMNS_STORE : COLUMNS_CYCLE,
+                                .in = w->work,
+                                .out = last ? r : w->work,
+                                .a = (double)steps_multiplier(steps, step)};
         transform_multiply(engine->transform, w->work, x.spectrum, other);
-        carry(&order, carry_share, steps->addend);
+        carry(&pass, carry_share, steps->addend);
     }
     return transform_take_roundoff(engine->transform);
 }
 
 static void combine(engine_t *engine, void *r, long a, const void *x, long b, const void *y, long c)
 {
-    order_t order = {(weighted_t *)engine, COLUMNS_STORE, x, y, r, (double)a, (double)b};
-    carry(&order, combine_share, c);
+    weighted_pass_t pass = {(weighted_t *)engine, COLUMNS_STORE, x, y, r, (double)a, (double)b};
+    carry(&pass, combine_share, c);
 }
 
 static double fraction(engine_t *engine, const void *x)
@@ -296,14 +297,14 @@ static double *image_of(weighted_t *w, size_t position)
     w->work[position] = 1;
     transform_columns(
         t, COLUMNS_LOAD,
-        &(column_job_t){.in = w->work, .out = w->work, .first = column, .last = column + 1});
+        &(column_piece_t){.in = w->work, .out = w->work, .first = column, .last = column + 1});
     for (size_t row = 0; row < t->rows; row++)
         memcpy(image + row * point, w->work + row * t->row_size + column * point,
                point * sizeof *image);
     return image;
 }
 
-engine_t *weighted_engine_new(const mpz_t n, const plan_t *plan)
+engine_t *weighted_engine_new(const mpz_t n, const mod_plan_t *plan)
 {
     static const engine_ops_t ops = {.free = free_engine,
                                      .new_value = new_value,

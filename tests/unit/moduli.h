@@ -44,8 +44,8 @@ static const family_t families[] = {
 
 typedef struct {
     sparse_t sparse;
-    problem_t problem;
-    plan_t plan;
+    mod_problem_t problem;
+    mod_plan_t plan;
 } member_t;
 
 /* False if the terms are out of order, or the family's engine refuses them at this length. */
@@ -62,8 +62,8 @@ static inline bool member_plan(member_t *member, const family_t *family, uint64_
     }
     double bits = log2((double)sparse->terms[0].coeff) +
                   (double)sparse->terms[0].exp * log2((double)sparse->base);
-    member->problem =
-        (problem_t){.sparse = sparse, .bits = (size_t)bits + 1, .odd = true, .options = options};
+    member->problem = (mod_problem_t){
+        .sparse = sparse, .bits = (size_t)bits + 1, .odd = true, .options = options};
     return plan_at_length(&member->plan, &member->problem, family->engine, words);
 }
 

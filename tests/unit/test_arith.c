@@ -316,7 +316,7 @@ typedef enum {
 /* Makes x the residue whose words, as the engine holds them, follow the pattern. */
 static void set_pattern(pair_t *x, const member_t *member, pattern_t pattern)
 {
-    const plan_t *plan = &member->plan;
+    const mod_plan_t *plan = &member->plan;
     const trinomial_t *n = &plan->trinomial;
     bool weighted = plan->engine == ENGINE_WEIGHTED;
     size_t count = weighted ? plan->layout.words : plan->layout.words / 2;
@@ -427,8 +427,8 @@ static void fractions_of_n_are_never_silently_wrong(void **state)
         mpz_mul_ui(x, n, 1 + gmp_urandomm_ui(generator, q - 1));
         mpz_fdiv_q_ui(x, x, q);
         engine_set(engine, words, x);
-        steps_t once = {.count = 1, .multiplier = 1};
-        if (engine->ops->multiply(engine, square, (factor_t){words, NULL}, NULL, &once) >
+        engine_steps_t once = {.count = 1, .multiplier = 1};
+        if (engine->ops->multiply(engine, square, (operand_t){words, NULL}, NULL, &once) >
             DOUBTFUL_ROUNDOFF)
             continue;
         accepted++;

@@ -25,27 +25,28 @@ typedef struct {
     const pattern_t *radices;
 } chains_t;
 
-INLINE void chains_load(chains_t *chains, const column_tables_t *tables, const column_job_t *job)
+INLINE void chains_load(chains_t *chains, const column_tables_t *tables,
+                        const column_piece_t *piece)
 {
     UNROLLED (leg, 0, LEGS)
-        chains->carry[leg] = job->fresh ? vec_splat(0) : ((const vec_t *)job->carries)[leg];
+        chains->carry[leg] = piece->fresh ? vec_splat(0) : ((const vec_t *)piece->carries)[leg];
     chains->radices = (const pattern_t *)tables->radices;
 }
 
-INLINE void chains_store(const chains_t *chains, const column_job_t *job)
+INLINE void chains_store(const chains_t *chains, const column_piece_t *piece)
 {
     UNROLLED (leg, 0, LEGS)
-        ((vec_t *)job->carries)[leg] = chains->carry[leg];
+        ((vec_t *)piece->carries)[leg] = chains->carry[leg];
 }
 
-INLINE void watch_load(chains_t *chains, const watch_t *watch)
+INLINE void watch_load(chains_t *chains, const roundoff_watch_t *watch)
 {
     chains->roundoff = *(const vec_t *)watch->roundoff;
     chains->size = *(const vec_t *)watch->size;
     chains->energy = *(const vec_t *)watch->energy;
 }
 
-INLINE void watch_store(const chains_t *chains, watch_t *watch)
+INLINE void watch_store(const chains_t *chains, roundoff_watch_t *watch)
 {
     *(vec_t *)watch->roundoff = chains->roundoff;
     *(vec_t *)watch->size = chains->size;
@@ -132,7 +133,7 @@ INLINE void split_all(cvec_t *x, size_t count, const cvec_t *splits, bool opposi
     }
 }
 
-/* Where a job has got to, in the data and in the tables. A copy of its own spares the loop from
+/* Where a piece has got to, in the data and in the tables. A copy of its own spares the loop from
  * working the addresses out afresh after every store. */
 typedef struct {
     const cvec_t *in;
@@ -145,34 +146,35 @@ typedef struct {
     const root_t *twiddles;
     const pattern_t *weights;
     const word_marks_t *marks;
-} cursor_t;
+} column_cursor_t;
 
-INLINE cursor_t cursor_of(const column_tables_t *tables, const column_job_t *job, bool plain)
+INLINE column_cursor_t cursor_of(const column_tables_t *tables, const column_piece_t *piece,
+                                 bool plain)
 {
-    size_t point = job->group * tables->row_stride + job->first;
-    size_t column = job->group * tables->columns + job->first;
-    cursor_t at = {.in = (const cvec_t *)job->in + point,
-                   .out = (cvec_t *)job->out + point,
-                   .stride = tables->groups * tables->row_stride,
-                   .ahead = job->ahead,
-                   .splits = (const cvec_t *)tables->splits,
-                   .opposite_roots = tables->opposite_roots,
-                   .twiddles = tables->twiddles + column * (LEGS - 1)};
+    size_t point = piece->group * tables->row_stride + piece->first;
+    size_t column = piece->group * tables->columns + piece->first;
+    column_cursor_t at = {.in = (const cvec_t *)piece->in + point,
+                          .out = (cvec_t *)piece->out + point,
+                          .stride = tables->groups * tables->row_stride,
+                          .ahead = piece->ahead,
+                          .splits = (const cvec_t *)tables->splits,
+                          .opposite_roots = tables->opposite_roots,
+                          .twiddles = tables->twiddles + column * (LEGS - 1)};
     if (tables->twists) {
         at.twists = (const twists_t *)tables->twists + column * LEGS;
     } else {
-        at.twists = (const twists_t *)tables->step_twists + job->first;
-        at.row_twists = (const twists_t *)tables->row_twists + job->group * LEGS;
+        at.twists = (const twists_t *)tables->step_twists + piece->first;
+        at.row_twists = (const twists_t *)tables->row_twists + piece->group * LEGS;
     }
     if (!plain) {
         at.weights =
-            (const pattern_t *)tables->weights + job->group * 2 * LEGS * WEIGHT_PATTERNS(LANES);
+            (const pattern_t *)tables->weights + piece->group * 2 * LEGS * WEIGHT_PATTERNS(LANES);
         at.marks = tables->marks + column * 2 * LEGS;
     }
     return at;
 }
 
-INLINE void cursor_advance(cursor_t *at, size_t columns, bool plain)
+INLINE void cursor_advance(column_cursor_t *at, size_t columns, bool plain)
 {
     at->in += columns;
     at->out += columns;
@@ -188,7 +190,7 @@ INLINE void cursor_advance(cursor_t *at, size_t columns, bool plain)
 
 /* Below, x holds the legs of `width` columns, from the cursor on. */
 
-INLINE void transform_lanes(cvec_t *x, size_t width, cursor_t *at, bool inverse)
+INLINE void transform_lanes(cvec_t *x, size_t width, column_cursor_t *at, bool inverse)
 {
     RELOAD(at->splits);
     if (at->opposite_roots)
@@ -202,7 +204,7 @@ INLINE cvec_t twist_of(const twists_t *twists, bool inverse)
     return inverse ? twists->untwist : twists->twist;
 }
 
-INLINE void apply_twists(cvec_t *x, size_t width, cursor_t *at, bool inverse)
+INLINE void apply_twists(cvec_t *x, size_t width, column_cursor_t *at, bool inverse)
 {
     RELOAD(at->twists);
     if (!at->row_twists) {
@@ -215,14 +217,15 @@ INLINE void apply_twists(cvec_t *x, size_t width, cursor_t *at, bool inverse)
                                        twist_of(at->twists + i / LEGS, inverse)));
 }
 
-INLINE void twiddle_columns(cvec_t *x, size_t width, cursor_t *at, bool inverse)
+INLINE void twiddle_columns(cvec_t *x, size_t width, column_cursor_t *at, bool inverse)
 {
     RELOAD(at->twiddles);
     UNROLLED (i, 0, width)
         apply_twiddles(x + i * LEGS, LEGS, at->twiddles + i * (LEGS - 1), inverse);
 }
 
-INLINE void finish_inverse(cvec_t *x, size_t width, cursor_t *at, chains_t *chains, bool plain)
+INLINE void finish_inverse(cvec_t *x, size_t width, column_cursor_t *at, chains_t *chains,
+                           bool plain)
 {
     UNROLLED (i, 0, width)
         chains->energy += energy_of(x + i * LEGS);
@@ -237,7 +240,7 @@ INLINE void finish_inverse(cvec_t *x, size_t width, cursor_t *at, chains_t *chai
         round_and_carry(chains, x + i * LEGS, at->weights, at->marks + i * 2 * LEGS);
 }
 
-INLINE void start_forward(cvec_t *x, size_t width, cursor_t *at, bool plain)
+INLINE void start_forward(cvec_t *x, size_t width, column_cursor_t *at, bool plain)
 {
     if (!plain) {
         RELOAD(at->marks);
@@ -251,7 +254,7 @@ INLINE void start_forward(cvec_t *x, size_t width, cursor_t *at, bool plain)
     twiddle_columns(x, width, at, false);
 }
 
-INLINE void pass_columns(cursor_t *at, chains_t *chains, size_t width, column_mode_t mode)
+INLINE void pass_columns(column_cursor_t *at, chains_t *chains, size_t width, column_mode_t mode)
 {
     cvec_t x[WIDTH * LEGS];
     const cvec_t *in = at->in;
@@ -282,38 +285,39 @@ INLINE void pass_columns(cursor_t *at, chains_t *chains, size_t width, column_mo
     cursor_advance(at, width, mode & COLUMNS_PLAIN);
 }
 
-INLINE void run_columns(const column_tables_t *tables, const column_job_t *job, column_mode_t mode)
+INLINE void run_columns(const column_tables_t *tables, const column_piece_t *piece,
+                        column_mode_t mode)
 {
     const bool stores = mode & COLUMNS_STORE, carries = stores && !(mode & COLUMNS_PLAIN);
-    chains_t chains = {.multiplier = vec_splat(job->multiplier)};
+    chains_t chains = {.multiplier = vec_splat(piece->multiplier)};
     if (carries)
-        chains_load(&chains, tables, job);
+        chains_load(&chains, tables, piece);
     if (stores)
-        watch_load(&chains, job->watch);
-    cursor_t at = cursor_of(tables, job, mode & COLUMNS_PLAIN);
-    size_t left = job->last - job->first;
+        watch_load(&chains, piece->watch);
+    column_cursor_t at = cursor_of(tables, piece, mode & COLUMNS_PLAIN);
+    size_t left = piece->last - piece->first;
     for (; left >= WIDTH; left -= WIDTH)
         pass_columns(&at, &chains, WIDTH, mode);
     if (left > 0)
         pass_columns(&at, &chains, 1, mode);
     if (carries)
-        chains_store(&chains, job);
+        chains_store(&chains, piece);
     if (stores)
-        watch_store(&chains, job->watch);
+        watch_store(&chains, piece->watch);
 }
 
 /* out = multiplier*in + b*y with carries, or with `absorb` just the carries added to out. */
-INLINE void run_carries(const column_tables_t *tables, const column_job_t *job, double b,
+INLINE void run_carries(const column_tables_t *tables, const column_piece_t *piece, double b,
                         const double *y, bool absorb)
 {
-    const size_t stride = 2 * tables->groups * tables->row_stride, last = 2 * job->last;
-    const size_t start = 2 * job->group * tables->row_stride;
-    const word_marks_t *marks = tables->marks + job->group * tables->columns * 2 * LEGS;
-    const vec_t *in = (const vec_t *)job->in, *other = (const vec_t *)y;
-    vec_t *out = (vec_t *)job->out;
-    chains_t chains = {.multiplier = vec_splat(job->multiplier)};
-    chains_load(&chains, tables, job);
-    for (size_t word = 2 * job->first; word < last; word++) {
+    const size_t stride = 2 * tables->groups * tables->row_stride, last = 2 * piece->last;
+    const size_t start = 2 * piece->group * tables->row_stride;
+    const word_marks_t *marks = tables->marks + piece->group * tables->columns * 2 * LEGS;
+    const vec_t *in = (const vec_t *)piece->in, *other = (const vec_t *)y;
+    vec_t *out = (vec_t *)piece->out;
+    chains_t chains = {.multiplier = vec_splat(piece->multiplier)};
+    chains_load(&chains, tables, piece);
+    for (size_t word = 2 * piece->first; word < last; word++) {
         UNROLLED (leg, 0, LEGS) {
             size_t at = start + word + leg * stride;
             vec_t sum = absorb ? out[at] : vec_fma(chains.multiplier, in[at], b * other[at]);
@@ -325,5 +329,5 @@ INLINE void run_carries(const column_tables_t *tables, const column_job_t *job, 
         }
     }
     if (!absorb)
-        chains_store(&chains, job);
+        chains_store(&chains, piece);
 }

@@ -30,21 +30,21 @@ EACH_RADIX(DEFINE_PASSES)
 EACH_LEAF(DEFINE_PRODUCT)
 
 #define DEFINE_COLUMNS(mode)                                                                       \
-    static void columns_##mode(const column_tables_t *tables, const column_job_t *job)             \
+    static void columns_##mode(const column_tables_t *tables, const column_piece_t *piece)         \
     {                                                                                              \
-        run_columns(tables, job, COLUMNS_##mode);                                                  \
+        run_columns(tables, piece, COLUMNS_##mode);                                                \
     }
 EACH_MODE(DEFINE_COLUMNS)
 
-static void combine(const column_tables_t *tables, const column_job_t *job, double b,
+static void combine(const column_tables_t *tables, const column_piece_t *piece, double b,
                     const double *y)
 {
-    run_carries(tables, job, b, y, false);
+    run_carries(tables, piece, b, y, false);
 }
 
-static void absorb(const column_tables_t *tables, const column_job_t *job)
+static void absorb(const column_tables_t *tables, const column_piece_t *piece)
 {
-    run_carries(tables, job, 0, NULL, true);
+    run_carries(tables, piece, 0, NULL, true);
 }
 
 static void add_column(double *column, size_t stride, size_t points, double times,
@@ -56,21 +56,21 @@ static void add_column(double *column, size_t stride, size_t points, double time
 }
 
 /* The usual sweeps have their taps in registers. */
-static double sweep(const sweep_t *job)
+static double sweep(const sweep_t *sum)
 {
-    if (job->thorough)
-        return run_sweep(job, job->taps, 3);
+    if (sum->thorough)
+        return run_sweep(sum, sum->taps, 3);
     UNROLLED (taps, 0, FEW_TAPS + 1) {
-        if (job->taps == taps)
-            return run_sweep(job, taps, 2);
+        if (sum->taps == taps)
+            return run_sweep(sum, taps, 2);
     }
-    return run_sweep(job, job->taps, 2);
+    return run_sweep(sum, sum->taps, 2);
 }
 
-static void scatter(const column_tables_t *tables, const column_job_t *job, double *const lanes[],
-                    const double *vectors, size_t count)
+static void scatter(const column_tables_t *tables, const column_piece_t *piece,
+                    double *const lanes[], const double *vectors, size_t count)
 {
-    run_scatter(tables, job, lanes, (const vec_t *)vectors, count);
+    run_scatter(tables, piece, lanes, (const vec_t *)vectors, count);
 }
 
 static void gather(const column_tables_t *tables, double *vectors, const double *const lanes[],

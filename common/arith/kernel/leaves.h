@@ -13,7 +13,7 @@
 
 #include "common/arith/kernel/prefetch.h"
 
-INLINE cvec_t cvec_permute(cvec_t z, order_t order)
+INLINE cvec_t cvec_permute(cvec_t z, lane_order_t order)
 {
     return (cvec_t){vec_permute(z.re, order), vec_permute(z.im, order)};
 }
@@ -94,7 +94,7 @@ INLINE void store_leaves(cvec_t *data, leaves_t *from, leaf_pair_t pair, size_t 
 }
 
 /* x = x*y, where `first` is a quarter of the lower leaf's first point. */
-INLINE void multiply_leaves(leaves_t *x, const leaves_t *y, cvec_t first, order_t order,
+INLINE void multiply_leaves(leaves_t *x, const leaves_t *y, cvec_t first, lane_order_t order,
                             const root_t *roots, size_t leaf, bool square)
 {
     UNROLLED (k, 0, leaf) {
@@ -109,7 +109,7 @@ INLINE void multiply_leaves(leaves_t *x, const leaves_t *y, cvec_t first, order_
 }
 
 /* The values at the points conjugate to those of the edge pair. */
-INLINE void edge_conjugates(leaves_t *far, const leaves_t *z, order_t order, mask_t cyclic,
+INLINE void edge_conjugates(leaves_t *far, const leaves_t *z, lane_order_t order, mask_t cyclic,
                             size_t leaf)
 {
     UNROLLED (k, 0, leaf) {
@@ -125,7 +125,7 @@ INLINE void edge_conjugates(leaves_t *far, const leaves_t *z, order_t order, mas
 INLINE void multiply_edge(leaves_t *x, const leaves_t *y, const point_tables_t *tables,
                           cvec_t first, size_t leaf, bool square)
 {
-    order_t order = vec_order(tables->conjugate);
+    lane_order_t order = vec_order(tables->conjugate);
     mask_t cyclic = vec_mask(&tables->cyclic);
     leaves_t x_far, y_far;
     edge_conjugates(&x_far, x, order, cyclic, leaf);
@@ -140,7 +140,7 @@ INLINE void multiply_edge(leaves_t *x, const leaves_t *y, const point_tables_t *
     }
 }
 
-INLINE void multiply_pair(const point_tables_t *tables, leaf_pair_t pair, order_t order,
+INLINE void multiply_pair(const point_tables_t *tables, leaf_pair_t pair, lane_order_t order,
                           cvec_t *out, const cvec_t *x, const cvec_t *y, size_t leaf, bool blend,
                           bool edge)
 {
@@ -161,7 +161,7 @@ INLINE void multiply_pairs(const point_tables_t *tables, const leaf_pair_t *pair
                            cvec_t *out, const cvec_t *x, const cvec_t *y, prefetch_t *prefetch,
                            size_t leaf)
 {
-    order_t order = vec_order(tables->conjugate);
+    lane_order_t order = vec_order(tables->conjugate);
     const leaf_pair_t *end = pairs + count;
     prefetch_t ahead = *prefetch;
     if (tables->cyclic && pairs->edge)

@@ -70,15 +70,15 @@ INLINE void run_gather(const column_tables_t *tables, vec_t *vectors, const doub
     }
 }
 
-INLINE void run_scatter(const column_tables_t *tables, const column_job_t *job,
+INLINE void run_scatter(const column_tables_t *tables, const column_piece_t *piece,
                         double *const lanes[], const vec_t *vectors, size_t count)
 {
     double *to[LANES];
     memcpy(to, lanes, sizeof to);
     lane_roots_t roots;
     lane_roots_load(&roots, tables, true);
-    chains_t chains = {.multiplier = vec_splat(job->multiplier)};
-    watch_load(&chains, job->watch);
+    chains_t chains = {.multiplier = vec_splat(piece->multiplier)};
+    watch_load(&chains, piece->watch);
     for (size_t at = 0; at < count; at += LANES) {
         vec_t x[LANES];
         UNROLLED (i, 0, LANES)
@@ -89,5 +89,5 @@ INLINE void run_scatter(const column_tables_t *tables, const column_job_t *job,
         UNROLLED (i, 0, LANES)
             *(vec_t *)(to[i] + at) = round_watched(&chains, x[i], vec_splat(1)) * chains.multiplier;
     }
-    watch_store(&chains, job->watch);
+    watch_store(&chains, piece->watch);
 }

@@ -30,7 +30,7 @@
 #define FUSED true
 typedef __m512d vec_t;
 typedef __mmask8 mask_t;
-typedef __m512i order_t;
+typedef __m512i lane_order_t;
 
 INLINE vec_t vec_splat(double x)
 {
@@ -64,12 +64,12 @@ INLINE vec_t vec_select(mask_t mask, vec_t set, vec_t clear)
 }
 
 /* For vec_permute, which gives lane i the value of lane from[i]. */
-INLINE order_t vec_order(const uint8_t *from)
+INLINE lane_order_t vec_order(const uint8_t *from)
 {
     return _mm512_cvtepu8_epi64(_mm_loadu_si64(from));
 }
 
-INLINE vec_t vec_permute(vec_t x, order_t order)
+INLINE vec_t vec_permute(vec_t x, lane_order_t order)
 {
     return _mm512_permutexvar_pd(order, x);
 }
@@ -119,7 +119,7 @@ INLINE void vec_trade(vec_t *a, vec_t *b, size_t distance)
 #define FUSED true
 typedef __m256d vec_t;
 typedef __m256d mask_t;
-typedef __m256i order_t;
+typedef __m256i lane_order_t;
 
 INLINE vec_t vec_splat(double x)
 {
@@ -153,13 +153,13 @@ INLINE vec_t vec_select(mask_t mask, vec_t set, vec_t clear)
     return _mm256_blendv_pd(clear, set, mask);
 }
 
-INLINE order_t vec_order(const uint8_t *from)
+INLINE lane_order_t vec_order(const uint8_t *from)
 {
     return _mm256_setr_epi32(2 * from[0], 2 * from[0] + 1, 2 * from[1], 2 * from[1] + 1,
                              2 * from[2], 2 * from[2] + 1, 2 * from[3], 2 * from[3] + 1);
 }
 
-INLINE vec_t vec_permute(vec_t x, order_t order)
+INLINE vec_t vec_permute(vec_t x, lane_order_t order)
 {
     return (vec_t)_mm256_permutevar8x32_ps((__m256)x, order);
 }
@@ -193,7 +193,7 @@ INLINE void vec_trade(vec_t *a, vec_t *b, size_t distance)
 #define REGISTERS 16
 typedef double vec_t __attribute__((vector_size(16), may_alias));
 typedef int64_t mask_t __attribute__((vector_size(16)));
-typedef mask_t order_t;
+typedef mask_t lane_order_t;
 
 INLINE vec_t vec_splat(double x)
 {
@@ -249,12 +249,12 @@ INLINE vec_t vec_swap(vec_t x, size_t distance)
     return (vec_t){x[1], x[0]};
 }
 
-INLINE order_t vec_order(const uint8_t *from)
+INLINE lane_order_t vec_order(const uint8_t *from)
 {
     return vec_mask(&(uint8_t){from[0] ? 3 : 0});
 }
 
-INLINE vec_t vec_permute(vec_t x, order_t order)
+INLINE vec_t vec_permute(vec_t x, lane_order_t order)
 {
     return vec_select(order, vec_swap(x, 1), x);
 }
