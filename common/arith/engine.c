@@ -8,6 +8,7 @@
 #include "common/arith/roundoff.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 engine_t *engine_new(const mpz_t n, const mod_plan_t *plan)
 {
@@ -17,22 +18,74 @@ engine_t *engine_new(const mpz_t n, const mod_plan_t *plan)
                                            : padded_engine_new(n, plan);
 }
 
+/* The doubles in a value: only the transform's layout has gaps between its words. */
+static size_t value_size(const engine_t *engine)
+{
+    return engine->ops->reorder ? transform_size(engine->transform) : engine->radix.words;
+}
+
+static void *create(engine_t *engine)
+{
+    return transform_alloc(value_size(engine));
+}
+
+static void copy(engine_t *engine, void *r, const void *x)
+{
+    memcpy(r, x, value_size(engine) * sizeof(double));
+}
+
+void engine_reorder(engine_t *engine, double *to, const double *from, bool to_natural)
+{
+    if (engine->ops->reorder)
+        engine->ops->reorder(engine, to, from, to_natural);
+    else
+        copy(engine, to, from);
+}
+
+static void split(engine_t *engine, void *r, const mpz_t integer)
+{
+    radix_split(&engine->radix, engine->work, integer);
+    engine_reorder(engine, r, engine->work, false);
+}
+
+static void join(engine_t *engine, mpz_t integer, const void *x)
+{
+    engine_reorder(engine, engine->work, x, true);
+    radix_join(&engine->radix, integer, engine->work);
+}
+
 void engine_init(engine_t *engine, const engine_ops_t *ops, const mpz_t n, const mod_plan_t *plan)
 {
-    *engine = (engine_t){.ops = ops, .n = n};
+    static const value_ops_t as_words = {create, free, split, join, copy};
+    *engine = (engine_t){.ops = ops, .values = &as_words, .n = n};
     mpz_init_set_ui(engine->scale, 1);
-    if (plan)
-        engine->transform = transform_new(plan->ops, &plan->layout, &plan->ring);
+    const ring_t *ring = &plan->ring;
+    size_t words = ring->weighted ? plan->layout.words : plan->layout.words / 2;
+    uint64_t digits = ring->weighted ? ring->digits : plan->word_digits * words;
+    radix_init(&engine->radix, ring->base, digits, words);
+    engine->transform = transform_new(plan->ops, &plan->layout, ring, engine->radix.narrow);
+    engine->work = transform_alloc(transform_size(engine->transform));
 }
 
 void engine_free(engine_t *engine)
 {
+    engine->ops->clear(engine);
     if (engine->transform)
         transform_free(engine->transform);
+    radix_clear(&engine->radix);
     mpz_clear(engine->scale);
+    free(engine->work);
     free(engine->plain_one);
     free(engine->scale_squared);
-    engine->ops->free(engine);
+    free(engine);
+}
+
+void engine_spectrum(engine_t *engine, double **spectrum, const void *x)
+{
+    if (!*spectrum)
+        *spectrum = transform_alloc(transform_size(engine->transform));
+    engine->ops->load(engine, *spectrum, x);
+    transform_rows(engine->transform, *spectrum);
 }
 
 void engine_balance(mpz_t x, const mpz_t n)
@@ -54,7 +107,7 @@ static void split_scaled(engine_t *engine, void *r, const mpz_t integer, int pow
     while (power--)
         mpz_mul(held, held, engine->scale);
     engine_balance(held, engine->n);
-    engine->ops->split(engine, r, held);
+    engine->values->split(engine, r, held);
     mpz_clear(held);
 }
 
@@ -64,11 +117,10 @@ static const double *scale_spectrum(engine_t *engine, double **spectrum, int pow
     if (!*spectrum) {
         mpz_t one;
         mpz_init_set_ui(one, 1);
-        void *words = engine->ops->new_value(engine);
+        void *words = engine->values->create(engine);
         split_scaled(engine, words, one, power);
-        *spectrum = transform_alloc(transform_size(engine->transform));
-        engine->ops->spectrum(engine, *spectrum, words);
-        engine->ops->free_value(words);
+        engine_spectrum(engine, spectrum, words);
+        engine->values->free(words);
         mpz_clear(one);
     }
     return *spectrum;
@@ -83,7 +135,7 @@ static bool rescale(engine_t *engine, void *r, const void *x, double **spectrum,
 {
     static const engine_steps_t once = {.count = 1, .multiplier = 1};
     if (!is_scaled(engine)) {
-        engine->ops->copy(engine, r, x);
+        engine->values->copy(engine, r, x);
         return true;
     }
     operand_t by = {NULL, scale_spectrum(engine, spectrum, power)};
@@ -104,10 +156,10 @@ void engine_set(engine_t *engine, void *r, const mpz_t integer)
 {
     bool done = false;
     if (is_scaled(engine) && mpz_size(integer) > 1) {
-        void *plain = engine->ops->new_value(engine);
+        void *plain = engine->values->create(engine);
         split_scaled(engine, plain, integer, 0);
         done = engine_scale(engine, r, plain);
-        engine->ops->free_value(plain);
+        engine->values->free(plain);
     }
     if (!done)
         split_scaled(engine, r, integer, 1);
@@ -115,9 +167,9 @@ void engine_set(engine_t *engine, void *r, const mpz_t integer)
 
 void engine_get(engine_t *engine, mpz_t integer, const void *x)
 {
-    void *plain = engine->ops->new_value(engine);
+    void *plain = engine->values->create(engine);
     bool unscaled = engine_unscale(engine, plain, x);
-    engine->ops->join(engine, integer, unscaled ? plain : x);
+    engine->values->join(engine, integer, unscaled ? plain : x);
     if (!unscaled) {
         mpz_t inverse;
         mpz_init(inverse);
@@ -126,5 +178,5 @@ void engine_get(engine_t *engine, mpz_t integer, const void *x)
         mpz_clear(inverse);
     }
     mpz_mod(integer, integer, engine->n);
-    engine->ops->free_value(plain);
+    engine->values->free(plain);
 }

@@ -29,15 +29,19 @@ typedef struct {
 
 typedef struct engine engine_t;
 
+/* How values are held: as words, by every engine that has a transform, or as GMP's integers. */
 typedef struct {
-    void (*free)(engine_t *engine);
-    void *(*new_value)(engine_t *engine); /* equal to 0 */
-    void (*free_value)(void *value);
+    void *(*create)(engine_t *engine); /* equal to 0 */
+    void (*free)(void *value);
     void (*split)(engine_t *engine, void *r, const mpz_t integer); /* at most N/2 in size */
     void (*join)(engine_t *engine, mpz_t integer, const void *x);
     void (*copy)(engine_t *engine, void *r, const void *x);
+} value_ops_t;
 
-    /* Between a value and its words in their natural order. NULL for GMP. */
+typedef struct {
+    void (*clear)(engine_t *engine); /* frees what the engine has added to engine_t */
+
+    /* Between a value and its words in their natural order. NULL if a value is in that order. */
     void (*reorder)(engine_t *engine, double *to, const double *from, bool to_natural);
 
     /* r = a*x + b*y + c. r may be x or y. */
@@ -47,8 +51,8 @@ typedef struct {
     /* The representation divided by N, within 2^-24: a whole number if x is 0. May be NULL. */
     double (*fraction)(engine_t *engine, const void *x);
 
-    /* Fills a buffer of transform_size(). NULL for GMP. */
-    void (*spectrum)(engine_t *engine, double *spectrum, const void *x);
+    /* The column pass from x into a buffer of transform_size(). NULL for GMP. */
+    void (*load)(const engine_t *engine, double *out, const double *x);
 
     /* Runs the steps from x into r, which is neither factor; y is NULL to square. Returns the
      * round-off, by which the caller decides whether r is of any use. */
@@ -59,10 +63,14 @@ typedef struct {
 /* The first member of each engine. */
 struct engine {
     const engine_ops_t *ops;
-    mpz_srcptr n;                      /* outlives the engine */
-    transform_t *transform;            /* NULL for GMP */
-    const radix_t *radix;              /* of the words; NULL for GMP */
-    mpz_t scale;                       /* a value holds x*scale */
+    const value_ops_t *values;
+    mpz_srcptr n; /* outlives the engine */
+    mpz_t scale;  /* a value holds x*scale */
+
+    /* For GMP the rest is all zeros. */
+    transform_t *transform;
+    radix_t radix;                     /* of the words */
+    double *work;                      /* of transform_size(); any operation may overwrite it */
     double *plain_one, *scale_squared; /* spectra, for engine.c */
 };
 
@@ -70,6 +78,12 @@ engine_t *engine_new(const mpz_t n, const mod_plan_t *plan);
 void engine_free(engine_t *engine);
 void engine_set(engine_t *engine, void *r, const mpz_t integer);
 void engine_get(engine_t *engine, mpz_t integer, const void *x);
+
+/* As the `reorder` operation, for any engine that has a transform. */
+void engine_reorder(engine_t *engine, double *to, const double *from, bool to_natural);
+
+/* Puts the spectrum of x in *spectrum, which is allocated if it is NULL. */
+void engine_spectrum(engine_t *engine, double **spectrum, const void *x);
 
 /* Between x and the words of the plain integer. False if the product is in doubt. */
 bool engine_scale(engine_t *engine, void *x, const void *plain);
@@ -80,7 +94,7 @@ size_t engine_packed_limit(const engine_t *engine);
 void engine_pack(engine_t *engine, pack_t *pack, const void *x);
 bool engine_unpack(engine_t *engine, void *r, unpack_t *unpack);
 
-/* For the engines themselves. `plan` is NULL for one that has no transform. */
+/* For the engines that have a transform: fills their first member. The scale starts as 1. */
 void engine_init(engine_t *engine, const engine_ops_t *ops, const mpz_t n, const mod_plan_t *plan);
 engine_t *gmp_engine_new(const mpz_t n);
 engine_t *weighted_engine_new(const mpz_t n, const mod_plan_t *plan);

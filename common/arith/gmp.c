@@ -10,13 +10,12 @@ typedef struct {
     mpz_t sum;
 } gmp_engine_t;
 
-static void free_engine(engine_t *engine)
+static void clear(engine_t *engine)
 {
     mpz_clear(((gmp_engine_t *)engine)->sum);
-    free(engine);
 }
 
-static void *new_value(engine_t *engine)
+static void *create(engine_t *engine)
 {
     (void)engine;
     mpz_ptr value = mem_alloc(1, sizeof *value);
@@ -77,16 +76,11 @@ static double multiply(engine_t *engine, void *r, operand_t x, const operand_t *
 
 engine_t *gmp_engine_new(const mpz_t n)
 {
-    static const engine_ops_t ops = {.free = free_engine,
-                                     .new_value = new_value,
-                                     .free_value = free_value,
-                                     .split = split,
-                                     .join = join,
-                                     .copy = copy,
-                                     .combine = combine,
-                                     .multiply = multiply};
+    static const engine_ops_t ops = {.clear = clear, .combine = combine, .multiply = multiply};
+    static const value_ops_t as_integers = {create, free_value, split, join, copy};
     gmp_engine_t *gmp = mem_alloc(1, sizeof *gmp);
-    engine_init(&gmp->engine, &ops, n, NULL);
+    gmp->engine = (engine_t){.ops = &ops, .values = &as_integers, .n = n};
+    mpz_init_set_ui(gmp->engine.scale, 1);
     mpz_init(gmp->sum);
     return &gmp->engine;
 }

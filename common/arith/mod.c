@@ -79,7 +79,7 @@ mpz_srcptr mod_modulus(const mod_t *mod)
 residue_t *mod_residue(mod_t *mod)
 {
     residue_t *x = mem_alloc(1, sizeof *x);
-    *x = (residue_t){.value = mod->engine->ops->new_value(mod->engine), .next = mod->residues};
+    *x = (residue_t){.value = mod->engine->values->create(mod->engine), .next = mod->residues};
     mod->residues = x;
     return x;
 }
@@ -90,7 +90,7 @@ void mod_release(mod_t *mod, residue_t *x)
     while (*link != x)
         link = &(*link)->next;
     *link = x->next;
-    mod->engine->ops->free_value(x->value);
+    mod->engine->values->free(x->value);
     free(x->spectrum);
     free(x);
 }
@@ -130,7 +130,7 @@ bool mod_unpack(mod_t *mod, residue_t *r, unpack_t *unpack)
 void mod_copy(mod_t *mod, residue_t *r, const residue_t *x)
 {
     if (r != x)
-        mod->engine->ops->copy(mod->engine, changing(r), x->value);
+        mod->engine->values->copy(mod->engine, changing(r), x->value);
 }
 
 static bool within(long x, long limit)
@@ -192,12 +192,8 @@ bool mod_is_zero(mod_t *mod, const residue_t *x)
 /* Puts the spectrum of x in that of `holder`. Returns NULL on an engine that has none. */
 static const double *make_spectrum(mod_t *mod, residue_t *holder, const residue_t *x)
 {
-    engine_t *engine = mod->engine;
-    if (!engine->transform)
-        return NULL;
-    if (!holder->spectrum)
-        holder->spectrum = transform_alloc(transform_size(engine->transform));
-    engine->ops->spectrum(engine, holder->spectrum, x->value);
+    if (mod->engine->transform)
+        engine_spectrum(mod->engine, &holder->spectrum, x->value);
     return holder->spectrum;
 }
 
@@ -272,10 +268,10 @@ static void move_to_safer_plan(mod_t *mod)
     mod->engine = engine_new(mod->n, &mod->plan);
     mod->doubts_here = 0;
     for (residue_t *x = mod->residues; x; x = x->next) {
-        void *value = mod->engine->ops->new_value(mod->engine);
+        void *value = mod->engine->values->create(mod->engine);
         if (x != mod->spare) /* which may hold the wreck of a product */
             convert(mod->engine, value, old, x->value);
-        old->ops->free_value(x->value);
+        old->values->free(x->value);
         free(x->spectrum);
         *x = (residue_t){.value = value, .next = x->next};
     }

@@ -39,17 +39,16 @@ static bool pack_words(pack_t *pack, const radix_t *radix, const double *words)
 
 static bool pack_as_words(engine_t *engine, pack_t *pack, const void *x)
 {
-    const radix_t *radix = engine->radix;
-    if (!radix || HEADER_BYTES + WORD_BYTES * radix->words > engine_packed_limit(engine))
+    const radix_t *radix = &engine->radix;
+    if (!engine->transform ||
+        HEADER_BYTES + WORD_BYTES * radix->words > engine_packed_limit(engine))
         return false;
-    void *plain = engine->ops->new_value(engine);
-    double *words = mem_alloc(radix->words, sizeof *words);
+    void *plain = engine->values->create(engine);
     bool ok = engine_unscale(engine, plain, x);
     if (ok)
-        engine->ops->reorder(engine, words, plain, true);
-    ok = ok && pack_words(pack, radix, words);
-    free(words);
-    engine->ops->free_value(plain);
+        engine_reorder(engine, engine->work, plain, true);
+    ok = ok && pack_words(pack, radix, engine->work);
+    engine->values->free(plain);
     return ok;
 }
 
@@ -67,14 +66,13 @@ void engine_pack(engine_t *engine, pack_t *pack, const void *x)
 
 static bool set_own_words(engine_t *engine, void *r, const radix_t *shape, const double *words)
 {
-    const radix_t *own = engine->radix;
-    if (!own || own->words != shape->words || own->base != shape->base ||
-        own->digits != shape->digits)
+    const radix_t *own = &engine->radix;
+    if (own->words != shape->words || own->base != shape->base || own->digits != shape->digits)
         return false;
-    void *plain = engine->ops->new_value(engine);
-    engine->ops->reorder(engine, plain, words, false);
+    void *plain = engine->values->create(engine);
+    engine_reorder(engine, plain, words, false);
     bool ok = engine_scale(engine, r, plain);
-    engine->ops->free_value(plain);
+    engine->values->free(plain);
     return ok;
 }
 

@@ -10,7 +10,6 @@
 
 #include <math.h>
 #include <stdlib.h>
-#include <string.h>
 
 /* Zeros on each side of a product's low half, for the vectors that reach past its ends. */
 #define GUARD MAX_LANES
@@ -31,12 +30,10 @@ typedef struct {
 typedef struct {
     engine_t engine;
     size_t half; /* W/2 */
-    radix_t radix;
     bool thorough;
 
     double *n, *one; /* N's own words, and the value 1 */
     size_t n_top;    /* no value has a word above this */
-    double *work;
     halves_t product;
     double *carries; /* [member] */
 
@@ -47,8 +44,9 @@ typedef struct {
     halves_t correction;
 } padded_t;
 
+/* A column pass, of which each member of the team runs a share. */
 typedef struct {
-    const padded_t *p;
+    const transform_t *t;
     double *work;
     double *low, *high;
     double multiplier;
@@ -63,15 +61,15 @@ static halves_t halves_new(size_t half)
 /* Moves the columns of the piece between the transform's layout and the natural order. */
 static void transpose(const padded_pass_t *pass, const column_piece_t *piece, bool to_natural)
 {
-    const transform_t *t = pass->p->engine.transform;
-    size_t lanes = t->ops->lanes, segment = t->layout.words / lanes, in_row = 2 * t->layout.columns;
+    const transform_t *t = pass->t;
+    size_t lanes = t->ops->lanes, in_row = 2 * t->layout.columns;
     bool one_row = t->layout.groups == 1; /* the rows then follow each other with no gap */
-    size_t count = one_row ? segment : 2 * (piece->last - piece->first);
+    size_t count = one_row ? t->segment : 2 * (piece->last - piece->first);
     for (size_t row = 0; row < (one_row ? 1 : t->rows); row++) {
         double *vectors = pass->work + row * t->row_size + 2 * piece->first * lanes;
         double *words[MAX_LANES];
         for (size_t lane = 0; lane < lanes / 2; lane++) {
-            size_t at = lane * segment + row * in_row + 2 * piece->first;
+            size_t at = lane * t->segment + row * in_row + 2 * piece->first;
             words[lane] = pass->low + at;
             words[lane + lanes / 2] = to_natural ? pass->high + at : NULL;
         }
@@ -82,54 +80,39 @@ static void transpose(const padded_pass_t *pass, const column_piece_t *piece, bo
     }
 }
 
-static column_piece_t share_of(const padded_pass_t *pass, unsigned member)
-{
-    const transform_t *t = pass->p->engine.transform;
-    return (column_piece_t){.in = pass->work,
-                            .out = pass->work,
-                            .first = transform_first_column(t, member),
-                            .last = transform_first_column(t, member + 1),
-                            .multiplier = pass->multiplier,
-                            .watch = &t->watches[member]};
-}
-
 static void load_share(void *context, unsigned member)
 {
     const padded_pass_t *pass = context;
-    column_piece_t piece = share_of(pass, member);
+    column_piece_t piece = transform_share(pass->t, member, pass->work, pass->work, 0);
     transpose(pass, &piece, false);
-    transform_columns(pass->p->engine.transform, COLUMNS_LOAD_PLAIN, &piece);
+    transform_columns(pass->t, COLUMNS_LOAD_PLAIN, &piece);
 }
 
 static void store_share(void *context, unsigned member)
 {
     const padded_pass_t *pass = context;
-    column_piece_t piece = share_of(pass, member);
-    transform_columns(pass->p->engine.transform, COLUMNS_STORE_PLAIN, &piece);
+    column_piece_t piece =
+        transform_share(pass->t, member, pass->work, pass->work, pass->multiplier);
+    transform_columns(pass->t, COLUMNS_STORE_PLAIN, &piece);
     transpose(pass, &piece, true);
 }
 
-static void load(const padded_t *p, double *work, const double *words)
+static void load(const engine_t *engine, double *out, const double *x)
 {
-    team_run(p->engine.transform->team, load_share,
-             &(padded_pass_t){p, work, (double *)words, NULL, 0});
-}
-
-static void spectrum(engine_t *engine, double *out, const void *x)
-{
-    load((padded_t *)engine, out, x);
-    transform_rows(engine->transform, out);
+    const transform_t *t = engine->transform;
+    team_run(t->team, load_share, &(padded_pass_t){.t = t, .work = out, .low = (double *)x});
 }
 
 /* out = multiplier * x * y, not yet carried. y is a spectrum, or NULL to square. */
 static void full_product(const padded_t *p, const halves_t *out, operand_t x, const double *y,
                          long multiplier)
 {
+    transform_t *t = p->engine.transform;
     if (!x.spectrum)
-        load(p, p->work, x.value);
-    transform_multiply(p->engine.transform, p->work, x.spectrum, y);
-    team_run(p->engine.transform->team, store_share,
-             &(padded_pass_t){p, p->work, out->low, out->high, (double)multiplier});
+        load(&p->engine, p->engine.work, x.value);
+    transform_multiply(t, p->engine.work, x.spectrum, y);
+    team_run(t->team, store_share,
+             &(padded_pass_t){t, p->engine.work, out->low, out->high, (double)multiplier});
 }
 
 static sweep_t sweep_of(const padded_t *p, double *out, const double *first, size_t count)
@@ -137,7 +120,7 @@ static sweep_t sweep_of(const padded_t *p, double *out, const double *first, siz
     return (sweep_t){.out = out,
                      .first = first,
                      .count = count,
-                     .radix = (double)p->radix.narrow,
+                     .radix = (double)p->engine.radix.narrow,
                      .thorough = p->thorough};
 }
 
@@ -267,7 +250,7 @@ static double multiply(engine_t *engine, void *r, operand_t x, const operand_t *
         words = p->tap_count && step + 1 < steps->count ? p->product.high : r;
         full_product(p, &p->product, x, y ? y->spectrum : NULL, steps_multiplier(steps, step));
         double carry = (p->tap_count ? fold : reduce_dense)(p, words, steps->addend);
-        words[p->half - 1] += carry * (double)p->radix.narrow;
+        words[p->half - 1] += carry * (double)p->engine.radix.narrow;
     }
     return transform_take_roundoff(engine->transform);
 }
@@ -275,7 +258,7 @@ static double multiply(engine_t *engine, void *r, operand_t x, const operand_t *
 /* The words from n_top down, as far as a double can tell. */
 static double leading_words(const padded_t *p, const double *words)
 {
-    double sum = 0, unit = 1, inverse = 1 / (double)p->radix.narrow;
+    double sum = 0, unit = 1, inverse = 1 / (double)p->engine.radix.narrow;
     for (size_t j = p->n_top + 1; j > 0 && unit > 0x1p-128; j--) {
         sum += words[j - 1] * unit;
         unit *= inverse;
@@ -306,48 +289,16 @@ static void combine(engine_t *engine, void *r, long a, const void *x, long b, co
     words[p->half - 1] += carry * sweep.radix;
 }
 
-static void split(engine_t *engine, void *r, const mpz_t integer)
-{
-    radix_split(&((padded_t *)engine)->radix, r, integer);
-}
-
-static void join(engine_t *engine, mpz_t integer, const void *x)
-{
-    radix_join(&((padded_t *)engine)->radix, integer, x);
-}
-
-static void *new_value(engine_t *engine)
-{
-    return transform_alloc(((padded_t *)engine)->half);
-}
-
-static void copy(engine_t *engine, void *r, const void *x)
-{
-    memcpy(r, x, ((padded_t *)engine)->half * sizeof(double));
-}
-
-static void reorder(engine_t *engine, double *to, const double *from, bool to_natural)
-{
-    (void)to_natural;
-    copy(engine, to, from);
-}
-
-static void free_engine(engine_t *engine)
+static void clear(engine_t *engine)
 {
     padded_t *p = (padded_t *)engine;
-    void *blocks[] = {p->n,
-                      p->one,
-                      p->work,
-                      p->carries,
-                      p->product.block,
-                      p->correction.block,
-                      p->n_spectrum,
-                      p->inverse_spectrum};
-    for (size_t i = 0; i < COUNT_OF(blocks); i++)
-        free(blocks[i]);
-    radix_clear(&p->radix);
-
-    free(p);
+    free(p->n);
+    free(p->one);
+    free(p->product.block);
+    free(p->carries);
+    free(p->n_spectrum);
+    free(p->inverse_spectrum);
+    free(p->correction.block);
 }
 
 static void find_taps(padded_t *p)
@@ -378,58 +329,45 @@ static void negative_inverse(mpz_t inverse, const mpz_t n, mp_bitcnt_t bits)
 
 static void prepare_dense(padded_t *p)
 {
-    size_t size = transform_size(p->engine.transform);
     p->correction = halves_new(p->half);
-    p->n_spectrum = transform_alloc(size);
-    p->inverse_spectrum = transform_alloc(size);
-    spectrum(&p->engine, p->n_spectrum, p->n);
+    engine_spectrum(&p->engine, &p->n_spectrum, p->n);
     mpz_t inverse;
     mpz_init(inverse);
-    negative_inverse(inverse, p->engine.n, p->radix.digits);
+    negative_inverse(inverse, p->engine.n, p->engine.radix.digits);
     engine_balance(inverse, p->engine.scale);
-    radix_split(&p->radix, p->product.low, inverse);
-    spectrum(&p->engine, p->inverse_spectrum, p->product.low);
+    radix_split(&p->engine.radix, p->product.low, inverse);
+    engine_spectrum(&p->engine, &p->inverse_spectrum, p->product.low);
     mpz_clear(inverse);
 }
 
 static void set_constants(padded_t *p)
 {
-    p->n = new_value(&p->engine);
-    radix_split(&p->radix, p->n, p->engine.n);
+    p->n = transform_alloc(p->half);
+    radix_split(&p->engine.radix, p->n, p->engine.n);
     p->n_top = p->half - 1;
     while (p->n_top > 1 && p->n[p->n_top - 1] == 0 && p->n[p->n_top] == 0)
         p->n_top--;
     mpz_t one;
     mpz_init_set_ui(one, 1);
-    mpz_ui_pow_ui(p->engine.scale, p->radix.base, p->radix.digits);
-    p->one = new_value(&p->engine);
+    mpz_ui_pow_ui(p->engine.scale, p->engine.radix.base, p->engine.radix.digits);
+    p->one = transform_alloc(p->half);
     engine_set(&p->engine, p->one, one);
     mpz_clear(one);
 }
 
 engine_t *padded_engine_new(const mpz_t n, const mod_plan_t *plan)
 {
-    static const engine_ops_t ops = {.free = free_engine,
-                                     .new_value = new_value,
-                                     .free_value = free,
-                                     .split = split,
-                                     .join = join,
-                                     .copy = copy,
-                                     .reorder = reorder,
+    static const engine_ops_t ops = {.clear = clear,
                                      .combine = combine,
                                      .fraction = fraction,
-                                     .spectrum = spectrum,
+                                     .load = load,
                                      .multiply = multiply};
     padded_t *p = mem_alloc(1, sizeof *p);
     engine_init(&p->engine, &ops, n, plan);
-    const transform_t *t = p->engine.transform;
-    p->half = plan->layout.words / 2;
+    p->half = p->engine.radix.words;
     p->thorough = plan->thorough;
-    radix_init(&p->radix, plan->ring.base, (uint64_t)plan->word_digits * p->half, p->half);
-    p->engine.radix = &p->radix;
-    p->work = transform_alloc(transform_size(t));
     p->product = halves_new(p->half);
-    p->carries = mem_alloc(team_size(t->team), sizeof *p->carries);
+    p->carries = mem_alloc(team_size(p->engine.transform->team), sizeof *p->carries);
     set_constants(p);
     if (plan->engine == ENGINE_DENSE)
         prepare_dense(p);

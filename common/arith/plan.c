@@ -66,7 +66,7 @@ static bool as_trinomial(trinomial_t *n, const sparse_t *sparse)
  * The factor, leading or sqrt(k)/y, makes the words of a product whole numbers. */
 static bool ring_of(ring_t *ring, const trinomial_t *n)
 {
-    *ring = (ring_t){.base = n->base, .digits = n->top};
+    *ring = (ring_t){.weighted = true, .base = n->base, .digits = n->top};
     if (n->middle == 0) {
         ring->roots[0] = csqrtl(-(long double)n->constant / n->leading);
         ring->roots[1] = -ring->roots[0];

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <complex.h>
+#include <stdbool.h>
 #include <stdint.h>
 
 typedef long double complex precise_t;
@@ -9,6 +10,6 @@ typedef long double complex precise_t;
 typedef struct {
     precise_t roots[2];   /* real and distinct, or conjugate */
     precise_t factors[2]; /* a product is multiplied by these, modulo each root's polynomial */
-    uint64_t base;
-    uint64_t digits; /* t = base^(digits/W), and the words are weighted to fit; 0 for no weights */
+    bool weighted; /* t = base^(digits/W), and the words are weighted to fit; else it is padded */
+    uint64_t base, digits; /* no digits if it is padded */
 } ring_t;

@@ -30,7 +30,7 @@ static double unevenness(double s)
 double roundoff_limit(const ring_t *ring, size_t words)
 {
     double uneven = unevenness(log(size_of(ring->roots[0]))) *
-                    (ring->digits ? unevenness(log((double)ring->base)) : 1);
+                    (ring->weighted ? unevenness(log((double)ring->base)) : 1);
     /* The square of a uniform word has the relative variance 0.8, and a root may see only half. */
     double operand = 1 + ENERGY_SIGMAS * sqrt(0.8 * uneven * 2 / (double)words);
     double most_energy = 1 + hypot(operand * operand - 1, PEAK_WORDS / (double)words);

@@ -5,8 +5,8 @@
  * multiply-add: the lower lane becomes low + a*high, and the upper one (low + b*high)/b. At the end
  * a lane holds a polynomial modulo u^L - rho. The twist by rho^(i/L), which also undoes the
  * divisions, makes that a plain cyclic transform. The angle of rho is taken in (0, 2*pi], so that
- * conjugate lanes have their points in opposite order. The padded transform, whose ring has no
- * digits, makes no such divisions.
+ * conjugate lanes have their points in opposite order. The padded transform makes no such
+ * divisions.
  *
  * Word j has the weight base^(phase/W), where phase = -j*digits mod W. The phase is a row's part
  * plus a column's part, less W when that sum *wraps*. The column's factor is the same in all lanes,
@@ -17,7 +17,6 @@
  * Everything is worked out in long double and rounded once. */
 #include "common/arith/transform.h"
 
-#include "common/arith/radix.h"
 #include "common/arith/roundoff.h"
 #include "common/base/memory.h"
 
@@ -94,7 +93,7 @@ static root_t rounded(precise_t z)
 
 static size_t points_of(const transform_t *t)
 {
-    return t->rows * t->layout.columns;
+    return t->segment / 2;
 }
 
 /* Sets one lane of the index-th complex vector. */
@@ -126,7 +125,7 @@ static lane_split_t split_lane(transform_t *t, const ring_t *ring, unsigned inde
             c = __builtin_complex(creall(c) - cimagl(c), creall(c) + cimagl(c));
         put(t, t->columns.splits, level, index, c);
         lane.root = upper ? b : a;
-        lane.scale = upper && ring->digits ? times(lane.scale, inverse_of(b)) : lane.scale;
+        lane.scale = upper && ring->weighted ? times(lane.scale, inverse_of(b)) : lane.scale;
         lane.restore = times(lane.restore, inverse_of(1 - times(a, inverse_of(b))));
         a = csqrtl(lane.root);
         b = -a;
@@ -181,7 +180,7 @@ static void fill_lane_twists(transform_t *t, const ring_t *ring, const powers_t 
 static void fill_twists(transform_t *t, const ring_t *ring, const powers_t *weights,
                         const lane_split_t *lanes)
 {
-    bool waits = !ring->digits && t->ops->lanes == MAX_LANES;
+    bool waits = !ring->weighted && t->ops->lanes == MAX_LANES;
     if (t->layout.words <= (waits ? FULL_PLAIN_TWISTS_WORDS : FULL_TWISTS_WORDS)) {
         t->columns.twists = new_complex_vectors(t, 2 * points_of(t));
     } else {
@@ -190,11 +189,6 @@ static void fill_twists(transform_t *t, const ring_t *ring, const powers_t *weig
     }
     for (unsigned lane = 0; lane < t->ops->lanes; lane++)
         fill_lane_twists(t, ring, weights, &lanes[lane], lane);
-}
-
-static size_t segment_of(const transform_t *t)
-{
-    return 2 * points_of(t);
 }
 
 static size_t pattern_bytes(const transform_t *t)
@@ -213,14 +207,12 @@ static void put_with_inverse(const transform_t *t, double *table, size_t index, 
  * the segment that the first lane's phase is in, and on one comparison within it. */
 static size_t radix_pattern(const transform_t *t, const ring_t *ring, uint64_t phase)
 {
-    size_t segment = segment_of(t);
-    return phase / segment * 2 + (phase % segment >= ring->digits % segment);
+    return phase / t->segment * 2 + (phase % t->segment >= ring->digits % t->segment);
 }
 
-static void fill_radices(transform_t *t, const ring_t *ring)
+static void fill_radices(transform_t *t, const ring_t *ring, uint64_t narrow)
 {
-    size_t words = t->layout.words, segment = segment_of(t);
-    uint64_t narrow = radix_power(ring->base, ring->digits / words);
+    size_t words = t->layout.words, segment = t->segment;
     t->columns.radices = new_complex_vectors(t, RADIX_PATTERNS(t->ops->lanes));
     for (size_t pattern = 0; pattern < RADIX_PATTERNS(t->ops->lanes); pattern++) {
         uint64_t first = pattern / 2 * segment + pattern % 2 * (segment - 1);
@@ -269,18 +261,17 @@ static void fill_weights(transform_t *t, const ring_t *ring, const powers_t *pow
     column_tables_t *tables = &t->columns;
     size_t slots = (size_t)2 * LEGS, patterns = WEIGHT_PATTERNS(t->ops->lanes);
     tables->weights = new_complex_vectors(t, tables->groups * slots * patterns);
-    tables->marks = mem_alloc(2 * points_of(t), sizeof *tables->marks);
+    tables->marks = mem_alloc(t->segment, sizeof *tables->marks);
     for (size_t i = 0; i < tables->groups * slots; i++) {
         size_t group = i / slots, slot = i % slots; /* a leg, and its even or its odd words */
         size_t word = transform_row_of(t, i / 2) * 2 * tables->columns + slot % 2;
         uint64_t starts[MAX_LANES] = {0};
         for (unsigned lane = 0; lane < t->ops->lanes; lane++)
-            starts[lane] = phase_of(t, ring, lane * segment_of(t) + word);
+            starts[lane] = phase_of(t, ring, lane * t->segment + word);
         fill_row_weights(t, ring, powers, starts, i * patterns);
         fill_row_marks(t, ring, starts, slot * patterns,
                        tables->marks + group * tables->columns * slots + slot);
     }
-    fill_radices(t, ring);
 }
 
 static root_t *new_twiddles(const transform_t *t, const powers_t *unity, unsigned radix,
@@ -393,19 +384,22 @@ static void fill_points(transform_t *t, const powers_t *unity, const lane_split_
     }
 }
 
-transform_t *transform_new(const kernel_ops_t *ops, const layout_t *layout, const ring_t *ring)
+transform_t *transform_new(const kernel_ops_t *ops, const layout_t *layout, const ring_t *ring,
+                           uint64_t narrow)
 {
     transform_t *t = mem_alloc_aligned(_Alignof(transform_t), sizeof *t);
     *t = (transform_t){.ops = ops, .layout = *layout, .rows = (size_t)LEGS * layout->groups};
+    t->segment = layout->words / ops->lanes;
     /* An odd stride spreads a column's many rows over the sets of the cache. */
     size_t row_stride = layout->groups > 1 ? layout->columns | 1 : layout->columns;
     t->row_size = row_stride * 2 * ops->lanes;
-    t->columns = (column_tables_t){.groups = layout->groups,
-                                   .columns = layout->columns,
-                                   .row_stride = row_stride,
-                                   .splits = new_complex_vectors(t, (size_t)log2(ops->lanes)),
-                                   .opposite_roots = ring->digits && is_positive(ring->roots[0]) &&
-                                                     is_positive(-ring->roots[1])};
+    t->columns =
+        (column_tables_t){.groups = layout->groups,
+                          .columns = layout->columns,
+                          .row_stride = row_stride,
+                          .splits = new_complex_vectors(t, (size_t)log2(ops->lanes)),
+                          .opposite_roots = ring->weighted && is_positive(ring->roots[0]) &&
+                                            is_positive(-ring->roots[1])};
     lane_split_t lanes[MAX_LANES];
     for (unsigned lane = 0; lane < ops->lanes; lane++)
         lanes[lane] = split_lane(t, ring, lane);
@@ -413,8 +407,10 @@ transform_t *transform_new(const kernel_ops_t *ops, const layout_t *layout, cons
     powers_t weights = powers_new(logl(ring->base) / layout->words, layout->words);
     powers_t unity = powers_new(I * TAU / points_of(t), points_of(t));
     fill_twists(t, ring, &weights, lanes);
-    if (ring->digits)
+    if (ring->weighted) {
         fill_weights(t, ring, &weights);
+        fill_radices(t, ring, narrow);
+    }
     fill_passes(t, &unity);
     fill_pairs(t, &unity);
     fill_points(t, &unity, lanes);

@@ -38,13 +38,24 @@ size_t transform_row_of(const transform_t *t, size_t k)
     return k % LEGS * t->layout.groups + k / LEGS;
 }
 
-size_t transform_first_column(const transform_t *t, unsigned member)
+static size_t first_column(const transform_t *t, unsigned member, unsigned members)
 {
-    unsigned members = team_size(t->team);
     size_t square = MAX_LANES / 2; /* the columns that one transposition takes */
     if (member == 0 || member == members)
         return member ? t->layout.columns : 0;
     return t->layout.columns / square * member / members * square;
+}
+
+column_piece_t transform_share(const transform_t *t, unsigned member, const double *in, double *out,
+                               double multiplier)
+{
+    unsigned members = team_size(t->team);
+    return (column_piece_t){.in = in,
+                            .out = out,
+                            .first = first_column(t, member, members),
+                            .last = first_column(t, member + 1, members),
+                            .multiplier = multiplier,
+                            .watch = &t->watches[member]};
 }
 
 static size_t point_size(const transform_t *t)

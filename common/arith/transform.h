@@ -12,6 +12,7 @@
 typedef struct {
     const kernel_ops_t *ops;
     layout_t layout;
+    size_t segment; /* the words in a lane */
     size_t rows;
     size_t row_size; /* doubles from one row to the next */
     column_tables_t columns;
@@ -24,7 +25,9 @@ typedef struct {
     bool too_energetic;        /* since the round-off was last taken */
 } transform_t;
 
-transform_t *transform_new(const kernel_ops_t *ops, const layout_t *layout, const ring_t *ring);
+/* `narrow` is that of the words' radix_t. */
+transform_t *transform_new(const kernel_ops_t *ops, const layout_t *layout, const ring_t *ring,
+                           uint64_t narrow);
 void transform_free(transform_t *transform);
 
 /* Room for `count` doubles, zeroed, aligned for any kernel. Release it with free(). */
@@ -37,8 +40,9 @@ size_t transform_position(const transform_t *transform, size_t word);
 /* The row that the column pass fills with the frequencies that are k modulo the rows. */
 size_t transform_row_of(const transform_t *transform, size_t k);
 
-/* A member's share of the columns begins here, and ends where the next member's begins. */
-size_t transform_first_column(const transform_t *transform, unsigned member);
+/* A member's share of the columns, with its watch. It ends where the next member's begins. */
+column_piece_t transform_share(const transform_t *transform, unsigned member, const double *in,
+                               double *out, double multiplier);
 
 /* Doubles from one group's carries to the next group's: a spare vector, then one for each leg. */
 #define CARRIES_STRIDE ((size_t)(LEGS + 1) * MAX_LANES)

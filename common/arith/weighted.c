@@ -28,17 +28,14 @@ typedef struct {
 typedef struct {
     engine_t engine;
     trinomial_t n;
-    radix_t radix;
-
     size_t head; /* columns */
     landing_t landing;
-    double *work;
     double *carries; /* [member][group] */
 } weighted_t;
 
-/* What the members of the team are to do. */
+/* A column pass, of which each member of the team runs a share. */
 typedef struct {
-    weighted_t *w;
+    const weighted_t *w;
     column_mode_t mode;
     const double *in, *y;
     double *out;
@@ -53,14 +50,10 @@ static double *carries_of(const weighted_t *w, size_t chain)
 static column_piece_t share_of(const weighted_pass_t *pass, unsigned member)
 {
     const transform_t *t = pass->w->engine.transform;
-    return (column_piece_t){.in = pass->in,
-                            .out = pass->out,
-                            .first = transform_first_column(t, member),
-                            .last = transform_first_column(t, member + 1),
-                            .carries = carries_of(pass->w, (size_t)member * t->layout.groups),
-                            .fresh = true,
-                            .multiplier = pass->a,
-                            .watch = &t->watches[member]};
+    column_piece_t piece = transform_share(t, member, pass->in, pass->out, pass->a);
+    piece.carries = carries_of(pass->w, (size_t)member * t->layout.groups);
+    piece.fresh = true;
+    return piece;
 }
 
 static void load_share(void *context, unsigned member)
@@ -91,7 +84,6 @@ static void combine_share(void *context, unsigned member)
     const weighted_pass_t *pass = context;
     const transform_t *t = pass->w->engine.transform;
     column_piece_t piece = share_of(pass, member);
-
     for (; piece.group < t->layout.groups; piece.group++, piece.carries += CARRIES_STRIDE)
         t->ops->combine(&t->columns, &piece, pass->b, pass->y);
 }
@@ -152,8 +144,9 @@ static void wrap_carries(const weighted_pass_t *pass, long addend)
     for (size_t lane = 1; lane < lanes; lane++)
         in[lane] = out[lane - 1];
     /* A carry past this comes only from a product that is in doubt and will be thrown away. */
-    int64_t top =
-        fabs(out[lanes - 1]) * (double)w->radix.narrow <= 0x1p53 ? (int64_t)out[lanes - 1] : 0;
+    int64_t top = fabs(out[lanes - 1]) * (double)w->engine.radix.narrow <= 0x1p53
+                      ? (int64_t)out[lanes - 1]
+                      : 0;
     if (n->middle) { /* 1 is held as b^half */
         in[0] = (double)(-n->constant * top);
         in[lanes / 2] += land(pass, addend - n->middle * top);
@@ -172,33 +165,26 @@ static void carry(weighted_pass_t *pass, team_fn *first_part, long addend)
     team_run(team, absorb_share, pass);
 }
 
-static void load(weighted_t *w, double *out, const double *words)
+static void load(const engine_t *engine, double *out, const double *x)
 {
-    team_run(w->engine.transform->team, load_share,
-             &(weighted_pass_t){.w = w, .in = words, .out = out});
-}
-
-static void spectrum(engine_t *engine, double *out, const void *x)
-{
-    load((weighted_t *)engine, out, x);
-    transform_rows(engine->transform, out);
+    weighted_pass_t pass = {.w = (const weighted_t *)engine, .in = x, .out = out};
+    team_run(engine->transform->team, load_share, &pass);
 }
 
 static double multiply(engine_t *engine, void *r, operand_t x, const operand_t *y,
                        const engine_steps_t *steps)
 {
-    weighted_t *w = (weighted_t *)engine;
     const double *other = y ? y->spectrum : NULL;
     if (!x.spectrum)
-        load(w, w->work, x.value);
+        load(engine, engine->work, x.value);
     for (uint64_t step = 0; step < steps->count; step++, x.spectrum = other = NULL) {
         bool last = step + 1 == steps->count;
-        weighted_pass_t pass = {.w = w,
+        weighted_pass_t pass = {.w = (weighted_t *)engine,
                                 .mode = last ? COLUMNS_STORE : COLUMNS_CYCLE,
-                                .in = w->work,
-                                .out = last ? r : w->work,
+                                .in = engine->work,
+                                .out = last ? r : engine->work,
                                 .a = (double)steps_multiplier(steps, step)};
-        transform_multiply(engine->transform, w->work, x.spectrum, other);
+        transform_multiply(engine->transform, engine->work, x.spectrum, other);
         carry(&pass, carry_share, steps->addend);
     }
     return transform_take_roundoff(engine->transform);
@@ -215,8 +201,8 @@ static double fraction(engine_t *engine, const void *x)
     const weighted_t *w = (weighted_t *)engine;
     const double *words = x;
     double sum = 0, unit = 1 / (double)w->n.leading;
-    for (size_t j = w->radix.words - 1; unit > 0x1p-64; j--) {
-        unit /= (double)radix_of_word(&w->radix, j);
+    for (size_t j = engine->radix.words - 1; unit > 0x1p-64; j--) {
+        unit /= (double)radix_of_word(&engine->radix, j);
         sum += words[transform_position(engine->transform, j)] * unit;
     }
     return sum;
@@ -233,39 +219,11 @@ static void reorder(engine_t *engine, double *to, const double *from, bool to_na
     }
 }
 
-static void split(engine_t *engine, void *r, const mpz_t integer)
+static void clear(engine_t *engine)
 {
     weighted_t *w = (weighted_t *)engine;
-    radix_split(&w->radix, w->work, integer);
-    reorder(engine, r, w->work, false);
-}
-
-static void join(engine_t *engine, mpz_t integer, const void *x)
-{
-    weighted_t *w = (weighted_t *)engine;
-    reorder(engine, w->work, x, true);
-    radix_join(&w->radix, integer, w->work);
-}
-
-static void *new_value(engine_t *engine)
-{
-    return transform_alloc(transform_size(engine->transform));
-}
-
-static void copy(engine_t *engine, void *r, const void *x)
-{
-    memcpy(r, x, transform_size(engine->transform) * sizeof(double));
-}
-
-static void free_engine(engine_t *engine)
-{
-    weighted_t *w = (weighted_t *)engine;
-    radix_clear(&w->radix);
-
     free(w->landing.image);
-    free(w->work);
     free(w->carries);
-    free(w);
 }
 
 static void set_scale(mpz_t scale, const trinomial_t *n)
@@ -277,7 +235,7 @@ static void set_scale(mpz_t scale, const trinomial_t *n)
 
 static landing_t find_landing(const weighted_t *w)
 {
-    const radix_t *radix = &w->radix;
+    const radix_t *radix = &w->engine.radix;
     size_t word = (w->n.middle ? radix->words / 2 : radix->words) - 1;
     uint64_t divisor = (uint64_t)w->n.leading, unit = radix_of_word(radix, word);
     if (w->n.middle) {
@@ -294,39 +252,31 @@ static double *image_of(weighted_t *w, size_t position)
     const transform_t *t = w->engine.transform;
     size_t point = (size_t)2 * t->ops->lanes, column = t->layout.columns - 1;
     double *image = transform_alloc(t->rows * point);
-    w->work[position] = 1;
+    double *work = w->engine.work;
+    work[position] = 1;
     transform_columns(
         t, COLUMNS_LOAD,
-        &(column_piece_t){.in = w->work, .out = w->work, .first = column, .last = column + 1});
+        &(column_piece_t){.in = work, .out = work, .first = column, .last = column + 1});
     for (size_t row = 0; row < t->rows; row++)
-        memcpy(image + row * point, w->work + row * t->row_size + column * point,
+        memcpy(image + row * point, work + row * t->row_size + column * point,
                point * sizeof *image);
     return image;
 }
 
 engine_t *weighted_engine_new(const mpz_t n, const mod_plan_t *plan)
 {
-    static const engine_ops_t ops = {.free = free_engine,
-                                     .new_value = new_value,
-                                     .free_value = free,
-                                     .split = split,
-                                     .join = join,
-                                     .copy = copy,
+    static const engine_ops_t ops = {.clear = clear,
                                      .reorder = reorder,
                                      .combine = combine,
                                      .fraction = fraction,
-                                     .spectrum = spectrum,
+                                     .load = load,
                                      .multiply = multiply};
     weighted_t *w = mem_alloc(1, sizeof *w);
     engine_init(&w->engine, &ops, n, plan);
     w->n = plan->trinomial;
-    radix_init(&w->radix, w->n.base, w->n.top, plan->layout.words);
-    w->engine.radix = &w->radix;
     set_scale(w->engine.scale, &w->n);
     w->landing = find_landing(w);
     w->head = plan->head;
-
-    w->work = new_value(&w->engine);
     w->landing.image = image_of(w, w->landing.position);
     w->carries = transform_alloc(chain_count(w->engine.transform) * CARRIES_STRIDE);
     return &w->engine;

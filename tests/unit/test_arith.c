@@ -420,7 +420,7 @@ static void fractions_of_n_are_never_silently_wrong(void **state)
     mpz_inits(n, x, got, NULL);
     sparse_value(n, &member.sparse);
     engine_t *engine = engine_new(n, &member.plan);
-    void *words = engine->ops->new_value(engine), *square = engine->ops->new_value(engine);
+    void *words = engine->values->create(engine), *square = engine->values->create(engine);
     unsigned accepted = 0;
     for (int round = 0; round < 3000; round++) {
         unsigned long q = 3 + gmp_urandomm_ui(generator, 400);
