@@ -10,14 +10,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-engine_t *engine_new(const mpz_t n, const mod_plan_t *plan)
-{
-    if (plan->engine == ENGINE_GMP)
-        return gmp_engine_new(n);
-    return plan->engine == ENGINE_WEIGHTED ? weighted_engine_new(n, plan)
-                                           : padded_engine_new(n, plan);
-}
-
 /* The doubles in a value: only the transform's layout has gaps between its words. */
 static size_t value_size(const engine_t *engine)
 {

@@ -1,12 +1,11 @@
-/* What mod.c asks of an engine. A *value* is a residue in the engine's own representation. */
+/* What mod.c asks of an engine, which is one way to multiply mod N. A *value* is a residue in the
+ * engine's own representation, and a *spectrum* is a value transformed, ready to be a factor. */
 #pragma once
 
 #include "common/arith/plan.h"
 #include "common/arith/radix.h"
-
-#define ENGINE_MAX_MULTIPLIER 5 /* in size, like the two below */
-#define ENGINE_MAX_ADDEND 16
-#define ENGINE_MAX_COEFFICIENT (1L << 24)
+#include "common/arith/transform.h"
+#include "common/base/pack.h"
 
 /* `count` steps of x = multiplier * x^2 + addend; the first may multiply by y instead of x. */
 typedef struct {
@@ -74,7 +73,9 @@ struct engine {
     double *plain_one, *scale_squared; /* spectra, for engine.c */
 };
 
-engine_t *engine_new(const mpz_t n, const mod_plan_t *plan);
+engine_t *gmp_engine_new(const mpz_t n);
+engine_t *weighted_engine_new(const mpz_t n, const mod_plan_t *plan);
+engine_t *padded_engine_new(const mpz_t n, const mod_plan_t *plan); /* dense too */
 void engine_free(engine_t *engine);
 void engine_set(engine_t *engine, void *r, const mpz_t integer);
 void engine_get(engine_t *engine, mpz_t integer, const void *x);
@@ -96,12 +97,6 @@ bool engine_unpack(engine_t *engine, void *r, unpack_t *unpack);
 
 /* For the engines that have a transform: fills their first member. The scale starts as 1. */
 void engine_init(engine_t *engine, const engine_ops_t *ops, const mpz_t n, const mod_plan_t *plan);
-engine_t *gmp_engine_new(const mpz_t n);
-engine_t *weighted_engine_new(const mpz_t n, const mod_plan_t *plan);
-engine_t *padded_engine_new(const mpz_t n, const mod_plan_t *plan); /* dense too */
 
 /* Reduces x mod n, to between -n/2 and n/2. */
 void engine_balance(mpz_t x, const mpz_t n);
-
-/* mod_new with the first plan given, for tests and benchmarks. */
-mod_t *mod_new_planned(const mpz_t n, const mod_problem_t *problem, const mod_plan_t *plan);

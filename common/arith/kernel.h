@@ -8,7 +8,7 @@
  * Arrays of doubles here are whole vectors, aligned as such, and positions count points. */
 #pragma once
 
-#include "common/arith/mod.h"
+#include "common/arith/kernels.h"
 #include "common/base/memory.h"
 
 #include <stdbool.h>
@@ -69,8 +69,7 @@ typedef struct {
     word_marks_t *marks; /* [group][column][leg][word] */
 } column_tables_t;
 
-/* Lane by lane: the largest round-off, the largest word, and the sum of the squares of the input.
- */
+/* Lane by lane: the largest round-off, the largest word, and the sum of the input's squares. */
 typedef struct {
     _Alignas(64) double roundoff[MAX_LANES];
     double size[MAX_LANES];
@@ -92,7 +91,7 @@ typedef struct {
 typedef enum {
     COLUMNS_LOAD = 1,  /* weight the words and start the transform */
     COLUMNS_STORE = 2, /* finish the inverse, unweight, round, multiply and carry */
-    COLUMNS_CYCLE = COLUMNS_STORE | COLUMNS_LOAD, /* without leaving the registers between */
+    COLUMNS_CYCLE = COLUMNS_STORE | COLUMNS_LOAD, /* in one visit to each column */
     COLUMNS_PLAIN = 4, /* the twist and the butterfly alone: see `scatter` and `gather` */
     COLUMNS_LOAD_PLAIN = COLUMNS_LOAD | COLUMNS_PLAIN,
     COLUMNS_STORE_PLAIN = COLUMNS_STORE | COLUMNS_PLAIN,

@@ -1,4 +1,5 @@
-/* Which kernels this machine can run. */
+#include "common/arith/kernels.h"
+
 #include "common/arith/kernel.h"
 
 #include <string.h>

@@ -2,9 +2,11 @@
 #include "common/arith/mod.h"
 
 #include "common/arith/engine.h"
+#include "common/arith/planned.h"
 #include "common/arith/roundoff.h"
 #include "common/base/memory.h"
 
+#include <assert.h>
 #include <math.h>
 #include <stdlib.h>
 
@@ -35,6 +37,14 @@ struct mod {
     double roundoff;
 };
 
+static engine_t *new_engine(const mod_t *mod)
+{
+    if (mod->plan.engine == ENGINE_GMP)
+        return gmp_engine_new(mod->n);
+    return mod->plan.engine == ENGINE_WEIGHTED ? weighted_engine_new(mod->n, &mod->plan)
+                                               : padded_engine_new(mod->n, &mod->plan);
+}
+
 mod_t *mod_new_planned(const mpz_t n, const mod_problem_t *problem, const mod_plan_t *plan)
 {
     mod_t *mod = mem_alloc(1, sizeof *mod);
@@ -43,7 +53,7 @@ mod_t *mod_new_planned(const mpz_t n, const mod_problem_t *problem, const mod_pl
     mod->problem = *problem;
     mod->problem.sparse = &mod->sparse;
     mod->plan = *plan;
-    mod->engine = engine_new(mod->n, plan);
+    mod->engine = new_engine(mod);
     mod->spare = mod_residue(mod);
     return mod;
 }
@@ -51,11 +61,13 @@ mod_t *mod_new_planned(const mpz_t n, const mod_problem_t *problem, const mod_pl
 mod_t *mod_new(const mpz_t n, const sparse_t *sparse, const mod_options_t *options)
 {
     static const sparse_t no_terms;
+    mod_options_t chosen = options ? *options : (mod_options_t){0};
     mod_problem_t problem = {.sparse = sparse ? sparse : &no_terms,
                              .bits = mpz_sizeinbase(n, 2),
                              .odd = mpz_odd_p(n),
-                             .options = options ? *options : (mod_options_t){0}};
-    problem.caution = problem.options.cautious;
+                             .kernel = chosen.kernel,
+                             .threads = chosen.threads,
+                             .caution = chosen.cautious};
     mod_plan_t plan = plan_choose(&problem);
     return mod_new_planned(n, &problem, &plan);
 }
@@ -265,7 +277,7 @@ static void move_to_safer_plan(mod_t *mod)
     engine_t *old = mod->engine;
     mod->problem.caution++;
     mod->plan = plan_choose(&mod->problem);
-    mod->engine = engine_new(mod->n, &mod->plan);
+    mod->engine = new_engine(mod);
     mod->doubts_here = 0;
     for (residue_t *x = mod->residues; x; x = x->next) {
         void *value = mod->engine->values->create(mod->engine);

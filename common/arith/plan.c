@@ -1,9 +1,9 @@
 #include "common/arith/plan.h"
 
-#include "common/arith/engine.h"
 #include "common/arith/radix.h"
 #include "common/arith/roundoff.h"
 
+#include <assert.h>
 #include <math.h>
 #include <stdlib.h>
 
@@ -129,8 +129,8 @@ static bool plan_words(mod_plan_t *plan, const mod_problem_t *problem, uint64_t 
             return false;
         plan->word_digits = digits;
         plan->deviation = roundoff_padded(plan->ops, radix, filled, words);
-        if (plan->engine ==
-            ENGINE_DENSE) /* 1/N may repeat, and then a few points have all the energy */
+        /* 1/N may repeat, and then a few points have all the energy. */
+        if (plan->engine == ENGINE_DENSE)
             plan->deviation *= 2;
         /* Two rounds leave an excess of about a product's word over radix^2. */
         plan->thorough = ENGINE_MAX_MULTIPLIER * sqrt((double)words) > radix / 8;
@@ -154,7 +154,6 @@ static bool folds(const mod_plan_t *plan, const sparse_t *sparse)
 static bool plan_engine(mod_plan_t *plan, const mod_problem_t *problem, size_t words)
 {
     const sparse_t *sparse = problem->sparse;
-
     if (plan->engine == ENGINE_WEIGHTED)
         return plan_weighted(plan, problem, words);
     if (plan->engine == ENGINE_PADDED)
@@ -166,11 +165,10 @@ static bool plan_engine(mod_plan_t *plan, const mod_problem_t *problem, size_t w
 bool plan_at_length(mod_plan_t *plan, const mod_problem_t *problem, engine_kind_t engine,
                     size_t words)
 {
-    *plan = (mod_plan_t){.engine = engine, .ops = kernel_ops(problem->options.kernel)};
+    *plan = (mod_plan_t){.engine = engine, .ops = kernel_ops(problem->kernel)};
     if (!plan_engine(plan, problem, words))
         return false;
-    int threads = problem->options.threads;
-    plan->layout = layout_choose(plan->ops, words, threads > 1 ? (unsigned)threads : 1);
+    plan->layout = layout_choose(plan->ops, words, (unsigned)MAX(problem->threads, 1));
     plan->layout.cost *= engine == ENGINE_PADDED  ? PADDED_COST
                          : engine == ENGINE_DENSE ? DENSE_COST
                                                   : 1;
@@ -180,7 +178,7 @@ bool plan_at_length(mod_plan_t *plan, const mod_problem_t *problem, engine_kind_
 /* Improves `best` with any cheaper length of this engine. */
 static void try_engine(mod_plan_t *best, const mod_problem_t *problem, engine_kind_t engine)
 {
-    const kernel_ops_t *ops = kernel_ops(problem->options.kernel);
+    const kernel_ops_t *ops = kernel_ops(problem->kernel);
     double bits = (double)problem->bits * (engine == ENGINE_WEIGHTED ? 1 : 2);
     size_t words = layout_next_length(ops, (size_t)(bits / MOST_WORD_BITS));
     double longest = fmax(bits / FEWEST_WORD_BITS, (double)words);
@@ -204,11 +202,12 @@ static double gmp_cost(size_t bits)
 
 mod_plan_t plan_choose(const mod_problem_t *problem)
 {
-    kernel_t kernel = problem->options.kernel;
+    kernel_t kernel = problem->kernel;
     mod_plan_t best = {.engine = ENGINE_GMP};
     best.layout.cost = kernel == KERNEL_AUTO ? gmp_cost(problem->bits) : INFINITY;
     if (kernel == KERNEL_GMP || problem->caution > MOST_CAUTION)
         return best;
+    assert(kernel_available(kernel));
     for (engine_kind_t engine = ENGINE_WEIGHTED; engine <= ENGINE_DENSE; engine++)
         try_engine(&best, problem, engine);
     return best;

@@ -1,7 +1,14 @@
 /* Choosing the engine and the length for a modulus. */
 #pragma once
 
-#include "common/arith/transform.h"
+#include "common/arith/layout.h"
+#include "common/arith/ring.h"
+#include "common/number/sparse.h"
+
+/* The largest sizes of the small integers that a plan leaves room for. */
+#define ENGINE_MAX_MULTIPLIER 5
+#define ENGINE_MAX_ADDEND 16
+#define ENGINE_MAX_COEFFICIENT (1L << 24)
 
 typedef enum {
     ENGINE_GMP,
@@ -35,7 +42,8 @@ typedef struct {
     const sparse_t *sparse; /* may have no terms */
     size_t bits;            /* of N */
     bool odd;
-    mod_options_t options;
+    kernel_t kernel; /* this and the next as in mod_options_t */
+    int threads;
     unsigned caution; /* each step cuts the expected round-off to a quarter; enough leads to GMP */
 } mod_problem_t;
 

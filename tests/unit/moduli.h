@@ -2,6 +2,7 @@
 #pragma once
 
 #include "common/arith/engine.h"
+#include "common/arith/planned.h"
 #include "common/base/memory.h"
 
 #include <math.h>
@@ -62,8 +63,11 @@ static inline bool member_plan(member_t *member, const family_t *family, uint64_
     }
     double bits = log2((double)sparse->terms[0].coeff) +
                   (double)sparse->terms[0].exp * log2((double)sparse->base);
-    member->problem = (mod_problem_t){
-        .sparse = sparse, .bits = (size_t)bits + 1, .odd = true, .options = options};
+    member->problem = (mod_problem_t){.sparse = sparse,
+                                      .bits = (size_t)bits + 1,
+                                      .odd = true,
+                                      .kernel = options.kernel,
+                                      .threads = options.threads};
     return plan_at_length(&member->plan, &member->problem, family->engine, words);
 }
 

@@ -419,7 +419,7 @@ static void fractions_of_n_are_never_silently_wrong(void **state)
     mpz_t n, x, got;
     mpz_inits(n, x, got, NULL);
     sparse_value(n, &member.sparse);
-    engine_t *engine = engine_new(n, &member.plan);
+    engine_t *engine = weighted_engine_new(n, &member.plan);
     void *words = engine->values->create(engine), *square = engine->values->create(engine);
     unsigned accepted = 0;
     for (int round = 0; round < 3000; round++) {
