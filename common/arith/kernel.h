@@ -55,6 +55,9 @@ typedef struct {
 #define WEIGHT_PATTERNS(lanes) ((size_t)(lanes) + 1) /* for each leg and word of a group */
 #define RADIX_PATTERNS(lanes) ((size_t)2 * (lanes))
 
+_Static_assert(WEIGHT_PATTERNS(MAX_LANES) * 2 * LEGS * 2 * MAX_LANES * sizeof(double) <= UINT16_MAX,
+               "a mark reaches every pattern of its group");
+
 /* What the column pass reads: see tables.c for the mathematics. */
 typedef struct {
     size_t groups, columns, row_stride;

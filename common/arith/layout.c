@@ -2,10 +2,10 @@
 
 #include "common/base/memory.h"
 
+#include <assert.h>
 #include <math.h>
 
-/* Columns come in these numbers times a power of two. From 20 columns, lengths step by under 10%.
- */
+/* Columns come in these numbers times a power of two. From 20 on, lengths step by under 10%. */
 static const unsigned odd_parts[] = {1,  3,  5,  7,  9,  11, 13, 15, 21,  25,
                                      27, 33, 35, 45, 49, 63, 75, 81, 105, 135};
 
@@ -58,8 +58,7 @@ size_t layout_next_length(const kernel_ops_t *ops, size_t words)
     return best * column <= MOST_WORDS ? best * column : 0;
 }
 
-/* Tries every way to finish the trial with passes of radix `largest` or less that make up `rest`.
- */
+/* Tries every way to make up `rest` with further passes, of radix `largest` or less. */
 static void add_passes(layout_search_t *search, size_t rest, unsigned largest, double cost)
 {
     layout_t *trial = &search->trial;
@@ -113,6 +112,7 @@ layout_t layout_choose(const kernel_ops_t *ops, size_t words, unsigned threads)
     }
     if (!search.best.words)
         try_groups(&search, words, points, 1, 1);
+    assert(search.best.words == words); /* every length has a layout in one group */
     search.best.prefetch = search.best.threads > 1 || bytes >= PREFETCH_BYTES;
     return search.best;
 }

@@ -1,4 +1,7 @@
-/* Residues on whichever engine the planner picks, and what to do when a product is in doubt. */
+/* Residues on whichever engine the planner picks, and what to do when a product is in doubt.
+ *
+ * Every residue is on its mod_t's list, so that all can move to another engine together. A product
+ * goes to the spare residue, so its operands are still there if it has to be redone. */
 #include "common/arith/mod.h"
 
 #include "common/arith/engine.h"
@@ -99,8 +102,9 @@ residue_t *mod_residue(mod_t *mod)
 void mod_release(mod_t *mod, residue_t *x)
 {
     residue_t **link = &mod->residues;
-    while (*link != x)
+    while (*link && *link != x)
         link = &(*link)->next;
+    assert(*link); /* x belongs to this mod_t */
     *link = x->next;
     mod->engine->values->free(x->value);
     free(x->spectrum);
@@ -151,25 +155,20 @@ static bool within(long x, long limit)
 }
 
 /* Large integers are taken a few bits at a time. */
-static void combine(mod_t *mod, residue_t *r, long a, const residue_t *x, long b,
-                    const residue_t *y, long c)
-{
-    const long unit = ENGINE_MAX_COEFFICIENT;
-    if (within(a, unit) && within(b, unit) && within(c, unit)) {
-        mod->engine->ops->combine(mod->engine, changing(r), a, x->value, b, y->value, c);
-        return;
-    }
-    residue_t *high = mod_residue(mod);
-    combine(mod, high, a / unit, x, b / unit, y, c / unit);
-    combine(mod, r, a % unit, x, b % unit, y, c % unit);
-    combine(mod, r, 1, r, unit, high, 0);
-    mod_release(mod, high);
-}
-
 void mod_combine(mod_t *mod, residue_t *r, long a, const residue_t *x, long b, const residue_t *y,
                  long c)
 {
-    combine(mod, r, a, x, y ? b : 0, y ? y : x, c);
+    const long unit = ENGINE_MAX_COEFFICIENT;
+    b = y ? b : 0;
+    if (within(a, unit) && within(b, unit) && within(c, unit)) {
+        mod->engine->ops->combine(mod->engine, changing(r), a, x->value, b, (y ? y : x)->value, c);
+        return;
+    }
+    residue_t *high = mod_residue(mod);
+    mod_combine(mod, high, a / unit, x, b / unit, y, c / unit);
+    mod_combine(mod, r, a % unit, x, b % unit, y, c % unit);
+    mod_combine(mod, r, 1, r, unit, high, 0);
+    mod_release(mod, high);
 }
 
 void mod_set_si(mod_t *mod, residue_t *r, long value)
@@ -265,6 +264,7 @@ static void redo_steps(mod_t *mod, residue_t *r, const residue_t *x, const resid
         mod_t *safer = mod_new_planned(mod->n, &problem, &plan);
         residue_t *result = copy_from(safer, mod, x);
         done = try_steps(safer, result, result, y ? copy_from(safer, mod, y) : NULL, steps);
+        assert(done || plan.engine != ENGINE_GMP); /* so the loop ends */
         if (done)
             convert(mod->engine, changing(r), safer->engine, result->value);
         mod_free(safer);

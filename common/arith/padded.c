@@ -8,6 +8,7 @@
 
 #include "common/base/memory.h"
 
+#include <assert.h>
 #include <math.h>
 #include <stdlib.h>
 
@@ -301,12 +302,16 @@ static void clear(engine_t *engine)
     free(p->correction.block);
 }
 
+/* The planner has seen to it that N folds. A sweep needs one more tap, for the addend. */
 static void find_taps(padded_t *p)
 {
     for (size_t j = 1; j < p->half; j++) {
-        if (p->n[j] != 0)
-            p->taps[p->tap_count++] = (tap_t){j, -p->n[0] * p->n[j]};
+        if (p->n[j] == 0)
+            continue;
+        assert(p->tap_count + 1 < MAX_TAPS);
+        p->taps[p->tap_count++] = (tap_t){j, -p->n[0] * p->n[j]};
     }
+    assert(fabs(p->n[0]) == 1 && p->taps[0].shift >= p->engine.transform->ops->lanes);
 }
 
 /* inverse = -1/n mod 2^bits, by Newton's method. */

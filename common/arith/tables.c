@@ -20,6 +20,7 @@
 #include "common/arith/roundoff.h"
 #include "common/base/memory.h"
 
+#include <assert.h>
 #include <math.h>
 #include <stdlib.h>
 
@@ -310,10 +311,10 @@ static void fill_passes(transform_t *t, const powers_t *unity)
         columns /= t->layout.radices[i];
         fill_pass(t, unity, &t->passes[i], t->layout.radices[i], columns);
     }
+    assert(columns == t->layout.leaf);
 }
 
-/* Where the leaf of the frequencies k, k + leaves, k + 2*leaves, ... stands: k's digits reversed.
- */
+/* The place of the leaf of frequencies k, k + leaves, k + 2*leaves, ...: k's digits reversed. */
 static uint32_t leaf_position(const transform_t *t, size_t k)
 {
     size_t position = transform_row_of(t, k % t->rows) * t->columns.row_stride;
@@ -390,6 +391,8 @@ transform_t *transform_new(const kernel_ops_t *ops, const layout_t *layout, cons
     transform_t *t = mem_alloc_aligned(_Alignof(transform_t), sizeof *t);
     *t = (transform_t){.ops = ops, .layout = *layout, .rows = (size_t)LEGS * layout->groups};
     t->segment = layout->words / ops->lanes;
+    assert(t->segment == 2 * t->rows * layout->columns);
+    assert(layout->threads <= layout->groups); /* each has two stages at least */
     /* An odd stride spreads a column's many rows over the sets of the cache. */
     size_t row_stride = layout->groups > 1 ? layout->columns | 1 : layout->columns;
     t->row_size = row_stride * 2 * ops->lanes;

@@ -2,7 +2,8 @@
  *
  * A product is: the column pass (transform_columns), the rows with the leaves between them
  * (transform_multiply), and the column pass back. The engines drive the column pass themselves,
- * since they differ in what happens to the words. kernel.h describes the layout. */
+ * since they differ in what happens to the words. kernel.h describes the layout, and
+ * docs/transform.md the method. */
 #pragma once
 
 #include "common/arith/layout.h"

@@ -13,6 +13,7 @@
 
 #include "common/base/memory.h"
 
+#include <assert.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -277,6 +278,7 @@ engine_t *weighted_engine_new(const mpz_t n, const mod_plan_t *plan)
     set_scale(w->engine.scale, &w->n);
     w->landing = find_landing(w);
     w->head = plan->head;
+    assert(w->head > 0 && w->head < plan->layout.columns); /* the last column is not in the head */
     w->landing.image = image_of(w, w->landing.position);
     w->carries = transform_alloc(chain_count(w->engine.transform) * CARRIES_STRIDE);
     return &w->engine;

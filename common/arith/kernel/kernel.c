@@ -5,6 +5,8 @@
 #include "common/arith/kernel/plain.h"
 #include "common/arith/kernel/sweep.h"
 
+_Static_assert(LANES == 1 << LANE_LEVELS && LANES <= MAX_LANES, "each level halves the lanes");
+
 #define EACH_RADIX(X)                                                                              \
     X(2) X(3) X(4) X(5) X(6) X(7) X(8) X(9) X(10) X(11) X(12) X(13) X(14) X(15) X(16)
 #define EACH_LEAF(X) X(1) X(2) X(4) X(8)
