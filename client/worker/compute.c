@@ -3,7 +3,6 @@
 #include "client/sieve/parts.h"
 #include "client/worker/courtesy.h"
 #include "client/worker/pace.h"
-#include "client/worker/plan.h"
 #include "common/base/durable.h"
 #include "common/base/log.h"
 #include "common/base/memory.h"
@@ -40,40 +39,42 @@ typedef struct {
     double rested_at;
     bool has_new_find;
     factor_list_t factors;
-} run_t;
+} computation_t;
 
-static void note_progress(run_t *run, double fraction, const char *stage)
+static void note_progress(computation_t *work, double fraction, const char *stage)
 {
-    fraction = fmax(fraction, run->pace.fraction); /* a later stage counts from 0 again */
-    pace_note(&run->pace, system_awake_clock(), fraction);
-    double left = pace_left(&run->pace, (1 - fraction) * run->job->unit.seconds);
-    job_set_progress(run->job, (job_progress_t){fraction, left, stage});
-    courtesy_rest(system_awake_clock() - run->rested_at, run->options->share, &run->job->stop);
-    run->rested_at = system_awake_clock();
+    fraction = fmax(fraction, work->pace.fraction); /* a later stage counts from 0 again */
+    pace_note(&work->pace, system_awake_clock(), fraction);
+    job_t *job = work->job;
+    job->fraction = fraction;
+    job->seconds_left = pace_left(&work->pace, (1 - fraction) * job->unit.seconds);
+    job->stage = stage;
+    courtesy_rest(system_awake_clock() - work->rested_at, &job->share, &job->stop);
+    work->rested_at = system_awake_clock();
 }
 
-static void note_test_progress(run_t *run, double of_candidate, const char *stage)
+static void note_test_progress(computation_t *work, double of_candidate, const char *stage)
 {
-    double done = (double)run->job->report.results.count + of_candidate;
-    note_progress(run, done / (double)run->job->unit.candidates.count, stage);
+    double done = (double)work->job->report.results.count + of_candidate;
+    note_progress(work, done / (double)work->job->unit.candidates.count, stage);
 }
 
-static void on_test_progress(void *run, const task_progress_t *progress)
+static void on_test_progress(void *work, const task_progress_t *progress)
 {
     double done = progress->is_prelude ? 0 : (double)progress->done;
-    note_test_progress(run, done / fmax(1, (double)progress->total), progress->stage);
+    note_test_progress(work, done / fmax(1, (double)progress->total), progress->stage);
 }
 
 static void on_notice(void *context, const char *message)
 {
-    log_info("unit %" PRId64 ": %s", ((run_t *)context)->job->unit.lease, message);
+    log_info("unit %" PRId64 ": %s", ((computation_t *)context)->job->unit.lease, message);
 }
 
-static void count_seconds(run_t *run)
+static void count_seconds(computation_t *work)
 {
     double now = system_awake_clock();
-    job_add_seconds(run->job, now - run->counted_to);
-    run->counted_to = now;
+    job_add_seconds(work->job, now - work->counted_to);
+    work->counted_to = now;
 }
 
 static const char *copy_or_null(const char *text)
@@ -81,50 +82,40 @@ static const char *copy_or_null(const char *text)
     return text ? mem_strdup(text) : NULL;
 }
 
-static void describe(unit_result_t *claim, const result_t *result)
-{
-    claim->verdict = reported_verdict_of(result);
-    claim->method = copy_or_null(result->method);
-    claim->res64 = result->has_res64 ? mem_printf("%016" PRIX64, result->res64) : NULL;
-    claim->factor = copy_or_null(result->factor);
-    claim->reason = copy_or_null(result->reason);
-    claim->q = (int64_t)result->q;
-}
-
-static bool test_with_proof(run_t *run, result_t *result, const unit_candidate_t *candidate,
-                            const number_t *number, err_t *err)
+static bool test_with_proof(computation_t *work, result_t *result,
+                            const unit_candidate_t *candidate, const number_t *number, err_t *err)
 {
     proof_t proof;
     proof_init(&proof);
     int depth = (int)candidate->proof_depth;
-    uint64_t salt = (uint64_t)run->job->unit.lease;
-    bool ok = proof_test(&proof, number->value, &number->sparse, depth, salt, &run->task, err);
+    uint64_t salt = (uint64_t)work->job->unit.lease;
+    bool ok = proof_test(&proof, number->value, &number->sparse, depth, salt, &work->task, err);
     if (ok && mpz_cmp_ui(proof.residue, 1) == 0) {
-        ok = primality_prove(result, number, &run->task, err);
+        ok = primality_prove(result, number, &work->task, err);
     } else if (ok) {
         *result = (result_t){VERDICT_COMPOSITE, "prp", true, fermat_res64(proof.residue)};
         size_t size;
         uint8_t *bytes = proof_encode(&proof, &size);
-        job_save_proof(run->job, candidate->id, bytes, size);
+        job_save_proof(work->job, candidate->id, bytes, size);
         free(bytes);
     }
     proof_clear(&proof);
     return ok;
 }
 
-static bool find_verdict(run_t *run, result_t *result, const unit_candidate_t *candidate,
+static bool find_verdict(computation_t *work, result_t *result, const unit_candidate_t *candidate,
                          const number_t *number, err_t *err)
 {
-    const unit_t *unit = &run->job->unit;
+    const unit_t *unit = &work->job->unit;
     if (unit->kind == UNIT_CONFIRM)
-        return primality_confirm(result, number, candidate->method, &run->task, err);
-    if (!primality_screen(result, number, unit->sieved_to, &run->task, err))
+        return primality_confirm(result, number, candidate->method, &work->task, err);
+    if (!primality_screen(result, number, unit->sieved_to, &work->task, err))
         return false;
     if (result->method)
         return true;
     if (candidate->proof_depth > 0 && candidate->proof_depth <= PROOF_MAX_DEPTH)
-        return test_with_proof(run, result, candidate, number, err);
-    return primality_test(result, number, &(primality_request_t){.sieved = true}, &run->task, err);
+        return test_with_proof(work, result, candidate, number, err);
+    return primality_test(result, number, &(primality_request_t){.sieved = true}, &work->task, err);
 }
 
 /* A long factor is cut short in a report. The coordinator can make up for that only where the terms
@@ -138,143 +129,149 @@ static bool lacks_evidence(const result_t *result, const char *expression)
     return !quick_factor(&factor, expression) || !factor.is_algebraic;
 }
 
-static bool add_residue(run_t *run, result_t *result, const number_t *number, err_t *err)
+static bool add_residue(computation_t *work, result_t *result, const number_t *number, err_t *err)
 {
     mpz_t residue;
     mpz_init(residue);
     result->has_res64 =
-        fermat_test(residue, number->value, &number->sparse, FERMAT_BASE, &run->task, err);
+        fermat_test(residue, number->value, &number->sparse, FERMAT_BASE, &work->task, err);
     result->res64 = fermat_res64(residue);
     mpz_clear(residue);
     return result->has_res64;
 }
 
-static bool test(run_t *run, unit_result_t *claim, const unit_candidate_t *candidate,
+static bool test(computation_t *work, unit_result_t *reported, const unit_candidate_t *candidate,
                  const number_t *number, err_t *err)
 {
     result_t result = {0};
     bool ok =
-        find_verdict(run, &result, candidate, number, err) &&
-        (!lacks_evidence(&result, candidate->number) || add_residue(run, &result, number, err));
-    if (ok)
-        describe(claim, &result);
+        find_verdict(work, &result, candidate, number, err) &&
+        (!lacks_evidence(&result, candidate->number) || add_residue(work, &result, number, err));
+    if (ok) {
+        reported->verdict = reported_verdict_of(&result);
+        reported->method = copy_or_null(result.method);
+        reported->res64 = result.has_res64 ? mem_printf("%016" PRIX64, result.res64) : NULL;
+        reported->factor = copy_or_null(result.factor);
+        reported->reason = copy_or_null(result.reason);
+        reported->q = (int64_t)result.q;
+    }
     result_clear(&result);
     return ok;
 }
 
-static bool answer_claim(run_t *run, unit_result_t *claim, const unit_candidate_t *candidate,
-                         const number_t *number, err_t *err)
+static bool answer_claim(computation_t *work, unit_result_t *reported,
+                         const unit_candidate_t *candidate, const number_t *number, err_t *err)
 {
     blinded_claim_t blinded;
     claim_answer_t answer;
     blinded_init(&blinded);
     bool ok = blinded_decode(&blinded, candidate->claim.items, candidate->claim.count, err) &&
-              blinded_compute(&answer, &blinded, number->value, &number->sparse, &run->task, err);
+              blinded_compute(&answer, &blinded, number->value, &number->sparse, &work->task, err);
     if (ok)
-        claim->certificate = mem_strdup(answer.hex);
+        reported->certificate = mem_strdup(answer.hex);
     blinded_clear(&blinded);
     return ok;
 }
 
-static bool check_size(const run_t *run, uint64_t digits, err_t *err)
+static bool check_size(const computation_t *work, uint64_t digits, err_t *err)
 {
-    return digits <= run->options->max_digits ||
+    return digits <= plan_max_digits(work->options->machine) ||
            err_set(err, ERR_INPUT, "a number of %" PRIu64 " digits needs more memory than allowed",
                    digits);
 }
 
 /* Refuses a number that is too large before building it. Where only a bound of its size is known,
  * building it need merely fit. */
-static bool check_expression(const run_t *run, const char *text, err_t *err)
+static bool check_expression(const computation_t *work, const char *text, err_t *err)
 {
     uint64_t digits = 0;
     free(quick_name(&digits, text));
     if (digits)
-        return check_size(run, digits, err);
+        return check_size(work, digits, err);
     digits = number_most_digits(text);
-    return digits <= run->options->memory / EVALUATION_BYTES_PER_DIGIT ||
-           check_size(run, digits, err);
+    return digits <= work->options->machine->memory / EVALUATION_BYTES_PER_DIGIT ||
+           check_size(work, digits, err);
 }
 
-static bool evaluate(const run_t *run, number_t *number, const char *text, err_t *err)
+static bool evaluate(const computation_t *work, number_t *number, const char *text, err_t *err)
 {
-    if (!check_expression(run, text, err) || !number_parse(number, text, err) ||
-        !check_size(run, number->digits, err))
+    if (!check_expression(work, text, err) || !number_parse(number, text, err) ||
+        !check_size(work, number->digits, err))
         return false;
     return mpz_cmp_ui(number->value, 2) >= 0 || err_set(err, ERR_INPUT, "a number is below 2");
 }
 
-static void choose_arithmetic(run_t *run, const number_t *number)
+static void choose_arithmetic(computation_t *work, const number_t *number)
 {
-    run->task.arithmetic = run->options->arithmetic;
+    work->task.arithmetic = work->options->arithmetic;
     uint64_t wanted = plan_fastest_memory(number->digits, mod_is_dense(&number->sparse),
-                                          run->job->unit.kind == UNIT_CLAIM);
-    if (wanted <= run->options->memory)
+                                          work->job->unit.kind == UNIT_CLAIM);
+    if (wanted <= work->options->machine->memory)
         return;
-    run->task.arithmetic.kernel = KERNEL_GMP;
-    task_notice(&run->task, "to keep within --memory, %.48s gets GMP's slower arithmetic",
+    work->task.arithmetic.kernel = KERNEL_GMP;
+    task_notice(&work->task, "to keep within --memory, %.48s gets GMP's slower arithmetic",
                 number->text);
 }
 
 /* The checkpoints go only once the result is on disk. Any others go with the job's folder. */
-static void record(run_t *run, unit_result_t claim, const number_t *number)
+static void record(computation_t *work, unit_result_t reported, const number_t *number)
 {
-    job_add_result(run->job, claim);
-    note_test_progress(run, 0, NULL);
-    run->has_new_find |= result_is_find(&claim);
-    bool is_last = run->job->report.results.count == run->job->unit.candidates.count;
-    double patience = run->has_new_find ? SAVE_FIND_SECONDS : JOB_BRIEF_SECONDS;
-    if (is_last || system_awake_clock() - run->counted_to < patience)
+    job_add_result(work->job, reported);
+    note_test_progress(work, 0, NULL);
+    work->has_new_find |= result_is_find(&reported);
+    bool is_last = work->job->report.results.count == work->job->unit.candidates.count;
+    double patience = work->has_new_find ? SAVE_FIND_SECONDS : JOB_BRIEF_SECONDS;
+    if (is_last || system_awake_clock() - work->counted_to < patience)
         return;
-    count_seconds(run);
-    if (job_save(run->job))
-        checkpoint_discard(&run->task, number->value);
-    if (run->has_new_find)
-        run->options->found(run->options->context);
-    run->has_new_find = false;
+    count_seconds(work);
+    if (job_save(work->job))
+        checkpoint_discard(&work->task, number->value);
+    if (work->has_new_find)
+        uv_async_send(work->options->wake);
+    work->has_new_find = false;
 }
 
-static bool settle(run_t *run, const unit_candidate_t *candidate, err_t *err)
+static bool settle(computation_t *work, const unit_candidate_t *candidate, err_t *err)
 {
     double start = system_awake_clock();
-    unit_result_t claim = {.id = candidate->id};
+    unit_result_t reported = {.id = candidate->id};
     number_t number;
     number_init(&number);
-    bool ok = evaluate(run, &number, candidate->number, err);
+    bool ok = evaluate(work, &number, candidate->number, err);
     if (ok) {
-        choose_arithmetic(run, &number);
-        ok = (run->job->unit.kind == UNIT_CLAIM ? answer_claim : test)(run, &claim, candidate,
-                                                                       &number, err);
+        choose_arithmetic(work, &number);
+        ok = (work->job->unit.kind == UNIT_CLAIM ? answer_claim : test)(work, &reported, candidate,
+                                                                        &number, err);
     }
-    claim.seconds = system_awake_clock() - start;
+    reported.seconds = system_awake_clock() - start;
     if (ok)
-        record(run, claim, &number);
+        record(work, reported, &number);
     number_clear(&number);
     return ok;
 }
 
-static bool run_candidates(run_t *run, err_t *err)
+static bool compute_candidates(computation_t *work, err_t *err)
 {
-    const job_t *job = run->job;
+    const job_t *job = work->job;
     while (job->report.results.count < job->unit.candidates.count) {
-        if (task_stopping(&run->task))
+        if (task_stopping(&work->task))
             return err_set(err, ERR_STOPPED, "stopped");
-        if (!settle(run, &job->unit.candidates.items[job->report.results.count], err))
+        if (!settle(work, &job->unit.candidates.items[job->report.results.count], err))
             return false;
     }
     return true;
 }
 
-static void on_factor(void *run, factor_t factor)
+static void on_factor(void *work, factor_t factor)
 {
-    factor_list_add(&((run_t *)run)->factors, factor);
+    factor_list_add(&((computation_t *)work)->factors, factor);
 }
 
 static bool on_sieve_progress(void *context, const sieve_progress_t *progress)
 {
-    run_t *run = context;
-    note_progress(run, progress->fraction, "sieve");
-    return !task_stopping(&run->task);
+    computation_t *work = context;
+    note_progress(work, progress->fraction, "sieve");
+    return !task_stopping(&work->task);
 }
 
 static bool read_band(band_t *band, const unit_t *unit, err_t *err)
@@ -295,75 +292,76 @@ static bool read_band(band_t *band, const unit_t *unit, err_t *err)
     return ok;
 }
 
-static void record_factors(run_t *run, const band_t *band)
+static void record_factors(computation_t *work, const band_t *band)
 {
-    unit_factor_t *factors = mem_alloc(run->factors.count + 1, sizeof *factors);
-    for (size_t i = 0; i < run->factors.count; i++) {
-        factor_t factor = run->factors.items[i];
+    unit_factor_t *factors = mem_alloc(work->factors.count + 1, sizeof *factors);
+    for (size_t i = 0; i < work->factors.count; i++) {
+        factor_t factor = work->factors.items[i];
         factors[i] = (unit_factor_t){(int64_t)(factor.index / band->width),
                                      (int64_t)band_n(band, factor.index), factor.p};
     }
-    job_set_factors(run->job, factors, run->factors.count);
+    job_set_factors(work->job, factors, work->factors.count);
 }
 
-static bool run_sieve(run_t *run, err_t *err)
+static bool compute_sieve(computation_t *work, err_t *err)
 {
-    const char *folder = run->task.checkpoint_dir;
+    const char *folder = work->task.checkpoint_dir;
     band_t band;
-    if ((folder && !durable_make_folder(folder, err)) || !read_band(&band, &run->job->unit, err))
+    if ((folder && !durable_make_folder(folder, err)) || !read_band(&band, &work->job->unit, err))
         return false;
     sieve_job_t job = {
         .band = &band,
-        .from = run->job->unit.from,
-        .to = run->job->unit.to,
-        .kernel = run->task.arithmetic.kernel,
+        .from = work->job->unit.from,
+        .to = work->job->unit.to,
+        .kernel = work->task.arithmetic.kernel,
         .dir = folder,
         .removed = on_factor,
         .progress = on_sieve_progress,
-        .context = run,
+        .context = work,
     };
     bool ok = band_count(&band) <= MAX_ALIVE
-                  ? parts_sieve(&job, run->options->memory, err)
+                  ? parts_sieve(&job, work->options->machine->memory, err)
                   : err_set(err, ERR_INPUT, "a band has more than %" PRIu64 " candidates left",
                             MAX_ALIVE);
     if (ok)
-        record_factors(run, &band);
-    free(run->factors.items);
-    run->factors = (factor_list_t){0};
+        record_factors(work, &band);
+    free(work->factors.items);
+    work->factors = (factor_list_t){0};
     band_clear(&band);
     return ok;
 }
 
-static bool run_unit(run_t *run, err_t *err)
+static bool compute_unit(computation_t *work, err_t *err)
 {
-    if (run->job->unit.kind == UNIT_UNKNOWN)
+    if (work->job->unit.kind == UNIT_UNKNOWN)
         return err_set(err, ERR_INPUT, "release " CURIO_VERSION " does not know this kind of unit");
-    return run->job->unit.kind == UNIT_SIEVE ? run_sieve(run, err) : run_candidates(run, err);
+    return work->job->unit.kind == UNIT_SIEVE ? compute_sieve(work, err)
+                                              : compute_candidates(work, err);
 }
 
 void compute_job(job_t *job, const compute_options_t *options)
 {
-    run_t run = {.job = job, .options = options};
-    run.counted_to = run.rested_at = system_awake_clock();
-    run.task = (task_t){
+    computation_t work = {.job = job, .options = options};
+    work.counted_to = work.rested_at = system_awake_clock();
+    work.task = (task_t){
         .arithmetic = options->arithmetic,
         .stop = &job->stop,
         .progress = on_test_progress,
         .notice = on_notice,
-        .context = &run,
+        .context = &work,
         .checkpoint_dir = job->folder,
     };
     if (job->unit.seconds >= JOB_BRIEF_SECONDS)
         job_save(job);
 
     err_t err;
-    bool ok = run_unit(&run, &err);
+    bool ok = compute_unit(&work, &err);
     if (!ok && err.kind == ERR_SYSTEM) {
         log_warning("%s; trying again without checkpoints", err.message);
-        run.task.checkpoint_dir = NULL;
-        ok = run_unit(&run, &err);
+        work.task.checkpoint_dir = NULL;
+        ok = compute_unit(&work, &err);
     }
     if (ok || err.kind != ERR_STOPPED)
         job_end(job, ok ? REPORT_DONE : REPORT_FAILED, ok ? NULL : err.message);
-    count_seconds(&run);
+    count_seconds(&work);
 }

@@ -2,17 +2,13 @@
 #pragma once
 
 #include "client/worker/job.h"
+#include "client/worker/plan.h"
 #include "common/arith/mod.h"
 
 typedef struct {
     mod_options_t arithmetic;
-    uint64_t max_digits;
-    uint64_t memory;             /* bytes; a job that would take more goes a slower way */
-    const _Atomic double *share; /* of the time, for which it may compute */
-
-    /* Called when a find has been saved while the rest of the job goes on. */
-    void (*found)(void *context);
-    void *context;
+    const machine_t *machine; /* a job that would take more than its memory goes a slower way */
+    uv_async_t *wake;         /* sent when a find has been saved while the job goes on */
 } compute_options_t;
 
 /* Works until the job has ended or job->stop is set. The last save is left to the caller. A unit

@@ -58,7 +58,7 @@ job_t *job_new(const char *folder, unit_t *unit)
     job->report.version = mem_strdup(CURIO_VERSION);
     /* Room for every result, so that none moves while the event loop looks at it. */
     job->report.results.items = mem_alloc(unit->candidates.count + 1, sizeof(unit_result_t));
-    job->progress.seconds_left = unit->seconds;
+    job->seconds_left = unit->seconds;
     job->unsaved = true;
     uv_mutex_init(&job->lock);
     *unit = (unit_t){0};
@@ -67,8 +67,6 @@ job_t *job_new(const char *folder, unit_t *unit)
 
 void job_free(job_t *job)
 {
-    if (!job)
-        return;
     assert(!job->runner);
     uv_mutex_destroy(&job->lock);
     message_clear(&unit_type, &job->unit);
@@ -89,7 +87,7 @@ static pack_t encode(const job_t *job)
     report.factors.count = 0;
     json_t *json = json_pack("{so, so, sf, sf}", "unit", message_encode(&unit_type, &job->unit),
                              "report", message_encode(&report_type, &report), "fraction",
-                             job->progress.fraction, "seconds_left", job->progress.seconds_left);
+                             job->fraction, "seconds_left", job->seconds_left);
     char *text = json_dumps(json, JSON_COMPACT);
     json_decref(json);
 
@@ -118,11 +116,11 @@ static void decode_factors(job_t *job, unpack_t *rest)
     job_set_factors(job, factors, count);
 }
 
-static bool decode_report(job_t *job, json_t *json, err_t *err)
+static bool decode_work(job_t *job, json_t *json, unpack_t *rest, err_t *err)
 {
     size_t room = job->unit.candidates.count;
     message_clear(&report_type, &job->report);
-    if (!message_decode(&report_type, &job->report, json, err))
+    if (!message_decode(&report_type, &job->report, json_object_get(json, "report"), err))
         return false;
     if (job->report.results.count > room)
         return err_set(err, ERR_SYSTEM, "there are more results than candidates");
@@ -132,6 +130,9 @@ static bool decode_report(job_t *job, json_t *json, err_t *err)
     }
     job->report.results.items =
         mem_resize(job->report.results.items, room + 1, sizeof(unit_result_t));
+    decode_factors(job, rest);
+    job->fraction = json_number_value(json_object_get(json, "fraction"));
+    job->seconds_left = json_number_value(json_object_get(json, "seconds_left"));
     return true;
 }
 
@@ -141,15 +142,10 @@ static job_t *decode(const char *folder, const durable_record_t *record, err_t *
     size_t size = unpack_u64(&unpack);
     const char *text = (const char *)unpack_bytes(&unpack, size);
     json_t *json = message_parse(text, text ? size : 0, err);
-    job_t *job = NULL;
     unit_t unit;
-    if (json && message_decode(&unit_type, &unit, json_object_get(json, "unit"), err))
-        job = job_new(folder, &unit);
-    if (job && decode_report(job, json_object_get(json, "report"), err)) {
-        decode_factors(job, &unpack);
-        job->progress.fraction = json_number_value(json_object_get(json, "fraction"));
-        job->progress.seconds_left = json_number_value(json_object_get(json, "seconds_left"));
-    } else {
+    bool has_unit = json && message_decode(&unit_type, &unit, json_object_get(json, "unit"), err);
+    job_t *job = has_unit ? job_new(folder, &unit) : NULL;
+    if (job && !decode_work(job, json, &unpack, err)) {
         job_free(job);
         job = NULL;
     }
@@ -232,28 +228,13 @@ void job_add_seconds(job_t *job, double seconds)
     uv_mutex_unlock(&job->lock);
 }
 
-void job_set_progress(job_t *job, job_progress_t progress)
-{
-    uv_mutex_lock(&job->lock);
-    job->progress = progress;
-    uv_mutex_unlock(&job->lock);
-}
-
-job_progress_t job_progress(job_t *job)
-{
-    uv_mutex_lock(&job->lock);
-    job_progress_t progress = job->progress;
-    uv_mutex_unlock(&job->lock);
-    return progress;
-}
-
 void job_end(job_t *job, report_status_t status, const char *reason)
 {
     uv_mutex_lock(&job->lock);
     assert(job->report.status == REPORT_PARTIAL && status != REPORT_PARTIAL);
     job->report.status = status;
     job->report.reason = reason ? mem_strdup(reason) : NULL;
-    job->progress.seconds_left = 0;
+    job->seconds_left = 0;
     job->unsaved = true;
     uv_mutex_unlock(&job->lock);
 }

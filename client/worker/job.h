@@ -2,7 +2,8 @@
  *
  * Each job has a folder in the spool, which holds its record, its proofs and its checkpoints, and
  * which goes when the coordinator has answered its last report. While a thread computes the job,
- * that thread alone adds to it, and the event loop reads it under the lock. */
+ * that thread alone adds to it, and the event loop reads its report under the lock.
+ * Results are only appended, and a job ends once. */
 #pragma once
 
 #include "common/protocol/protocol.h"
@@ -14,22 +15,19 @@
  * coordinator sends the unit again. */
 #define JOB_BRIEF_SECONDS 5.0
 
-typedef struct {
-    double fraction;
-    double seconds_left;
-    const char *stage; /* static; NULL before the first step */
-} job_progress_t;
-
 typedef struct job {
     char *folder;
     unit_t unit;
     uint64_t digits; /* of its largest number, or more; 0 for a sieve */
     uint64_t memory; /* the bytes that it takes when it can have them all */
+
     atomic_bool stop;
+    _Atomic double share; /* of the time, for which its thread may compute */
+    _Atomic double fraction, seconds_left;
+    const char *_Atomic stage; /* static; NULL before the first step */
 
     uv_mutex_t lock;
     report_t report; /* results are in the order of the unit's candidates */
-    job_progress_t progress;
     bool unsaved;
 
     /* The rest belongs to the event loop. */
@@ -48,7 +46,7 @@ job_t *job_new(const char *folder, unit_t *unit);
 /* Sets *job to NULL if the folder holds no good record. Fails for one from a newer release. */
 bool job_load(job_t **job, const char *folder, err_t *err);
 
-/* Leaves the files. Accepts NULL. */
+/* Leaves the files. The job must have no runner. */
 void job_free(job_t *job);
 
 /* Writes the record if it has changed. A failure is logged: the job lives on in memory. */
@@ -59,8 +57,6 @@ void job_add_result(job_t *job, unit_result_t result);
 void job_set_factors(job_t *job, unit_factor_t *factors, size_t count);
 
 void job_add_seconds(job_t *job, double seconds);
-void job_set_progress(job_t *job, job_progress_t progress);
-job_progress_t job_progress(job_t *job);
 
 /* Nothing more will be computed. `reason` is for REPORT_FAILED, and NULL otherwise. */
 void job_end(job_t *job, report_status_t status, const char *reason);

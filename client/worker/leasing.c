@@ -36,7 +36,7 @@ int64_t leasing_shortfall(const leasing_t *leasing, int busy_threads, int width)
         latest = job->unit.seconds;
         if (job_is_waiting(job)) {
             waiting++;
-            in_hand += job_progress(job).seconds_left;
+            in_hand += job->seconds_left;
         }
     }
     double wanted = free_slots - waiting;

@@ -2,8 +2,7 @@
 
 #include <math.h>
 
-/* Long enough to smooth over other programs' bursts, and short enough to follow a lasting change.
- */
+/* Long enough to smooth over other programs' bursts, but not to hide a lasting change. */
 #define MEMORY_SECONDS 120.0
 
 /* Samples come several times a second, so a longer gap is Ctrl-Z or a frozen virtual machine. */
@@ -14,12 +13,11 @@
 void pace_note(pace_t *pace, double now, double fraction)
 {
     double gap = now - pace->time;
-    if (pace->started && gap <= MAX_GAP_SECONDS) {
+    if (pace->time > 0 && gap <= MAX_GAP_SECONDS) {
         double fade = exp(-gap / MEMORY_SECONDS);
         pace->seconds = fade * pace->seconds + gap;
         pace->gained = fade * pace->gained + fmax(0, fraction - pace->fraction);
     }
-    pace->started = true;
     pace->time = now;
     pace->fraction = fraction;
 }

@@ -1,10 +1,7 @@
 /* The time that is left of a task, from how fast it has lately gone. All zeros is a start. */
 #pragma once
 
-#include <stdbool.h>
-
 typedef struct {
-    bool started;
     double time, fraction;  /* of the latest sample */
     double seconds, gained; /* sums over the samples, the older ones faded */
 } pace_t;

@@ -41,17 +41,13 @@ static bool has_news(job_t *job, bool is_leaving)
 /* The first job with news whose lease is past the last one tried, or else the first of all. */
 job_t *reporting_next(const reporting_t *reporting, bool is_leaving)
 {
-    job_t *first = NULL, *next = NULL;
-    for (job_t *job = reporting->spool->first; job; job = job->next) {
-        if (!has_news(job, is_leaving))
-            continue;
-        if (!first || job->unit.lease < first->unit.lease)
-            first = job;
-        if (job->unit.lease > reporting->last_lease &&
-            (!next || job->unit.lease < next->unit.lease))
+    job_t *next = NULL;
+    uint64_t from = (uint64_t)reporting->last_lease + 1; /* a lease before it wraps round */
+    for (job_t *job = reporting->spool->first; job; job = job->next)
+        if (has_news(job, is_leaving) &&
+            (!next || (uint64_t)job->unit.lease - from < (uint64_t)next->unit.lease - from))
             next = job;
-    }
-    return next ? next : first;
+    return next;
 }
 
 void reporting_send(reporting_t *reporting, link_t *link, job_t *job)

@@ -17,27 +17,21 @@
 typedef struct runner {
     uv_thread_t thread;
     job_t *job;
-    uv_async_t *wake;
     compute_options_t options;
     int most_threads;
-    _Atomic double share;
+    uint64_t memory;
     atomic_bool has_ended, has_saved;
 } runner_t;
-
-static void wake_loop(void *context)
-{
-    uv_async_send(((runner_t *)context)->wake);
-}
 
 static void run(void *context)
 {
     runner_t *runner = context;
     compute_job(runner->job, &runner->options);
     runner->has_ended = job_has_ended(runner->job);
-    wake_loop(runner);
+    uv_async_send(runner->options.wake);
     job_save(runner->job);
     runner->has_saved = true;
-    wake_loop(runner);
+    uv_async_send(runner->options.wake);
 }
 
 typedef struct {
@@ -49,23 +43,17 @@ static width_t width_of(const worker_config_t *config, const job_t *job)
 {
     sparse_t sparse;
     err_t ignored;
-    if (job->unit.candidates.count == 0)
-        return (width_t){1, 1};
-    if (config->threads_per_job) {
+    bool has_numbers = job->unit.candidates.count > 0;
+    if (has_numbers && config->threads_per_job) {
         int threads = MIN(config->threads_per_job, config->machine.threads);
         return (width_t){threads, threads};
     }
-    if (!number_parse_sparse(&sparse, job->unit.candidates.items[0].number, &ignored))
+    if (!has_numbers ||
+        !number_parse_sparse(&sparse, job->unit.candidates.items[0].number, &ignored))
         return (width_t){1, 1};
     size_t bytes = mod_working_set(&sparse);
     return (width_t){plan_threads(&config->machine, job->digits, bytes),
                      plan_most_threads(&config->machine, bytes)};
-}
-
-/* A job that wants more than there is runs alone, and makes do. */
-static uint64_t memory_of(const runners_t *runners, const job_t *job)
-{
-    return MIN(job->memory, runners->config->machine.memory);
 }
 
 /* The cores that a job may take because no other work would use them. */
@@ -86,24 +74,19 @@ static bool start(runners_t *runners, job_t *job, bool is_dry)
     width_t width = width_of(config, job);
     int spare = is_dry ? spare_threads(runners) : 0;
     int threads = MAX(width.usual, MIN(width.most, spare));
-    if (runners->threads > 0 &&
-        (runners->threads + threads > config->machine.threads ||
-         runners->memory + memory_of(runners, job) > config->machine.memory))
+    /* A job that wants more than there is runs alone, and makes do. */
+    uint64_t memory = MIN(job->memory, config->machine.memory);
+    if (runners->threads > 0 && (runners->threads + threads > config->machine.threads ||
+                                 runners->memory + memory > config->machine.memory))
         return false;
 
     runner_t *runner = mem_alloc(1, sizeof *runner);
+    mod_options_t arithmetic = {.kernel = config->kernel, .threads = threads};
     runner->job = job;
-    runner->wake = runners->wake;
+    runner->options = (compute_options_t){arithmetic, &config->machine, runners->wake};
     runner->most_threads = width.most;
-    runner->share = 1;
-    runner->options = (compute_options_t){
-        .arithmetic = {.kernel = config->kernel, .threads = threads},
-        .max_digits = plan_max_digits(&config->machine),
-        .memory = config->machine.memory,
-        .share = &runner->share,
-        .found = wake_loop,
-        .context = runner,
-    };
+    runner->memory = memory;
+    job->share = 1;
     job->stop = false;
     int status = uv_thread_create(&runner->thread, run, runner);
     if (status != 0) {
@@ -116,7 +99,7 @@ static bool start(runners_t *runners, job_t *job, bool is_dry)
     job->threads = threads;
     runners->count++;
     runners->threads += threads;
-    runners->memory += memory_of(runners, job);
+    runners->memory += memory;
     runners->width = width.usual;
     return true;
 }
@@ -145,7 +128,7 @@ void runners_collect(runners_t *runners, double now)
         bool has_saved = runner && runner->has_saved;
         if (job->threads > 0 && (has_saved || runner->has_ended)) {
             runners->threads -= job->threads;
-            runners->memory -= memory_of(runners, job);
+            runners->memory -= runner->memory;
             job->threads = 0;
             note_end(runners, job, now);
         }
@@ -167,8 +150,7 @@ static void widen(runners_t *runners)
         if (job->runner && job->stop)
             return;
         if (job->runner && job->threads < job->runner->most_threads &&
-            job_progress(job).seconds_left > WIDEN_SECONDS &&
-            (!chosen || job->threads < chosen->threads))
+            job->seconds_left > WIDEN_SECONDS && (!chosen || job->threads < chosen->threads))
             chosen = job;
     }
     if (chosen && spare_threads(runners) > 0)
@@ -180,7 +162,7 @@ static void give_way(runners_t *runners)
     int free_cores = courtesy_free_cores(&runners->courtesy, system_awake_clock());
     for (job_t *job = runners->spool->first; job; job = job->next) {
         if (job->threads > 0)
-            job->runner->share = courtesy_share(free_cores, job->threads);
+            job->share = courtesy_share(free_cores, job->threads);
         free_cores -= job->threads;
     }
 }

@@ -12,14 +12,13 @@ static const char *state_of(job_t *job)
 static json_t *describe_job(job_t *job)
 {
     const unit_t *unit = &job->unit;
-    job_progress_t progress = job_progress(job);
     report_t report = job_report(job);
     json_t *json =
         json_pack("{sI, ss, ss, si, sf, sf, ss*}", "unit", (json_int_t)unit->lease, "kind",
                   unit_kind_names[unit->kind], "state", state_of(job), "threads", job->threads,
-                  "fraction", report.status == REPORT_DONE ? 1 : progress.fraction, "seconds_left",
-                  report.status == REPORT_PARTIAL ? progress.seconds_left : 0, "stage",
-                  job->runner ? progress.stage : NULL);
+                  "fraction", report.status == REPORT_DONE ? 1 : job->fraction, "seconds_left",
+                  report.status == REPORT_PARTIAL ? job->seconds_left : 0, "stage",
+                  job->runner ? job->stage : NULL);
     if (unit->candidates.count > 0) {
         size_t current = MIN(report.results.count, unit->candidates.count - 1);
         json_object_set_new(json, "number", json_string(unit->candidates.items[current].number));
@@ -32,7 +31,7 @@ static json_t *describe_job(job_t *job)
 }
 
 json_t *status_describe(const identity_t *identity, const spool_t *spool, const char *state,
-                        const char *trouble)
+                        const err_t *trouble)
 {
     json_t *jobs = json_array();
     size_t unsent = 0;
@@ -47,8 +46,8 @@ json_t *status_describe(const identity_t *identity, const spool_t *spool, const 
                              identity->credit, "unsent", (json_int_t)unsent, "jobs", jobs);
     if (identity->bundle)
         json_object_del(json, "credit"); /* it goes to the worker that sends the bundle */
-    if (trouble)
-        json_object_set_new(json, "trouble", json_string(trouble));
+    if (trouble->kind != ERR_NONE)
+        json_object_set_new(json, "trouble", json_string(trouble->message));
     return json;
 }
 
@@ -59,7 +58,7 @@ json_t *status_of_stopped(const char *folder, err_t *err)
     json_t *json = NULL;
     if (identity_load(&identity, folder, err) &&
         (!identity.coordinator || spool_open(&spool, folder, identity.coordinator, err)))
-        json = status_describe(&identity, &spool, "stopped", NULL);
+        json = status_describe(&identity, &spool, "stopped", &(err_t){0});
     spool_close(&spool);
     identity_clear(&identity);
     return json;

@@ -20,7 +20,6 @@
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 /* How often the hour, the battery and the clock that counts a suspend are looked at. */
 #define TICK_SECONDS 1.0
@@ -36,7 +35,6 @@
 
 typedef struct {
     const worker_config_t *config;
-    const identity_t *identity;
     worker_outcome_t outcome;
     err_t failure; /* of kind ERR_NONE unless the run has failed */
 
@@ -128,7 +126,8 @@ static void follow_limits(daemon_t *worker)
 /* Changes to the spool of the database that the coordinator now has. False until that is done. */
 static bool follow_coordinator(daemon_t *worker)
 {
-    const char *wanted = worker->identity->coordinator, *open = worker->spool.coordinator;
+    const home_t *home = worker->config->home;
+    const char *wanted = home->identity.coordinator, *open = worker->spool.coordinator;
     if (!wanted || (open && strcmp(open, wanted) == 0))
         return true;
     for (link_channel_t which = 0; which < LINK_CHANNELS; which++)
@@ -140,7 +139,7 @@ static bool follow_coordinator(daemon_t *worker)
     worker->leasing = (leasing_t){worker->config, &worker->spool};
     spool_close(&worker->spool);
     err_t err;
-    if (!spool_open(&worker->spool, worker->config->home->path, wanted, &err))
+    if (!spool_open(&worker->spool, home->path, wanted, &err))
         fail(worker, &err);
     return true;
 }
@@ -160,9 +159,9 @@ static bool may_lease(const daemon_t *worker)
 
 static int64_t units_wanted(const daemon_t *worker)
 {
-    const runners_t *runners = &worker->runners;
-    return may_lease(worker) ? leasing_shortfall(&worker->leasing, runners->threads, runners->width)
-                             : 0;
+    if (!may_lease(worker))
+        return 0;
+    return leasing_shortfall(&worker->leasing, worker->runners.threads, worker->runners.width);
 }
 
 static void run_jobs(daemon_t *worker)
@@ -231,7 +230,7 @@ static void take_stock(daemon_t *worker)
     outcome->work_left = 0;
     for (job_t *job = worker->spool.first; job; job = job->next) {
         *(job_has_ended(job) ? &outcome->unsent : &outcome->unworked) += 1;
-        outcome->work_left += job_progress(job).seconds_left;
+        outcome->work_left += job->seconds_left;
     }
 }
 
@@ -284,7 +283,7 @@ static void exit_if_stuck(daemon_t *worker)
         return;
     log_warning("a job is slow to stop, and will go on from its last checkpoint");
     fflush(stdout);
-    _exit(worker->config->signal_status);
+    _Exit(worker->config->signal_status);
 }
 
 static void close_handles(daemon_t *worker)
@@ -407,9 +406,8 @@ static void on_order(void *context, order_t order, control_caller_t *caller)
         advance(worker);
     }
     begin_ending(worker, endings[order]);
-    const err_t *trouble = &worker->link.trouble;
-    control_answer(caller, status_describe(worker->identity, &worker->spool, state_of(worker),
-                                           trouble->kind == ERR_NONE ? NULL : trouble->message));
+    control_answer(caller, status_describe(&worker->config->home->identity, &worker->spool,
+                                           state_of(worker), &worker->link.trouble));
     advance(worker);
 }
 
@@ -435,25 +433,22 @@ static void catch_signals(daemon_t *worker)
     }
 }
 
-static bool prepare(daemon_t *worker, err_t *err)
+static bool start(daemon_t *worker, err_t *err)
 {
     const worker_config_t *config = worker->config;
-    const char *coordinator = worker->identity->coordinator;
-    if (coordinator && !spool_open(&worker->spool, config->home->path, coordinator, err))
+    const identity_t *identity = &config->home->identity;
+    if (identity->coordinator &&
+        !spool_open(&worker->spool, config->home->path, identity->coordinator, err))
         return false;
     if (config->mode != WORKER_OFFLINE) {
         remote_warn_if_clear(config->remote);
-        worker->is_registered = worker->identity->bundle != NULL;
-        if (!worker->is_registered &&
-            !registration_prepare(&worker->registrar, &worker->spool, err))
+        worker->is_registered = identity->bundle != NULL;
+        if (!identity->bundle && !registration_prepare(&worker->registrar, &worker->spool, err))
             return false;
     }
-    return !computes(config) || fermat_self_test(&(mod_options_t){.kernel = config->kernel}, err);
-}
+    if (computes(config) && !fermat_self_test(&(mod_options_t){.kernel = config->kernel}, err))
+        return false;
 
-static void start(daemon_t *worker)
-{
-    const worker_config_t *config = worker->config;
     if (config->mode != WORKER_OFFLINE)
         worker->link.async = async_new(&worker->loop, config->remote);
     if (config->mode == WORKER_SEND && config->hand_back)
@@ -462,6 +457,7 @@ static void start(daemon_t *worker)
         control_start(&worker->control, &worker->loop);
     system_notify("READY=1");
     uv_timer_start(&worker->timer, on_timer, 0, 0);
+    return true;
 }
 
 static void finish(daemon_t *worker)
@@ -481,7 +477,6 @@ bool worker_run(const worker_config_t *config, worker_outcome_t *outcome, err_t 
 {
     daemon_t worker = {
         .config = config,
-        .identity = &config->home->identity,
         .started_at = system_clock(),
         .link = {.config = config,
                  .answered = on_answer,
@@ -502,9 +497,7 @@ bool worker_run(const worker_config_t *config, worker_outcome_t *outcome, err_t 
     uv_timer_init(&worker.loop, &worker.timer);
     catch_signals(&worker);
 
-    if (prepare(&worker, err)) {
-        start(&worker);
-    } else {
+    if (!start(&worker, err)) {
         worker.failure = *err;
         close_handles(&worker);
     }
