@@ -36,6 +36,11 @@ typedef struct {
 
 void result_clear(result_t *result);
 
+static inline bool result_is_settled(const result_t *result)
+{
+    return result->verdict == VERDICT_PRIME || result->verdict == VERDICT_COMPOSITE;
+}
+
 /* The fields that are present, `number` and `digits` first, as one line of JSON without a newline.
  * Free it. A caller that has only stored facts may fill a result_t by hand. */
 char *result_json_line(const result_t *result, const char *number, uint64_t digits);

@@ -3,15 +3,12 @@
 #include "common/base/memory.h"
 #include "common/number/primes.h"
 #include "common/number/word.h"
-#include "common/primality/auto.h"
 #include "common/primality/integers.h"
 
+#include <assert.h>
 #include <stdlib.h>
 
 #define TRIAL_LIMIT 65536
-
-/* Past this size a cofactor is left alone: splitting or proving it would seldom succeed. */
-#define LARGEST_COFACTOR_BITS 400
 
 /* Pollard's rho finds p in about 2*sqrt(p) steps, so this splits any word and most factors of up to
  * 11 digits, in a tenth of a second. */
@@ -28,7 +25,7 @@ int factors_natural_side(const number_t *number)
 
 static void factors_init(run_t *run, factors_t *factors, const mpz_t n, int side)
 {
-    *factors = (factors_t){run_integer(run), run_integer(run), run_integer(run), NULL, 0};
+    *factors = (factors_t){side, run_integer(run), run_integer(run), run_integer(run)};
     mpz_set(factors->m, n);
     integer_add(factors->m, side);
     mpz_set(factors->rest, factors->m);
@@ -95,43 +92,33 @@ static void rho(mpz_t divisor, const mpz_t n, unsigned long c, unsigned long ste
 /* Whether a proper divisor of the composite n was found. */
 static bool split(mpz_t divisor, const mpz_t n, unsigned long steps)
 {
-    /* All the factors can fall in one batch, or even one step: then go singly, with other maps. */
+    /* All the factors can fall in one gcd, or even one step: then go singly, with other maps. */
     rho(divisor, n, 1, steps, RHO_STEPS_PER_GCD);
     for (unsigned long c = 1; mpz_cmp(divisor, n) == 0; c++)
         rho(divisor, n, c, steps, 1);
     return mpz_cmp_ui(divisor, 1) > 0;
 }
 
-/* A probable prime past a word needs a proof of its own, from the factors of its neighbours. */
-static bool is_proved(run_t *run, const mpz_t probable_prime)
+/* No composite word is a probable prime to GMP. */
+static void take_or_set_aside(run_t *run, factors_t *factors, const mpz_t probable_prime)
 {
-    if (mpz_fits_ulong_p(probable_prime))
-        return true;
-    char *digits = mpz_get_str(NULL, 10, probable_prime);
-    number_t number;
-    result_t result = {0};
-    err_t err;
-    number_init(&number);
-    run_setup_t setup = {.number = &number,
-                         .params = &(params_t){0},
-                         .task = &(task_t){.stop = run->setup.task->stop},
-                         .rho_steps = run->setup.rho_steps};
-    bool proved = number_parse(&number, digits, &err) && auto_prove(&result, &setup, &err) &&
-                  result.verdict == VERDICT_PRIME;
-    result_clear(&result);
-    number_clear(&number);
-    free(digits);
-    return run_alive(run) && proved;
+    if (mpz_fits_ulong_p(probable_prime)) {
+        take(run, factors, probable_prime);
+        return;
+    }
+    assert(factors->unproved_count < COUNT_OF(factors->unproved));
+    mpz_ptr copy = run_integer(run);
+    mpz_set(copy, probable_prime);
+    factors->unproved[factors->unproved_count++] = copy;
 }
 
 static void take_large_primes(run_t *run, factors_t *factors, const mpz_t cofactor, unsigned steps)
 {
-    if (mpz_cmp_ui(cofactor, 1) == 0 || mpz_sizeinbase(cofactor, 2) > LARGEST_COFACTOR_BITS ||
+    if (mpz_cmp_ui(cofactor, 1) == 0 || mpz_sizeinbase(cofactor, 2) > FACTORS_MAX_COFACTOR_BITS ||
         !run_alive(run))
         return;
     if (mpz_probab_prime_p(cofactor, 1)) {
-        if (is_proved(run, cofactor))
-            take(run, factors, cofactor);
+        take_or_set_aside(run, factors, cofactor);
         return;
     }
     mpz_ptr divisor = run_integer(run);
@@ -148,12 +135,23 @@ static int compare_integers(const void *x, const void *y)
     return mpz_cmp(*(const mpz_ptr *)x, *(const mpz_ptr *)y);
 }
 
+static void sort(factors_t *factors)
+{
+    if (factors->count > 1)
+        qsort((void *)factors->primes, factors->count, sizeof(mpz_ptr), compare_integers);
+}
+
+void factors_add(run_t *run, factors_t *factors, const mpz_t prime)
+{
+    take(run, factors, prime);
+    sort(factors);
+}
+
 static void search(run_t *run, factors_t *factors, unsigned steps)
 {
     take_small_primes(run, factors);
     take_large_primes(run, factors, factors->rest, steps);
-    if (factors->count > 1)
-        qsort((void *)factors->primes, factors->count, sizeof(mpz_ptr), compare_integers);
+    sort(factors);
 }
 
 static void factor_word(run_t *run, factors_t *factors, mp_limb_t x)
@@ -201,16 +199,9 @@ bool factors_find(run_t *run, factors_t *factors, int side, bool even, factors_e
     if (even)
         take_word(run, factors, 2);
     if (params_has(run->setup.params, PARAM_PRIMES))
-        return take_given_primes(run, factors) && enough(run, factors);
+        return take_given_primes(run, factors);
     take_primes_of_base(run, factors);
     if (!enough(run, factors))
         search(run, factors, run->setup.rho_steps ? run->setup.rho_steps : RHO_STEPS);
-    return enough(run, factors);
-}
-
-void factors_note(run_t *run, const factors_t *factors)
-{
-    for (size_t i = 0; i < factors->count; i++)
-        run_note_integer(run, "prime q", factors->primes[i]);
-    run_note_integer(run, "their full powers make F", factors->part);
+    return true;
 }

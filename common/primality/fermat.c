@@ -2,6 +2,7 @@
 
 #include "common/primality/gerbicz.h"
 
+#include <assert.h>
 #include <stdio.h>
 
 typedef struct {
@@ -41,6 +42,7 @@ static bool exponent_is_intact(mpz_t exponent, const mpz_t n, err_t *err)
 bool fermat_run(mpz_t residue, mod_t *mod, long base, points_t *points, const task_t *task,
                 err_t *err)
 {
+    assert(base >= 2 && base <= FERMAT_MAX_BASE);
     mpz_srcptr n = mod_modulus(mod);
     if (divides_power_of(n, base)) {
         mpz_set_ui(residue, 0);

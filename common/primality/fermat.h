@@ -4,10 +4,11 @@
 #include "common/primality/points.h"
 #include "common/primality/task.h"
 
-/* The base of RES64 and of proofs. */
+/* The base of RES64 and of residue proofs. */
 #define FERMAT_BASE 3
+#define FERMAT_MAX_BASE ((1L << 24) - 1)
 
-/* residue = base^(N-1) mod N, for N >= 2 and 2 <= base < 2^24. N is a probable prime if that is 1.
+/* residue = base^(N-1) mod N, for N >= 2 and base >= 2. N is a probable prime if that is 1.
  * `sparse` is as for mod_new(). Fails when stopped, when the checkpoint cannot be opened, or when
  * the machine miscomputes again and again. */
 bool fermat_test(mpz_t residue, const mpz_t n, const sparse_t *sparse, long base,

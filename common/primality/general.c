@@ -1,12 +1,12 @@
-/* Sufficient tests for any N, from a factored part F of M = N + 1 or N - 1: Theorems 5.2 and 5.3 of
- * Lehmer 1930, and two tests in the manner of Brillhart, Lehmer and Selfridge 1975.
+/* Theorems 5.2 and 5.3 of Lehmer 1930, and two tests in the manner of Brillhart, Lehmer and
+ * Selfridge 1975. All four are sufficient, not exact.
  *
  * Each try computes one value that must be 0, and one for each prime q of F that must not be. A
  * prime N spoils the value for q once in q tries, so free parameters are changed until none is. */
-#include "common/primality/factors.h"
+#include "common/primality/general.h"
+
 #include "common/primality/integers.h"
 #include "common/primality/lucas.h"
-#include "common/primality/methods.h"
 
 /* Sets x to the value for the prime q, or to the first value if q is 1. */
 typedef void value_fn(run_t *run, residue_t *x, const void *context, const mpz_t q);
@@ -81,8 +81,9 @@ static int lehmer_side(const run_t *run, const lehmer_t *lehmer)
 
 /* Tries R and Q that give this M, until one pair settles N. Unless (RQ/N) = -1, a prime has
  * L_(M/2) = 0, so a search skips such pairs. */
-static void lehmer_tries(run_t *run, const factors_t *factors, int side, bool use_gcd)
+static void lehmer_tries(run_t *run, const factors_t *factors, bool use_gcd)
 {
+    int side = factors->side;
     const params_t *params = run->setup.params;
     bool r_free = !params_has(params, PARAM_R);
     bool fixed = !r_free && params_has(params, PARAM_Q);
@@ -105,34 +106,6 @@ static void lehmer_tries(run_t *run, const factors_t *factors, int side, bool us
         run_require(run, false, "R and Q with (RQ/N) = -1 that give the factored M");
 }
 
-static void lehmer_test(run_t *run, factors_enough_fn *enough, const char *need, bool use_gcd)
-{
-    const params_t *params = run->setup.params;
-    if (!run_require(run, mpz_odd_p(run->n), "N odd") ||
-        (params_has(params, PARAM_R) &&
-         !run_require(run, mpz_cmpabs_ui(params->values[PARAM_R], PARAM_MAX_VALUE) <= 0,
-                      "|R| <= 2*10^9")))
-        return;
-    bool fixed = params_has(params, PARAM_R) && params_has(params, PARAM_Q);
-    lehmer_t given = {params_get(params, PARAM_R, 0), params_get(params, PARAM_Q, 0), NULL};
-    int side = fixed ? lehmer_side(run, &given) : factors_natural_side(run->setup.number);
-    if (fixed && !run_require(run, side != 0, "gcd(N, 2RQ(R-4Q)) = 1"))
-        return;
-
-    factors_t factors;
-    bool found = factors_find(run, &factors, side, false, enough);
-    if (!found && !fixed) {
-        factors_clear(&factors);
-        side = -side;
-        found = factors_find(run, &factors, side, false, enough);
-    }
-    if (run_require(run, found, need)) {
-        factors_note(run, &factors);
-        lehmer_tries(run, &factors, side, use_gcd);
-    }
-    factors_clear(&factors);
-}
-
 static bool is_whole(run_t *run, const factors_t *factors)
 {
     (void)run;
@@ -147,34 +120,23 @@ static bool is_past_square_root(run_t *run, const factors_t *factors)
     return mpz_cmp(square, run->n) > 0;
 }
 
-void lehmer_t52(run_t *run)
-{
-    lehmer_test(run, is_whole, "every prime divisor of M = N - (R(R-4Q) / N)", false);
-}
-
-void lehmer_t53(run_t *run)
-{
-    lehmer_test(run, is_past_square_root,
-                "known primes that make a part F of M = N - (R(R-4Q) / N) with (F-1)^2 > N", true);
-}
-
 /* F^3 > N + 1 and F >= 3 for N + 1, and F^3 > N for N - 1. */
 static bool is_past_cube_root(run_t *run, const factors_t *factors)
 {
-    bool plus = mpz_cmp(factors->m, run->n) > 0;
     if (3 * mpz_sizeinbase(factors->part, 2) > mpz_sizeinbase(run->n, 2) + 6)
         return true;
     mpz_ptr cube = run_integer(run);
     mpz_pow_ui(cube, factors->part, 3);
-    if (plus)
+    if (factors->side > 0)
         return mpz_cmp_ui(factors->part, 3) >= 0 && mpz_cmp(cube, factors->m) > 0;
     return mpz_cmp(cube, run->n) > 0;
 }
 
 /* Step 1. With M/F = C*F + D, the only composites that the later steps could pass are
  * (hF + 1)(jF + 1) for M = N - 1, and (hF - 1)(jF + 1) for M = N + 1. */
-static bool splits_in_two(run_t *run, const factors_t *factors, int side)
+static bool splits_in_two(run_t *run, const factors_t *factors)
 {
+    int side = factors->side;
     mpz_ptr c = run_integer(run);
     mpz_ptr d = run_integer(run);
     mpz_ptr h = run_integer(run);
@@ -230,8 +192,9 @@ static bool bls_suits(const run_t *run, int side, long witness)
 }
 
 /* Steps 2 and 3. */
-static void bls_tries(run_t *run, const factors_t *factors, int side)
+static void bls_tries(run_t *run, const factors_t *factors)
 {
+    int side = factors->side;
     bool plus = side > 0;
     run_start(run, plus ? 6.64 : 3.32);
     bls_t bls = {side, run_integer(run), mod_residue(run->mod)};
@@ -267,25 +230,44 @@ static void bls_tries(run_t *run, const factors_t *factors, int side)
     run_reopen(run);
 }
 
-static void bls_test(run_t *run, int side, const char *need)
+const general_t lehmer_t52 = {is_whole, "every prime divisor of M = N - (R(R-4Q) / N)"};
+const general_t lehmer_t53 = {
+    is_past_square_root,
+    "known primes that make a part F of M = N - (R(R-4Q) / N) with (F-1)^2 > N", .use_gcd = true};
+const general_t bls_plus = {is_past_cube_root,
+                            "known primes that make a part F >= 3 of N + 1 with F^3 > N + 1",
+                            .side = 1, .needs_two = true};
+const general_t bls_minus = {is_past_cube_root,
+                             "known primes that make a part F of N - 1 with F^3 > N", .side = -1,
+                             .needs_two = true};
+
+int general_side(run_t *run, const general_t *test, bool *either)
 {
+    const params_t *params = run->setup.params;
     if (!run_require(run, mpz_odd_p(run->n), "N odd"))
-        return;
-    factors_t factors;
-    if (run_require(run, factors_find(run, &factors, side, true, is_past_cube_root), need)) {
-        factors_note(run, &factors);
-        if (!splits_in_two(run, &factors, side))
-            bls_tries(run, &factors, side);
-    }
-    factors_clear(&factors);
+        return 0;
+    if (test->side != 0)
+        return test->side;
+    bool has_r = params_has(params, PARAM_R);
+    if (has_r && !run_require(run, mpz_cmpabs_ui(params->values[PARAM_R], PARAM_MAX_VALUE) <= 0,
+                              "|R| <= 2*10^9"))
+        return 0;
+    *either = !has_r || !params_has(params, PARAM_Q);
+    if (*either)
+        return factors_natural_side(run->setup.number);
+    lehmer_t given = {params_get(params, PARAM_R, 0), params_get(params, PARAM_Q, 0), NULL};
+    int side = lehmer_side(run, &given);
+    run_require(run, side != 0, "gcd(N, 2RQ(R-4Q)) = 1");
+    return side;
 }
 
-void bls_plus(run_t *run)
+void general_test(run_t *run, const general_t *test, const factors_t *factors)
 {
-    bls_test(run, 1, "known primes that make a part F >= 3 of N + 1 with F^3 > N + 1");
-}
-
-void bls_minus(run_t *run)
-{
-    bls_test(run, -1, "known primes that make a part F of N - 1 with F^3 > N");
+    for (size_t i = 0; i < factors->count; i++)
+        run_note_integer(run, "prime q", factors->primes[i]);
+    run_note_integer(run, "their full powers make F", factors->part);
+    if (test->side == 0)
+        lehmer_tries(run, factors, test->use_gcd);
+    else if (!splits_in_two(run, factors))
+        bls_tries(run, factors);
 }

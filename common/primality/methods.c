@@ -35,10 +35,10 @@ static const method_t methods[] = {
     {"williams-b5", williams_b5, "5^(2n) +- 5^n - 1", "Williams 1982, from Theorem 4", 0},
     {"williams-b10", williams_b10, "10^(2n) +- 10^n - 1", "Williams 1982, from Theorem 4", 0},
     {"lehmer-mersenne", lehmer_mersenne, "2^n - 1", "Lehmer 1930, Theorem 5.4", START},
-    {"lehmer-t52", lehmer_t52, "N + 1 or N - 1 factored", "Lehmer 1930, Theorem 5.2",
-     Q | R | PRIMES},
-    {"lehmer-t53", lehmer_t53, "N + 1 or N - 1 half factored", "Lehmer 1930, Theorem 5.3",
-     Q | R | PRIMES},
+    {"lehmer-t52", NULL, "N + 1 or N - 1 factored", "Lehmer 1930, Theorem 5.2", Q | R | PRIMES,
+     &lehmer_t52},
+    {"lehmer-t53", NULL, "N + 1 or N - 1 half factored", "Lehmer 1930, Theorem 5.3", Q | R | PRIMES,
+     &lehmer_t53},
     {"lehmer-t55", lehmer_t55, "3*2^n - 1", "Lehmer 1930, Theorem 5.5", 0},
     {"lehmer-t56", lehmer_t56, "h*2^n - 1 = 1 (mod 3)", "Lehmer 1930, Theorem 5.6", 0},
     {"lehmer-table", lehmer_table, "h*2^n - 1", "Lehmer 1930, Table 3", R | TABLE_ROW},
@@ -48,10 +48,10 @@ static const method_t methods[] = {
     {"lucas-5", lucas_5, "2*A*5^r + 1", "Williams 1988, T1.4", 0},
     {"williams-g", williams_g, "6^(2^n) + 1", "Williams 1988, T3.1", 0},
     {"williams-h", williams_h, "10^(2^n) + 1", "Williams 1988, T3.2", 0},
-    {"bls-plus", bls_plus, "N + 1 a third factored", "after Brillhart, Lehmer and Selfridge 1975",
-     P | PRIMES},
-    {"bls-minus", bls_minus, "N - 1 a third factored", "after Brillhart, Lehmer and Selfridge 1975",
-     WITNESS | PRIMES},
+    {"bls-plus", NULL, "N + 1 a third factored", "after Brillhart, Lehmer and Selfridge 1975",
+     P | PRIMES, &bls_plus},
+    {"bls-minus", NULL, "N - 1 a third factored", "after Brillhart, Lehmer and Selfridge 1975",
+     WITNESS | PRIMES, &bls_minus},
 };
 
 const method_t *method_at(size_t index)
@@ -66,15 +66,4 @@ const method_t *method_find(const char *name)
             return &methods[i];
     }
     return NULL;
-}
-
-bool method_run(result_t *result, const method_t *method, const run_setup_t *setup, err_t *err)
-{
-    run_t run;
-    run_init(&run, result, method->name, setup, err);
-    if (setup->explanation)
-        (void)fprintf(setup->explanation, "%s (%s)\n", method->name, method->source);
-    method->test(&run);
-    run_note(&run, "verdict: %s", verdict_name(result->verdict));
-    return run_finish(&run);
 }

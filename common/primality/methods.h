@@ -1,17 +1,18 @@
 /* The table of named tests. A new test is one function and one row in methods.c. */
 #pragma once
 
-#include "common/primality/run.h"
+#include "common/primality/general.h"
 
 /* Checks the hypotheses, cheaply, and then computes the verdict. N is at least 2. */
 typedef void method_fn(run_t *run);
 
 typedef struct {
     const char *name;
-    method_fn *test;
+    method_fn *test;     /* NULL for a general test */
     const char *numbers; /* what it is for */
     const char *source;
     unsigned params; /* a set of PARAM_BITs */
+    const general_t *general;
 } method_t;
 
 /* The row at `index`, or NULL past the end. */
@@ -19,9 +20,6 @@ const method_t *method_at(size_t index);
 
 /* Ignores letter case. NULL if there is none. */
 const method_t *method_find(const char *name);
-
-/* Fills `result`, for which result_clear is due even on failure. */
-bool method_run(result_t *result, const method_t *method, const run_setup_t *setup, err_t *err);
 
 /* rw2021.c */
 method_fn rw_cor1, rw_cor3, rw_cor4, rw_plus;
@@ -42,12 +40,8 @@ method_fn lehmer_mersenne, lehmer_t55, lehmer_t56, lehmer_table, rw_t1, rw_t2;
  * at `cost`, and the result is a new residue: P^2/Q - 2. Otherwise it is NULL. */
 residue_t *riesel_start(run_t *run, long p, long q, double cost);
 
-/* general.c */
-method_fn lehmer_t52, lehmer_t53, bls_plus, bls_minus;
-
 /* williams1988.c */
 method_fn pepin, lucas_fermat, lucas_3, lucas_5, williams_g, williams_h;
 
-/* Step 4 of williams-h, from the root R of G_2, for N = h*10^r + 1. No known 10^r + 1 reaches it.
- */
+/* Step 4 of williams-h, from the root R of G_2, for N = h*10^r + 1. No known 10^r + 1 needs it. */
 void williams_h_step4(run_t *run, const mpz_t root, const mpz_t h, uint64_t r);

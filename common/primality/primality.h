@@ -41,8 +41,7 @@ bool primality_screen(result_t *result, const number_t *number, uint64_t sieved_
 
 /* Goes on as `auto` does with a number that has passed the caller's own base-3 Fermat test. The
  * verdict is prime; or composite, for a pseudoprime (res64 is then 1); or probable-prime with a
- * reason, when no proof applies or when `alarm` is set. One faulty proof cannot make it composite.
- */
+ * reason, when no test applies or when `alarm` is set. One faulty test cannot make it composite. */
 bool primality_prove(result_t *result, const number_t *number, const task_t *task, err_t *err);
 
 /* Proves a reported prime again, by the cheapest test other than `first_method`; by that one only

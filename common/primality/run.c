@@ -7,11 +7,18 @@
 #include "common/base/memory.h"
 #include "common/primality/fermat.h"
 
+#include <assert.h>
 #include <stdlib.h>
 #include <string.h>
 
 /* Digits shown at each end of a long value, so that the line fits a terminal. */
 #define SHOWN_DIGITS 24
+
+void run_explain(const run_setup_t *setup, const char *heading, const char *text)
+{
+    if (setup->explanation)
+        (void)fprintf(setup->explanation, "%s: %s\n", heading, text);
+}
 
 void run_init(run_t *run, result_t *result, const char *method, const run_setup_t *setup,
               err_t *err)
@@ -38,8 +45,7 @@ bool run_finish(run_t *run)
 
 bool run_alive(run_t *run)
 {
-    if (run->ok && task_stopping(run->setup.task))
-        run->ok = err_set(run->err, ERR_STOPPED, "stopped");
+    run->ok = run->ok && task_proceed(run->setup.task, run->err);
     return run->ok;
 }
 
@@ -109,6 +115,7 @@ bool run_require(run_t *run, bool holds, const char *hypothesis)
 
 void run_start(run_t *run, double cost)
 {
+    assert(!run->mod);
     const number_t *number = run->setup.number;
     run->mod = mod_new(number->value, &number->sparse, &run->setup.task->arithmetic);
     run->expected = cost * (double)number->digits;

@@ -24,9 +24,11 @@ typedef struct {
     FILE *explanation; /* or NULL */
     bool automatic; /* `auto` chose the test: N is a probable prime, and only the verdict counts */
     bool repeat;    /* the first run's answer is in doubt, so its checkpoints are not used */
-    unsigned
-        rho_steps; /* the most for one split of a factor of N + 1 or N - 1; 0 for the default */
+    unsigned rho_steps; /* the most for one split of a factor of N +- 1; 0 for the default */
 } run_setup_t;
+
+/* The line "HEADING: TEXT" of the explanation, between runs. */
+void run_explain(const run_setup_t *setup, const char *heading, const char *text);
 
 typedef struct {
     run_setup_t setup;
