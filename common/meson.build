@@ -40,8 +40,8 @@ common_sources = files(
   'primality/run.c', 'primality/rw2021.c', 'primality/task.c', 'primality/trial.c',
   'primality/williams1982.c', 'primality/williams1988.c',
 
-  'proof/blinded.c', 'proof/challenge.c', 'proof/check.c', 'proof/power.c', 'proof/proof.c',
-  'proof/prove.c', 'proof/smooth.c',
+  'proof/blinded.c', 'proof/challenge.c', 'proof/check.c', 'proof/make.c', 'proof/power.c',
+  'proof/proof.c', 'proof/smooth.c',
 
   'protocol/estimate_json.c', 'protocol/findings.c', 'protocol/message.c', 'protocol/protocol.c',
 

@@ -1,4 +1,5 @@
-#include "common/proof/blinded.h"
+/* Computing a blinded claim. Messages and checkpoints call it by its released name, certificate. */
+#include "common/proof/proof.h"
 
 #include "common/base/memory.h"
 #include "common/base/pack.h"
@@ -11,21 +12,11 @@
 #include <stdlib.h>
 #include <string.h>
 
-void blinded_init(blinded_claim_t *blinded)
-{
-    mpz_inits(blinded->start, blinded->base, blinded->exponent, NULL);
-    blinded->length = 0;
-}
-
-void blinded_clear(blinded_claim_t *blinded)
-{
-    mpz_clears(blinded->start, blinded->base, blinded->exponent, NULL);
-}
-
 /* Hashes `data`, and frees it. */
 static void digest(claim_answer_t *text, uint8_t *data, size_t size)
 {
     uint8_t hash[crypto_generichash_BYTES];
+    _Static_assert(sizeof text->hex == 2 * sizeof hash + 1, "an answer is a whole hash");
     crypto_generichash(hash, sizeof hash, data, size, NULL, 0);
     sodium_bin2hex(text->hex, sizeof text->hex, hash, sizeof hash);
     free(data);
@@ -87,7 +78,7 @@ static bool may_vanish(const blinded_claim_t *blinded, mod_t *mod)
     return vanishes;
 }
 
-/* Release 1.0.0 saved its unchecked steps as "blinded claim HASH". They are not taken up. */
+/* Release 1.0.0 saved its unchecked steps as "certificate HASH". They are not taken up. */
 static char *method_of(const blinded_claim_t *blinded)
 {
     size_t size;

@@ -1,5 +1,5 @@
 /* The challenges of a proof. Each is a hash of the whole statement and of all that was sent before
- * it, so the prover must commit to a value before learning what it will be raised to. */
+ * it, so the maker must commit to a value before learning what it will be raised to. */
 #pragma once
 
 #include "common/proof/proof.h"

@@ -1,4 +1,6 @@
-/* The coordinator's side. A claim says end = start^(2^length) * 3^exponent. Given the midpoint, the
+/* Checking a proof: the coordinator's side.
+ *
+ * A claim says end = start^(2^length) * 3^exponent. Given the midpoint, the
  * claims for the two halves are merged by raising the earlier to a challenge and multiplying by the
  * later. A false half leaves a false claim, except for a rare challenge. */
 #include "common/proof/proof.h"
@@ -69,7 +71,7 @@ static bool is_root_of_unity(const claim_t *claim, const sparse_t *sparse, int d
     return is_root;
 }
 
-/* Cuts N - 1 into its 2^depth stretches, the lowest first. */
+/* Cuts N - 1 into its 2^depth segments, the lowest first. */
 static mpz_t *split_exponent(const mpz_t n, int depth, uint64_t length)
 {
     mpz_t *parts = mem_alloc((size_t)1 << depth, sizeof *parts);

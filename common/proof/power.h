@@ -4,7 +4,7 @@
 #include "common/primality/task.h"
 
 /* The cheapest for 64 bits: 4 products for the table, and 16 for the windows. A wider one would
- * save a blinded claim a tenth of its time, and take more memory than the test itself. */
+ * compute a blinded claim a tenth faster, and take more memory than the test itself. */
 #define POWER_WIDTH 3
 
 typedef struct {
@@ -13,7 +13,7 @@ typedef struct {
 } power_table_t;
 
 /* Costs four products and as many residues; a step then needs a quarter of a product. Their
- * transforms are not kept; in a blinded claim that would take much memory. */
+ * transforms are not kept, since for a blinded claim that would take much memory. */
 void power_table_init(power_table_t *table, mod_t *mod, const residue_t *base);
 
 /* Accepts a table of all zeros. */

@@ -1,3 +1,4 @@
+/* Proofs and blinded claims as data: their sizes, and their bytes. */
 #include "common/proof/proof.h"
 
 #include "common/base/pack.h"
@@ -32,6 +33,17 @@ void proof_clear(proof_t *proof)
         mpz_clear(proof->middles[i]);
 }
 
+void blinded_init(blinded_claim_t *blinded)
+{
+    mpz_inits(blinded->start, blinded->base, blinded->exponent, NULL);
+    blinded->length = 0;
+}
+
+void blinded_clear(blinded_claim_t *blinded)
+{
+    mpz_clears(blinded->start, blinded->base, blinded->exponent, NULL);
+}
+
 int proof_depth(uint64_t digits)
 {
     double depth = log2((double)digits * log2(10) / BALANCE) / 2;
@@ -40,8 +52,7 @@ int proof_depth(uint64_t digits)
 
 size_t proof_size_limit(uint64_t digits, int depth)
 {
-    /* A digit takes 0.4153 bytes. The slack covers the header and a blinded claim's long exponent.
-     */
+    /* A digit takes 0.4153 bytes. The slack is for the header, and a claim's long exponent. */
     size_t value = digits * 5 / 12 + 2 * sizeof(uint64_t);
     return (size_t)(depth < 2 ? 3 : depth + 1) * value + 256;
 }

@@ -10,79 +10,80 @@
 enum {
     SMOOTH_BOUND = 1 << SMOOTH_BITS,
     /* Primes are taken this many at a time, in loops that the compiler turns into vector code. */
-    BATCH = 64,
+    GROUP = 64,
 };
 
-/* Arithmetic in doubles, where a product of two residues mod p < 2^24 is exact. */
+_Static_assert(2 * SMOOTH_BITS < 53, "a product of two residues must be exact in a double");
+
 typedef struct {
-    uint32_t primes[BATCH];
-    double p[BATCH];
-    double inverse[BATCH];
-} batch_t;
+    uint32_t primes[GROUP];
+    double p[GROUP];
+    double inverse[GROUP];
+} prime_group_t;
 
 /* x mod p, in about [-p/2, p/2]. Adding 3 * 2^51 rounds the quotient to a whole number. */
-static inline double reduce(const batch_t *batch, int i, double x)
+static inline double reduce(const prime_group_t *group, int i, double x)
 {
     const double rounder = 0x3p51;
-    return x - (x * batch->inverse[i] + rounder - rounder) * batch->p[i];
+    return x - (x * group->inverse[i] + rounder - rounder) * group->p[i];
 }
 
-static void multiply_all(const batch_t *restrict batch, double *restrict x,
+static void multiply_all(const prime_group_t *restrict group, double *restrict x,
                          const double *restrict y)
 {
-    for (int i = 0; i < BATCH; i++)
-        x[i] = reduce(batch, i, x[i] * y[i]);
+    for (int i = 0; i < GROUP; i++)
+        x[i] = reduce(group, i, x[i] * y[i]);
 }
 
 /* Values are nearly always small enough to need no division. */
-static void set_all(const batch_t *batch, double x[BATCH], uint64_t magnitude, double sign)
+static void set_all(const prime_group_t *group, double x[GROUP], uint64_t magnitude, double sign)
 {
-    for (int i = 0; i < BATCH; i++)
+    for (int i = 0; i < GROUP; i++)
         x[i] = sign *
-               (double)(int)(magnitude < SMOOTH_BOUND ? magnitude : magnitude % batch->primes[i]);
+               (double)(int)(magnitude < SMOOTH_BOUND ? magnitude : magnitude % group->primes[i]);
 }
 
 /* residues = N - 1 mod each prime. The terms share the squarings of the base. */
-static void reduce_sparse(const batch_t *restrict batch, double *restrict residues,
+static void reduce_sparse(const prime_group_t *restrict group, double *restrict residues,
                           const sparse_t *sparse)
 {
-    double square[BATCH], terms[SPARSE_MAX_TERMS][BATCH];
-    set_all(batch, square, sparse->base, 1);
+    double square[GROUP], terms[SPARSE_MAX_TERMS][GROUP];
+    set_all(group, square, sparse->base, 1);
     for (int t = 0; t < sparse->count; t++) {
         int64_t coeff = sparse->terms[t].coeff;
-        set_all(batch, terms[t], sparse_magnitude(coeff), coeff < 0 ? -1 : 1);
+        set_all(group, terms[t], sparse_magnitude(coeff), coeff < 0 ? -1 : 1);
     }
     for (int bit = 0; bit < 64 && sparse->terms[0].exp >> bit; bit++) {
         for (int t = 0; t < sparse->count; t++)
             if (sparse->terms[t].exp >> bit & 1)
-                multiply_all(batch, terms[t], square);
-        for (int i = 0; i < BATCH; i++)
-            square[i] = reduce(batch, i, square[i] * square[i]);
+                multiply_all(group, terms[t], square);
+        for (int i = 0; i < GROUP; i++)
+            square[i] = reduce(group, i, square[i] * square[i]);
     }
-    set_all(batch, residues, 1, -1);
+    set_all(group, residues, 1, -1);
     for (int t = 0; t < sparse->count; t++)
-        for (int i = 0; i < BATCH; i++)
-            residues[i] = reduce(batch, i, residues[i] + terms[t][i]);
+        for (int i = 0; i < GROUP; i++)
+            residues[i] = reduce(group, i, residues[i] + terms[t][i]);
 }
 
-static void reduce_dense(const batch_t *batch, double residues[BATCH], const mpz_t value)
+static void reduce_dense(const prime_group_t *group, double residues[GROUP], const mpz_t value)
 {
     mpz_t rest;
     mpz_init_set_ui(rest, 1);
-    for (int i = 0; i < BATCH; i++)
-        mpz_mul_ui(rest, rest, batch->primes[i]);
+    for (int i = 0; i < GROUP; i++)
+        mpz_mul_ui(rest, rest, group->primes[i]);
     mpz_mod(rest, value, rest);
-    for (int i = 0; i < BATCH; i++)
-        residues[i] = (double)mpz_fdiv_ui(rest, batch->primes[i]);
+    for (int i = 0; i < GROUP; i++)
+        residues[i] = (double)mpz_fdiv_ui(rest, group->primes[i]);
     mpz_clear(rest);
 }
 
-static void next_batch(batch_t *batch, primes_t *primes)
+static void next_group(prime_group_t *group, primes_t *primes)
 {
-    for (int i = 0; i < BATCH; i++) {
-        batch->primes[i] = (uint32_t)primes_next(primes);
-        batch->p[i] = batch->primes[i];
-        batch->inverse[i] = 1 / batch->p[i];
+    for (int i = 0; i < GROUP; i++) {
+        group->primes[i] = (uint32_t)primes_next(primes);
+        group->p[i] = group->primes[i];
+        group->inverse[i] = 1 / group->p[i];
     }
 }
 
@@ -112,24 +113,23 @@ static void take_prime(split_t *split, unsigned long p)
 
 static void take_small_primes(split_t *split, const sparse_t *sparse)
 {
-    primes_t *primes = primes_open(2, 2 * (uint64_t)SMOOTH_BOUND); /* the last batch runs over */
-    batch_t batch;
+    primes_t *primes = primes_open(2, 2 * (uint64_t)SMOOTH_BOUND); /* the last group runs over */
+    prime_group_t group;
     do {
-        double residues[BATCH];
-        next_batch(&batch, primes);
+        double residues[GROUP];
+        next_group(&group, primes);
         if (sparse)
-            reduce_sparse(&batch, residues, sparse);
+            reduce_sparse(&group, residues, sparse);
         else
-            reduce_dense(&batch, residues, split->rest);
-        for (int i = 0; i < BATCH; i++)
-            if (residues[i] == 0 && batch.primes[i] < SMOOTH_BOUND)
-                take_prime(split, batch.primes[i]);
-    } while (batch.primes[BATCH - 1] < SMOOTH_BOUND && !rest_is_within_reach(split));
+            reduce_dense(&group, residues, split->rest);
+        for (int i = 0; i < GROUP; i++)
+            if (residues[i] == 0 && group.primes[i] < SMOOTH_BOUND)
+                take_prime(split, group.primes[i]);
+    } while (group.primes[GROUP - 1] < SMOOTH_BOUND && !rest_is_within_reach(split));
     primes_close(primes);
 }
 
-/* The primes of the base that are left are all large, so a small power of it holds enough of each.
- */
+/* The primes of the base that are left are all large, so a small power holds enough of each. */
 static void take_base(split_t *split, uint64_t base)
 {
     mpz_t common;

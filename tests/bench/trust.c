@@ -8,8 +8,8 @@
 #include "common/base/system.h"
 #include "common/primality/checkpoint.h"
 #include "common/primality/fermat.h"
+#include "common/proof/make.h"
 #include "common/proof/proof.h"
-#include "common/proof/prove.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -119,7 +119,7 @@ static double time_proving(bench_t *bench)
         points_put(points, i, x);
     }
     bool repaired;
-    require(prove_from_points(&bench->proof, &repaired, mod, points, 0, &bench->task, &err));
+    require(proof_from_points(&bench->proof, &repaired, mod, points, 0, &bench->task, &err));
     double seconds = system_thread_clock() - start;
 
     points_free(points);

@@ -58,7 +58,7 @@ static void disguise(const char *prime, const char *order, int depth)
         mpz_set_ui(proof.middles[i], 1);
 }
 
-/* The claim's true value when `half` of its stretches are left. */
+/* The claim's true value when `half` of its segments are left. */
 static void true_middle(mpz_t middle, size_t half, uint64_t length)
 {
     mpz_t x, exponent;
@@ -189,7 +189,7 @@ static void every_order_within_reach_of_the_challenges_is_refused(void **state)
     }
 }
 
-/* Whoever knows that N = 7*M can prove the residue mod 7, and send zeros mod M. */
+/* Whoever knows that N = 7*M can make a true proof mod 7, and send zeros mod M. */
 static void a_known_factor_is_no_way_round_the_work(void **state)
 {
     (void)state;

@@ -18,7 +18,7 @@ static mpz_t n;
 static proof_t proof;
 static err_t err;
 
-static void prove(const sparse_t *sparse, int depth)
+static void make_proof(const sparse_t *sparse, int depth)
 {
     if (sparse)
         sparse_value(n, sparse);
@@ -76,7 +76,7 @@ static void honest_proofs_pass_at_every_depth(void **state)
     (void)state;
     for (int depth = 1; depth <= PROOF_MAX_DEPTH; depth++) {
         const sparse_t *number = depth % 3 ? &prime : &composite;
-        prove(number, depth);
+        make_proof(number, depth);
         assert_residue_is_gmps();
         assert_int_equal(judge(number, SALT), PROOF_VALID);
     }
@@ -87,7 +87,7 @@ static void tiny_numbers_are_never_called_invalid(void **state)
     (void)state;
     for (unsigned long value = 2; value < 300; value += value % 3 == 2 ? 2 : 1) {
         mpz_set_ui(n, value);
-        prove(NULL, 1 + (int)(value % 5));
+        make_proof(NULL, 1 + (int)(value % 5));
         assert_residue_is_gmps();
         assert_int_not_equal(judge(NULL, SALT), PROOF_INVALID);
     }
@@ -96,7 +96,7 @@ static void tiny_numbers_are_never_called_invalid(void **state)
 static void any_changed_value_fails(void **state)
 {
     (void)state;
-    prove(&prime, 3);
+    make_proof(&prime, 3);
     for (int i = 0; i <= proof.depth; i++) {
         mpz_ptr value = i < proof.depth ? proof.middles[i] : proof.residue;
         mpz_combit(value, 100);
@@ -111,7 +111,7 @@ static void any_changed_value_fails(void **state)
 static void zeros_fail(void **state)
 {
     (void)state;
-    prove(&prime, 3);
+    make_proof(&prime, 3);
     for (int i = 0; i < proof.depth; i++)
         mpz_set_ui(proof.middles[i], 0);
     assert_int_equal(judge(&prime, SALT), PROOF_INVALID);
@@ -122,7 +122,7 @@ static void zeros_fail(void **state)
 static void anothers_proof_fails(void **state)
 {
     (void)state;
-    prove(&composite, 3);
+    make_proof(&composite, 3);
     assert_int_equal(judge(&composite, SALT + 1), PROOF_INVALID);
     sparse_value(n, &prime);
     assert_int_equal(judge(&prime, SALT), PROOF_INVALID);
@@ -133,7 +133,7 @@ static void anothers_proof_fails(void **state)
 static void a_prime_disguised_by_minus_one_is_refused(void **state)
 {
     (void)state;
-    prove(&prime, 1);
+    make_proof(&prime, 1);
     mpz_sub(proof.residue, n, proof.residue);
     mpz_sub(proof.middles[0], n, proof.middles[0]);
     assert_int_equal(judge(&prime, SALT), PROOF_ROOT_OF_UNITY);
@@ -145,7 +145,7 @@ static void roots_of_every_small_order_are_refused(void **state)
     /* 16777213 is the last prime under the bound, and PARI/GP proves this number prime. */
     static const sparse_t proth = {2, 2, {{16777213LL * 3 * 14, 200}, {1, 0}}};
     static const char *const orders[] = {"3", "16777213", "18446744073709551616"};
-    prove(&proth, 2);
+    make_proof(&proth, 2);
     assert_int_equal(mpz_cmp_ui(proof.residue, 1), 0);
     for (size_t i = 0; i < COUNT_OF(orders); i++) {
         mpz_t exponent;
@@ -185,7 +185,7 @@ static void the_smooth_part_is_paris(void **state)
 static void claims_are_blinded_afresh_and_bounded(void **state)
 {
     (void)state;
-    prove(&prime, 4);
+    make_proof(&prime, 4);
     proof_verdict_t verdict;
     blinded_claim_t blinded;
     claim_answer_t answers[2];
@@ -203,7 +203,7 @@ static void claims_are_blinded_afresh_and_bounded(void **state)
 static void cut_and_newer_proofs_are_refused(void **state)
 {
     (void)state;
-    prove(&prime, 2);
+    make_proof(&prime, 2);
     size_t size;
     uint8_t *bytes = proof_encode(&proof, &size);
     for (size_t cut = 0; cut < size; cut++)

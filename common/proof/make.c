@@ -1,11 +1,13 @@
-/* The worker's side. Each round halves every stretch of the test, and sends the product of the
- * stretches' midpoints, weighted by the challenges so far. */
-#include "common/proof/prove.h"
+/* Making a proof: the worker's side. At first the whole test is one segment. Each round halves
+ * every segment, and sends the product of their midpoints, weighted by the challenges so far. */
+#include "common/proof/make.h"
 
 #include "common/primality/checkpoint.h"
 #include "common/primality/fermat.h"
 #include "common/proof/challenge.h"
 #include "common/proof/power.h"
+
+#include <assert.h>
 
 typedef struct {
     mod_t *mod;
@@ -16,67 +18,68 @@ typedef struct {
     checkpoint_t *pace;
     bool repaired;
     const task_t *task;
-} prover_t;
+} proof_maker_t;
 
 /* x = the point `index`, computed again from the nearest earlier one that is left. */
-static bool repair_point(prover_t *prover, size_t index, residue_t *x, err_t *err)
+static bool repair_point(proof_maker_t *maker, size_t index, residue_t *x, err_t *err)
 {
-    size_t count = (size_t)1 << prover->depth;
+    size_t count = (size_t)1 << maker->depth;
     size_t from = index + 1;
-    while (from < count && !points_get(prover->points, from, x))
+    while (from < count && !points_get(maker->points, from, x))
         from++;
     if (from == count)
-        mod_set_si(prover->mod, x, 1);
+        mod_set_si(maker->mod, x, 1);
     mpz_t exponent;
     mpz_init(exponent);
-    mpz_sub_ui(exponent, mod_modulus(prover->mod), 1);
-    uint64_t spacing = points_spacing(mod_modulus(prover->mod), prover->depth);
+    mpz_sub_ui(exponent, mod_modulus(maker->mod), 1);
+    uint64_t spacing = points_spacing(mod_modulus(maker->mod), maker->depth);
     bool ok = true;
     for (; ok && from > index; from--) {
-        ok = power_base_steps(prover->mod, x, exponent, from * spacing, (from - 1) * spacing,
-                              prover->task, err);
+        ok = power_base_steps(maker->mod, x, exponent, from * spacing, (from - 1) * spacing,
+                              maker->task, err);
         if (ok)
-            points_put(prover->points, from - 1, x);
+            points_put(maker->points, from - 1, x);
     }
     mpz_clear(exponent);
     return ok;
 }
 
-static bool load_point(prover_t *prover, size_t index, residue_t *x, err_t *err)
+static bool load_point(proof_maker_t *maker, size_t index, residue_t *x, err_t *err)
 {
-    prover->points_used++;
-    if (!points_get(prover->points, index, x)) {
-        if (!prover->repaired)
-            task_notice(prover->task, "values saved for the proof are lost: computing them again");
-        prover->repaired = true;
-        if (!repair_point(prover, index, x, err))
+    maker->points_used++;
+    if (!points_get(maker->points, index, x)) {
+        if (!maker->repaired)
+            task_notice(maker->task, "values saved for the proof are lost: computing them again");
+        maker->repaired = true;
+        if (!repair_point(maker, index, x, err))
             return false;
     }
-    return checkpoint_poll(prover->pace, err);
+    return checkpoint_poll(maker->pace, err);
 }
 
-/* The weighted product of the midpoints of the 2^round stretches. The earlier half of each
+/* The weighted product of the midpoints of the 2^round segments. The earlier half of each
  * split carries its challenge, so the product is a binary tree with one power at each node; a stack
  * holds the subtrees that wait for their later halves. */
-static bool weigh_midpoints(prover_t *prover, int round, mpz_t middle, err_t *err)
+static bool weigh_midpoints(proof_maker_t *maker, int round, mpz_t middle, err_t *err)
 {
-    mod_t *mod = prover->mod;
+    mod_t *mod = maker->mod;
     residue_t *stack[PROOF_MAX_DEPTH];
     int height = 0;
-    size_t span = (size_t)1 << (prover->depth - round);
+    size_t span = (size_t)1 << (maker->depth - round);
     bool ok = true;
-    for (size_t stretch = (size_t)1 << round; ok && stretch-- > 0;) {
+    for (size_t segment = (size_t)1 << round; ok && segment-- > 0;) {
         stack[height++] = mod_residue(mod);
-        ok = load_point(prover, stretch * span + span / 2, stack[height - 1], err);
-        for (int level = 0; ok && level < round && !(stretch >> level & 1); level++) {
+        ok = load_point(maker, segment * span + span / 2, stack[height - 1], err);
+        for (int level = 0; ok && level < round && !(segment >> level & 1); level++) {
             residue_t *later = stack[--height];
             residue_t *earlier = stack[height - 1];
-            power_raise(mod, earlier, prover->challenges[round - 1 - level]);
+            power_raise(mod, earlier, maker->challenges[round - 1 - level]);
             mod_mul(mod, earlier, earlier, later);
             mod_release(mod, later);
-            ok = task_proceed(prover->task, err);
+            ok = task_proceed(maker->task, err);
         }
     }
+    assert(!ok || height == 1);
     if (ok)
         mod_get(mod, middle, stack[0]);
     while (height > 0)
@@ -84,29 +87,29 @@ static bool weigh_midpoints(prover_t *prover, int round, mpz_t middle, err_t *er
     return ok;
 }
 
-bool prove_from_points(proof_t *proof, bool *repaired, mod_t *mod, points_t *points, uint64_t salt,
+bool proof_from_points(proof_t *proof, bool *repaired, mod_t *mod, points_t *points, uint64_t salt,
                        const task_t *task, err_t *err)
 {
     proof->depth = points_depth(points);
-    prover_t prover = {.mod = mod, .points = points, .depth = proof->depth, .task = task};
+    proof_maker_t maker = {.mod = mod, .points = points, .depth = proof->depth, .task = task};
     checkpoint_state_t state = {
         .stage = "proof of the residue",
-        .done = &prover.points_used,
+        .done = &maker.points_used,
         .total = ((uint64_t)1 << proof->depth) - 1,
     };
-    prover.pace = checkpoint_open(task, mod, &state, err);
+    maker.pace = checkpoint_open(task, mod, &state, err);
     transcript_t transcript;
     transcript_begin(&transcript, proof, mod_modulus(mod), salt);
     bool ok = true;
     for (int round = 0; round < proof->depth; round++) {
-        mpz_init(prover.challenges[round]);
-        ok = ok && weigh_midpoints(&prover, round, proof->middles[round], err);
-        transcript_challenge(&transcript, prover.challenges[round], proof->middles[round]);
+        mpz_init(maker.challenges[round]);
+        ok = ok && weigh_midpoints(&maker, round, proof->middles[round], err);
+        transcript_challenge(&transcript, maker.challenges[round], proof->middles[round]);
     }
     for (int round = 0; round < proof->depth; round++)
-        mpz_clear(prover.challenges[round]);
-    checkpoint_close(prover.pace);
-    *repaired = prover.repaired;
+        mpz_clear(maker.challenges[round]);
+    checkpoint_close(maker.pace);
+    *repaired = maker.repaired;
     return ok;
 }
 
@@ -132,7 +135,7 @@ bool proof_test(proof_t *proof, const mpz_t n, const sparse_t *sparse, int depth
     points_t *points = points_new(mod, depth);
     bool repaired = false;
     bool ok = fermat_run(proof->residue, mod, FERMAT_BASE, points, task, err) &&
-              prove_from_points(proof, &repaired, mod, points, salt, task, err);
+              proof_from_points(proof, &repaired, mod, points, salt, task, err);
     points_free(points);
     mod_free(mod);
     return ok && (!repaired || check_own_proof(proof, n, sparse, salt, task, err));

@@ -6,5 +6,5 @@
 
 /* Fills in the proof of proof->residue. Lost points are computed again, without the error check,
  * and `repaired` tells whether any were. Fails only when stopped. */
-bool prove_from_points(proof_t *proof, bool *repaired, mod_t *mod, points_t *points, uint64_t salt,
+bool proof_from_points(proof_t *proof, bool *repaired, mod_t *mod, points_t *points, uint64_t salt,
                        const task_t *task, err_t *err);
