@@ -27,9 +27,9 @@ common_sources = files(
   'files/pile.c', 'files/record.c', 'files/results.c', 'files/series.c', 'files/snapshot.c',
   'files/table.c', 'files/writer.c',
 
-  'number/algebraic.c', 'number/expr.c', 'number/number.c', 'number/outline.c', 'number/primes.c',
-  'number/progression.c', 'number/quick.c', 'number/recognise.c', 'number/remainder.c',
-  'number/result.c', 'number/shape.c', 'number/sparse.c', 'number/spelling.c', 'number/terms.c',
+  'number/algebraic.c', 'number/expr.c', 'number/modular.c', 'number/number.c', 'number/primes.c',
+  'number/progression.c', 'number/quick.c', 'number/recognise.c', 'number/result.c',
+  'number/shape.c', 'number/sparse.c', 'number/spelling.c', 'number/symbolic.c', 'number/terms.c',
   'number/word.c',
 
   'primality/checkpoint.c', 'primality/checkpoint_file.c', 'primality/cyclotomy.c',

@@ -5,9 +5,9 @@
 #include "common/number/expr.h"
 
 #include "common/base/memory.h"
-#include "common/number/number.h"
 #include "common/number/spelling.h"
 
+#include <assert.h>
 #include <ctype.h>
 #include <stdlib.h>
 #include <string.h>
@@ -35,11 +35,13 @@ static bool emit(parser_t *parser, expr_step_t step)
     if (expr->count == EXPR_MAX_STEPS)
         return err_set(parser->err, ERR_INPUT, "it has more than %d numbers and operators",
                        EXPR_MAX_STEPS);
-    expr->steps[expr->count++] = step;
     if (step.op == EXPR_DECIMAL && ++parser->height > expr->depth)
         expr->depth = parser->height;
     if (strchr("+-*/^", step.op))
         parser->height--;
+    assert(parser->height > 0);
+    step.slot = (unsigned)parser->height - 1;
+    expr->steps[expr->count++] = step;
     return true;
 }
 
@@ -87,12 +89,12 @@ static bool parse_decimal(parser_t *parser)
 {
     while (parser->at[0] == '0' && isdigit((unsigned char)parser->at[1]))
         parser->at++;
-    expr_step_t step = {EXPR_DECIMAL, parser->at, strspn(parser->at, "0123456789")};
+    expr_step_t step = {EXPR_DECIMAL, .digits = parser->at, strspn(parser->at, "0123456789")};
     parser->at += step.length;
     return emit(parser, step);
 }
 
-/* NOLINTBEGIN(misc-no-recursion): NUMBER_MAX_NESTING bounds the depth */
+/* NOLINTBEGIN(misc-no-recursion): EXPR_MAX_NESTING bounds the depth */
 static bool parse_atom(parser_t *parser)
 {
     if (isdigit((unsigned char)*parser->at))
@@ -101,9 +103,9 @@ static bool parse_atom(parser_t *parser)
     parser->at += repunit;
     if (!accept(parser, '('))
         return refuse(parser, "a number");
-    if (++parser->nesting > NUMBER_MAX_NESTING)
+    if (++parser->nesting > EXPR_MAX_NESTING)
         return err_set(parser->err, ERR_INPUT, "it has more than %d levels of brackets",
-                       NUMBER_MAX_NESTING);
+                       EXPR_MAX_NESTING);
     if (!parse_sum(parser))
         return false;
     if (repunit && *parser->at == ',')
@@ -194,40 +196,36 @@ static bool divide(mpz_t x, const mpz_t y, err_t *err)
     return true;
 }
 
+static bool take_step(const expr_step_t *step, mpz_ptr x, err_t *err)
+{
+    mpz_ptr y = x + 1;
+    if (step->op == '/')
+        return divide(x, y, err);
+    if (step->op == EXPR_DECIMAL) {
+        expr_read_decimal(x, step);
+    } else if (step->op == EXPR_NEGATE) {
+        mpz_neg(x, x);
+    } else if (step->op == EXPR_REPUNIT) {
+        mpz_ui_pow_ui(x, 10, mpz_get_ui(x));
+        mpz_tdiv_q_ui(x, x, 9);
+    } else if (step->op == '^') {
+        mpz_pow_ui(x, x, mpz_get_ui(y));
+    } else if (step->op == '*') {
+        mpz_mul(x, x, y);
+    } else {
+        (step->op == '+' ? mpz_add : mpz_sub)(x, x, y);
+    }
+    return true;
+}
+
 bool expr_evaluate(mpz_t value, const expr_t *expr, err_t *err)
 {
     mpz_ptr stack = mem_alloc(expr->depth, sizeof *stack);
     for (size_t i = 0; i < expr->depth; i++)
         mpz_init(&stack[i]);
-    size_t height = 0;
     bool ok = true;
-    for (const expr_step_t *step = expr->steps; ok && step < expr->steps + expr->count; step++) {
-        if (step->op == EXPR_DECIMAL) {
-            expr_read_decimal(&stack[height++], step);
-            continue;
-        }
-        mpz_ptr y = &stack[height - 1];
-        if (step->op == EXPR_NEGATE) {
-            mpz_neg(y, y);
-            continue;
-        }
-        if (step->op == EXPR_REPUNIT) {
-            mpz_ui_pow_ui(y, 10, mpz_get_ui(y));
-            mpz_tdiv_q_ui(y, y, 9);
-            continue;
-        }
-        mpz_ptr x = &stack[--height - 1];
-        if (step->op == '+')
-            mpz_add(x, x, y);
-        else if (step->op == '-')
-            mpz_sub(x, x, y);
-        else if (step->op == '*')
-            mpz_mul(x, x, y);
-        else if (step->op == '^')
-            mpz_pow_ui(x, x, mpz_get_ui(y));
-        else
-            ok = divide(x, y, err);
-    }
+    for (const expr_step_t *step = expr->steps; ok && step < expr->steps + expr->count; step++)
+        ok = take_step(step, &stack[step->slot], err);
     mpz_swap(value, stack);
     for (size_t i = 0; i < expr->depth; i++)
         mpz_clear(&stack[i]);

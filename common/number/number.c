@@ -49,13 +49,13 @@ static bool blame(const char *expression, err_t *err)
                       expression[length] ? "..." : "");
 }
 
-static bool read_outline(expr_outline_t *outline, expr_t *expr, const char *source, err_t *err)
+static bool compile_and_size(symbolic_t *symbolic, expr_t *expr, const char *source, err_t *err)
 {
-    if (!expr_compile(expr, source, err) || !expr_outline(outline, expr, err))
+    if (!expr_compile(expr, source, err) || !expr_evaluate_symbolic(symbolic, expr, err))
         return false;
-    outline->has_terms = outline->has_terms && terms_canonical(&outline->terms);
-    bool past_limit = outline->has_terms && outline->size > NUMBER_MAX_DIGITS - 1 &&
-                      sparse_digits(&outline->terms) > NUMBER_MAX_DIGITS;
+    symbolic->has_terms = symbolic->has_terms && terms_canonical(&symbolic->terms);
+    bool past_limit = symbolic->has_terms && symbolic->size > NUMBER_MAX_DIGITS - 1 &&
+                      sparse_digits(&symbolic->terms) > NUMBER_MAX_DIGITS;
     return !past_limit || expr_too_large(err);
 }
 
@@ -80,57 +80,57 @@ static bool evaluate(number_t *number, const expr_t *expr, uint64_t base, err_t 
 bool number_parse(number_t *number, const char *expression, err_t *err)
 {
     expr_t expr;
-    expr_outline_t outline;
-    bool ok = read_outline(&outline, &expr, expression, err);
-    if (ok && outline.has_terms && !terms_are_constant(&outline.terms))
-        number_set_sparse(number, &outline.terms);
+    symbolic_t symbolic;
+    bool ok = compile_and_size(&symbolic, &expr, expression, err);
+    if (ok && symbolic.has_terms && !terms_are_constant(&symbolic.terms))
+        number_set_sparse(number, &symbolic.terms);
     else if (ok)
-        ok = evaluate(number, &expr, outline.base, err);
+        ok = evaluate(number, &expr, symbolic.base, err);
     expr_clear(&expr);
     return ok || blame(expression, err);
 }
 
-static bool outline_of(expr_outline_t *outline, const char *expression, err_t *err)
+static bool symbolic_of(symbolic_t *symbolic, const char *expression, err_t *err)
 {
     expr_t expr;
-    bool ok = read_outline(outline, &expr, expression, err);
+    bool ok = compile_and_size(symbolic, &expr, expression, err);
     expr_clear(&expr);
     return ok;
 }
 
 bool number_check(const char *expression, err_t *err)
 {
-    expr_outline_t outline;
-    return outline_of(&outline, expression, err) || blame(expression, err);
+    symbolic_t symbolic;
+    return symbolic_of(&symbolic, expression, err) || blame(expression, err);
 }
 
 uint64_t number_most_digits(const char *expression)
 {
-    expr_outline_t outline;
+    symbolic_t symbolic;
     err_t ignored;
-    return outline_of(&outline, expression, &ignored) ? (uint64_t)outline.size + 1 : 0;
+    return symbolic_of(&symbolic, expression, &ignored) ? (uint64_t)symbolic.size + 1 : 0;
 }
 
 bool number_is_quick(const char *expression)
 {
-    expr_outline_t outline;
+    symbolic_t symbolic;
     err_t ignored;
-    return outline_of(&outline, expression, &ignored) && outline.work <= QUICK_WORK;
+    return symbolic_of(&symbolic, expression, &ignored) && symbolic.work <= QUICK_WORK;
 }
 
 bool number_parse_sparse(sparse_t *sparse, const char *expression, err_t *err)
 {
     expr_t expr;
-    expr_outline_t outline;
-    bool ok = read_outline(&outline, &expr, expression, err);
-    if (ok && outline.has_terms) {
-        *sparse = outline.terms;
+    symbolic_t symbolic;
+    bool ok = compile_and_size(&symbolic, &expr, expression, err);
+    if (ok && symbolic.has_terms) {
+        *sparse = symbolic.terms;
     } else if (ok) {
         mpz_t value;
         mpz_init(value);
-        bool is_short = outline.work <= QUICK_WORK;
+        bool is_short = symbolic.work <= QUICK_WORK;
         ok = !is_short || expr_evaluate(value, &expr, err);
-        if (ok && (!is_short || terms_recognise(sparse, value, outline.base) != TERMS_CLEAN))
+        if (ok && (!is_short || terms_recognise(sparse, value, symbolic.base) != TERMS_CLEAN))
             ok = err_set(err, ERR_INPUT, "it is not a sum of a few terms k*b^n");
         mpz_clear(value);
     }

@@ -13,9 +13,6 @@
 #include <gmp.h>
 #include <stdint.h>
 
-#define NUMBER_MAX_DIGITS 100000000
-#define NUMBER_MAX_NESTING 100
-
 typedef struct {
     mpz_t value;
     sparse_t sparse; /* has no terms when the number has no sparse form */

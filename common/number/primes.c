@@ -37,8 +37,7 @@ uint64_t primes_next(primes_t *primes)
     return p <= primes->to ? p : 0;
 }
 
-/* It first lists the primes up to sqrt(to), which a shorter stretch than their span cannot repay.
- */
+/* It first lists the primes up to sqrt(to), and a span shorter than that cannot repay them. */
 bool primes_are_cheap(uint64_t from, uint64_t to)
 {
     uint64_t length = to - from + 1;
@@ -55,12 +54,12 @@ void primes_print_source(void)
 #include "common/number/progression.h"
 #include "common/number/word.h"
 
-#define BATCH 256
+#define BUFFERED 256
 
 struct primes {
     progression_t *odd;
     uint64_t exact_to;
-    uint64_t batch[BATCH];
+    uint64_t buffer[BUFFERED];
     size_t count, position;
 };
 
@@ -70,7 +69,7 @@ primes_t *primes_open(uint64_t from, uint64_t to)
     primes->odd = progression_new(from, to, 2);
     primes->exact_to = progression_exact_to(from, to);
     if (from <= 2 && to >= 2)
-        primes->batch[primes->count++] = 2;
+        primes->buffer[primes->count++] = 2;
     return primes;
 }
 
@@ -83,14 +82,14 @@ void primes_close(primes_t *primes)
 static bool refill(primes_t *primes)
 {
     primes->position = 0;
-    primes->count = progression_read(primes->odd, primes->batch, BATCH);
+    primes->count = progression_read(primes->odd, primes->buffer, BUFFERED);
     return primes->count > 0;
 }
 
 uint64_t primes_next(primes_t *primes)
 {
     while (primes->position < primes->count || refill(primes)) {
-        uint64_t p = primes->batch[primes->position++];
+        uint64_t p = primes->buffer[primes->position++];
         if (p <= primes->exact_to || word_is_prime(p))
             return p;
     }

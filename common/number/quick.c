@@ -2,9 +2,9 @@
 
 #include "common/base/memory.h"
 #include "common/number/algebraic.h"
+#include "common/number/modular.h"
 #include "common/number/number.h"
 #include "common/number/primes.h"
-#include "common/number/remainder.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -56,19 +56,20 @@ static bool found_algebraic(quick_factor_t *factor, const sparse_t *number)
 }
 
 /* `expr` is due for clearing in any case. */
-static bool find_remainder(remainder_t *remainder, expr_t *expr, const char *expression,
+static bool find_remainder(modular_t *remainder, expr_t *expr, const char *expression,
                            const mpz_t modulus)
 {
     err_t ignored;
-    expr_outline_t outline;
-    return expr_compile(expr, expression, &ignored) && expr_outline(&outline, expr, &ignored) &&
-           remainder_of(remainder, expr, modulus) && remainder->sign > 0;
+    symbolic_t symbolic;
+    return expr_compile(expr, expression, &ignored) &&
+           expr_evaluate_symbolic(&symbolic, expr, &ignored) &&
+           expr_evaluate_modular(remainder, expr, modulus) && remainder->sign > 0;
 }
 
 static uint64_t least_tiny_factor(const char *expression)
 {
     expr_t expr;
-    remainder_t remainder;
+    modular_t remainder;
     mpz_t common;
     mpz_inits(remainder.value, common, NULL);
     mpz_primorial_ui(common, FACTOR_TINY_MAX);
@@ -104,7 +105,7 @@ char *quick_name(uint64_t *digits, const char *expression)
         return mem_strdup(sparse_text(text, &number));
     }
     expr_t expr;
-    remainder_t remainder;
+    modular_t remainder;
     mpz_t one;
     mpz_init_set_ui(one, 1);
     mpz_init(remainder.value);

@@ -60,10 +60,10 @@ bool sparse_equal(const sparse_t *x, const sparse_t *y)
 typedef struct {
     double head;
     uint64_t exp;
-} estimate_t;
+} leading_t;
 
 /* Adds the leading terms exactly, since they may cancel. */
-static estimate_t estimate_exactly(const sparse_t *sparse, int first)
+static leading_t add_leading_terms(const sparse_t *sparse, int first)
 {
     mpz_t head, scale;
     mpz_inits(head, scale, NULL);
@@ -81,27 +81,27 @@ static estimate_t estimate_exactly(const sparse_t *sparse, int first)
         mpz_add(head, head, scale);
         exp = sparse->terms[i].exp;
     }
-    estimate_t result = {mpz_get_d(head), exp};
+    leading_t result = {mpz_get_d(head), exp};
     mpz_clears(head, scale, NULL);
     return result;
 }
 
-static estimate_t estimate(const sparse_t *sparse, int first)
+static leading_t leading_part(const sparse_t *sparse, int first)
 {
     const sparse_term_t *top = &sparse->terms[first];
     if (first + 1 < sparse->count && top[0].exp - top[1].exp > HEAD_BITS)
-        return (estimate_t){(double)top->coeff, top->exp};
-    return estimate_exactly(sparse, first);
+        return (leading_t){(double)top->coeff, top->exp};
+    return add_leading_terms(sparse, first);
 }
 
-static double estimate_log10(estimate_t size, uint64_t base)
+static double leading_log10(leading_t size, uint64_t base)
 {
     return size.head == 0 ? 0 : log10(fabs(size.head)) + (double)size.exp * log10((double)base);
 }
 
 double sparse_log10(const sparse_t *sparse)
 {
-    return estimate_log10(estimate(sparse, 0), sparse->base);
+    return leading_log10(leading_part(sparse, 0), sparse->base);
 }
 
 uint64_t sparse_digits_of(const mpz_t value)
@@ -125,9 +125,9 @@ uint64_t sparse_digits(const sparse_t *sparse)
 
     /* Next to a power of ten, as nearly all our numbers are, the smaller terms decide. */
     if (sparse->base == 10 && sparse->count > 0 && sparse->terms[0].coeff == 1) {
-        estimate_t rest = estimate(sparse, 1);
+        leading_t rest = leading_part(sparse, 1);
         uint64_t exp = sparse->terms[0].exp;
-        if (estimate_log10(rest, 10) < (double)exp - 1)
+        if (leading_log10(rest, 10) < (double)exp - 1)
             return rest.head < 0 ? exp : exp + 1;
     }
     mpz_t value;
@@ -140,8 +140,8 @@ uint64_t sparse_digits(const sparse_t *sparse)
 
 static int compare_mpz(const sparse_t *sparse, const mpz_t other)
 {
-    estimate_t size = estimate(sparse, 0);
-    if (estimate_log10(size, sparse->base) > (double)mpz_sizeinbase(other, 10) + 1)
+    leading_t size = leading_part(sparse, 0);
+    if (leading_log10(size, sparse->base) > (double)mpz_sizeinbase(other, 10) + 1)
         return size.head < 0 ? -1 : 1;
     mpz_t value;
     mpz_init(value);

@@ -6,6 +6,7 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+#define NUMBER_MAX_DIGITS 100000000 /* for any number, sparse or not */
 #define SPARSE_MAX_TERMS 8
 
 /* Holds any text: a term is a sign, three numbers of at most 20 digits, and two operators. */

@@ -71,10 +71,10 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     char *text = mem_printf("%.*s", (int)size, (const char *)data);
     expr_t expr;
-    expr_outline_t outline;
+    symbolic_t symbolic;
     err_t err;
-    if (expr_compile(&expr, text, &err) && expr_outline(&outline, &expr, &err) &&
-        outline.work < MOST_DIGITS)
+    if (expr_compile(&expr, text, &err) && expr_evaluate_symbolic(&symbolic, &expr, &err) &&
+        symbolic.work < MOST_DIGITS)
         check(text, &expr);
     else
         number_check(text, &err);

@@ -2,6 +2,7 @@
 
 #include "common/base/memory.h"
 #include "common/number/algebraic.h"
+#include "common/number/expr.h"
 #include "common/number/shape.h"
 
 #include <stdlib.h>
@@ -159,10 +160,10 @@ static void limits_are_exact(void **state)
     assert_int_equal(sparse_digits(&sparse), 41024320);
     assert_false(number_parse_sparse(&sparse, "(9^100000000-7)/2", &err));
 
-    char nested[2 * NUMBER_MAX_NESTING + 4] = "";
-    memset(nested, '(', NUMBER_MAX_NESTING + 1);
-    nested[NUMBER_MAX_NESTING + 1] = '7';
-    memset(nested + NUMBER_MAX_NESTING + 2, ')', NUMBER_MAX_NESTING + 1);
+    char nested[2 * EXPR_MAX_NESTING + 4] = "";
+    memset(nested, '(', EXPR_MAX_NESTING + 1);
+    nested[EXPR_MAX_NESTING + 1] = '7';
+    memset(nested + EXPR_MAX_NESTING + 2, ')', EXPR_MAX_NESTING + 1);
     assert_refused(nested, "levels of brackets");
     nested[strlen(nested) - 1] = '\0';
     assert_true(number_parse_sparse(&sparse, nested + 1, &err));

@@ -1,7 +1,6 @@
-/* Running an expression on terms and sizes, in place of large integers. */
+/* Evaluating an expression symbolically: on terms and sizes, in place of large integers. */
 #include "common/base/memory.h"
 #include "common/number/expr.h"
-#include "common/number/number.h"
 #include "common/number/terms.h"
 
 #include <math.h>
@@ -19,29 +18,29 @@ bool expr_too_large(err_t *err)
                    NUMBER_MAX_DIGITS / 1000000);
 }
 
-static expr_outline_t outline_of_word(int64_t value)
+static symbolic_t symbolic_word(int64_t value)
 {
     double size = value == 0 ? 0 : log10((double)sparse_magnitude(value));
-    return (expr_outline_t){.has_terms = true, .terms = terms_constant(value), .size = size};
+    return (symbolic_t){.has_terms = true, .terms = terms_constant(value), .size = size};
 }
 
-static expr_outline_t outline_of_decimal(const expr_step_t *step)
+static symbolic_t symbolic_decimal(const expr_step_t *step)
 {
     uint64_t head = 0;
     size_t used = 0;
     for (; used < step->length && used < WORD_DIGITS; used++)
         head = 10 * head + (uint64_t)(step->digits[used] - '0');
     if (used == step->length && head < TERMS_COEFF_LIMIT)
-        return outline_of_word((int64_t)head);
-    return (expr_outline_t){.size = log10((double)head) + (double)(step->length - used)};
+        return symbolic_word((int64_t)head);
+    return (symbolic_t){.size = log10((double)head) + (double)(step->length - used)};
 }
 
-static bool to_word(int64_t *value, const expr_outline_t *x)
+static bool to_word(int64_t *value, const symbolic_t *x)
 {
     return x->has_terms && terms_to_word(value, &x->terms);
 }
 
-static bool flatten(expr_outline_t *x)
+static bool flatten(symbolic_t *x)
 {
     int64_t value;
     if (!to_word(&value, x))
@@ -51,7 +50,7 @@ static bool flatten(expr_outline_t *x)
 }
 
 /* Brings both to one base, which for 2^3*10^100 is that of the larger. */
-static bool share_base(expr_outline_t *x, expr_outline_t *y)
+static bool share_base(symbolic_t *x, symbolic_t *y)
 {
     if (!x->has_terms || !y->has_terms)
         return false;
@@ -64,13 +63,13 @@ static bool share_base(expr_outline_t *x, expr_outline_t *y)
     return true;
 }
 
-static void negate(expr_outline_t *x)
+static void negate(symbolic_t *x)
 {
     for (int i = 0; i < x->terms.count; i++)
         x->terms.terms[i].coeff = -x->terms.terms[i].coeff;
 }
 
-static void add(expr_outline_t *x, expr_outline_t *y)
+static void add(symbolic_t *x, symbolic_t *y)
 {
     x->has_terms = share_base(x, y);
     for (int i = 0; x->has_terms && i < y->terms.count; i++)
@@ -78,7 +77,7 @@ static void add(expr_outline_t *x, expr_outline_t *y)
     x->size = fmax(x->size, y->size) + log10(1 + pow(10, -fabs(x->size - y->size)));
 }
 
-static void multiply(expr_outline_t *x, expr_outline_t *y)
+static void multiply(symbolic_t *x, symbolic_t *y)
 {
     x->has_terms = share_base(x, y);
     sparse_t product = {.base = x->terms.base};
@@ -94,11 +93,11 @@ static void multiply(expr_outline_t *x, expr_outline_t *y)
 }
 
 /* A division that is not exact, or is by zero, is left for the evaluation to refuse. */
-static void divide(expr_outline_t *x, const expr_outline_t *y)
+static void divide(symbolic_t *x, const symbolic_t *y)
 {
     int64_t dividend, divisor;
     if (to_word(&dividend, x) && to_word(&divisor, y) && divisor != 0 && dividend % divisor == 0) {
-        *x = outline_of_word(dividend / divisor);
+        *x = symbolic_word(dividend / divisor);
         return;
     }
     x->has_terms = false;
@@ -106,7 +105,7 @@ static void divide(expr_outline_t *x, const expr_outline_t *y)
         x->size = fmax(0, x->size - sparse_log10(&y->terms));
 }
 
-static bool read_exponent(uint64_t *exponent, const expr_outline_t *y, err_t *err)
+static bool read_exponent(uint64_t *exponent, const symbolic_t *y, err_t *err)
 {
     int64_t value;
     if (!y->has_terms && y->size < 9)
@@ -119,11 +118,11 @@ static bool read_exponent(uint64_t *exponent, const expr_outline_t *y, err_t *er
     return true;
 }
 
-static void raise_word(expr_outline_t *x, int64_t value, uint64_t exponent)
+static void raise_word(symbolic_t *x, int64_t value, uint64_t exponent)
 {
     int sign = value < 0 && exponent % 2 == 1 ? -1 : 1;
     if (sparse_magnitude(value) < 2 || exponent == 0) {
-        *x = outline_of_word(value == 0 && exponent > 0 ? 0 : sign);
+        *x = symbolic_word(value == 0 && exponent > 0 ? 0 : sign);
         return;
     }
     uint64_t power;
@@ -132,7 +131,7 @@ static void raise_word(expr_outline_t *x, int64_t value, uint64_t exponent)
     x->size = log10((double)sparse_magnitude(value)) * (double)exponent;
 }
 
-static void raise_to(expr_outline_t *x, uint64_t exponent)
+static void raise_to(symbolic_t *x, uint64_t exponent)
 {
     int64_t value = 1;
     bool expand = x->has_terms && x->terms.count > 1 && exponent <= MAX_EXPANDED_POWER;
@@ -142,7 +141,7 @@ static void raise_to(expr_outline_t *x, uint64_t exponent)
         x->terms.terms[0].exp *= exponent;
         x->size *= (double)exponent;
     } else if (exponent <= MAX_EXPANDED_POWER) {
-        expr_outline_t factor = *x;
+        symbolic_t factor = *x;
         while (--exponent > 0)
             multiply(x, &factor);
     } else {
@@ -151,7 +150,7 @@ static void raise_to(expr_outline_t *x, uint64_t exponent)
     }
 }
 
-static bool repunit(expr_outline_t *x, err_t *err)
+static bool repunit(symbolic_t *x, err_t *err)
 {
     uint64_t length = 0;
     if (!read_exponent(&length, x, err))
@@ -159,12 +158,12 @@ static bool repunit(expr_outline_t *x, err_t *err)
     int64_t value = 0;
     for (uint64_t i = 0; i < length && i < WORD_DIGITS; i++)
         value = 10 * value + 1;
-    *x = length <= WORD_DIGITS ? outline_of_word(value)
-                               : (expr_outline_t){.size = (double)length - log10(9)};
+    *x = length <= WORD_DIGITS ? symbolic_word(value)
+                               : (symbolic_t){.size = (double)length - log10(9)};
     return true;
 }
 
-static bool combine(char op, expr_outline_t *x, expr_outline_t *y, err_t *err)
+static bool combine(char op, symbolic_t *x, symbolic_t *y, err_t *err)
 {
     if (op == '^') {
         uint64_t exponent = 0;
@@ -186,30 +185,26 @@ static bool combine(char op, expr_outline_t *x, expr_outline_t *y, err_t *err)
     return true;
 }
 
-bool expr_outline(expr_outline_t *outline, const expr_t *expr, err_t *err)
+bool expr_evaluate_symbolic(symbolic_t *symbolic, const expr_t *expr, err_t *err)
 {
-    expr_outline_t *stack = mem_alloc(expr->depth, sizeof *stack);
-    size_t height = 0;
+    symbolic_t *stack = mem_alloc(expr->depth, sizeof *stack);
     double work = 0;
     bool ok = true;
     for (const expr_step_t *step = expr->steps; ok && step < expr->steps + expr->count; step++) {
-        if (step->op == EXPR_DECIMAL) {
-            stack[height++] = outline_of_decimal(step);
-        } else if (step->op == EXPR_NEGATE) {
-            negate(&stack[height - 1]);
-        } else if (step->op == EXPR_REPUNIT) {
-            ok = repunit(&stack[height - 1], err);
-        } else {
-            height--;
-            ok = combine(step->op, &stack[height - 1], &stack[height], err);
-        }
+        symbolic_t *x = &stack[step->slot];
+        if (step->op == EXPR_DECIMAL)
+            *x = symbolic_decimal(step);
+        else if (step->op == EXPR_NEGATE)
+            negate(x);
+        else
+            ok = step->op == EXPR_REPUNIT ? repunit(x, err) : combine(step->op, x, x + 1, err);
         /* The margin admits the 10^100000000 of 10^100000000-1. */
-        if (ok && stack[height - 1].size > NUMBER_MAX_DIGITS + 1e-6)
+        if (ok && x->size > NUMBER_MAX_DIGITS + 1e-6)
             ok = expr_too_large(err);
-        work += stack[height - 1].size;
+        work += x->size;
     }
-    *outline = stack[0];
-    outline->work = work;
+    *symbolic = stack[0];
+    symbolic->work = work;
     free(stack);
     return ok;
 }

@@ -1,6 +1,6 @@
 /* Values stay exact while they are short, as exponents and divisors must be. Dividing by d turns a
  * remainder mod m*d into one mod m, so the modulus starts out as a multiple of every divisor. */
-#include "common/number/remainder.h"
+#include "common/number/modular.h"
 
 #include "common/base/memory.h"
 
@@ -10,8 +10,7 @@
 #define MAX_STEPS 100
 #define MAX_EXACT_DIGITS 2000
 
-/* The relative error that one step adds to a size, generously; and the most doubt that is of use.
- */
+/* The relative error that one step adds to a size, generously; and the most doubt of any use. */
 #define ROUNDING 1e-14
 #define MAX_DOUBT 1e-3
 
@@ -19,9 +18,9 @@ typedef struct {
     mpz_t modulus;
     mpz_t spare;   /* the part of the modulus that divisions may still use up */
     mpz_t lacking; /* a divisor that it did not hold, or 1 */
-} ring_t;
+} moduli_t;
 
-static void measure(remainder_t *x)
+static void measure(modular_t *x)
 {
     long exponent = 0;
     double mantissa = fabs(mpz_get_d_2exp(&exponent, x->value));
@@ -31,30 +30,30 @@ static void measure(remainder_t *x)
 }
 
 /* Ends each step. */
-static bool settle(remainder_t *x, const ring_t *ring)
+static bool settle(modular_t *x, const moduli_t *moduli)
 {
     if (x->is_exact)
         measure(x);
     x->doubt += ROUNDING * (1 + x->size);
     x->is_exact = x->is_exact && x->size <= MAX_EXACT_DIGITS;
     if (!x->is_exact)
-        mpz_mod(x->value, x->value, ring->modulus);
+        mpz_mod(x->value, x->value, moduli->modulus);
     return x->doubt <= MAX_DOUBT;
 }
 
-static void negate(remainder_t *x)
+static void negate(modular_t *x)
 {
     mpz_neg(x->value, x->value);
     x->sign = -x->sign;
 }
 
-static bool add(remainder_t *x, const remainder_t *y)
+static bool add(modular_t *x, const modular_t *y)
 {
     mpz_add(x->value, x->value, y->value);
     x->is_exact = x->is_exact && y->is_exact;
     if (x->is_exact)
         return true;
-    const remainder_t *larger = y->sign && (!x->sign || y->size > x->size) ? y : x;
+    const modular_t *larger = y->sign && (!x->sign || y->size > x->size) ? y : x;
     double growth = 1 + x->sign * y->sign * pow(10, -fabs(x->size - y->size));
     if (growth < MAX_DOUBT)
         return false;
@@ -64,7 +63,7 @@ static bool add(remainder_t *x, const remainder_t *y)
     return true;
 }
 
-static void multiply(remainder_t *x, const remainder_t *y)
+static void multiply(modular_t *x, const modular_t *y)
 {
     mpz_mul(x->value, x->value, y->value);
     x->sign *= y->sign;
@@ -73,20 +72,20 @@ static void multiply(remainder_t *x, const remainder_t *y)
     x->doubt += y->doubt;
 }
 
-static bool divide(remainder_t *x, const remainder_t *y, ring_t *ring)
+static bool divide(modular_t *x, const modular_t *y, moduli_t *moduli)
 {
     if (!y->is_exact || y->sign == 0)
         return false;
-    if (!x->is_exact && !mpz_divisible_p(ring->spare, y->value)) {
-        mpz_abs(ring->lacking, y->value);
+    if (!x->is_exact && !mpz_divisible_p(moduli->spare, y->value)) {
+        mpz_abs(moduli->lacking, y->value);
         return false;
     }
     if (!mpz_divisible_p(x->value, y->value))
         return false;
     if (!x->is_exact) {
-        mpz_divexact(ring->spare, ring->spare, y->value);
-        mpz_divexact(ring->modulus, ring->modulus, y->value);
-        mpz_abs(ring->modulus, ring->modulus);
+        mpz_divexact(moduli->spare, moduli->spare, y->value);
+        mpz_divexact(moduli->modulus, moduli->modulus, y->value);
+        mpz_abs(moduli->modulus, moduli->modulus);
     }
     mpz_divexact(x->value, x->value, y->value);
     x->sign *= y->sign;
@@ -95,7 +94,7 @@ static bool divide(remainder_t *x, const remainder_t *y, ring_t *ring)
     return true;
 }
 
-static bool raise_to(remainder_t *x, const remainder_t *y, const ring_t *ring)
+static bool raise_to(modular_t *x, const modular_t *y, const moduli_t *moduli)
 {
     if (!y->is_exact || !mpz_fits_ulong_p(y->value))
         return false;
@@ -107,11 +106,11 @@ static bool raise_to(remainder_t *x, const remainder_t *y, const ring_t *ring)
     if (x->is_exact)
         mpz_pow_ui(x->value, x->value, exponent);
     else
-        mpz_powm_ui(x->value, x->value, exponent, ring->modulus);
+        mpz_powm_ui(x->value, x->value, exponent, moduli->modulus);
     return true;
 }
 
-static bool repunit(remainder_t *x, const ring_t *ring)
+static bool repunit(modular_t *x, const moduli_t *moduli)
 {
     if (!x->is_exact || !mpz_fits_ulong_p(x->value))
         return false;
@@ -123,7 +122,7 @@ static bool repunit(remainder_t *x, const ring_t *ring)
     } else {
         mpz_t wider;
         mpz_init(wider);
-        mpz_mul_ui(wider, ring->modulus, 9);
+        mpz_mul_ui(wider, moduli->modulus, 9);
         mpz_set_ui(x->value, 10);
         mpz_powm_ui(x->value, x->value, length, wider);
         mpz_clear(wider);
@@ -132,67 +131,68 @@ static bool repunit(remainder_t *x, const ring_t *ring)
     return true;
 }
 
-static bool combine(char op, remainder_t *x, remainder_t *y, ring_t *ring)
+static bool take_step(const expr_step_t *step, modular_t *x, moduli_t *moduli)
 {
-    if (op == '^')
-        return raise_to(x, y, ring);
-    if (op == '/')
-        return divide(x, y, ring);
-    if (op == '*') {
+    modular_t *y = x + 1;
+    switch (step->op) {
+    case EXPR_DECIMAL:
+        expr_read_decimal(x->value, step);
+        x->is_exact = true;
+        return true;
+    case EXPR_NEGATE:
+        negate(x);
+        return true;
+    case EXPR_REPUNIT:
+        return repunit(x, moduli);
+    case '^':
+        return raise_to(x, y, moduli);
+    case '/':
+        return divide(x, y, moduli);
+    case '*':
         multiply(x, y);
         return true;
-    }
-    if (op == '-')
+    case '-':
         negate(y);
-    return add(x, y);
+        return add(x, y);
+    default:
+        return add(x, y);
+    }
 }
 
 /* Leaves the result at the bottom of the stack. */
-static bool run_steps(remainder_t *stack, const expr_t *expr, ring_t *ring)
+static bool run_steps(modular_t *stack, const expr_t *expr, moduli_t *moduli)
 {
-    size_t height = 0;
     bool ok = true;
-    for (const expr_step_t *step = expr->steps; ok && step < expr->steps + expr->count; step++) {
-        if (step->op == EXPR_DECIMAL) {
-            expr_read_decimal(stack[height].value, step);
-            stack[height++].is_exact = true;
-        } else if (step->op == EXPR_NEGATE) {
-            negate(&stack[height - 1]);
-        } else if (step->op == EXPR_REPUNIT) {
-            ok = repunit(&stack[height - 1], ring);
-        } else {
-            height--;
-            ok = combine(step->op, &stack[height - 1], &stack[height], ring);
-        }
-        ok = ok && settle(&stack[height - 1], ring);
-    }
+    for (const expr_step_t *step = expr->steps; ok && step < expr->steps + expr->count; step++)
+        ok = take_step(step, &stack[step->slot], moduli) && settle(&stack[step->slot], moduli);
     return ok;
 }
 
 /* Starts again with a larger modulus for each divisor that it meets. */
-static bool run(remainder_t *stack, const expr_t *expr, const mpz_t modulus)
+static bool run(modular_t *stack, const expr_t *expr, const mpz_t modulus)
 {
-    ring_t ring;
+    moduli_t moduli;
     mpz_t divisors;
-    mpz_inits(ring.modulus, ring.spare, ring.lacking, NULL);
+    mpz_inits(moduli.modulus, moduli.spare, moduli.lacking, NULL);
     mpz_init_set_ui(divisors, 1);
     bool ok = false;
     do {
-        mpz_mul(ring.modulus, modulus, divisors);
-        mpz_set(ring.spare, divisors);
-        mpz_set_ui(ring.lacking, 1);
-        ok = run_steps(stack, expr, &ring);
-        mpz_mul(divisors, divisors, ring.lacking);
-    } while (mpz_cmp_ui(ring.lacking, 1) != 0 && mpz_sizeinbase(divisors, 10) <= MAX_EXACT_DIGITS);
-    mpz_clears(ring.modulus, ring.spare, ring.lacking, divisors, NULL);
+        mpz_mul(moduli.modulus, modulus, divisors);
+        mpz_set(moduli.spare, divisors);
+        mpz_set_ui(moduli.lacking, 1);
+        ok = run_steps(stack, expr, &moduli);
+        mpz_mul(divisors, divisors, moduli.lacking);
+    } while (mpz_cmp_ui(moduli.lacking, 1) != 0 &&
+             mpz_sizeinbase(divisors, 10) <= MAX_EXACT_DIGITS);
+    mpz_clears(moduli.modulus, moduli.spare, moduli.lacking, divisors, NULL);
     return ok;
 }
 
-bool remainder_of(remainder_t *remainder, const expr_t *expr, const mpz_t modulus)
+bool expr_evaluate_modular(modular_t *remainder, const expr_t *expr, const mpz_t modulus)
 {
     if (expr->count > MAX_STEPS)
         return false;
-    remainder_t *stack = mem_alloc(expr->depth, sizeof *stack);
+    modular_t *stack = mem_alloc(expr->depth, sizeof *stack);
     for (size_t i = 0; i < expr->depth; i++)
         mpz_init(stack[i].value);
     bool ok = run(stack, expr, modulus);
