@@ -101,49 +101,49 @@ static void repack(cyclic_t *x, size_t r, size_t slot, mpz_srcptr modulus)
 typedef struct {
     unsigned long r, q;
     const uint16_t *ind;
-} field_t;
+} logarithms_t;
 
 /* j_i = the sum over x = 2..q-1 of X^(ind(x) + i*ind(1-x)) */
-static void jacobi_sum(cyclic_t *sum, const field_t *field, unsigned long i)
+static void jacobi_sum(cyclic_t *sum, const logarithms_t *logs, unsigned long i)
 {
-    mp_limb_t *counts = mpz_limbs_write(sum->packed, (mp_size_t)field->r);
-    mpn_zero(counts, (mp_size_t)field->r);
-    for (unsigned long x = 2; x < field->q; x++)
-        counts[(field->ind[x] + i * field->ind[field->q + 1 - x]) % field->r]++;
-    mpz_limbs_finish(sum->packed, (mp_size_t)field->r);
+    mp_limb_t *counts = mpz_limbs_write(sum->packed, (mp_size_t)logs->r);
+    mpn_zero(counts, (mp_size_t)logs->r);
+    for (unsigned long x = 2; x < logs->q; x++)
+        counts[(logs->ind[x] + i * logs->ind[logs->q + 1 - x]) % logs->r]++;
+    mpz_limbs_finish(sum->packed, (mp_size_t)logs->r);
     sum->slot = 1;
 }
 
 /* The product of `count` Jacobi sums from j_first on. Splitting it in halves keeps most of the
  * work on short coefficients, so that r in the thousands takes seconds rather than hours. */
-static void jacobi_product(run_t *run, cyclic_t *product, const field_t *field, unsigned long first,
-                           unsigned long count)
+static void jacobi_product(run_t *run, cyclic_t *product, const logarithms_t *logs,
+                           unsigned long first, unsigned long count)
 {
     mpz_init(product->packed);
     product->slot = 1;
     if (!run_alive(run))
         return;
     if (count == 1) {
-        jacobi_sum(product, field, first);
+        jacobi_sum(product, logs, first);
         return;
     }
     cyclic_t other;
     mpz_clear(product->packed);
-    jacobi_product(run, product, field, first, count / 2);
-    jacobi_product(run, &other, field, first + count / 2, count - count / 2);
+    jacobi_product(run, product, logs, first, count / 2);
+    jacobi_product(run, &other, logs, first + count / 2, count - count / 2);
 
     /* None can spill out of its slot: exact ones add up to (q-2)^count, and reduced ones are sums
      * of r products. */
-    size_t q_bits = (size_t)(64 - __builtin_clzl(field->q));
+    size_t q_bits = (size_t)(64 - __builtin_clzl(logs->q));
     size_t slot = count * q_bits / GMP_NUMB_BITS + 1;
     size_t reduced_slot = 2 * mpz_size(run->n) + 1;
-    mpz_srcptr modulus = field->r > LARGEST_EXACT_R && slot > reduced_slot ? run->n : NULL;
+    mpz_srcptr modulus = logs->r > LARGEST_EXACT_R && slot > reduced_slot ? run->n : NULL;
     slot = modulus ? reduced_slot : slot;
-    repack(product, field->r, slot, modulus);
-    repack(&other, field->r, slot, modulus);
+    repack(product, logs->r, slot, modulus);
+    repack(&other, logs->r, slot, modulus);
     mpz_mul(product->packed, product->packed, other.packed);
 
-    mp_bitcnt_t wrap = field->r * slot * GMP_NUMB_BITS;
+    mp_bitcnt_t wrap = logs->r * slot * GMP_NUMB_BITS;
     mpz_tdiv_q_2exp(other.packed, product->packed, wrap);
     mpz_tdiv_r_2exp(product->packed, product->packed, wrap);
     mpz_add(product->packed, product->packed, other.packed);
@@ -154,7 +154,7 @@ static void jacobi_product(run_t *run, cyclic_t *product, const field_t *field, 
 static void gauss_power(run_t *run, cyclic_t *a, unsigned long r, unsigned long q)
 {
     uint16_t *ind = logarithms(r, q);
-    jacobi_product(run, a, &(field_t){r, q, ind}, 1, r - 2);
+    jacobi_product(run, a, &(logarithms_t){r, q, ind}, 1, r - 2);
     free(ind);
 }
 

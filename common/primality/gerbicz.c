@@ -58,7 +58,7 @@ typedef struct {
     uint64_t spacing; /* of the points */
     const task_t *task;
     checkpoint_t *checkpoint;
-} run_t;
+} gerbicz_t;
 
 /* Minimises PRODUCT_COST * bits / L + L. */
 static uint64_t block_length(uint64_t bits)
@@ -67,12 +67,12 @@ static uint64_t block_length(uint64_t bits)
     return BLOCK_UNIT * (uint64_t)fmax(1, round(best / BLOCK_UNIT));
 }
 
-static uint64_t bits_left(const run_t *run)
+static uint64_t bits_left(const gerbicz_t *run)
 {
     return run->bits - run->done;
 }
 
-static bool between_blocks(const run_t *run)
+static bool between_blocks(const gerbicz_t *run)
 {
     return bits_left(run) % run->counters[BLOCK] == 0;
 }
@@ -83,13 +83,13 @@ static void copy_chain(mod_t *mod, const chain_t *to, const chain_t *from)
     mod_copy(mod, to->product, from->product);
 }
 
-static void load(const run_t *run)
+static void load(const gerbicz_t *run)
 {
     if (run->power->load)
         run->power->load(run->power->context);
 }
 
-static void start_over(run_t *run)
+static void start_over(gerbicz_t *run)
 {
     load(run);
     run->done = run->counters[CHECKED_DONE] = 0;
@@ -110,7 +110,7 @@ static uint64_t larger(uint64_t a, uint64_t b)
 }
 
 /* The steps for bits high - 1 down to low. The start joins x once `join` bits are left. */
-static void take_steps(const run_t *run, residue_t *x, const mpz_t exponent, uint64_t high,
+static void take_steps(const gerbicz_t *run, residue_t *x, const mpz_t exponent, uint64_t high,
                        uint64_t low, uint64_t join)
 {
     const gerbicz_power_t *power = run->power;
@@ -124,7 +124,7 @@ static void take_steps(const run_t *run, residue_t *x, const mpz_t exponent, uin
 }
 
 /* Takes one stride, or less where a block ends or a point is due. */
-static void advance(run_t *run)
+static void advance(gerbicz_t *run)
 {
     uint64_t high = bits_left(run);
     uint64_t low = larger(high - checkpoint_stride(run->checkpoint),
@@ -141,7 +141,7 @@ static void advance(run_t *run)
         points_put(run->power->points, low / run->spacing, run->now.x);
 }
 
-static void sum_blocks_done(mpz_t sum, const run_t *run)
+static void sum_blocks_done(mpz_t sum, const gerbicz_t *run)
 {
     size_t width = run->counters[BLOCK] / GMP_NUMB_BITS;
     size_t size = mpz_size(run->power->exponent);
@@ -155,7 +155,7 @@ static void sum_blocks_done(mpz_t sum, const run_t *run)
 
 /* r = P^(2^L) * base^sum, with the start if it has joined. It gives up, leaving nonsense, if the
  * task is stopped. */
-static void predict(const run_t *run, residue_t *r)
+static void predict(const gerbicz_t *run, residue_t *r)
 {
     uint64_t block = run->counters[BLOCK];
     uint64_t join = bits_left(run) <= run->power->length ? run->power->length % block : NEVER;
@@ -171,7 +171,7 @@ static void predict(const run_t *run, residue_t *r)
 }
 
 /* Needs between_blocks(). A zero satisfies the equation whatever went before, so it fails. */
-static bool chain_holds(const run_t *run)
+static bool chain_holds(const gerbicz_t *run)
 {
     residue_t *predicted = mod_residue(run->mod);
     residue_t *found = mod_residue(run->mod);
@@ -187,7 +187,7 @@ static bool chain_holds(const run_t *run)
 }
 
 /* Whether x is `value`; or, where that is all that matters, whether both or neither are 1. */
-static bool was_read_rightly(const run_t *run, const mpz_t value)
+static bool was_read_rightly(const gerbicz_t *run, const mpz_t value)
 {
     residue_t *difference = mod_residue(run->mod);
     bool should_vanish = !run->power->only_one_matters || mpz_cmp_ui(value, 1) == 0;
@@ -203,13 +203,13 @@ static bool was_read_rightly(const run_t *run, const mpz_t value)
 
 /* The value is read out before the last check, and compared afterwards with what was checked. No
  * single error, however late, can then hide a prime. */
-static bool result_holds(const run_t *run, mpz_t value)
+static bool result_holds(const gerbicz_t *run, mpz_t value)
 {
     mod_get(run->mod, value, run->now.x);
     return chain_holds(run) && was_read_rightly(run, value);
 }
 
-static bool check_is_due(const run_t *run)
+static bool check_is_due(const gerbicz_t *run)
 {
     if (!between_blocks(run))
         return false;
@@ -220,7 +220,7 @@ static bool check_is_due(const run_t *run)
            system_awake_clock() >= run->checked_at + CHECK_SECONDS;
 }
 
-static void accept(run_t *run)
+static void accept(gerbicz_t *run)
 {
     copy_chain(run->mod, &run->checked, &run->now);
     run->counters[CHECKED_DONE] = run->done;
@@ -228,7 +228,7 @@ static void accept(run_t *run)
     run->failures = 0;
 }
 
-static bool roll_back(run_t *run, err_t *err)
+static bool roll_back(gerbicz_t *run, err_t *err)
 {
     if (++run->failures == MAX_FAILURES)
         return err_set(err, ERR_SYSTEM,
@@ -245,7 +245,7 @@ static bool roll_back(run_t *run, err_t *err)
     return true;
 }
 
-static bool run_to_end(run_t *run, mpz_t value, err_t *err)
+static bool gerbicz_to_end(gerbicz_t *run, mpz_t value, err_t *err)
 {
     for (;;) {
         bool last = bits_left(run) == 0;
@@ -266,7 +266,7 @@ static bool run_to_end(run_t *run, mpz_t value, err_t *err)
     }
 }
 
-static bool counters_are_sound(const run_t *run)
+static bool counters_are_sound(const gerbicz_t *run)
 {
     uint64_t block = run->counters[BLOCK];
     uint64_t checked = run->counters[CHECKED_DONE];
@@ -279,7 +279,7 @@ static bool flush_points(void *points, err_t *err)
     return points_flush(points, err);
 }
 
-static bool resume_and_run(run_t *run, mpz_t value, err_t *err)
+static bool resume_and_run(gerbicz_t *run, mpz_t value, err_t *err)
 {
     residue_t *residues[] = {run->now.x, run->now.product, run->checked.x, run->checked.product};
     checkpoint_state_t state = {
@@ -303,7 +303,7 @@ static bool resume_and_run(run_t *run, mpz_t value, err_t *err)
     if (run->power->points && checkpoint_path(run->checkpoint))
         points_attach(run->power->points, checkpoint_path(run->checkpoint));
     run->checked_at = system_awake_clock();
-    bool ok = run_to_end(run, value, err);
+    bool ok = gerbicz_to_end(run, value, err);
     checkpoint_close(run->checkpoint);
     return ok;
 }
@@ -311,7 +311,7 @@ static bool resume_and_run(run_t *run, mpz_t value, err_t *err)
 bool gerbicz_raise(mpz_t value, mod_t *mod, const gerbicz_power_t *power, const task_t *task,
                    err_t *err)
 {
-    run_t run = {
+    gerbicz_t run = {
         .mod = mod,
         .power = power,
         .bits = larger(mpz_sizeinbase(power->exponent, 2), power->length + 1),

@@ -85,7 +85,7 @@ static void ladder(run_t *run, element_t x, const mpz_t k)
 }
 
 /* The C_j commute, so these factors of an index, which have formulas cheaper than the ladder, are
- * taken out and each run in one stretch. */
+ * taken out and each run in one loop. */
 static const struct {
     unsigned long prime;
     void (*iterate)(run_t *run, element_t x, uint64_t times);

@@ -14,7 +14,7 @@
 typedef struct {
     uint64_t r, a;
     mpz_ptr e, c, d; /* r^n, A*a^(2n) and |B|*a^n */
-} trinomial_t;
+} williams_form_t;
 
 static bool require_shape(run_t *run)
 {
@@ -37,7 +37,7 @@ static mpz_ptr discriminant(run_t *run)
 }
 
 /* The hypotheses that all the theorems share. The largest r gives the widest bounds. */
-static bool require_common(run_t *run, trinomial_t *form)
+static bool require_common(run_t *run, williams_form_t *form)
 {
     const shape_t *s = &run->shape;
     const params_t *params = run->setup.params;
@@ -48,7 +48,7 @@ static bool require_common(run_t *run, trinomial_t *form)
                      "a prime r that divides b") ||
         !run_require(run, !mpz_perfect_square_p(discriminant(run)), "B^2 + 4A not a square"))
         return false;
-    *form = (trinomial_t){r, s->base / r, run_integer(run), run_integer(run), run_integer(run)};
+    *form = (williams_form_t){r, s->base / r, run_integer(run), run_integer(run), run_integer(run)};
     mpz_ui_pow_ui(form->e, r, s->n);
     integer_times_power(form->c, s->a, form->a, 2 * s->n);
     integer_times_power(form->d, s->d, form->a, s->n);
@@ -59,7 +59,8 @@ static bool require_common(run_t *run, trinomial_t *form)
 }
 
 /* Whether i*e > C + j*D + k. */
-static bool exceeds(run_t *run, const trinomial_t *form, unsigned long i, unsigned long j, long k)
+static bool exceeds(run_t *run, const williams_form_t *form, unsigned long i, unsigned long j,
+                    long k)
 {
     mpz_ptr margin = run_integer(run);
     mpz_mul_ui(margin, form->e, i);
@@ -68,13 +69,13 @@ static bool exceeds(run_t *run, const trinomial_t *form, unsigned long i, unsign
     return mpz_cmp_si(margin, k) > 0;
 }
 
-static bool require_lemma_8(run_t *run, const trinomial_t *form)
+static bool require_lemma_8(run_t *run, const williams_form_t *form)
 {
     return run_require(run, exceeds(run, form, 1, 1, 0), "the bound of Lemma 8, e > C + D");
 }
 
 /* Lemma 9(ii) or Lemma 10, for odd r: either lets T_0 be C_(a/2) in place of C_a. */
-static bool may_halve(run_t *run, const trinomial_t *form)
+static bool may_halve(run_t *run, const williams_form_t *form)
 {
     uint64_t n = run->shape.n;
     if (form->a % 2 == 1)
@@ -128,7 +129,7 @@ static long next_nonsquare_p(const run_t *run, long after)
 
 void williams_t1(run_t *run)
 {
-    trinomial_t form;
+    williams_form_t form;
     if (!require_shape(run) || !require_common(run, &form) || !require_lemma_8(run, &form))
         return;
     long p = params_get(run->setup.params, PARAM_P, next_nonsquare_p(run, 2));
@@ -149,7 +150,7 @@ void williams_t1(run_t *run)
 
 static void theorem_2(run_t *run, long p, long q)
 {
-    trinomial_t form;
+    williams_form_t form;
     if (!run_require(run, run->shape.base == 2, "b = 2") || !require_common(run, &form) ||
         !require_lemma_8(run, &form))
         return;
@@ -252,7 +253,7 @@ static bool find_root(run_t *run, mpz_t root, uint64_t r)
 
 static void theorem_4(run_t *run, long fixed_q)
 {
-    trinomial_t form;
+    williams_form_t form;
     if (!require_common(run, &form) || !run_require(run, form.r != 2, "r odd") ||
         !run_require(run, form.r < CYCLOTOMY_MAX_R, "r < 10000") ||
         (run->setup.automatic && !run_require(run, form.r < LARGEST_AUTOMATIC_R, "r < 200")))

@@ -12,11 +12,11 @@
 #define BASE64 sodium_base64_VARIANT_ORIGINAL
 
 /* Every MESSAGE_LIST has this layout. It is copied in and out, since the pointer types differ. */
-typedef MESSAGE_LIST(char) list_t;
+typedef MESSAGE_LIST(char) any_list_t;
 
-static list_t list_at(const void *slot)
+static any_list_t list_at(const void *slot)
 {
-    list_t list;
+    any_list_t list;
     memcpy(&list, slot, sizeof list);
     return list;
 }
@@ -32,7 +32,7 @@ static size_t field_size(const field_t *field)
         return sizeof(void *);
     case FIELD_BYTES:
     case FIELD_LIST:
-        return sizeof(list_t);
+        return sizeof(any_list_t);
     case FIELD_STRUCT:
         return field->message->size;
     default:
@@ -122,7 +122,7 @@ static json_t *encode_value(const field_t *field, const void *slot)
     case FIELD_LIST:
         break;
     }
-    list_t list = list_at(slot);
+    any_list_t list = list_at(slot);
     json_t *array = json_array();
     for (size_t i = 0; i < list.count; i++)
         json_array_append_new(array,
@@ -181,7 +181,7 @@ static bool decode_list(const field_t *field, void *slot, json_t *json, err_t *e
     if (!json_is_array(json) || json_array_size(json) > (size_t)field->max)
         return err_set(err, ERR_INPUT, "expected a list of at most %" PRId64, field->max);
     size_t size = field_size(field->item);
-    list_t list = {mem_alloc(json_array_size(json) + 1, size), json_array_size(json)};
+    any_list_t list = {mem_alloc(json_array_size(json) + 1, size), json_array_size(json)};
     memcpy(slot, &list, sizeof list);
     for (size_t i = 0; i < list.count; i++)
         if (!decode_value(field->item, list.items + i * size, json_array_get(json, i), err))
@@ -257,7 +257,7 @@ static void clear_value(const field_t *field, void *slot)
     } else if (field->type == FIELD_STRUCT) {
         message_clear(field->message, slot);
     } else if (field->type == FIELD_BYTES || field->type == FIELD_LIST) {
-        list_t list = list_at(slot);
+        any_list_t list = list_at(slot);
         for (size_t i = 0; field->item && i < list.count; i++)
             clear_value(field->item, list.items + i * field_size(field->item));
         free(list.items);

@@ -30,42 +30,42 @@ typedef struct {
     uint64_t base;
     uint32_t p; /* 0 ends a list */
     uint8_t powers[SAMPLE_DEPTH];
-} modulus_t;
+} sample_prime_t;
 
-static void list_moduli(modulus_t *modulus, uint64_t base)
+static void list_primes(sample_prime_t *prime, uint64_t base)
 {
     for (uint32_t p = 2; p < SAMPLE_DEPTH; p++) {
         if (!word_is_prime(p))
             continue;
-        modulus->base = base;
-        modulus->p = p;
-        modulus->powers[0] = 1;
+        prime->base = base;
+        prime->p = p;
+        prime->powers[0] = 1;
         for (uint32_t i = 1, step = (uint32_t)(base % p); i < p; i++)
-            modulus->powers[i] = (uint8_t)(modulus->powers[i - 1] * step % p);
-        modulus++;
+            prime->powers[i] = (uint8_t)(prime->powers[i - 1] * step % p);
+        prime++;
     }
-    modulus->p = 0;
+    prime->p = 0;
 }
 
-static bool divides(const modulus_t *modulus, const sparse_t *number)
+static bool divides(const sample_prime_t *prime, const sparse_t *number)
 {
-    uint32_t p = modulus->p, sum = 0;
-    if (number->base != modulus->base)
+    uint32_t p = prime->p, sum = 0;
+    if (number->base != prime->base)
         return sparse_mod(number, p) == 0;
     for (const sparse_term_t *term = number->terms; term < number->terms + number->count; term++)
         sum += (uint32_t)word_reduce(term->coeff, p) *
-               modulus->powers[term->exp == 0 ? 0 : (term->exp - 1) % (p - 1) + 1];
+               prime->powers[term->exp == 0 ? 0 : (term->exp - 1) % (p - 1) + 1];
     return sum % p == 0;
 }
 
-static bool survives(const range_t *range, uint64_t place, const modulus_t *moduli)
+static bool survives(const range_t *range, uint64_t place, const sample_prime_t *primes)
 {
     int64_t d = range->d[place % range->d_count];
     uint64_t n = range->n_lo + place / range->d_count;
     sparse_t number;
     range_candidate(&number, range, d, n);
-    for (; moduli->p; moduli++)
-        if (divides(moduli, &number))
+    for (; primes->p; primes++)
+        if (divides(primes, &number))
             return false;
     return !range_is_trivial(range, d, n);
 }
@@ -73,14 +73,14 @@ static bool survives(const range_t *range, uint64_t place, const modulus_t *modu
 /* A range of no more than SAMPLES candidates is its own sample. */
 static double surviving_share(const range_t *range)
 {
-    modulus_t moduli[SAMPLE_DEPTH / 4]; /* fewer than a quarter are prime */
+    sample_prime_t primes[SAMPLE_DEPTH / 4]; /* fewer than a quarter are prime */
     sparse_t largest;
     range_candidate(&largest, range, range->d[range->d_count - 1], range->n_hi);
-    list_moduli(moduli, largest.base);
+    list_primes(primes, largest.base);
     uint64_t size = range_size(range);
     uint64_t samples = size < SAMPLES ? size : SAMPLES, alive = 0;
     for (uint64_t i = 0; i < samples; i++)
-        alive += survives(range, word_mul(i, SAMPLE_STRIDE, size), moduli);
+        alive += survives(range, word_mul(i, SAMPLE_STRIDE, size), primes);
     return (double)alive / (double)samples;
 }
 
