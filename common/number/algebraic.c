@@ -2,6 +2,7 @@
 
 #include "common/base/memory.h"
 #include "common/number/terms.h"
+#include "common/number/word.h"
 
 /* Makes the factor canonical, and rules out the trivial ones that small numbers give. */
 static bool is_proper(sparse_t *factor, const sparse_t *number)
@@ -94,9 +95,8 @@ static bool may_be_square(const sparse_t *a, const sparse_t *b, int c)
                                       1087, 1091, 1093, 1097, 1103, 1109, 1117, 1123};
     for (size_t i = 0; i < COUNT_OF(PRIMES); i++) {
         uint64_t p = PRIMES[i], middle = sparse_mod(b, p), top = sparse_mod(a, p);
-        mp_limb_t limb = middle * middle + 4 * (c < 0 ? top : p - top);
-        mpz_t discriminant;
-        if (mpz_kronecker_ui(mpz_roinit_n(discriminant, &limb, 1), p) < 0)
+        uint64_t discriminant = middle * middle + 4 * (c < 0 ? top : p - top);
+        if (mpz_kronecker_ui(WORD_AS_MPZ(discriminant), p) < 0)
             return false;
     }
     return true;

@@ -5,6 +5,7 @@
 #include "common/number/modular.h"
 #include "common/number/number.h"
 #include "common/number/primes.h"
+#include "common/number/word.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -106,16 +107,15 @@ char *quick_name(uint64_t *digits, const char *expression)
     }
     expr_t expr;
     modular_t remainder;
-    mpz_t one;
-    mpz_init_set_ui(one, 1);
     mpz_init(remainder.value);
     char *name = NULL;
-    if (find_remainder(&remainder, &expr, expression, one) && remainder.size < NUMBER_MAX_DIGITS &&
+    if (find_remainder(&remainder, &expr, expression, WORD_AS_MPZ(1)) &&
+        remainder.size < NUMBER_MAX_DIGITS &&
         fabs(remainder.size - round(remainder.size)) > remainder.doubt) {
         *digits = (uint64_t)remainder.size + 1;
         name = mem_strdup(expr.text);
     }
-    mpz_clears(remainder.value, one, NULL);
+    mpz_clear(remainder.value);
     expr_clear(&expr);
     return name;
 }

@@ -1,9 +1,9 @@
 /* Finding the terms of a number that is known only by its value.
  *
  * In its own base a sparse number is a few short groups of digits, between long runs of zeros or of
- * the largest digit. The groups are cut off from the low end, each where the run after it is best.
- */
+ * the largest digit. The groups are cut off from the low end, each before its best run. */
 #include "common/number/terms.h"
+#include "common/number/word.h"
 
 #include <math.h>
 
@@ -34,9 +34,7 @@ static double bits_of(int64_t coeff)
 
 static uint64_t remove_base(mpz_t value, uint64_t base)
 {
-    mp_limb_t limb = base;
-    mpz_t view;
-    return mpz_sgn(value) == 0 ? 0 : mpz_remove(value, value, mpz_roinit_n(view, &limb, 1));
+    return mpz_sgn(value) == 0 ? 0 : mpz_remove(value, value, WORD_AS_MPZ(base));
 }
 
 /* Tries each remainder of least size modulo a power of the base. `widest` is the last of them. */

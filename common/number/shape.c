@@ -1,5 +1,8 @@
 #include "common/number/shape.h"
 
+#include "common/base/memory.h"
+#include "common/number/word.h"
+
 void shape_init(shape_t *shape)
 {
     *shape = (shape_t){0};
@@ -9,11 +12,6 @@ void shape_init(shape_t *shape)
 void shape_clear(shape_t *shape)
 {
     mpz_clears(shape->a, shape->d, NULL);
-}
-
-static uint64_t least(uint64_t x, uint64_t y)
-{
-    return x < y ? x : y;
 }
 
 static void multiply_by_power(mpz_t x, uint64_t base, uint64_t exp)
@@ -28,15 +26,13 @@ static void multiply_by_power(mpz_t x, uint64_t base, uint64_t exp)
 /* Moves the factors of the base from a non-zero d into n. */
 static void gather_base(shape_t *shape)
 {
-    mp_limb_t limb = shape->base;
-    mpz_t base;
-    shape->n += mpz_remove(shape->d, shape->d, mpz_roinit_n(base, &limb, 1));
+    shape->n += mpz_remove(shape->d, shape->d, WORD_AS_MPZ(shape->base));
 }
 
 /* Moves factors of the base back from n into d, until n is at most `most`. */
 static bool limit_n(shape_t *shape, uint64_t most)
 {
-    uint64_t n = least(shape->n, most);
+    uint64_t n = MIN(shape->n, most);
     multiply_by_power(shape->d, shape->base, shape->n - n);
     shape->n = n;
     return n >= 1;
@@ -86,7 +82,7 @@ static bool shape_decimal(shape_t *shape, const number_t *number, int c)
         return false;
     gather_base(shape);
     uint64_t above = number->digits - shape->n - sparse_digits_of(shape->d);
-    if (!limit_n(shape, least(above, (number->digits - 1) / 2)))
+    if (!limit_n(shape, MIN(above, (number->digits - 1) / 2)))
         return false;
     shape->m = number->digits - 2 * shape->n;
     return true;

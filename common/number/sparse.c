@@ -153,9 +153,7 @@ static int compare_mpz(const sparse_t *sparse, const mpz_t other)
 
 int sparse_compare(const sparse_t *sparse, uint64_t other)
 {
-    mp_limb_t limb = other;
-    mpz_t view;
-    return compare_mpz(sparse, mpz_roinit_n(view, &limb, 1));
+    return compare_mpz(sparse, WORD_AS_MPZ(other));
 }
 
 uint64_t sparse_mod(const sparse_t *sparse, uint64_t p)

@@ -1,5 +1,7 @@
 #include "common/number/terms.h"
 
+#include "common/number/word.h"
+
 #include <math.h>
 #include <string.h>
 
@@ -73,10 +75,10 @@ uint64_t terms_root(uint64_t base, uint64_t *power)
     /* A power has no prime to the first power only, which settles most bases at once. */
     if (base % 4 == 2 || base % 9 == 3 || base % 9 == 6 || base == 5 || base == 7)
         return base;
-    mp_limb_t limb = base;
-    mpz_t view, root;
-    if (!mpz_perfect_power_p(mpz_roinit_n(view, &limb, 1)))
+    mpz_srcptr view = WORD_AS_MPZ(base);
+    if (!mpz_perfect_power_p(view))
         return base;
+    mpz_t root;
     mpz_init(root);
     *power = mpz_sizeinbase(view, 2);
     while (!mpz_root(root, view, *power))

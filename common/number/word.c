@@ -1,7 +1,5 @@
 #include "common/number/word.h"
 
-#include <gmp.h>
-
 uint64_t word_pow(uint64_t x, uint64_t exponent, uint64_t p)
 {
     uint64_t result = 1 % p;
@@ -22,7 +20,5 @@ uint64_t word_gcd(uint64_t x, uint64_t y)
 bool word_is_prime(uint64_t n)
 {
     /* For up to 24 rounds GMP runs the Baillie-PSW test alone. No composite word passes it. */
-    mp_limb_t limb = n;
-    mpz_t value;
-    return mpz_probab_prime_p(mpz_roinit_n(value, &limb, 1), 24) != 0;
+    return mpz_probab_prime_p(WORD_AS_MPZ(n), 24) != 0;
 }

@@ -1,10 +1,16 @@
 /* Arithmetic mod one machine word, a number at a time. Operands and results are in [0, p). */
 #pragma once
 
+#include <gmp.h>
 #include <stdbool.h>
 #include <stdint.h>
 
 __extension__ typedef unsigned __int128 word_pair_t;
+
+_Static_assert(GMP_NUMB_BITS == 64, "a word is one limb");
+
+/* A word as a read-only integer, which lasts until the end of the block and needs no clearing. */
+#define WORD_AS_MPZ(word) mpz_roinit_n((mpz_t){{0}}, &(mp_limb_t){(word)}, 1)
 
 static inline uint64_t word_sub(uint64_t x, uint64_t y, uint64_t p)
 {

@@ -51,18 +51,12 @@ static void take(run_t *run, factors_t *factors, const mpz_t prime)
     factors->primes[factors->count++] = copy;
 }
 
-static void take_word(run_t *run, factors_t *factors, mp_limb_t prime)
-{
-    mpz_t view;
-    take(run, factors, mpz_roinit_n(view, &prime, 1));
-}
-
 static void take_small_primes(run_t *run, factors_t *factors)
 {
     primes_t *primes = primes_open(2, TRIAL_LIMIT);
     for (uint64_t p = primes_next(primes);
          p && mpz_cmp_ui(factors->rest, p * p) >= 0 && run_alive(run); p = primes_next(primes))
-        take_word(run, factors, p);
+        take(run, factors, WORD_AS_MPZ(p));
     primes_close(primes);
 }
 
@@ -154,10 +148,9 @@ static void search(run_t *run, factors_t *factors, unsigned steps)
     sort(factors);
 }
 
-static void factor_word(run_t *run, factors_t *factors, mp_limb_t x)
+static void factor_word(run_t *run, factors_t *factors, uint64_t x)
 {
-    mpz_t view;
-    factors_init(run, factors, mpz_roinit_n(view, &x, 1), 0);
+    factors_init(run, factors, WORD_AS_MPZ(x), 0);
     search(run, factors, RHO_STEPS);
 }
 
@@ -188,7 +181,7 @@ static bool take_given_primes(run_t *run, factors_t *factors)
     for (size_t i = 0; i < params->prime_count; i++) {
         if (!word_is_prime(params->primes[i]) || !mpz_divisible_ui_p(factors->m, params->primes[i]))
             return false;
-        take_word(run, factors, params->primes[i]);
+        take(run, factors, WORD_AS_MPZ(params->primes[i]));
     }
     return true;
 }
@@ -197,7 +190,7 @@ bool factors_find(run_t *run, factors_t *factors, int side, bool even, factors_e
 {
     factors_init(run, factors, run->n, side);
     if (even)
-        take_word(run, factors, 2);
+        take(run, factors, WORD_AS_MPZ(2));
     if (params_has(run->setup.params, PARAM_PRIMES))
         return take_given_primes(run, factors);
     take_primes_of_base(run, factors);

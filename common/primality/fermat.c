@@ -80,8 +80,5 @@ bool fermat_test(mpz_t residue, const mpz_t n, const sparse_t *sparse, long base
 
 uint64_t fermat_res64(const mpz_t residue)
 {
-    uint64_t low = 0;
-    for (int shift = 0; shift < 64; shift += GMP_NUMB_BITS)
-        low |= (uint64_t)mpz_getlimbn(residue, shift / GMP_NUMB_BITS) << shift;
-    return low;
+    return mpz_getlimbn(residue, 0);
 }

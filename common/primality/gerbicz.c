@@ -104,11 +104,6 @@ static uint64_t multiple_below(uint64_t value, uint64_t step)
     return (value - 1) / step * step;
 }
 
-static uint64_t larger(uint64_t a, uint64_t b)
-{
-    return a > b ? a : b;
-}
-
 /* The steps for bits high - 1 down to low. The start joins x once `join` bits are left. */
 static void take_steps(const gerbicz_t *run, residue_t *x, const mpz_t exponent, uint64_t high,
                        uint64_t low, uint64_t join)
@@ -127,10 +122,10 @@ static void take_steps(const gerbicz_t *run, residue_t *x, const mpz_t exponent,
 static void advance(gerbicz_t *run)
 {
     uint64_t high = bits_left(run);
-    uint64_t low = larger(high - checkpoint_stride(run->checkpoint),
-                          multiple_below(high, run->counters[BLOCK]));
+    uint64_t low = high - checkpoint_stride(run->checkpoint);
+    low = MAX(low, multiple_below(high, run->counters[BLOCK]));
     if (run->power->points)
-        low = larger(low, multiple_below(high, run->spacing));
+        low = MAX(low, multiple_below(high, run->spacing));
     if (between_blocks(run)) {
         mod_keep(run->mod, run->now.x); /* the next squaring uses the same transform */
         mod_mul(run->mod, run->now.product, run->now.product, run->now.x);
@@ -163,7 +158,7 @@ static void predict(const gerbicz_t *run, residue_t *r)
     mpz_init(sum);
     sum_blocks_done(sum, run);
     mod_set_si(run->mod, r, 1);
-    take_steps(run, r, sum, larger(mpz_sizeinbase(sum, 2), block), block, NEVER);
+    take_steps(run, r, sum, MAX(mpz_sizeinbase(sum, 2), block), block, NEVER);
     mod_mul(run->mod, r, r, run->now.product);
     for (uint64_t high = block; high > 0 && !task_stopping(run->task); high -= BLOCK_UNIT)
         take_steps(run, r, sum, high, high - BLOCK_UNIT, join);
@@ -314,7 +309,7 @@ bool gerbicz_raise(mpz_t value, mod_t *mod, const gerbicz_power_t *power, const 
     gerbicz_t run = {
         .mod = mod,
         .power = power,
-        .bits = larger(mpz_sizeinbase(power->exponent, 2), power->length + 1),
+        .bits = MAX(mpz_sizeinbase(power->exponent, 2), power->length + 1),
         .now = {mod_residue(mod), mod_residue(mod)},
         .checked = {mod_residue(mod), mod_residue(mod)},
         .spacing =

@@ -1,6 +1,7 @@
 #include "common/primality/lucas.h"
 
 #include "common/base/memory.h"
+#include "common/number/word.h"
 #include "common/primality/loop.h"
 
 #include <math.h>
@@ -107,12 +108,10 @@ double lucas_c_cost(uint64_t b)
 static void c_power(run_t *run, element_t x, const mpz_t k, uint64_t times)
 {
     mpz_t rest;
-    mpz_t prime;
-    mpz_inits(rest, prime, NULL);
+    mpz_init(rest);
     mpz_abs(rest, k);
     for (size_t i = 0; i < COUNT_OF(formulas) && run->ok; i++) {
-        mpz_set_ui(prime, formulas[i].prime);
-        uint64_t count = mpz_remove(rest, rest, prime) * times;
+        uint64_t count = mpz_remove(rest, rest, WORD_AS_MPZ(formulas[i].prime)) * times;
         if (count)
             formulas[i].iterate(run, x, count);
     }
@@ -120,7 +119,7 @@ static void c_power(run_t *run, element_t x, const mpz_t k, uint64_t times)
         mpz_pow_ui(rest, rest, times);
         ladder(run, x, rest);
     }
-    mpz_clears(rest, prime, NULL);
+    mpz_clear(rest);
 }
 
 void lucas_c(run_t *run, element_t x, const mpz_t k)
@@ -133,10 +132,7 @@ void lucas_c(run_t *run, element_t x, const mpz_t k)
 
 void lucas_c_iterate(run_t *run, element_t x, uint64_t b, uint64_t times)
 {
-    mpz_t k;
-    mpz_init_set_ui(k, b);
-    c_power(run, x, k, times);
-    mpz_clear(k);
+    c_power(run, x, WORD_AS_MPZ(b), times);
 }
 
 element_t lucas_c_of(run_t *run, element_t x, unsigned long j, const mpz_t k)

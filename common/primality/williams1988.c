@@ -1,5 +1,6 @@
 /* Williams 1988: forms that end in +1. Where N is b^(2^n) + 1, r means 2^n. */
 #include "common/base/memory.h"
+#include "common/number/word.h"
 #include "common/primality/cyclotomy.h"
 #include "common/primality/integers.h"
 #include "common/primality/loop.h"
@@ -259,8 +260,6 @@ void williams_h(run_t *run)
     run_start(run, 5);
     walk_t walk = walk_new(run);
     mpz_ptr root = run_integer(run);
-    mpz_ptr one = run_integer(run);
-    mpz_set_ui(one, 1);
     if (root_by_doubling(run, root, &walk, r) || root_by_quintupling(run, root, &walk, r))
-        williams_h_step4(run, root, one, r);
+        williams_h_step4(run, root, WORD_AS_MPZ(1), r);
 }

@@ -6,6 +6,7 @@
 #include "common/proof/proof.h"
 
 #include "common/base/memory.h"
+#include "common/number/word.h"
 #include "common/primality/fermat.h"
 #include "common/proof/challenge.h"
 #include "common/proof/power.h"
@@ -128,14 +129,13 @@ static void fold(claim_t *claim, const proof_t *proof, uint64_t salt, const task
  * skip the work. The end has every value of the proof as a factor. True ones are powers of 3. */
 static bool has_false_zeros(const claim_t *claim)
 {
-    mpz_t common, base;
+    mpz_t common;
     mpz_init(common);
-    mpz_init_set_ui(base, FERMAT_BASE);
     mod_get(claim->mod, common, claim->end);
     mpz_gcd(common, common, mod_modulus(claim->mod));
-    mpz_remove(common, common, base);
+    mpz_remove(common, common, WORD_AS_MPZ(FERMAT_BASE));
     bool found = mpz_cmp_ui(common, 1) != 0 || mod_is_zero(claim->mod, claim->end);
-    mpz_clears(common, base, NULL);
+    mpz_clear(common);
     return found;
 }
 
