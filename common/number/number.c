@@ -49,7 +49,7 @@ static bool blame(const char *expression, err_t *err)
                       expression[length] ? "..." : "");
 }
 
-static bool compile_and_size(symbolic_t *symbolic, expr_t *expr, const char *source, err_t *err)
+static bool read_symbolic(symbolic_t *symbolic, expr_t *expr, const char *source, err_t *err)
 {
     if (!expr_compile(expr, source, err) || !expr_evaluate_symbolic(symbolic, expr, err))
         return false;
@@ -81,7 +81,7 @@ bool number_parse(number_t *number, const char *expression, err_t *err)
 {
     expr_t expr;
     symbolic_t symbolic;
-    bool ok = compile_and_size(&symbolic, &expr, expression, err);
+    bool ok = read_symbolic(&symbolic, &expr, expression, err);
     if (ok && symbolic.has_terms && !terms_are_constant(&symbolic.terms))
         number_set_sparse(number, &symbolic.terms);
     else if (ok)
@@ -90,10 +90,10 @@ bool number_parse(number_t *number, const char *expression, err_t *err)
     return ok || blame(expression, err);
 }
 
-static bool symbolic_of(symbolic_t *symbolic, const char *expression, err_t *err)
+static bool symbolic_only(symbolic_t *symbolic, const char *expression, err_t *err)
 {
     expr_t expr;
-    bool ok = compile_and_size(symbolic, &expr, expression, err);
+    bool ok = read_symbolic(symbolic, &expr, expression, err);
     expr_clear(&expr);
     return ok;
 }
@@ -101,28 +101,28 @@ static bool symbolic_of(symbolic_t *symbolic, const char *expression, err_t *err
 bool number_check(const char *expression, err_t *err)
 {
     symbolic_t symbolic;
-    return symbolic_of(&symbolic, expression, err) || blame(expression, err);
+    return symbolic_only(&symbolic, expression, err) || blame(expression, err);
 }
 
 uint64_t number_most_digits(const char *expression)
 {
     symbolic_t symbolic;
     err_t ignored;
-    return symbolic_of(&symbolic, expression, &ignored) ? (uint64_t)symbolic.size + 1 : 0;
+    return symbolic_only(&symbolic, expression, &ignored) ? (uint64_t)symbolic.size + 1 : 0;
 }
 
 bool number_is_quick(const char *expression)
 {
     symbolic_t symbolic;
     err_t ignored;
-    return symbolic_of(&symbolic, expression, &ignored) && symbolic.work <= QUICK_WORK;
+    return symbolic_only(&symbolic, expression, &ignored) && symbolic.work <= QUICK_WORK;
 }
 
 bool number_parse_sparse(sparse_t *sparse, const char *expression, err_t *err)
 {
     expr_t expr;
     symbolic_t symbolic;
-    bool ok = compile_and_size(&symbolic, &expr, expression, err);
+    bool ok = read_symbolic(&symbolic, &expr, expression, err);
     if (ok && symbolic.has_terms) {
         *sparse = symbolic.terms;
     } else if (ok) {

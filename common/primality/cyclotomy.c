@@ -227,7 +227,6 @@ static void general_p(run_t *run, mpz_t p, unsigned long r, unsigned long q, con
 residue_t *cyclotomy_start(run_t *run, unsigned long r, unsigned long q, const mpz_t root)
 {
     mpz_ptr p = run_integer(run);
-    mpz_ptr denominator = run_integer(run);
     if (r == 5) {
         quintic_t k = cyclotomy_quintic(run, q);
         mpz_set(p, k.c0);
@@ -239,6 +238,5 @@ residue_t *cyclotomy_start(run_t *run, unsigned long r, unsigned long q, const m
     run_note_integer(run, "P", p);
     run_note(run, "Q = %lu^%lu", q, r - 2);
     mpz_mul(p, p, p);
-    mpz_ui_pow_ui(denominator, q, r - 2);
-    return run_fraction(run, p, denominator, -2);
+    return run_fraction(run, p, run_power(run, 1, q, r - 2), -2);
 }

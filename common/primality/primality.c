@@ -118,37 +118,28 @@ static bool prove_probable(result_t *result, const run_setup_t *setup, err_t *er
     return ok && weigh_verdict(result, setup, err);
 }
 
-static bool divide(result_t *result, const run_setup_t *setup, uint64_t sieved_to, err_t *err)
+/* The cheap steps. */
+static bool screen(result_t *result, const run_setup_t *setup, bool divide, uint64_t sieved_to,
+                   err_t *err)
 {
-    if (!trial_divide(result, setup->number, sieved_to, setup->task, err))
-        return false;
-    const char *found = result->factor ? "a factor" : "no factor up to the square root";
-    run_explain(setup, "Trial division", result_is_settled(result) ? found : "no small factor");
-    return true;
-}
-
-static void try_algebra(result_t *result, const run_setup_t *setup)
-{
+    if (divide) {
+        if (!trial_divide(result, setup->number, sieved_to, setup->task, err))
+            return false;
+        const char *found = result->factor ? "a factor" : "no factor up to the square root";
+        run_explain(setup, "Trial division", result_is_settled(result) ? found : "no small factor");
+    }
     if (result_is_settled(result))
-        return;
+        return true;
     trial_algebraic(result, setup->number);
     if (result_is_settled(result))
         run_explain(setup, "Algebra", "the shape of N gives a factor");
-}
-
-static bool screen(result_t *result, const run_setup_t *setup, uint64_t sieved_to, err_t *err)
-{
-    if (!divide(result, setup, sieved_to, err))
-        return false;
-    try_algebra(result, setup);
     return true;
 }
 
 static bool test_automatically(result_t *result, const run_setup_t *setup, bool sieved, err_t *err)
 {
-    if ((!sieved || trial_is_complete(setup->number)) && !divide(result, setup, 0, err))
+    if (!screen(result, setup, !sieved || trial_is_complete(setup->number), 0, err))
         return false;
-    try_algebra(result, setup);
     if (!result_is_settled(result) && !test_fermat(result, setup, FERMAT_BASE, err))
         return false;
     return result_is_settled(result) || prove_probable(result, setup, err);
@@ -182,7 +173,7 @@ static bool confirm(result_t *result, const run_setup_t *setup, const char *firs
                     err_t *err)
 {
     const char *first = first_method ? first_method : "";
-    if (!screen(result, setup, 0, err))
+    if (!screen(result, setup, true, 0, err))
         return false;
     if (result->verdict == VERDICT_PRIME && strcmp(first, result->method) == 0)
         return prove_tiny_again(result, setup, err);
@@ -296,7 +287,7 @@ bool primality_screen(result_t *result, const number_t *number, uint64_t sieved_
 {
     double started = system_awake_clock();
     run_setup_t setup = {number, &no_params, task};
-    bool ok = is_too_small(result, number, "auto") || screen(result, &setup, sieved_to, err);
+    bool ok = is_too_small(result, number, "auto") || screen(result, &setup, true, sieved_to, err);
     return finish(result, ok, started);
 }
 

@@ -59,6 +59,14 @@ mpz_ptr run_integer(run_t *run)
     return integer;
 }
 
+mpz_ptr run_power(run_t *run, uint64_t k, uint64_t base, uint64_t exponent)
+{
+    mpz_ptr power = run_integer(run);
+    mpz_ui_pow_ui(power, base, exponent);
+    mpz_mul_ui(power, power, k);
+    return power;
+}
+
 static bool explaining(const run_t *run)
 {
     return run->setup.explanation && run->ok;

@@ -63,6 +63,9 @@ bool run_alive(run_t *run);
 /* A new integer, equal to 0. */
 mpz_ptr run_integer(run_t *run);
 
+/* A new integer, equal to k*base^exponent. */
+mpz_ptr run_power(run_t *run, uint64_t k, uint64_t base, uint64_t exponent);
+
 /* A line of the explanation, in gmp_printf's notation. */
 void run_note(run_t *run, const char *format, ...);
 

@@ -28,14 +28,11 @@ static bool require_nines(run_t *run)
 static bool bound_holds(run_t *run, unsigned long a, unsigned long b, long least)
 {
     const shape_t *s = &run->shape;
-    mpz_ptr left = run_integer(run);
-    mpz_ptr right = run_integer(run);
-    mpz_ui_pow_ui(right, 10, s->m);
+    mpz_ptr right = run_power(run, 1, 10, s->m);
     mpz_mul_2exp(right, right, s->n);
     mpz_addmul_ui(right, s->d, b);
     mpz_mul_2exp(right, right, s->n);
-    mpz_ui_pow_ui(left, 5, s->n);
-    mpz_mul_ui(left, left, a);
+    mpz_ptr left = run_power(run, a, 5, s->n);
     mpz_sub(left, left, right);
     return mpz_cmp_si(left, least) >= 0;
 }
@@ -47,11 +44,8 @@ static bool root_by_tenth_powers(run_t *run, residue_t **root)
     mod_t *mod = run->mod;
     residue_t *lo = mod_residue(mod);
     residue_t *hi = mod_residue(mod);
-    mpz_ptr exponent = run_integer(run);
     run_note(run, "S_0 = 5^25, S_(k+1) = S_k^10, lo = S_(n-2)^d, hi = S_(2n+m-2)");
-    mpz_ui_pow_ui(exponent, 10, s->n - 2);
-    mpz_mul_ui(exponent, exponent, 25);
-    lucas_small_power(run, lo, 5, exponent);
+    lucas_small_power(run, lo, 5, run_power(run, 25, 10, s->n - 2));
     mod_copy(mod, hi, lo);
     lucas_tenth_powers(run, hi, s->n + s->m);
     lucas_power(run, lo, s->d);
@@ -97,13 +91,11 @@ static element_t cor1_start(run_t *run, const residue_t *root)
 {
     quintic_t k = cyclotomy_quintic(run, run->result->q);
     mpz_ptr numerator = run_integer(run);
-    mpz_ptr denominator = run_integer(run);
     run_get(run, numerator, root);
     mpz_mul(numerator, numerator, k.c1);
     mpz_add(numerator, numerator, k.p1);
     mpz_mul(numerator, numerator, numerator);
-    mpz_ui_pow_ui(denominator, run->result->q, 3);
-    mpz_mul_ui(denominator, denominator, 4);
+    mpz_ptr denominator = run_power(run, 4, run->result->q, 3);
     return (element_t){run_fraction(run, numerator, denominator, -2), NULL};
 }
 
@@ -154,12 +146,10 @@ static void test_pairs(run_t *run, bool squared, uint64_t last)
     mpz_srcptr scale = choose_scale(run, k.c1);
     mpz_ptr z = run_integer(run);
     mpz_ptr r = run_integer(run);
-    mpz_ptr denominator = run_integer(run);
     mpz_mul(z, k.p1, k.p1);
     mpz_submul_ui(z, k.p2, 2);
     mpz_mul(r, k.p1, scale);
-    mpz_ui_pow_ui(denominator, run->result->q, 3);
-    mpz_mul_ui(denominator, denominator, 2);
+    mpz_ptr denominator = run_power(run, 2, run->result->q, 3);
     element_t w = {run_fraction(run, z, denominator, -2), run_fraction(run, r, denominator, 0)};
     run_note(run, "Delta = 5*(%Zd)^2, w = (%Zd/%Zd - 2, %Zd/%Zd)", k.c1, z, denominator, k.p1,
              denominator);
@@ -226,9 +216,8 @@ static bool splits_with(run_t *run, mpz_t factor, const mpz_t c, const mpz_t e)
 
 bool rw_gamma_factor(run_t *run, mpz_t factor, uint64_t n)
 {
-    mpz_ptr e = run_integer(run);
     mpz_ptr negated = run_integer(run);
-    mpz_ui_pow_ui(e, 5, n);
+    mpz_ptr e = run_power(run, 1, 5, n);
     mpz_srcptr g = find_gamma(run, e);
     mpz_neg(negated, g);
     mpz_set(factor, g);
@@ -266,11 +255,9 @@ void rw_plus(run_t *run)
                      "N = 10^(2n+m-1) + d*10^n + 1 with 1 <= d < 10^m") ||
         !require_parameters(run))
         return;
-    mpz_ptr e = run_integer(run);
-    mpz_ptr c = run_integer(run);
+    mpz_ptr e = run_power(run, 1, 10, s->n);
+    mpz_ptr c = run_power(run, 1, 10, s->m - 1);
     mpz_ptr x = run_integer(run);
-    mpz_ui_pow_ui(e, 10, s->n);
-    mpz_ui_pow_ui(c, 10, s->m - 1);
     mpz_add(x, c, s->d);
     mpz_add_ui(x, x, 2);
     if (!run_require(run, mpz_cmp(e, x) > 0, "10^n > 10^(m-1) + d + 2"))

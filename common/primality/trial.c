@@ -72,8 +72,7 @@ static void divide_completely(result_t *result, const number_t *number, const ta
         *result = (result_t){.verdict = VERDICT_PRIME, .method = "trial"};
 }
 
-/* A depth may come from a file's header. Next to a long test it costs nothing to doubt its start.
- */
+/* A depth may come from a file's header. Beside a long test, doubting its start is free. */
 static void divide_while_it_pays(result_t *result, const number_t *number, uint64_t sieved_to,
                                  const task_t *task)
 {

@@ -10,8 +10,6 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
-#define TOO_EARLY "the sequence reaches 0 too early to bound the factors"
-
 /* A sequence whose first zero is sought. */
 typedef struct {
     residue_t *s;
@@ -42,6 +40,16 @@ static bool find_zero(run_t *run, walk_t *walk, step_fn *step, unsigned cost, ui
     bool found = mod_is_zero(run->mod, walk->s);
     run_note(run, "the sequence is %s0 after %" PRIu64 " steps", found ? "" : "not ", walk->t);
     return found;
+}
+
+/* The verdict of Lucas's three tests. A zero proves N prime only if it came late enough. */
+static void close_walk(run_t *run, const walk_t *walk, bool is_late)
+{
+    if (run_close(run, "S_t", walk->s))
+        run_prime_or_inconclusive(run, is_late,
+                                  "the sequence reaches 0 too early to bound the factors");
+    else
+        run_prime_if(run, false);
 }
 
 /* S^2 - 2 */
@@ -80,9 +88,7 @@ static void quintuple_step(mod_t *mod, const walk_t *walk)
 /* Whether (2*p^k - 1)^2 > N, which leaves no room for two factors that are +-1 (mod 2*p^k). */
 static bool bounds_factors(run_t *run, uint64_t p, uint64_t k)
 {
-    mpz_ptr least = run_integer(run);
-    mpz_ui_pow_ui(least, p, k);
-    mpz_mul_2exp(least, least, 1);
+    mpz_ptr least = run_power(run, 2, p, k);
     mpz_sub_ui(least, least, 1);
     mpz_mul(least, least, least);
     return mpz_cmp(least, run->n) > 0;
@@ -128,10 +134,7 @@ void lucas_fermat(run_t *run)
     run_note(run, "starting value S_0 = 6, S_(k+1) = S_k^2 - 2");
     mod_set_si(run->mod, walk.s, 6);
     find_zero(run, &walk, double_step, 1, r - 1);
-    if (run_close(run, "S_t", walk.s))
-        run_prime_or_inconclusive(run, 2 * (walk.t + 3) >= r, TOO_EARLY);
-    else
-        run_prime_if(run, false);
+    close_walk(run, &walk, 2 * (walk.t + 3) >= r);
 }
 
 void lucas_3(run_t *run)
@@ -150,12 +153,9 @@ void lucas_3(run_t *run)
     mod_mul_add(run->mod, walk.s, 5, walk.s, walk.s, 3);
     run_note_residue(run, "starting value S_0 = 5*Fib(A)^2 + 3", walk.s);
     find_zero(run, &walk, triple_step, 2, shape->n - 1);
-    if (run_close(run, "S_t", walk.s))
-        run_prime_or_inconclusive(run, bounds_factors(run, 3, walk.t + 1), TOO_EARLY);
-    else if (degenerate)
+    close_walk(run, &walk, bounds_factors(run, 3, walk.t + 1));
+    if (degenerate && run->result->verdict == VERDICT_COMPOSITE)
         run_prime_or_inconclusive(run, false, "N divides Fib(A)");
-    else
-        run_prime_if(run, false);
 }
 
 void lucas_5(run_t *run)
@@ -175,10 +175,7 @@ void lucas_5(run_t *run)
     lucas_u(run, walk.s, walk.scratch, 1, -1, a);
     run_note_residue(run, "starting value S_0 = Fib(A)", walk.s);
     find_zero(run, &walk, quintuple_step, 3, shape->n);
-    if (run_close(run, "S_t", walk.s))
-        run_prime_or_inconclusive(run, bounds_factors(run, 5, walk.t), TOO_EARLY);
-    else
-        run_prime_if(run, false);
+    close_walk(run, &walk, bounds_factors(run, 5, walk.t));
 }
 
 void williams_g(run_t *run)

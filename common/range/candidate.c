@@ -90,7 +90,7 @@ static bool try_d(locator_t *locator, int64_t d)
 
 static bool try_either_sign(locator_t *locator, int64_t d)
 {
-    return (range_d_index(locator->range, -d) >= 0 && try_d(locator, -d)) ||
+    return (d != 0 && range_d_index(locator->range, -d) >= 0 && try_d(locator, -d)) ||
            (range_d_index(locator->range, d) >= 0 && try_d(locator, d));
 }
 

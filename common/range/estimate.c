@@ -109,15 +109,14 @@ estimate_t estimate_range(const range_t *range)
 {
     estimate_t estimate = {.candidates = range_size(range)};
     double share = surviving_share(range);
+    sequence_kind_t kind = factor_kind(range);
     /* Each step of n doubles the length of a Fermat number. */
-    sequence_t sequence;
-    range_sequence(&sequence, range, range->d[0]);
-    double ratio = sequence.kind == SEQUENCE_FERMAT ? 1 : SLICE_RATIO;
+    double ratio = kind == SEQUENCE_FERMAT ? 1 : SLICE_RATIO;
 
     range_t slice = *range;
     for (; slice.n_lo <= range->n_hi; slice.n_lo = slice.n_hi + 1) {
         slice.n_hi = (uint64_t)fmin((double)slice.n_lo * ratio, (double)range->n_hi);
-        if (sequence.kind == SEQUENCE_MERSENNE) /* only prime n survive, and they thin out */
+        if (kind == SEQUENCE_MERSENNE) /* only prime n survive, and they thin out */
             share = 1 / log((double)slice.n_hi + 3);
         add_slice(&estimate, &slice, share);
     }
