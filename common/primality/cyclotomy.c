@@ -52,6 +52,7 @@ bool cyclotomy_require_q(run_t *run, unsigned long r, int sign, long fixed)
 /* The logarithms mod r of 1..q-1, to the least primitive root of q. */
 static uint16_t *logarithms(unsigned long r, unsigned long q)
 {
+    _Static_assert(CYCLOTOMY_MAX_R <= UINT16_MAX, "a logarithm mod r fits 16 bits");
     uint16_t *ind = mem_alloc(q, sizeof *ind);
     for (unsigned long g = 2, order = 0; order != q - 1; g++) {
         unsigned long x = 1;

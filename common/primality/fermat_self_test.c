@@ -1,3 +1,4 @@
+/* Known Fermat residues, by which a worker checks its machine before it takes work. */
 #include "common/primality/fermat.h"
 
 #include "common/base/memory.h"

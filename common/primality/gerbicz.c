@@ -14,6 +14,7 @@
 #include "common/base/system.h"
 #include "common/primality/checkpoint.h"
 
+#include <assert.h>
 #include <math.h>
 
 enum {
@@ -165,9 +166,10 @@ static void predict(const gerbicz_t *run, residue_t *r)
     mpz_clear(sum);
 }
 
-/* Needs between_blocks(). A zero satisfies the equation whatever went before, so it fails. */
+/* A zero satisfies the equation whatever went before, so it fails. */
 static bool chain_holds(const gerbicz_t *run)
 {
+    assert(between_blocks(run));
     residue_t *predicted = mod_residue(run->mod);
     residue_t *found = mod_residue(run->mod);
     load(run);

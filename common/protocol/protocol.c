@@ -12,6 +12,8 @@ const char *const unit_kind_names[] = {"unknown", "sieve", "test", "certificate"
 const char *const reported_verdict_names[] = {"unknown", "composite",    "probable-prime",
                                               "prime",   "inconclusive", NULL};
 static const char *const status_names[] = {"partial", "done", "released", "failed", NULL};
+_Static_assert(sizeof unit_kind_names / sizeof(char *) == UNIT_KINDS + 1, "each kind has a name");
+_Static_assert(sizeof(unit_kind_t) == sizeof(int), "message.c reads a choice as an int");
 
 reported_verdict_t reported_verdict_of(const result_t *result)
 {

@@ -69,8 +69,8 @@ typedef struct {
 typedef enum {
     UNIT_UNKNOWN, /* from a later release: hand it back as failed */
     UNIT_SIEVE,
-    UNIT_TEST, /* a first test, a double check or an audit: the worker is not told which */
-    UNIT_CLAIM,
+    UNIT_TEST,  /* a first test, a double check or an audit: the worker is not told which */
+    UNIT_CLAIM, /* computing a blinded claim; "certificate" on the wire */
     UNIT_CONFIRM,
     UNIT_KINDS,
 } unit_kind_t;
@@ -102,8 +102,8 @@ typedef struct {
     int64_t id;
     const char *number;    /* an expression */
     int64_t proof_depth;   /* test: 0 for no proof. The proof's salt is the lease */
-    const char *method;    /* confirm: the first proof's method, to be avoided if another applies */
-    message_bytes_t claim; /* claim: the blinded claim */
+    const char *method;    /* confirm: the test that proved it, to be avoided if another applies */
+    message_bytes_t claim; /* UNIT_CLAIM: the blinded claim, for blinded_decode */
 } unit_candidate_t;
 
 typedef struct {
@@ -159,7 +159,7 @@ typedef struct {
     const char *method, *res64, *factor, *reason;
     int64_t q;
     double seconds;
-    const char *certificate; /* claim units: the answer, in place of all the above */
+    const char *certificate; /* UNIT_CLAIM: the answer, in place of all the above */
 } unit_result_t;
 
 typedef struct {
@@ -174,7 +174,8 @@ typedef enum {
     REPORT_FAILED,   /* for `reason` */
 } report_status_t;
 
-/* PUT a proof before the report that has its residue: a residue with no proof is double-checked. */
+/* PUT a proof before the report that has its residue. A late proof still counts, but until it comes
+ * the number is handed out again, and no other stranger's residue settles it without a proof. */
 typedef struct {
     int64_t lease;
     report_status_t status;

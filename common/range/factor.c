@@ -7,6 +7,7 @@
 #include "common/base/memory.h"
 #include "common/number/word.h"
 
+#include <assert.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -107,6 +108,7 @@ static void remove_roots(const tiny_t *tiny, const sequence_t *sequence, uint64_
 
 void factor_remove_by(band_t *band, uint64_t p, factor_fn *removed, void *context)
 {
+    assert(p <= FACTOR_TINY_MAX);
     tiny_t tiny = {.band = band, .p = p, .removed = removed, .context = context};
     bool constant = p == 2 || band->range.base % p == 0; /* base^n mod p is, from n = 1 on */
     if (!constant)

@@ -23,6 +23,7 @@ enum {
 /* In the order of RANGE_PARAMETERS. */
 static const unsigned FLAGS[] = {GIVEN_FORM, GIVEN_N,   FORM_M, FORM_D,
                                  FORM_F,     FORM_BASE, FORM_A, FORM_C};
+_Static_assert(COUNT_OF(FLAGS) + 1 == COUNT_OF(RANGE_PARAMETERS), "each parameter has a flag");
 
 static unsigned flag_of(const char *name)
 {
