@@ -5,6 +5,7 @@
 #include "common/primality/checkpoint.h"
 #include "common/proof/proof.h"
 #include "tests/faults/flip.h"
+#include "tests/faults/roll_backs.h"
 #include "tests/faults/scratch.h"
 
 #include <sodium.h>
@@ -19,18 +20,6 @@ static blinded_claim_t blinded;
 static claim_answer_t expected;
 static gmp_randstate_t seeded;
 static err_t err;
-static int notices;
-
-static void count_notice(void *context, const char *message)
-{
-    (void)context;
-    assert_non_null(strstr(message, "arithmetic error"));
-    notices++;
-}
-
-static const task_t checked_at_end = {.notice = count_notice};
-static const task_t checked_often = {.notice = count_notice,
-                                     .checkpoint_seconds = TASK_SAVE_ALWAYS};
 
 static void ask_gmp(void)
 {
@@ -111,7 +100,7 @@ static void damage_exponent(void *context, const task_progress_t *progress)
         mpz_setbit(blinded.exponent, 0);
 }
 
-static void damage_to_the_certificate_itself_gives_no_answer(void **state)
+static void damage_to_the_claim_itself_gives_no_answer(void **state)
 {
     (void)state;
     invent(200, 330);
@@ -180,7 +169,7 @@ int main(void)
         cmocka_unit_test(the_start_may_join_at_any_step),
         cmocka_unit_test(a_flip_in_any_operation_leaves_the_answer_right),
         cmocka_unit_test(a_machine_that_always_miscomputes_gives_no_answer),
-        cmocka_unit_test(damage_to_the_certificate_itself_gives_no_answer),
+        cmocka_unit_test(damage_to_the_claim_itself_gives_no_answer),
         cmocka_unit_test(a_true_zero_is_not_taken_for_an_error),
         SCRATCH_TEST(a_released_checkpoint_is_passed_over_and_discarded),
     };

@@ -3,6 +3,7 @@
 #include "common/primality/fermat.h"
 #include "common/proof/proof.h"
 #include "tests/faults/flip.h"
+#include "tests/faults/roll_backs.h"
 
 #include <string.h>
 
@@ -11,18 +12,6 @@ static const sparse_t prime = {10, 3, {{1, 705}, {-7, 352}, {-1, 0}}};
 
 static mpz_t n, residue;
 static err_t err;
-static int notices;
-
-static void count_notice(void *context, const char *message)
-{
-    (void)context;
-    assert_non_null(strstr(message, "arithmetic error"));
-    notices++;
-}
-
-static const task_t checked_at_end = {.notice = count_notice};
-static const task_t checked_often = {.notice = count_notice,
-                                     .checkpoint_seconds = TASK_SAVE_ALWAYS};
 
 static void assert_residue_is_gmps(long base)
 {
