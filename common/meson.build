@@ -34,11 +34,11 @@ common_sources = files(
 
   'primality/checkpoint.c', 'primality/checkpoint_file.c', 'primality/cyclotomy.c',
   'primality/factors.c', 'primality/fermat.c', 'primality/fermat_self_test.c',
-  'primality/general.c', 'primality/gerbicz.c', 'primality/integers.c', 'primality/loop.c',
-  'primality/lucas.c', 'primality/methods.c', 'primality/params.c', 'primality/points.c',
-  'primality/primality.c', 'primality/prove.c', 'primality/riesel.c', 'primality/ring.c',
-  'primality/run.c', 'primality/rw2021.c', 'primality/task.c', 'primality/trial.c',
-  'primality/williams1982.c', 'primality/williams1988.c',
+  'primality/general.c', 'primality/gerbicz.c', 'primality/loop.c', 'primality/lucas.c',
+  'primality/methods.c', 'primality/params.c', 'primality/points.c', 'primality/primality.c',
+  'primality/prove.c', 'primality/riesel.c', 'primality/ring.c', 'primality/run.c',
+  'primality/rw2021.c', 'primality/task.c', 'primality/trial.c', 'primality/williams1982.c',
+  'primality/williams1988.c',
 
   'proof/blinded.c', 'proof/challenge.c', 'proof/check.c', 'proof/make.c', 'proof/power.c',
   'proof/proof.c', 'proof/smooth.c',

@@ -102,24 +102,35 @@ static bool may_be_square(const sparse_t *a, const sparse_t *b, int c)
     return true;
 }
 
+bool algebraic_quadratic_root(mpz_t root, const mpz_t sum, const mpz_t product)
+{
+    mpz_t discriminant;
+    mpz_init(discriminant);
+    mpz_mul(discriminant, sum, sum);
+    mpz_submul_ui(discriminant, product, 4);
+    bool whole = mpz_perfect_square_p(discriminant);
+    if (whole) {
+        mpz_sqrt(discriminant, discriminant);
+        mpz_add(root, sum, discriminant);
+        mpz_divexact_ui(root, root, 2);
+    }
+    mpz_clear(discriminant);
+    return whole;
+}
+
 /* a*x^2 + b*x + c = (u*x + 1)*(v*x + c), where u is a root of u^2 - c*b*u + c*a. */
 static bool find_linear_factor(mpz_t u, const sparse_t *a, const sparse_t *b, int c)
 {
-    mpz_t root;
-    mpz_init(root);
-    sparse_value(u, b);
-    sparse_value(root, a);
-    mpz_mul_si(root, root, -4L * c);
-    mpz_addmul(root, u, u);
-    bool found = mpz_perfect_square_p(root);
-    if (found) {
-        mpz_sqrt(root, root);
-        mpz_mul_si(u, u, c);
-        /* The smaller root gives the smaller factor. */
-        (mpz_sgn(u) > 0 ? mpz_sub : mpz_add)(u, u, root);
-        mpz_divexact_ui(u, u, 2);
-    }
-    mpz_clear(root);
+    mpz_t sum, product;
+    mpz_inits(sum, product, NULL);
+    sparse_value(sum, b);
+    sparse_value(product, a);
+    mpz_mul_si(sum, sum, c);
+    mpz_mul_si(product, product, c);
+    bool found = algebraic_quadratic_root(u, sum, product);
+    if (found && mpz_sgn(sum) > 0) /* the root nearer to 0 gives the smaller factor */
+        mpz_sub(u, sum, u);
+    mpz_clears(sum, product, NULL);
     return found;
 }
 

@@ -7,3 +7,6 @@
 /* Whether the canonical `number` has such a factor strictly between 1 and itself. If so, `factor`
  * gets its canonical terms. It takes about a microsecond, and does not evaluate the number. */
 bool algebraic_factor(sparse_t *factor, const sparse_t *number);
+
+/* Whether x^2 - sum*x + product has whole roots. If so, `root` gets the larger. */
+bool algebraic_quadratic_root(mpz_t root, const mpz_t sum, const mpz_t product);

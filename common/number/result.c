@@ -28,6 +28,13 @@ void result_clear(result_t *result)
     *result = (result_t){0};
 }
 
+void result_set_verdict(result_t *result, verdict_t verdict, char *reason)
+{
+    free(result->reason);
+    result->verdict = verdict;
+    result->reason = reason;
+}
+
 static json_t *hex_word(uint64_t word)
 {
     return json_sprintf("%016" PRIX64, word);

@@ -36,6 +36,9 @@ typedef struct {
 
 void result_clear(result_t *result);
 
+/* Takes over `reason`, which may be NULL. */
+void result_set_verdict(result_t *result, verdict_t verdict, char *reason);
+
 static inline bool result_is_settled(const result_t *result)
 {
     return result->verdict == VERDICT_PRIME || result->verdict == VERDICT_COMPOSITE;

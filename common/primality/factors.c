@@ -3,7 +3,6 @@
 #include "common/base/memory.h"
 #include "common/number/primes.h"
 #include "common/number/word.h"
-#include "common/primality/integers.h"
 
 #include <assert.h>
 #include <stdlib.h>
@@ -26,8 +25,8 @@ int factors_natural_side(const number_t *number)
 static void factors_init(run_t *run, factors_t *factors, const mpz_t n, int side)
 {
     *factors = (factors_t){side, run_integer(run), run_integer(run), run_integer(run)};
-    mpz_set(factors->m, n);
-    integer_add(factors->m, side);
+    mpz_set_si(factors->m, side);
+    mpz_add(factors->m, factors->m, n);
     mpz_set(factors->rest, factors->m);
     mpz_set_ui(factors->part, 1);
 }

@@ -5,7 +5,7 @@
  * prime N spoils the value for q once in q tries, so free parameters are changed until none is. */
 #include "common/primality/general.h"
 
-#include "common/primality/integers.h"
+#include "common/number/algebraic.h"
 #include "common/primality/lucas.h"
 
 /* Sets x to the value for the prime q, or to the first value if q is 1. */
@@ -146,16 +146,17 @@ static bool splits_in_two(run_t *run, const factors_t *factors)
     }
     mpz_fdiv_qr(c, d, factors->rest, factors->part);
     mpz_mul_si(c, c, -side);
-    bool splits = mpz_sgn(c) != 0 && integer_quadratic_root(h, d, c);
+    bool splits = mpz_sgn(c) != 0 && algebraic_quadratic_root(h, d, c);
     if (!splits && side > 0) {
         mpz_sub_ui(c, c, 1);
         mpz_sub(d, d, factors->part);
-        splits = integer_quadratic_root(h, d, c);
+        splits = algebraic_quadratic_root(h, d, c);
     }
     if (splits) {
-        mpz_mul(h, h, factors->part);
-        integer_add(h, -side);
-        run_composite_by(run, h);
+        mpz_ptr factor = run_integer(run);
+        mpz_set_si(factor, -side);
+        mpz_addmul(factor, h, factors->part);
+        run_composite_by(run, factor);
     }
     return splits;
 }

@@ -9,7 +9,6 @@
 #include "common/primality/prove.h"
 #include "common/primality/trial.h"
 
-#include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 
@@ -17,13 +16,6 @@
 #define STRONG_TEST_BITS 8192
 
 static const params_t no_params;
-
-static void set_verdict(result_t *result, verdict_t verdict, char *reason)
-{
-    free(result->reason);
-    result->verdict = verdict;
-    result->reason = reason;
-}
 
 static bool test_fermat(result_t *result, const run_setup_t *setup, long base, err_t *err)
 {
@@ -79,16 +71,17 @@ static bool second_opinion(result_t *result, const run_setup_t *setup, err_t *er
         result->method = "prp";
     }
     if (composite) {
-        set_verdict(result, VERDICT_COMPOSITE, mem_strdup("a pseudoprime to base 3"));
+        result_set_verdict(result, VERDICT_COMPOSITE, mem_strdup("a pseudoprime to base 3"));
     } else if (contradicting) {
         result->alarm = true;
-        set_verdict(result, VERDICT_PROBABLE_PRIME,
-                    mem_printf("%s says composite, twice, but the Fermat test passes to two bases",
-                               contradicting));
+        result_set_verdict(
+            result, VERDICT_PROBABLE_PRIME,
+            mem_printf("%s says composite, twice, but the Fermat test passes to two bases",
+                       contradicting));
     } else {
-        set_verdict(result, VERDICT_PROBABLE_PRIME,
-                    mem_strdup("no proof applies: less than a third of N + 1 and of N - 1 "
-                               "could be factored"));
+        result_set_verdict(result, VERDICT_PROBABLE_PRIME,
+                           mem_strdup("no proof applies: less than a third of N + 1 and of N - 1 "
+                                      "could be factored"));
     }
     return true;
 }
@@ -110,7 +103,7 @@ static bool weigh_verdict(result_t *result, const run_setup_t *setup, err_t *err
     return ok;
 }
 
-static bool prove_probable(result_t *result, const run_setup_t *setup, err_t *err)
+static bool settle_probable_prime(result_t *result, const run_setup_t *setup, err_t *err)
 {
     bool ok = trial_is_complete(setup->number)
                   ? trial_divide(result, setup->number, 0, setup->task, err)
@@ -142,7 +135,7 @@ static bool test_automatically(result_t *result, const run_setup_t *setup, bool 
         return false;
     if (!result_is_settled(result) && !test_fermat(result, setup, FERMAT_BASE, err))
         return false;
-    return result_is_settled(result) || prove_probable(result, setup, err);
+    return result_is_settled(result) || settle_probable_prime(result, setup, err);
 }
 
 /* A true report needs no Fermat test, and any other answer needs all of `auto` behind it. */
@@ -295,7 +288,7 @@ bool primality_prove(result_t *result, const number_t *number, const task_t *tas
 {
     double started = system_awake_clock();
     run_setup_t setup = {number, &no_params, task};
-    bool ok = is_too_small(result, number, "auto") || prove_probable(result, &setup, err);
+    bool ok = is_too_small(result, number, "auto") || settle_probable_prime(result, &setup, err);
     return finish(result, ok, started);
 }
 

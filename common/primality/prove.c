@@ -14,12 +14,12 @@
 
 /* From about this size a test has checkpoints, which belong to the factors that a whole search
  * finds. Rho seldom runs for such a number anyway, since it leaves large cofactors alone. */
-#define THRIFTY_BITS 16000
+#define CHECKPOINTED_BITS 16000
 
 /* The steps of Pollard's rho in each pass over the tests: next to none, then some milliseconds'
  * worth. The whole search, of up to seconds, comes only after those. */
-#define GLANCE_STEPS (1 << 6)
-#define SHORT_SEARCH_STEPS (1 << 14)
+#define FIRST_SEARCH_STEPS (1 << 6)
+#define SECOND_SEARCH_STEPS (1 << 14)
 
 /* The tests in the order in which they are tried. One that does not apply says so at once. */
 static const char *const tests_ending_in_minus_one[] = {
@@ -163,15 +163,15 @@ static bool try_cheap_tests(result_t *result, const run_setup_t *setup, const me
                             err_t *err)
 {
     run_setup_t pass = *setup;
-    if (mpz_sizeinbase(setup->number->value, 2) < THRIFTY_BITS)
-        pass.rho_steps = GLANCE_STEPS;
+    if (mpz_sizeinbase(setup->number->value, 2) < CHECKPOINTED_BITS)
+        pass.rho_steps = FIRST_SEARCH_STEPS;
     if (!try_special_tests(result, &pass, avoid, err) ||
         !try_general_tests(result, &pass, avoid, err))
         return false;
     if (result_is_settled(result) || pass.rho_steps == setup->rho_steps)
         return true;
     run_explain(setup, "Factors", "searching longer");
-    pass.rho_steps = SHORT_SEARCH_STEPS;
+    pass.rho_steps = SECOND_SEARCH_STEPS;
     return try_general_tests(result, &pass, avoid, err);
 }
 
@@ -181,7 +181,8 @@ bool prove_by_any(result_t *result, const run_setup_t *setup, const method_t *av
         return false;
     if (avoid && !result_is_settled(result) && !try_test(result, setup, avoid, err))
         return false;
-    bool searched_all = setup->rho_steps || mpz_sizeinbase(setup->number->value, 2) >= THRIFTY_BITS;
+    bool searched_all =
+        setup->rho_steps || mpz_sizeinbase(setup->number->value, 2) >= CHECKPOINTED_BITS;
     if (result_is_settled(result) || searched_all)
         return true;
     run_explain(setup, "Factors", "searching longer still");

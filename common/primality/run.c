@@ -107,17 +107,11 @@ void run_note_residue(run_t *run, const char *name, const residue_t *x)
     run_note_integer(run, name, value);
 }
 
-static void set_reason(run_t *run, char *reason)
-{
-    free(run->result->reason);
-    run->result->reason = reason;
-}
-
 bool run_require(run_t *run, bool holds, const char *hypothesis)
 {
     run_note(run, "hypothesis %s: %s", holds ? "holds" : "FAILS", hypothesis);
     if (!holds)
-        set_reason(run, mem_printf("needs %s", hypothesis));
+        result_set_verdict(run->result, run->result->verdict, mem_printf("needs %s", hypothesis));
     return holds;
 }
 
@@ -177,14 +171,13 @@ void run_reopen(run_t *run)
 
 void run_prime_if(run_t *run, bool prime)
 {
-    run->result->verdict = prime ? VERDICT_PRIME : VERDICT_COMPOSITE;
-    set_reason(run, NULL);
+    result_set_verdict(run->result, prime ? VERDICT_PRIME : VERDICT_COMPOSITE, NULL);
 }
 
 void run_prime_or_inconclusive(run_t *run, bool prime, const char *otherwise)
 {
-    run->result->verdict = prime ? VERDICT_PRIME : VERDICT_INCONCLUSIVE;
-    set_reason(run, prime ? NULL : mem_strdup(otherwise));
+    result_set_verdict(run->result, prime ? VERDICT_PRIME : VERDICT_INCONCLUSIVE,
+                       prime ? NULL : mem_strdup(otherwise));
 }
 
 void run_composite_by(run_t *run, const mpz_t factor)

@@ -1,7 +1,7 @@
 /* Roettger and Williams 2021: N_d(n,m) = 10^(2n+m) - d*10^n - 1, and its twin
  * M_d(n,m) = 10^(2n+m-1) + d*10^n + 1. All four tests are exact. */
+#include "common/number/algebraic.h"
 #include "common/primality/cyclotomy.h"
-#include "common/primality/integers.h"
 #include "common/primality/lucas.h"
 #include "common/primality/methods.h"
 
@@ -207,7 +207,7 @@ static bool splits_with(run_t *run, mpz_t factor, const mpz_t c, const mpz_t e)
         mpz_sub(t, t, twice_e);
     mpz_submul(v, t, c);
     mpz_fdiv_q(v, v, twice_e);
-    if (!integer_quadratic_root(factor, t, v))
+    if (!algebraic_quadratic_root(factor, t, v))
         return false;
     mpz_mul(factor, factor, twice_e);
     mpz_add(factor, factor, c);
@@ -262,7 +262,7 @@ void rw_plus(run_t *run)
     mpz_add_ui(x, x, 2);
     if (!run_require(run, mpz_cmp(e, x) > 0, "10^n > 10^(m-1) + d + 2"))
         return;
-    if (integer_quadratic_root(x, s->d, c)) {
+    if (algebraic_quadratic_root(x, s->d, c)) {
         run_note(run, "d^2 - 4*10^(m-1) is a square");
         mpz_mul(x, x, e);
         mpz_add_ui(x, x, 1);

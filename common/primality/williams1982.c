@@ -2,7 +2,6 @@
 #include "common/number/word.h"
 #include "common/primality/cyclotomy.h"
 #include "common/primality/factors.h"
-#include "common/primality/integers.h"
 #include "common/primality/lucas.h"
 #include "common/primality/methods.h"
 
@@ -48,10 +47,10 @@ static bool require_common(run_t *run, williams_form_t *form)
                      "a prime r that divides b") ||
         !run_require(run, !mpz_perfect_square_p(discriminant(run)), "B^2 + 4A not a square"))
         return false;
-    *form = (williams_form_t){r, s->base / r, run_integer(run), run_integer(run), run_integer(run)};
-    mpz_ui_pow_ui(form->e, r, s->n);
-    integer_times_power(form->c, s->a, form->a, 2 * s->n);
-    integer_times_power(form->d, s->d, form->a, s->n);
+    *form = (williams_form_t){r, s->base / r, run_power(run, 1, r, s->n), run_integer(run),
+                              run_integer(run)};
+    mpz_mul(form->c, s->a, run_power(run, 1, form->a, 2 * s->n));
+    mpz_mul(form->d, s->d, run_power(run, 1, form->a, s->n));
     mpz_abs(form->d, form->d);
     run_note(run, "r = %" PRIu64 ", a = %" PRIu64 ", e = r^n, C = A*a^(2n), D = |B|*a^n", r,
              form->a);
@@ -178,8 +177,7 @@ static bool free_root_of_five(run_t *run, mpz_t root)
     mpz_mul_si(c, c, mpz_sgn(s->d) < 0 ? -1 : 1);
     if (!mpz_invert(c, c, run->n))
         return false;
-    integer_times_power(root, s->a, s->base, s->n);
-    mpz_mul_2exp(root, root, 1);
+    mpz_mul(root, s->a, run_power(run, 2, s->base, s->n));
     mpz_add(root, root, s->d);
     mpz_mul(root, root, c);
     return true;

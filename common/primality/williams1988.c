@@ -2,7 +2,6 @@
 #include "common/base/memory.h"
 #include "common/number/word.h"
 #include "common/primality/cyclotomy.h"
-#include "common/primality/integers.h"
 #include "common/primality/loop.h"
 #include "common/primality/lucas.h"
 #include "common/primality/methods.h"
@@ -225,10 +224,9 @@ static bool root_by_doubling(run_t *run, mpz_t root, walk_t *walk, uint64_t r)
     mpz_ptr y = run_integer(run);
     mpz_ptr sum = run_integer(run);
     run_get(run, y, walk->other);
-    integer_times_power(sum, y, 10, r / 2);
-    mpz_mul_ui(sum, sum, 125);
+    mpz_mul(sum, y, run_power(run, 125, 10, r / 2));
     mpz_add_ui(sum, sum, 50);
-    integer_times_power(root, sum, 10, r - 2);
+    mpz_mul(root, sum, run_power(run, 1, 10, r - 2));
     mpz_mod(root, root, run->n);
     return true;
 }

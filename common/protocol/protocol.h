@@ -174,8 +174,8 @@ typedef enum {
     REPORT_FAILED,   /* for `reason` */
 } report_status_t;
 
-/* PUT a proof before the report that has its residue. A late proof still counts, but until it comes
- * the number is handed out again, and no other stranger's residue settles it without a proof. */
+/* PUT a proof before the report that has its residue. A late proof still counts, but meanwhile the
+ * number is tested again, and only a proof or a trusted result settles it: a match does not. */
 typedef struct {
     int64_t lease;
     report_status_t status;
