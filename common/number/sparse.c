@@ -20,6 +20,8 @@ void sparse_value(mpz_t value, const sparse_t *sparse)
         mpz_mul_si(term, term, sparse->terms[i].coeff);
         mpz_add(value, value, term);
     }
+    if (sparse->divisor)
+        mpz_divexact_ui(value, value, sparse->divisor);
     mpz_clear(term);
 }
 

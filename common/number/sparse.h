@@ -21,6 +21,7 @@ typedef struct {
     uint64_t base;                         /* at least 2 */
     int count;                             /* 0 when the number has no sparse form */
     sparse_term_t terms[SPARSE_MAX_TERMS]; /* by strictly falling exponent */
+    uint64_t divisor; /* 0, or else the number is the terms' sum over this, which divides it */
 } sparse_t;
 
 static inline uint64_t sparse_magnitude(int64_t coeff)
