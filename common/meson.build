@@ -20,7 +20,7 @@ common_sources = files(
 
   'base/command.c', 'base/durable.c', 'base/durable_record.c', 'base/err.c', 'base/log.c',
   'base/memory.c', 'base/options.c', 'base/options_help.c', 'base/pack.c', 'base/settings.c',
-  'base/system.c', 'base/system_hardware.c', 'base/text.c', 'base/value.c',
+  'base/text.c', 'base/value.c',
 
   'files/batch.c', 'files/bookmark.c', 'files/candidates.c', 'files/csv.c', 'files/export.c',
   'files/fields.c', 'files/grid.c', 'files/header.c', 'files/pfgw.c', 'files/phrases.c',
@@ -31,6 +31,9 @@ common_sources = files(
   'number/progression.c', 'number/quick.c', 'number/recognise.c', 'number/result.c',
   'number/shape.c', 'number/sparse.c', 'number/spelling.c', 'number/symbolic.c', 'number/terms.c',
   'number/word.c',
+
+  'os/file.c', 'os/linux/clock.c', 'os/linux/machine.c', 'os/linux/process.c', 'os/posix/file.c',
+  'os/posix/process.c', 'os/posix/socket.c', 'os/posix/text.c',
 
   'primality/checkpoint.c', 'primality/checkpoint_file.c', 'primality/cyclotomy.c',
   'primality/factors.c', 'primality/fermat.c', 'primality/fermat_self_test.c',

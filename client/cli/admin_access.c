@@ -3,10 +3,10 @@
 #include "client/cli/json_fields.h"
 #include "common/base/durable.h"
 #include "common/base/memory.h"
+#include "common/os/file.h"
 
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
 
 static bool invite(call_t *call, err_t *err)
 {
@@ -87,8 +87,7 @@ bool cli_admin_version(int argc, char **argv, err_t *err)
 
 static bool save_token(const char *token_file, const char *token, err_t *err)
 {
-    struct stat status;
-    if (lstat(token_file, &status) != 0 || !S_ISREG(status.st_mode))
+    if (!os_link_status(token_file).is_regular)
         return err_set(err, ERR_SYSTEM, "%s is not a plain file", token_file);
     /* The coordinator has written its own file, which must keep its owner. */
     char *saved = remote_read_token(token_file, err);

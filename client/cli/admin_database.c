@@ -2,11 +2,11 @@
 
 #include "common/base/durable.h"
 #include "common/base/memory.h"
+#include "common/os/file.h"
 #include "common/protocol/findings.h"
 
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 /* The coordinator is silent while it goes through the whole database. */
 #define PATIENCE_SECONDS 3600
@@ -26,7 +26,7 @@ static bool starts_as_database(const durable_file_t *file, err_t *err)
     if (fflush(file->stream) != 0)
         return err_errno(err, "cannot write %s", file->path);
     char start[sizeof magic];
-    FILE *copy = fopen(file->temporary, "re");
+    FILE *copy = os_open_stream(file->temporary, UV_FS_O_RDONLY, 0);
     bool ok = copy && fread(start, sizeof start, 1, copy) && !memcmp(start, magic, sizeof magic);
     if (copy)
         fclose(copy);
@@ -37,7 +37,7 @@ static bool starts_as_database(const durable_file_t *file, err_t *err)
 static bool is_not_live(const char *path, err_t *err)
 {
     char *log = mem_printf("%s-wal", path);
-    bool live = access(log, F_OK) == 0;
+    bool live = os_access(log, F_OK);
     free(log);
     return !live || err_set(err, ERR_INPUT, "%s is a database in use: choose another name", path);
 }

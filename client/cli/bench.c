@@ -2,8 +2,9 @@
 #include "client/cli/commands.h"
 #include "common/base/memory.h"
 #include "common/base/options.h"
-#include "common/base/system.h"
 #include "common/number/number.h"
+#include "common/os/clock.h"
+#include "common/os/machine.h"
 #include "common/primality/fermat.h"
 
 #include <inttypes.h>
@@ -56,7 +57,7 @@ typedef struct {
 /* Processor time is not fooled by other programs, but only the wall clock can time a team. */
 static double clock_for(int threads)
 {
-    return threads > 1 ? system_awake_clock() : system_thread_clock();
+    return threads > 1 ? os_awake_clock() : os_thread_clock();
 }
 
 static uint64_t bits_of(const number_t *number)
@@ -125,17 +126,17 @@ static double time_powm(const number_t *number, uint64_t bits)
         for (uint64_t bit = (bits - 1) % SQUARINGS_PER_PRODUCT; bit < bits;
              bit += SQUARINGS_PER_PRODUCT)
             mpz_setbit(exponent, bit);
-    double start = system_thread_clock();
+    double start = os_thread_clock();
     mpz_powm(power, power, exponent, number->value);
-    double seconds = system_thread_clock() - start;
+    double seconds = os_thread_clock() - start;
     mpz_clears(power, exponent, NULL);
     return seconds / (double)bits;
 }
 
 static double time_gmp(const number_t *number, double seconds)
 {
-    double end = system_thread_clock() + seconds, best = time_powm(number, FEWEST_GMP_BITS);
-    for (int turn = 0; turn < TURNS && system_thread_clock() < end; turn++) {
+    double end = os_thread_clock() + seconds, best = time_powm(number, FEWEST_GMP_BITS);
+    for (int turn = 0; turn < TURNS && os_thread_clock() < end; turn++) {
         double pace =
             time_powm(number, steps_within(seconds / TURNS, best, FEWEST_GMP_BITS, number));
         best = turn == 0 ? pace : fmin(best, pace);
@@ -162,13 +163,13 @@ static void print_json(const number_t *number, const speed_t *speed)
 
 static void print_heading(const args_t *args, kernel_t kernel)
 {
-    char *processor = system_cpu_name();
+    char processor[OS_CPU_NAME_SIZE];
+    os_cpu_name(processor);
     printf("%s, %s kernel\n\n", processor,
            kernel_name(kernel == KERNEL_AUTO ? kernel_best() : kernel));
     printf("%-30s %9s %-8s %8s %7s %12s %12s", "number", "digits", "engine", "words", "threads",
            "Fermat test", "us/squaring");
     printf(args->gmp ? "          GMP  times GMP\n" : "\n");
-    free(processor);
 }
 
 static void print_row(const number_t *number, const speed_t *speed)

@@ -8,7 +8,6 @@
 
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 /* Few, since a newcomer may hold only so many leases; but enough for the cores to end together. */
 #define UNITS_PER_CORE 4

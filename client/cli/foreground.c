@@ -2,58 +2,24 @@
 
 #include "common/base/durable.h"
 #include "common/base/log.h"
-#include "common/base/memory.h"
-#include "common/base/system.h"
+#include "common/base/settings.h"
 #include "common/base/value.h"
+#include "common/os/clock.h"
+#include "common/os/file.h"
 
 #include <math.h>
-#include <signal.h>
 #include <stdarg.h>
 #include <stdlib.h>
-#include <unistd.h>
 
 /* Without a terminal, lines come after 1, 2, 4, ... seconds, and at least this often. */
 #define FIRST_LOG_SECONDS 1.0
 #define MOST_LOG_SECONDS 300.0
 
-static atomic_bool stop_asked;
-
-static void ask_to_stop(int number)
-{
-    (void)number;
-    atomic_store(&stop_asked, true);
-}
-
-static void handle_signals(void (*handler)(int))
-{
-    static const int numbers[] = {SIGINT, SIGTERM, SIGHUP};
-    struct sigaction action = {.sa_handler = handler};
-    action.sa_flags = (int)(SA_RESETHAND | SA_RESTART);
-    for (size_t i = 0; i < COUNT_OF(numbers); i++) {
-        /* A script's background jobs inherit an ignored SIGINT, and are still stopped with it. */
-        struct sigaction old;
-        if (sigaction(numbers[i], NULL, &old) == 0 &&
-            (old.sa_handler != SIG_IGN || numbers[i] != SIGHUP))
-            sigaction(numbers[i], &action, NULL);
-    }
-}
-
-const atomic_bool *foreground_catch_signals(void)
-{
-    handle_signals(ask_to_stop);
-    return &stop_asked;
-}
-
-void foreground_release_signals(void)
-{
-    handle_signals(SIG_DFL);
-}
-
 bool foreground_folder(char **dir, const char *given, err_t *err)
 {
-    *dir = given ? mem_strdup(given) : system_folder(SYSTEM_FOLDER_STATE, err);
+    *dir = settings_folder(given, OS_FOLDER_STATE, err);
     if (*dir && durable_make_folder(*dir, err) &&
-        (access(*dir, W_OK | X_OK) == 0 || err_errno(err, "cannot write in %s", *dir)))
+        (os_access(*dir, W_OK | X_OK) || err_errno(err, "cannot write in %s", *dir)))
         return true;
     free(*dir);
     *dir = NULL;
@@ -73,7 +39,7 @@ static bool log_is_due(meter_t *meter, double now)
 
 void meter_show(meter_t *meter, double fraction, const char *what, ...)
 {
-    double now = system_awake_clock();
+    double now = os_awake_clock();
     if (meter->started == 0)
         meter->started = meter->logged = now;
     if (fraction < meter->pace.fraction)

@@ -1,17 +1,8 @@
-/* What the commands that compute in the foreground share: stopping, a folder, and the time left. */
+/* What the commands that compute in the foreground share: a folder, and the time left. */
 #pragma once
 
 #include "client/worker/pace.h"
 #include "common/base/err.h"
-
-#include <stdatomic.h>
-
-/* From now on SIGINT, SIGTERM and SIGHUP set the flag that this returns. A second signal ends the
- * program at once. Under nohup, SIGHUP stays ignored. */
-const atomic_bool *foreground_catch_signals(void);
-
-/* Between jobs: the signals end the program at once again, even while it waits for input. */
-void foreground_release_signals(void);
 
 /* Sets *dir to `given`, which must then be writable, or else to the default folder. If that one is
  * unusable, *dir is NULL and a warning has been logged. Free it. */

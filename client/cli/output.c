@@ -1,17 +1,15 @@
 #include "client/cli/output.h"
 
 #include "common/base/memory.h"
+#include "common/os/file.h"
 
 #include <errno.h>
-#include <libgen.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
-#include <unistd.h>
 
 static bool copy_old_lines(FILE *stream, const char *path, err_t *err)
 {
-    FILE *old = fopen(path, "re");
+    FILE *old = os_open_stream(path, UV_FS_O_RDONLY, 0);
     if (!old)
         return errno == ENOENT || err_errno(err, "cannot read %s", path);
     char buffer[BUFSIZ], last = '\n';
@@ -26,43 +24,35 @@ static bool copy_old_lines(FILE *stream, const char *path, err_t *err)
     return ok;
 }
 
-static bool open_regular(output_t *output, const char *path, mode_t mode, bool keep, err_t *err)
+static bool open_regular(output_t *output, const char *path, int mode, bool keep, err_t *err)
 {
-    char *lock = mem_printf("%s.lock", path), *copy = mem_strdup(path);
-    bool ok = (access(dirname(copy), W_OK) == 0 || err_errno(err, "cannot write %s", path)) &&
-              durable_lock(&output->lock, lock, output->name, err) &&
+    char *copy = mem_strdup(path);
+    bool ok = (os_access(os_parent(copy), W_OK) || err_errno(err, "cannot write %s", path)) &&
+              durable_lock(&output->lock, path, ".lock", output->name, err) &&
               durable_begin(&output->file, path, mode, err) &&
               (!keep || copy_old_lines(output->file.stream, path, err));
     output->stream = output->file.stream;
     free(copy);
-    free(lock);
     return ok;
-}
-
-static bool is_standard_output(const struct stat *status)
-{
-    struct stat standard;
-    return fstat(STDOUT_FILENO, &standard) == 0 && standard.st_dev == status->st_dev &&
-           standard.st_ino == status->st_ino;
 }
 
 bool output_open(output_t *output, const char *path, bool keep, err_t *err)
 {
-    struct stat status;
-    bool exists = stat(path, &status) == 0;
-    if (strcmp(path, "-") == 0 || (exists && is_standard_output(&status))) {
+    if (strcmp(path, "-") == 0 || os_is_named(fileno(stdout), path)) {
         *output = (output_t){.stream = stdout, .name = "standard output"};
         return true;
     }
     *output = (output_t){.name = path};
-    if (!exists)
+    os_status_t status = os_status(path);
+    if (!status.exists)
         return open_regular(output, path, 0666, keep, err);
-    if (!S_ISREG(status.st_mode))
-        return (output->stream = fopen(path, "we")) || err_errno(err, "cannot write %s", path);
+    if (!status.is_regular)
+        return (output->stream = os_open_stream(path, UV_FS_O_WRONLY, 0)) ||
+               err_errno(err, "cannot write %s", path);
 
     /* The file is replaced, and not a link to it. */
-    char *real = access(path, W_OK) == 0 ? realpath(path, NULL) : NULL;
-    bool ok = real ? open_regular(output, real, status.st_mode & 0777, keep, err)
+    char *real = os_access(path, W_OK) ? os_real_path(path) : NULL;
+    bool ok = real ? open_regular(output, real, status.mode, keep, err)
                    : err_errno(err, "cannot write %s", path);
     free(real);
     return ok;

@@ -4,11 +4,11 @@
 #include "common/base/memory.h"
 #include "common/files/pile.h"
 #include "common/files/snapshot.h"
+#include "common/os/file.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
 
 /* A file that would give more ranges than this, such as one of many bases, becomes a list. */
 #define MAX_RANGES 32
@@ -64,11 +64,10 @@ typedef struct {
 
 static bool keep_copy(source_t *source, err_t *err)
 {
-    struct stat status;
     bool is_stdin = strcmp(source->path, "-") == 0;
-    if (!is_stdin && (stat(source->path, &status) != 0 || !S_ISFIFO(status.st_mode)))
+    if (!is_stdin && !os_status(source->path).is_pipe)
         return true;
-    FILE *pipe = is_stdin ? stdin : fopen(source->path, "re");
+    FILE *pipe = is_stdin ? stdin : os_open_stream(source->path, UV_FS_O_RDONLY, 0);
     bool ok = (pipe || err_errno(err, "cannot read %s", source->path)) &&
               (source->copy = transfer_scratch(err)) &&
               transfer_copy(source->copy, pipe, source->path, err);

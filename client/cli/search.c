@@ -8,8 +8,8 @@
 #include "client/worker/pace.h"
 #include "common/base/log.h"
 #include "common/base/memory.h"
-#include "common/base/system.h"
 #include "common/number/result.h"
+#include "common/os/clock.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -103,7 +103,7 @@ static bool look(search_t *search, err_t *err)
 static void show_progress(search_t *search, bool is_due)
 {
     double fraction = fmin(field_number(search->state, "fraction"), 1);
-    pace_note(&search->pace, system_awake_clock(), fraction);
+    pace_note(&search->pace, os_awake_clock(), fraction);
     double left = pace_left(&search->pace, NAN);
     bool shows_time = log_is_terminal() && !isnan(left);
     char *text =
@@ -124,7 +124,7 @@ static void show_progress(search_t *search, bool is_due)
 static bool watch(void *context, bool found, err_t *err)
 {
     search_t *search = context;
-    double now = system_awake_clock();
+    double now = os_awake_clock();
     bool is_due = now - search->looked_at >= (log_is_terminal() ? TERMINAL_SECONDS : LOG_SECONDS);
     if (!search_server_check(&search->server, err))
         return false;
@@ -183,7 +183,7 @@ static bool work(search_t *search, err_t *err)
     worker->signal_status = EXIT_FAILURE;
     worker->watch = watch;
     worker->context = search;
-    search->looked_at = system_awake_clock();
+    search->looked_at = os_awake_clock();
     worker_outcome_t outcome;
     bool ok = work_setup_run(&search->setup, WORKER_WORK, &outcome, err) && look(search, err);
     log_progress_clear();
@@ -203,7 +203,7 @@ static bool work(search_t *search, err_t *err)
 
 static bool run(search_t *search, const char *range, err_t *err)
 {
-    double start = system_awake_clock();
+    double start = os_awake_clock();
     if (!open_folder(search, range, err) ||
         !search_server_start(&search->server, search->setup.home.path, search->listen, err) ||
         !connect_to_server(search, err) || !add_range(search, range, err))
@@ -217,7 +217,7 @@ static bool run(search_t *search, const char *range, err_t *err)
     log_info("%zu %s%s among %.0f candidates, in %s", search->primes,
              search->primes == 1 ? "prime" : "primes", unproved,
              field_number(search->state, "candidates"),
-             value_format_duration(system_awake_clock() - start).text);
+             value_format_duration(os_awake_clock() - start).text);
     return true;
 }
 

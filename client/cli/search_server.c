@@ -2,16 +2,12 @@
 
 #include "common/base/log.h"
 #include "common/base/memory.h"
-#include "common/base/system.h"
+#include "common/os/file.h"
+#include "common/os/process.h"
 
 #include <errno.h>
-#include <fcntl.h>
-#include <spawn.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/file.h>
-#include <sys/wait.h>
-#include <unistd.h>
 
 #define READY "listening on "
 #define PROGRAM "curio-server"
@@ -26,24 +22,22 @@ typedef enum {
 static line_t read_line(search_server_t *server)
 {
     char byte;
-    ssize_t count;
-    while ((count = read(server->output, &byte, 1)) == 1 && byte != '\n')
+    int64_t count;
+    while ((count = os_read(server->output, &byte, 1)) == 1 && byte != '\n')
         if (server->length < sizeof server->line - 1)
             server->line[server->length++] = byte;
     if (count != 1)
-        return count < 0 && (errno == EAGAIN || errno == EINTR) ? LINE_PENDING : LINE_ENDED;
+        return count < 0 && errno == EAGAIN ? LINE_PENDING : LINE_ENDED;
     server->line[server->length] = '\0';
     server->length = 0;
     return LINE_READ;
 }
 
-static int reap(search_server_t *server)
+static int reap(search_server_t *server, const char **signal)
 {
-    int status = 0;
-    close(server->lifeline);
-    while (waitpid(server->pid, &status, 0) < 0 && errno == EINTR)
-        continue;
-    close(server->output);
+    os_close(server->lifeline);
+    int status = os_wait(server->pid, signal);
+    os_close(server->output);
     server->pid = 0;
     return status;
 }
@@ -51,11 +45,12 @@ static int reap(search_server_t *server)
 /* Its last words are the cause, if it exited by itself. */
 static bool describe_end(search_server_t *server, err_t *err)
 {
-    int status = reap(server);
-    if (WIFSIGNALED(status) || strncmp(server->line, PROGRAM ": ", strlen(PROGRAM ": ")) != 0)
+    const char *signal;
+    int status = reap(server, &signal);
+    if (signal || strncmp(server->line, PROGRAM ": ", strlen(PROGRAM ": ")) != 0)
         return err_set(err, ERR_SYSTEM, "the search's coordinator has ended (%s)",
-                       WIFSIGNALED(status) ? strsignal(WTERMSIG(status)) : "it was told to");
-    return err_set(err, WEXITSTATUS(status) == 2 ? ERR_INPUT : ERR_SYSTEM, "%s",
+                       signal ? signal : "it was told to");
+    return err_set(err, status == 2 ? ERR_INPUT : ERR_SYSTEM, "%s",
                    server->line + strlen(PROGRAM ": "));
 }
 
@@ -65,46 +60,49 @@ static void pass_on(const search_server_t *server)
         log_warning("coordinator: %s", server->line);
 }
 
+/* It is in the folder of the running program. */
+static char *find_program(err_t *err)
+{
+    char self[4096];
+    int status = uv_exepath(self, &(size_t){sizeof self});
+    if (status != 0) {
+        err_set(err, ERR_SYSTEM, "cannot find " PROGRAM " without /proc: %s", uv_strerror(status));
+        return NULL;
+    }
+    char *path = mem_printf("%s/" PROGRAM, os_parent(self));
+    if (os_access(path, X_OK))
+        return path;
+    err_errno(err, "cannot run %s", path);
+    free(path);
+    return NULL;
+}
+
 /* The coordinator inherits this lock. So a search that follows a killed one waits here for the
  * moment that the old coordinator takes to leave. */
 static int lock_for_child(const char *folder, err_t *err)
 {
     char *path = mem_printf("%s/coordinator.lock", folder);
-    int fd = open(path, O_RDWR | O_CREAT, 0600);
+    int fd = os_open(path, UV_FS_O_RDWR | UV_FS_O_CREAT, 0600);
     if (fd < 0)
         err_errno(err, "cannot write %s", path);
     else
-        flock(fd, LOCK_EX);
+        os_lock(fd, true);
     free(path);
     return fd;
 }
 
 /* It gets a process group of its own, so that Ctrl-C does not end it before the worker has done. */
-static bool spawn(search_server_t *server, const char *const *arguments, err_t *err)
+static bool spawn(search_server_t *server, const char *const *arguments, int lock, err_t *err)
 {
     int input[2], output[2];
-    if (pipe2(input, O_CLOEXEC) != 0 || pipe2(output, O_CLOEXEC) != 0)
+    if (!os_check(uv_pipe(input, 0, 0)) || !os_check(uv_pipe(output, 0, 0)))
         return err_errno(err, "cannot make a pipe");
-    posix_spawn_file_actions_t actions;
-    posix_spawn_file_actions_init(&actions);
-    posix_spawn_file_actions_adddup2(&actions, input[0], STDIN_FILENO);
-    posix_spawn_file_actions_adddup2(&actions, output[1], STDOUT_FILENO);
-    posix_spawn_file_actions_adddup2(&actions, output[1], STDERR_FILENO);
-    posix_spawnattr_t attributes;
-    posix_spawnattr_init(&attributes);
-    posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETPGROUP);
-    int status = posix_spawn(&server->pid, arguments[0], &actions, &attributes,
-                             (char *const *)arguments, environ);
-    posix_spawnattr_destroy(&attributes);
-    posix_spawn_file_actions_destroy(&actions);
-    close(input[0]);
-    close(output[1]);
+    server->pid = os_spawn(arguments, input[0], output[1], lock);
+    os_close(input[0]);
+    os_close(output[1]);
     server->lifeline = input[1];
     server->output = output[0];
-    if (status == 0)
-        return true;
-    server->pid = 0;
-    return err_set(err, ERR_SYSTEM, "cannot run %s: %s", arguments[0], strerror(status));
+    return server->pid > 0 || err_errno(err, "cannot run %s", arguments[0]);
 }
 
 static bool await_address(search_server_t *server, err_t *err)
@@ -112,7 +110,7 @@ static bool await_address(search_server_t *server, err_t *err)
     for (line_t line; (line = read_line(server)) != LINE_ENDED;) {
         if (line == LINE_READ && strncmp(server->line, READY, strlen(READY)) == 0) {
             server->url = mem_strdup(server->line + strlen(READY));
-            fcntl(server->output, F_SETFL, O_NONBLOCK);
+            os_never_wait(server->output);
             return true;
         }
         if (line == LINE_READ)
@@ -124,7 +122,7 @@ static bool await_address(search_server_t *server, err_t *err)
 bool search_server_start(search_server_t *server, const char *folder, const char *listen,
                          err_t *err)
 {
-    char *program = system_sibling_program(PROGRAM, err);
+    char *program = find_program(err);
     char *database = mem_printf("%s/search.db", folder);
     server->token_path = mem_printf("%s.token", database);
     /* The rate limit is far above what the worker can reach, which it must never hold up. */
@@ -138,9 +136,8 @@ bool search_server_start(search_server_t *server, const char *folder, const char
                                "--exit-with-stdin",
                                NULL};
     int lock = program ? lock_for_child(folder, err) : -1;
-    bool ok = lock >= 0 && spawn(server, arguments, err);
-    if (lock >= 0)
-        close(lock);
+    bool ok = lock >= 0 && spawn(server, arguments, lock, err);
+    os_close(lock);
     free(database);
     free(program);
     return ok && await_address(server, err);
@@ -156,8 +153,9 @@ bool search_server_check(search_server_t *server, err_t *err)
 
 void search_server_stop(search_server_t *server)
 {
-    if (server->pid)
-        reap(server);
+    const char *signal;
+    if (server->pid > 0)
+        reap(server, &signal);
     free(server->url);
     free(server->token_path);
     *server = (search_server_t){0};

@@ -5,11 +5,10 @@
 #include "common/base/err.h"
 
 #include <stddef.h>
-#include <sys/types.h>
 
 /* All zeros is a coordinator that has not been started. */
 typedef struct {
-    pid_t pid;
+    int pid;
     int lifeline, output; /* its standard input, and both of its outputs */
     char line[1024];      /* of that output, so far */
     size_t length;

@@ -6,9 +6,11 @@
 #include "client/cli/range_options.h"
 #include "common/base/log.h"
 #include "common/base/memory.h"
-#include "common/base/system.h"
 #include "common/files/pile.h"
 #include "common/files/writer.h"
+#include "common/os/clock.h"
+#include "common/os/machine.h"
+#include "common/os/process.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -171,9 +173,9 @@ static void discard_checkpoints(run_t *run)
 
 static bool sieve_all(run_t *run, err_t *err)
 {
-    double started = system_awake_clock();
+    double started = os_awake_clock();
     run->job.dir = run->dir;
-    run->stop_asked = foreground_catch_signals();
+    run->stop_asked = os_catch_stop_signals();
     writer_t writer;
     writer_init(&writer, run->output.stream, (writer_format_t)run->args->format, run->depth,
                 run->pile);
@@ -188,7 +190,7 @@ static bool sieve_all(run_t *run, err_t *err)
         return false;
     discard_checkpoints(run);
     log_info("removed %" PRIu64 " of %" PRIu64 " candidates in %s; %" PRIu64 " left", run->removed,
-             run->removed + run->left, value_format_duration(system_awake_clock() - started).text,
+             run->removed + run->left, value_format_duration(os_awake_clock() - started).text,
              run->left);
     return true;
 }
@@ -198,7 +200,7 @@ static bool run_command(const args_t *args, bool from_given, err_t *err)
     run_t run = {.args = args};
     run.job = (sieve_job_t){
         .band = &run.band,
-        .threads = args->threads ? args->threads : system_cpus(),
+        .threads = args->threads ? args->threads : os_cpus(),
         .removed = on_removed,
         .progress = on_progress,
         .context = &run,

@@ -9,6 +9,7 @@
 #include "common/files/batch.h"
 #include "common/files/pfgw.h"
 #include "common/number/quick.h"
+#include "common/os/process.h"
 #include "common/primality/checkpoint.h"
 #include "common/primality/primality.h"
 
@@ -96,7 +97,7 @@ static bool test_number(session_t *session, const number_t *number, bool *is_pri
     session->number = number;
     session->stage = NULL;
     result_t result = {0};
-    session->task.stop = foreground_catch_signals();
+    session->task.stop = os_catch_stop_signals();
     bool ok = task_stopping(&session->task)
                   ? err_set(err, ERR_STOPPED, "stopped")
                   : primality_test(&result, number, &session->request, &session->task, err);
@@ -108,7 +109,7 @@ static bool test_number(session_t *session, const number_t *number, bool *is_pri
     else if (err->kind == ERR_STOPPED && session->dir)
         err_set(err, ERR_STOPPED, "stopped; the same command goes on from here");
     if (session->args->file && strcmp(session->args->file, "-") == 0)
-        foreground_release_signals();
+        os_release_stop_signals();
     *is_prime = result.verdict == VERDICT_PRIME || result.verdict == VERDICT_PROBABLE_PRIME;
     result_clear(&result);
     return ok;

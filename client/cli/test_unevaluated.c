@@ -1,11 +1,11 @@
 #include "client/cli/test_unevaluated.h"
 
 #include "common/base/memory.h"
-#include "common/base/system.h"
 #include "common/number/quick.h"
+#include "common/os/clock.h"
 
 #include <stdlib.h>
-#include <strings.h>
+#include <string.h>
 
 /* Building a number of this size takes under a second. */
 #define MOST_DIGITS_TO_NAME 10000000
@@ -43,7 +43,7 @@ static bool needs_its_value_for_a_name(const char *expression, uint64_t digits)
 bool test_unevaluated(result_t *result, number_t *number, const char *expression,
                       const primality_request_t *request, bool in_decimal)
 {
-    double started = system_awake_clock();
+    double started = os_awake_clock();
     quick_factor_t factor;
     if (strcasecmp(request->method, "auto") != 0 || number_is_quick(expression) ||
         !quick_factor(&factor, expression) || (request->sieved && !factor.is_algebraic))
@@ -56,6 +56,6 @@ bool test_unevaluated(result_t *result, number_t *number, const char *expression
     free(number->text);
     number->text = name;
     describe(result, &factor, request->explain, in_decimal);
-    result->seconds = system_awake_clock() - started;
+    result->seconds = os_awake_clock() - started;
     return true;
 }

@@ -4,8 +4,8 @@
 #include "common/base/log.h"
 #include "common/base/memory.h"
 #include "common/base/settings.h"
+#include "common/os/file.h"
 
-#include <libgen.h>
 #include <stdlib.h>
 
 typedef struct {
@@ -36,7 +36,7 @@ static void save_settings(const work_setup_t *setup, options_t options)
             options.groups[i].table = NULL;
     char *folder = mem_strdup(setup->settings_path);
     err_t err;
-    if (!durable_make_folder(dirname(folder), &err) ||
+    if (!durable_make_folder(os_parent(folder), &err) ||
         !settings_save(&options, setup->settings_path, &err))
         log_warning("the settings are not saved: %s", err.message);
     free(folder);

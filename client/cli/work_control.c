@@ -10,7 +10,6 @@
 #include "common/base/memory.h"
 
 #include <stdlib.h>
-#include <unistd.h>
 
 typedef struct {
     work_setup_t setup;

@@ -3,7 +3,8 @@
 #include "common/base/log.h"
 #include "common/base/memory.h"
 #include "common/base/settings.h"
-#include "common/base/system.h"
+#include "common/os/file.h"
+#include "common/os/process.h"
 
 #include <ctype.h>
 #include <stdlib.h>
@@ -89,14 +90,14 @@ const option_t work_stock_options[] = {
 
 bool work_setup_locate(work_setup_t *setup, err_t *err)
 {
-    setup->folder = setup->dir ? mem_strdup(setup->dir) : system_folder(SYSTEM_FOLDER_STATE, err);
+    setup->folder = settings_folder(setup->dir, OS_FOLDER_STATE, err);
     if (!setup->folder)
         return false;
     if (setup->config) {
         setup->settings_path = mem_strdup(setup->config);
         return true;
     }
-    char *folder = setup->dir ? mem_strdup(setup->dir) : system_folder(SYSTEM_FOLDER_CONFIG, err);
+    char *folder = settings_folder(setup->dir, OS_FOLDER_CONFIG, err);
     if (folder)
         setup->settings_path = mem_printf("%s/worker.ini", folder);
     free(folder);
@@ -182,7 +183,7 @@ void work_setup_announce(work_setup_t *setup, const char *folder)
 bool work_setup_run(work_setup_t *setup, worker_mode_t mode, worker_outcome_t *outcome, err_t *err)
 {
     bool lowest = setup->priority == PRIORITY_LOWEST;
-    setup->worker.gives_way = lowest && system_lowest_priority();
+    setup->worker.gives_way = lowest && os_lowest_priority();
     if (lowest && !setup->worker.gives_way)
         log_warning("the system does not let the worker lower its priority");
     setup->worker.mode = mode;

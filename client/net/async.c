@@ -1,24 +1,24 @@
 #include "client/net/async.h"
 
 #include "client/net/transfer.h"
+#include "common/base/list.h"
 #include "common/base/memory.h"
 
 #include <stdlib.h>
-#include <sys/queue.h>
 
 struct async_call {
+    list_link_t link;
     transfer_t transfer;
     async_t *async;
     async_fn *done;
     void *context;
-    LIST_ENTRY(async_call) link;
 };
 
 struct async {
     const remote_t *remote;
     CURLM *multi;
     uv_timer_t timer;
-    LIST_HEAD(, async_call) calls;
+    list_head_t calls;
 };
 
 typedef struct {
@@ -30,7 +30,7 @@ typedef struct {
 static void detach(async_call_t *call)
 {
     curl_multi_remove_handle(call->async->multi, call->transfer.easy);
-    LIST_REMOVE(call, link);
+    list_remove(&call->async->calls, call);
 }
 
 static void call_free(async_call_t *call)
@@ -125,9 +125,7 @@ async_t *async_new(uv_loop_t *loop, const remote_t *remote)
 {
     async_t *async = mem_alloc(1, sizeof *async);
     async->remote = remote;
-    async->multi = curl_multi_init();
-    if (!async->multi)
-        abort(); /* out of memory */
+    async->multi = mem_or_exit(curl_multi_init());
     uv_timer_init(loop, &async->timer);
     async->timer.data = async;
     curl_multi_setopt(async->multi, CURLMOPT_SOCKETFUNCTION, on_socket);
@@ -139,10 +137,8 @@ async_t *async_new(uv_loop_t *loop, const remote_t *remote)
 
 void async_close(async_t *async)
 {
-    for (async_call_t *call = LIST_FIRST(&async->calls), *next; call; call = next) {
-        next = LIST_NEXT(call, link);
-        async_cancel(call);
-    }
+    while (async->calls.first)
+        async_cancel(async->calls.first);
     curl_multi_cleanup(async->multi);
     async->multi = NULL;
     uv_close((uv_handle_t *)&async->timer, free_owner);
@@ -158,7 +154,7 @@ async_call_t *async_send(async_t *async, const request_t *request, async_fn *don
 #if LIBCURL_VERSION_NUM >= 0x075700
     curl_easy_setopt(call->transfer.easy, CURLOPT_QUICK_EXIT, 1L);
 #endif
-    LIST_INSERT_HEAD(&async->calls, call, link);
+    list_insert(&async->calls, NULL, call);
     curl_multi_add_handle(async->multi, call->transfer.easy);
     return call;
 }

@@ -3,13 +3,12 @@
 #include "common/base/log.h"
 #include "common/base/memory.h"
 #include "common/base/text.h"
+#include "common/os/file.h"
 
-#include <arpa/inet.h>
 #include <ctype.h>
 #include <curl/curl.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 enum {
     MIN_TOKEN = 20, /* longer than any word of a title */
@@ -34,9 +33,9 @@ const option_t remote_token_options[] = {
 
 static bool host_is_loopback(const char *host)
 {
-    struct in_addr address;
-    if (inet_pton(AF_INET, host, &address) == 1)
-        return ntohl(address.s_addr) >> IN_CLASSA_NSHIFT == IN_LOOPBACKNET;
+    uint8_t address[4];
+    if (uv_inet_pton(AF_INET, host, address) == 0)
+        return address[0] == 127;
     return strcasecmp(host, "localhost") == 0 || strcmp(host, "[::1]") == 0;
 }
 
@@ -67,9 +66,8 @@ static bool set_url(remote_t *remote, CURLU *url, const char *text, err_t *err)
     if (!has_scheme && remote->is_loopback)
         curl_url_set(url, CURLUPART_SCHEME, "http", 0);
     curl_url_set(url, CURLUPART_FRAGMENT, NULL, 0);
-    if (curl_url_get(url, CURLUPART_URL, &whole, CURLU_NO_DEFAULT_PORT) != CURLUE_OK)
-        abort(); /* out of memory */
-    size_t length = strlen(whole);
+    curl_url_get(url, CURLUPART_URL, &whole, CURLU_NO_DEFAULT_PORT);
+    size_t length = strlen(mem_or_exit(whole));
     while (whole[length - 1] == '/')
         length--;
     remote->url = mem_printf("%.*s", (int)length, whole);
@@ -82,7 +80,7 @@ bool remote_init(remote_t *remote, const remote_args_t *args, err_t *err)
     *remote = (remote_t){0};
     if (!args->server)
         return err_set(err, ERR_INPUT, "--server is required: it is the coordinator's address");
-    if (args->ca && access(args->ca, R_OK) != 0) {
+    if (args->ca && !os_access(args->ca, R_OK)) {
         err_errno(err, "--ca: cannot read %s", args->ca);
         err->kind = ERR_INPUT;
         return false;

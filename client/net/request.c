@@ -38,7 +38,7 @@ static bool asks_for_short_wait(const reply_t *reply)
 
 bool request_send(const remote_t *remote, const request_t *request, reply_t *reply, err_t *err)
 {
-    off_t start = request->upload ? ftello(request->upload) : 0;
+    int64_t start = request->upload ? ftello(request->upload) : 0;
     for (int tries = 1; !send_once(remote, request, reply, err); tries++) {
         if (tries == MAX_TRIES || !asks_for_short_wait(reply))
             return false;
@@ -68,9 +68,7 @@ json_t *request_json(const remote_t *remote, const char *method, const char *pat
 
 char *request_escape(const char *text)
 {
-    char *escaped = curl_easy_escape(NULL, text, 0);
-    if (!escaped)
-        abort(); /* out of memory */
+    char *escaped = mem_or_exit(curl_easy_escape(NULL, text, 0));
     char *copy = mem_strdup(escaped);
     curl_free(escaped);
     return copy;

@@ -1,12 +1,12 @@
 #include "client/net/transfer.h"
 
 #include "common/base/memory.h"
+#include "common/os/file.h"
 
 #include <errno.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
 
 enum {
     DEFAULT_MAX_REPLY = 16 << 20,
@@ -67,11 +67,9 @@ static void add_header(transfer_t *transfer, const char *name, const char *value
 /* The bytes left in a file, or -1, which makes libcurl send chunks, if that cannot be known. */
 static curl_off_t bytes_left(FILE *file)
 {
-    struct stat status;
-    off_t position = ftello(file);
-    if (position < 0 || fstat(fileno(file), &status) != 0 || !S_ISREG(status.st_mode))
-        return -1;
-    return status.st_size - position;
+    os_status_t status = os_file_status(fileno(file));
+    int64_t position = ftello(file);
+    return position >= 0 && status.is_regular ? (int64_t)status.size - position : -1;
 }
 
 static void set_body(transfer_t *transfer, const request_t *request)
@@ -120,9 +118,7 @@ static void set_connection(CURL *easy, const remote_t *remote, double patience)
 
 void transfer_init(transfer_t *transfer, const remote_t *remote, const request_t *request)
 {
-    CURL *easy = curl_easy_init();
-    if (!easy)
-        abort(); /* out of memory */
+    CURL *easy = mem_or_exit(curl_easy_init());
     *transfer = (transfer_t){
         .easy = easy,
         .remote = remote,

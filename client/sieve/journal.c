@@ -8,15 +8,13 @@
 #include "common/base/log.h"
 #include "common/base/memory.h"
 #include "common/base/pack.h"
+#include "common/os/file.h"
 
 #include <errno.h>
-#include <fcntl.h>
 #include <inttypes.h>
 #include <sodium.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
-#include <unistd.h>
 
 #define VERSION 1
 #define DIGEST_SIZE ((size_t)16)
@@ -66,16 +64,16 @@ static bool is_sealed(const uint8_t *data, size_t size, const uint8_t *key)
 
 static bool read_next(const journal_t *journal, uint8_t *data, size_t size)
 {
-    return pread(journal->fd, data, size, (off_t)journal->good) == (ssize_t)size;
+    return os_read_at(journal->fd, data, size, (int64_t)journal->good);
 }
 
 static bool read_header(journal_t *journal, err_t *err)
 {
-    journal->fd = open(journal->path, O_RDWR | O_CLOEXEC);
-    struct stat status;
-    if (journal->fd < 0 || fstat(journal->fd, &status) != 0)
+    journal->fd = os_open(journal->path, UV_FS_O_RDWR, 0);
+    os_status_t status;
+    if (journal->fd < 0 || !(status = os_file_status(journal->fd)).exists)
         return errno == ENOENT || err_errno(err, "cannot open %s", journal->path);
-    journal->size = (uint64_t)status.st_size;
+    journal->size = status.size;
 
     uint8_t header[HEADER_SIZE];
     if (!read_next(journal, header, HEADER_SIZE) || !is_sealed(header, HEADER_SIZE, NULL))
@@ -98,11 +96,8 @@ journal_t *journal_open(const char *dir, const band_t *band, uint64_t from, uint
     sodium_bin2hex(name, sizeof name, journal->key, DIGEST_SIZE);
     journal->path = mem_printf("%s/sieve-%s", dir, name);
 
-    char *lock = mem_printf("%s.lock", journal->path);
-    bool ok = durable_lock(&journal->lock, lock, "the checkpoint of this sieve", err) &&
-              read_header(journal, err);
-    free(lock);
-    if (ok)
+    if (durable_lock(&journal->lock, journal->path, ".lock", "the checkpoint of this sieve", err) &&
+        read_header(journal, err))
         return journal;
     journal_close(journal);
     return NULL;
@@ -112,8 +107,7 @@ void journal_close(journal_t *journal)
 {
     if (!journal)
         return;
-    if (journal->fd >= 0)
-        close(journal->fd);
+    os_close(journal->fd);
     durable_unlock(&journal->lock);
     free(journal->path);
     free(journal);
@@ -165,21 +159,14 @@ bool journal_replay(journal_t *journal, uint64_t *reached, factor_list_t *factor
 
 static bool write_next(const journal_t *journal, const pack_t *pack)
 {
-    for (size_t done = 0; done < pack->size;) {
-        ssize_t written = pwrite(journal->fd, pack->data + done, pack->size - done,
-                                 (off_t)(journal->good + done));
-        if (written < 0 && errno != EINTR)
-            return false;
-        done += written > 0 ? (size_t)written : 0;
-    }
-    return ftruncate(journal->fd, (off_t)(journal->good + pack->size)) == 0 &&
-           fsync(journal->fd) == 0;
+    return os_write_at(journal->fd, pack->data, pack->size, (int64_t)journal->good) &&
+           os_truncate(journal->fd, journal->good + pack->size) && os_sync(journal->fd);
 }
 
 static bool append(journal_t *journal, const pack_t *pack, err_t *err)
 {
     if (journal->fd < 0)
-        journal->fd = open(journal->path, O_RDWR | O_CREAT | O_CLOEXEC, 0600);
+        journal->fd = os_open(journal->path, UV_FS_O_RDWR | UV_FS_O_CREAT, 0600);
     if (journal->fd < 0 || !write_next(journal, pack))
         return err_errno(err, "cannot write %s", journal->path);
     if (journal->good == 0 && !durable_sync_parent(journal->path, err))
@@ -217,6 +204,6 @@ bool journal_has_blocks(const journal_t *journal)
 
 void journal_discard(journal_t *journal)
 {
-    if (unlink(journal->path) != 0 && errno != ENOENT)
+    if (!os_remove(journal->path) && errno != ENOENT)
         log_warning("cannot remove %s", journal->path);
 }

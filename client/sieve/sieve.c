@@ -6,8 +6,8 @@
 #include "client/sieve/journal.h"
 #include "common/base/log.h"
 #include "common/base/memory.h"
-#include "common/base/system.h"
 #include "common/number/word.h"
+#include "common/os/clock.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -24,7 +24,7 @@
 struct sieve {
     sieve_job_t job;
     sieve_progress_t progress;
-    double started, reported, saved; /* by system_awake_clock */
+    double started, reported, saved; /* by os_awake_clock */
 
     journal_t *journal; /* NULL without a folder */
     factor_list_t unsaved;
@@ -80,7 +80,7 @@ static bool remove_if_alive(sieve_t *sieve, factor_t factor)
 static bool report(sieve_t *sieve, err_t *err)
 {
     const sieve_job_t *job = &sieve->job;
-    sieve->reported = system_awake_clock();
+    sieve->reported = os_awake_clock();
     sieve->progress.fraction =
         (double)(sieve->progress.reached + 1 - job->from) / (double)(job->to + 1 - job->from);
     return !job->progress || job->progress(job->context, &sieve->progress) ||
@@ -89,7 +89,7 @@ static bool report(sieve_t *sieve, err_t *err)
 
 static bool report_if_due(sieve_t *sieve, err_t *err)
 {
-    return system_awake_clock() - sieve->reported < ROUND_SECONDS || report(sieve, err);
+    return os_awake_clock() - sieve->reported < ROUND_SECONDS || report(sieve, err);
 }
 
 /* A disk that fails costs only the chance to resume, so the sieve goes on. */
@@ -104,12 +104,12 @@ static void save(sieve_t *sieve)
     else if (!sieve->save_failed)
         log_warning("%s; sieving on without a checkpoint", err.message);
     sieve->save_failed = !ok;
-    sieve->saved = system_awake_clock();
+    sieve->saved = os_awake_clock();
 }
 
 static void save_if_due(sieve_t *sieve)
 {
-    double now = system_awake_clock();
+    double now = os_awake_clock();
     double wait =
         fmin(fmax(SAVE_SHARE * (now - sieve->started), SAVE_SECONDS_MIN), SAVE_SECONDS_MAX);
     if (now - sieve->saved >= wait || (sieve->unsaved.count > ROUND_FACTORS && !sieve->save_failed))
@@ -162,14 +162,14 @@ static bool run_round(sieve_t *sieve, finder_t *finder, uint64_t *length, factor
     uint64_t from = sieve->progress.reached + 1, left = sieve->job.to - sieve->progress.reached;
     *length = *length > finder_shortest(finder) ? *length : finder_shortest(finder);
     *length = *length < left ? *length : left;
-    double started = system_awake_clock();
+    double started = os_awake_clock();
     if (!finder_run(finder, from, from + *length - 1, found, err))
         return false;
     for (size_t i = 0; i < found->count; i++)
         if (remove_if_alive(sieve, found->items[i]) && sieve->journal)
             factor_list_add(&sieve->unsaved, found->items[i]);
     sieve->progress.reached += *length;
-    *length = next_length(*length, system_awake_clock() - started, found->count);
+    *length = next_length(*length, os_awake_clock() - started, found->count);
 
     save_if_due(sieve);
     if (report(sieve, err) || sieve->progress.reached == sieve->job.to)
@@ -212,7 +212,7 @@ static bool run_rounds(sieve_t *sieve, err_t *err)
 bool sieve_run(sieve_t *sieve, err_t *err)
 {
     const sieve_job_t *job = &sieve->job;
-    sieve->started = sieve->reported = sieve->saved = system_awake_clock();
+    sieve->started = sieve->reported = sieve->saved = os_awake_clock();
     sieve->progress.reached = job->from > 0 ? job->from - 1 : 0;
     sieve->progress.alive = band_count(job->band);
     return run_tiny(sieve, err) && replay(sieve, err) && run_rounds(sieve, err);

@@ -6,18 +6,10 @@
 #include <stdlib.h>
 #include <string.h>
 
-static bool lock_folder(durable_lock_t *lock, const char *folder, const char *what, err_t *err)
-{
-    char *path = mem_printf("%s/lock", folder);
-    bool ok = durable_lock(lock, path, what, err);
-    free(path);
-    return ok;
-}
-
 bool home_open(home_t *home, const char *path, const char *what, err_t *err)
 {
     *home = (home_t){.path = mem_strdup(path)};
-    return durable_make_folder(path, err) && lock_folder(&home->lock, path, what, err) &&
+    return durable_make_folder(path, err) && durable_lock(&home->lock, path, "/lock", what, err) &&
            identity_load(&home->identity, path, err);
 }
 
@@ -38,7 +30,7 @@ static bool is_unused(const char *folder)
 {
     durable_lock_t lock;
     err_t ignored;
-    bool unused = lock_folder(&lock, folder, "", &ignored);
+    bool unused = durable_lock(&lock, folder, "/lock", "", &ignored);
     durable_unlock(&lock);
     return unused;
 }

@@ -1,44 +1,28 @@
 #include "common/base/durable.h"
 
 #include "common/base/memory.h"
+#include "common/os/file.h"
 
 #include <errno.h>
-#include <fcntl.h>
-#include <libgen.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/file.h>
-#include <sys/stat.h>
-#include <unistd.h>
 
 bool durable_sync_parent(const char *path, err_t *err)
 {
     char *copy = mem_strdup(path);
-    const char *folder = dirname(copy);
-    int fd = open(folder, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
-    /* Some file systems cannot sync a folder, and one that we may not list cannot be opened. */
-    bool ok = fd < 0 ? errno == EACCES : fsync(fd) == 0 || errno == EINVAL;
-    if (!ok)
-        err_errno(err, "cannot sync the folder %s", folder);
-    if (fd >= 0)
-        close(fd);
+    const char *folder = os_parent(copy);
+    bool ok = os_sync_folder(folder) || err_errno(err, "cannot sync the folder %s", folder);
     free(copy);
     return ok;
 }
 
-static bool is_folder(const char *path)
-{
-    struct stat status;
-    return stat(path, &status) == 0 && S_ISDIR(status.st_mode);
-}
-
 static bool make_one_folder(const char *path, err_t *err)
 {
-    if (is_folder(path))
+    if (os_status(path).is_folder)
         return true;
-    if (mkdir(path, 0700) == 0)
+    if (os_make_folder(path))
         return durable_sync_parent(path, err);
-    if (errno == EEXIST && is_folder(path))
+    if (errno == EEXIST && os_status(path).is_folder)
         return true;
     if (errno == EEXIST)
         errno = ENOTDIR;
@@ -47,7 +31,7 @@ static bool make_one_folder(const char *path, err_t *err)
 
 bool durable_make_folder(const char *path, err_t *err)
 {
-    if (is_folder(path))
+    if (os_status(path).is_folder)
         return true;
     char *prefix = mem_strdup(path);
     bool ok = true;
@@ -74,31 +58,28 @@ static void release(durable_file_t *file)
 void durable_abandon(durable_file_t *file)
 {
     if (file->temporary)
-        unlink(file->temporary);
+        os_remove(file->temporary);
     release(file);
 }
 
-bool durable_begin(durable_file_t *file, const char *path, mode_t mode, err_t *err)
+bool durable_begin(durable_file_t *file, const char *path, int mode, err_t *err)
 {
     *file = (durable_file_t){.path = mem_strdup(path), .temporary = mem_printf("%s.tmp", path)};
     /* What a crash left there may have another mode, or be a link. */
-    unlink(file->temporary);
-    int fd = open(file->temporary, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, mode);
-    if (fd >= 0 && (file->stream = fdopen(fd, "w")))
+    os_remove(file->temporary);
+    int flags = UV_FS_O_WRONLY | UV_FS_O_CREAT | UV_FS_O_EXCL;
+    if ((file->stream = os_open_stream(file->temporary, flags, mode)))
         return true;
     err_errno(err, "cannot write %s", path);
-    if (fd >= 0)
-        close(fd);
     durable_abandon(file);
     return false;
 }
 
 bool durable_commit_keeping(durable_file_t *file, const char *previous, err_t *err)
 {
-    bool ok = fflush(file->stream) == 0 && !ferror(file->stream) &&
-              fsync(fileno(file->stream)) == 0 &&
-              (!previous || rename(file->path, previous) == 0) &&
-              rename(file->temporary, file->path) == 0;
+    bool ok = fflush(file->stream) == 0 && !ferror(file->stream) && os_sync(fileno(file->stream)) &&
+              (!previous || os_rename(file->path, previous)) &&
+              os_rename(file->temporary, file->path);
     if (!ok) {
         err_errno(err, "cannot write %s", file->path);
         durable_abandon(file);
@@ -114,7 +95,7 @@ bool durable_commit(durable_file_t *file, err_t *err)
     return durable_commit_keeping(file, NULL, err);
 }
 
-bool durable_write(const char *path, const void *data, size_t size, mode_t mode, err_t *err)
+bool durable_write(const char *path, const void *data, size_t size, int mode, err_t *err)
 {
     durable_file_t file;
     if (!durable_begin(&file, path, mode, err))
@@ -144,7 +125,7 @@ bool durable_read(const char *path, size_t limit, char **data, size_t *size, err
 {
     *data = NULL;
     *size = 0;
-    FILE *stream = fopen(path, "re");
+    FILE *stream = os_open_stream(path, UV_FS_O_RDONLY, 0);
     if (!stream)
         return errno == ENOENT || err_errno(err, "cannot read %s", path);
     char *contents = read_stream(stream, limit, size);
@@ -159,44 +140,38 @@ bool durable_read(const char *path, size_t limit, char **data, size_t *size, err
     return ok;
 }
 
-static bool is_named(int fd, const char *path)
+static bool take_lock(int *fd, const char *path, const char *what, err_t *err)
 {
-    struct stat opened;
-    struct stat named;
-    return fstat(fd, &opened) == 0 && stat(path, &named) == 0 && opened.st_dev == named.st_dev &&
-           opened.st_ino == named.st_ino;
+    if ((*fd = os_open(path, UV_FS_O_RDWR | UV_FS_O_CREAT, 0600)) < 0)
+        return err_errno(err, "cannot write %s", path);
+    if (os_lock(*fd, false))
+        return true;
+    os_close(*fd);
+    return errno == EWOULDBLOCK ? err_set(err, ERR_SYSTEM, "%s is in use by another process", what)
+                                : err_errno(err, "cannot lock %s", path);
 }
 
-bool durable_lock(durable_lock_t *lock, const char *path, const char *what, err_t *err)
+bool durable_lock(durable_lock_t *lock, const char *path, const char *suffix, const char *what,
+                  err_t *err)
 {
-    *lock = (durable_lock_t){0};
-    for (;;) {
-        int fd = open(path, O_RDWR | O_CREAT | O_CLOEXEC, 0600);
-        if (fd < 0)
-            return err_errno(err, "cannot write %s", path);
-        if (flock(fd, LOCK_EX | LOCK_NB) != 0) {
-            if (errno == EWOULDBLOCK)
-                err_set(err, ERR_SYSTEM, "%s is in use by another process", what);
-            else
-                err_errno(err, "cannot lock %s", path);
-            close(fd);
-            return false;
-        }
-        if (is_named(fd, path)) {
-            *lock = (durable_lock_t){.path = mem_strdup(path), .fd = fd};
+    *lock = (durable_lock_t){.path = mem_printf("%s%s", path, suffix)};
+    while (take_lock(&lock->fd, lock->path, what, err)) {
+        if (os_is_named(lock->fd, lock->path))
             return true;
-        }
         /* The last holder removed the file between our opening and our locking it. */
-        close(fd);
+        os_close(lock->fd);
     }
+    free(lock->path);
+    *lock = (durable_lock_t){0};
+    return false;
 }
 
 void durable_unlock(durable_lock_t *lock)
 {
     if (!lock->path)
         return;
-    unlink(lock->path);
-    close(lock->fd);
+    os_remove(lock->path);
+    os_close(lock->fd);
     free(lock->path);
     *lock = (durable_lock_t){0};
 }

@@ -7,13 +7,12 @@
 #include <stddef.h>
 #include <stdint.h>
 #include <stdio.h>
-#include <sys/types.h>
 
 /* Makes the folder and any missing parents, readable by their owner alone. */
 bool durable_make_folder(const char *path, err_t *err);
 
 /* Replaces the file: writes PATH.tmp, syncs it, renames it and syncs the folder. */
-bool durable_write(const char *path, const void *data, size_t size, mode_t mode, err_t *err);
+bool durable_write(const char *path, const void *data, size_t size, int mode, err_t *err);
 
 /* The same for a file that is written piece by piece. Write to `stream`, then commit or abandon;
  * the commit reports any write that failed. Either one releases everything. */
@@ -23,7 +22,7 @@ typedef struct {
     char *temporary;
 } durable_file_t;
 
-bool durable_begin(durable_file_t *file, const char *path, mode_t mode, err_t *err);
+bool durable_begin(durable_file_t *file, const char *path, int mode, err_t *err);
 bool durable_commit(durable_file_t *file, err_t *err);
 void durable_abandon(durable_file_t *file);
 
@@ -71,9 +70,10 @@ typedef struct {
     int fd;
 } durable_lock_t;
 
-/* Creates the file `path` and locks it, without waiting. If another holds it, the message is
- * "WHAT is in use by another process". */
-bool durable_lock(durable_lock_t *lock, const char *path, const char *what, err_t *err);
+/* Creates the file whose name is `path` and then `suffix`, and locks it without waiting. If another
+ * holds it, the message is "WHAT is in use by another process". */
+bool durable_lock(durable_lock_t *lock, const char *path, const char *suffix, const char *what,
+                  err_t *err);
 
 /* Removes the file too. Does nothing if the lock is not held. */
 void durable_unlock(durable_lock_t *lock);

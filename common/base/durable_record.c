@@ -5,12 +5,12 @@
 
 #include "common/base/memory.h"
 #include "common/base/pack.h"
+#include "common/os/file.h"
 
 #include <errno.h>
 #include <sodium.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 #define MAGIC "CURIOREC"
 
@@ -137,7 +137,7 @@ bool durable_record_remove(const char *path, err_t *err)
     bool ok = true;
     for (size_t i = 0; ok && i < COUNT_OF(suffixes); i++) {
         char *copy = mem_printf("%s%s", path, suffixes[i]);
-        ok = unlink(copy) == 0 || errno == ENOENT || err_errno(err, "cannot remove %s", copy);
+        ok = os_remove(copy) || errno == ENOENT || err_errno(err, "cannot remove %s", copy);
         free(copy);
     }
     return ok;

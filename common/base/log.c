@@ -1,10 +1,9 @@
 #include "common/base/log.h"
 
 #include "common/base/memory.h"
-#include "common/base/system.h"
+#include "common/os/process.h"
 
 #include <errno.h>
-#include <pthread.h>
 #include <stdarg.h>
 #include <stdatomic.h>
 #include <stdint.h>
@@ -12,7 +11,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <time.h>
-#include <unistd.h>
+#include <uv.h>
 
 #define MESSAGE_SIZE 2048
 
@@ -29,8 +28,13 @@ static _Atomic enum {
     STAMP_PRIORITY
 } stamp;
 
-static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
+static uv_mutex_t lock;
 static char *progress; /* the line now drawn, or NULL; guarded by `lock` */
+
+__attribute__((constructor)) static void make_lock(void)
+{
+    uv_mutex_init(&lock);
+}
 
 void log_set_level(log_level_t level)
 {
@@ -39,7 +43,7 @@ void log_set_level(log_level_t level)
 
 void log_use_timestamps(void)
 {
-    stamp = system_logs_to_journal() ? STAMP_PRIORITY : STAMP_TIME;
+    stamp = os_logs_to_journal() ? STAMP_PRIORITY : STAMP_TIME;
 }
 
 static bool is_harmless(uint32_t code)
@@ -111,11 +115,11 @@ PRINTF_LIKE(2, 0) static void log_line(log_level_t level, const char *format, va
     char *message = format_escaped(format, args), prefix[32];
     format_stamp(prefix, sizeof prefix, level);
 
-    pthread_mutex_lock(&lock);
+    uv_mutex_lock(&lock);
     fprintf(stderr, "%s%s%s%s\n", progress ? ERASE_LINE : "", prefix, labels[level], message);
     if (progress)
         fprintf(stderr, PROGRESS_FORMAT, progress);
-    pthread_mutex_unlock(&lock);
+    uv_mutex_unlock(&lock);
 
     free(message);
     errno = saved_errno;
@@ -138,20 +142,21 @@ DEFINE_LOG(log_debug, LOG_LEVEL_DEBUG)
 bool log_is_terminal(void)
 {
     const char *terminal = getenv("TERM");
-    return isatty(STDERR_FILENO) && !(terminal && strcmp(terminal, "dumb") == 0);
+    return uv_guess_handle(fileno(stderr)) == UV_TTY &&
+           !(terminal && strcmp(terminal, "dumb") == 0);
 }
 
 /* Takes ownership of the line, which is NULL for none. */
 static void replace_progress(char *line)
 {
-    pthread_mutex_lock(&lock);
+    uv_mutex_lock(&lock);
     if (line)
         fprintf(stderr, ERASE_LINE PROGRESS_FORMAT, line);
     else if (progress)
         fputs(ERASE_LINE, stderr);
     free(progress);
     progress = line;
-    pthread_mutex_unlock(&lock);
+    uv_mutex_unlock(&lock);
 }
 
 void log_progress(const char *format, ...)

@@ -1,13 +1,14 @@
 #include "common/base/memory.h"
 
-#include "common/base/system.h"
+#include "common/os/machine.h"
+#include "common/os/text.h"
 
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
-static void *or_exit(void *block)
+void *mem_or_exit(void *block)
 {
     if (!block) {
         fputs("out of memory\n", stderr);
@@ -18,26 +19,25 @@ static void *or_exit(void *block)
 
 void *mem_alloc(size_t count, size_t size)
 {
-    return or_exit(calloc(count ? count : 1, size));
+    return mem_or_exit(calloc(count ? count : 1, size));
 }
 
 void *mem_resize(void *block, size_t count, size_t size)
 {
-    return or_exit(reallocarray(block, count ? count : 1, size));
+    bool is_too_much = __builtin_mul_overflow(count ? count : 1, size, &size);
+    return mem_or_exit(is_too_much ? NULL : realloc(block, size));
 }
 
 void *mem_alloc_aligned(size_t alignment, size_t size)
 {
     size_t rounded = (size / alignment + 1) * alignment;
-    void *block = or_exit(aligned_alloc(alignment, rounded));
-    if (alignment == MEM_HUGE_PAGE)
-        system_advise_huge_pages(block, rounded);
+    void *block = mem_or_exit(os_allocate_aligned(alignment, rounded, alignment == MEM_HUGE_PAGE));
     return memset(block, 0, size);
 }
 
 char *mem_strdup(const char *text)
 {
-    return or_exit(strdup(text));
+    return mem_or_exit(strdup(text));
 }
 
 char *mem_printf(const char *format, ...)
@@ -47,10 +47,10 @@ char *mem_printf(const char *format, ...)
     va_start(args, format);
     int length = vasprintf(&text, format, args);
     va_end(args);
-    return or_exit(length < 0 ? NULL : text);
+    return mem_or_exit(length < 0 ? NULL : text);
 }
 
 FILE *mem_stream(char **text, size_t *size)
 {
-    return or_exit(open_memstream(text, size));
+    return mem_or_exit(os_memory_stream(text, size));
 }

@@ -17,6 +17,9 @@
 
 #define CACHE_LINE 64
 
+/* Passes on what a library has allocated. NULL ends the program, as out of memory. */
+void *mem_or_exit(void *block) __attribute__((returns_nonnull));
+
 /* `count` zeroed items. */
 void *mem_alloc(size_t count, size_t size) __attribute__((returns_nonnull));
 

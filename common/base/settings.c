@@ -4,13 +4,13 @@
 #include "common/base/memory.h"
 #include "common/base/option_use.h"
 #include "common/base/text.h"
+#include "common/os/file.h"
 
 #include <ctype.h>
 #include <errno.h>
 #include <ini.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 #define SETTINGS_VERSION 1
 #define SETTINGS_MAX_LINE 8192 /* twice the longest path */
@@ -20,12 +20,12 @@
 typedef struct {
     bool valid;   /* a setting, a section's heading, a comment or an empty line */
     char key[64]; /* spelt as an option is; empty unless the line is a setting */
-} line_t;
+} settings_line_t;
 
 static int take_key(void *user, const char *section, const char *name, const char *value)
 {
     (void)section, (void)value;
-    line_t *line = user;
+    settings_line_t *line = user;
     snprintf(line->key, sizeof line->key, "%s", name + strspn(name, "-"));
     for (char *c = line->key; *c; c++)
         *c = *c == '_' ? '-' : (char)tolower((unsigned char)*c);
@@ -33,11 +33,11 @@ static int take_key(void *user, const char *section, const char *name, const cha
 }
 
 /* inih's lines are too short for some paths and commands, so it sees only each line's start. */
-static line_t classify(const char *text)
+static settings_line_t classify(const char *text)
 {
     char start[INI_MAX_LINE - 2];
     snprintf(start, sizeof start, "%s", text);
-    line_t line = {0};
+    settings_line_t line = {0};
     line.valid = ini_parse_string(start, take_key, &line) == 0;
     return line;
 }
@@ -111,7 +111,7 @@ static bool apply(options_t *options, const text_t *file, const char *key, char 
 }
 
 /* Words that are no setting, unlike "threads 4", which is one with its '=' forgotten. */
-static bool is_title(const options_t *options, const char *text, line_t line)
+static bool is_title(const options_t *options, const char *text, settings_line_t line)
 {
     if (*text == '[' || (line.valid && !strpbrk(line.key, BLANKS)))
         return false;
@@ -128,7 +128,7 @@ static bool load_line(options_t *options, const text_t *file, char *text, bool f
 {
     if (strlen(text) > SETTINGS_MAX_LINE)
         return err_set(err, ERR_INPUT, "the line is longer than %d bytes", SETTINGS_MAX_LINE);
-    line_t line = classify(text);
+    settings_line_t line = classify(text);
     if (first && is_title(options, text, line)) {
         text_notice(file, "skipped as a title");
         return true;
@@ -156,14 +156,18 @@ static bool load_lines(options_t *options, text_t *file, err_t *err)
     return false;
 }
 
-static bool is_missing(const char *path)
+char *settings_folder(const char *given, os_folder_t folder, err_t *err)
 {
-    return access(path, F_OK) != 0 && (errno == ENOENT || errno == ENOTDIR);
+    const char *variable = NULL;
+    char *path = given ? mem_strdup(given) : os_user_folder(folder, &variable);
+    if (!path)
+        err_set(err, ERR_SYSTEM, "there is no home folder; set HOME or %s", variable);
+    return path;
 }
 
 bool settings_load(options_t *options, const char *path, bool must_exist, err_t *err)
 {
-    if (!must_exist && is_missing(path))
+    if (!must_exist && !os_access(path, F_OK) && (errno == ENOENT || errno == ENOTDIR))
         return true;
     text_t *file = text_open(path, err);
     bool ok = file && load_lines(options, file, err);
@@ -182,7 +186,7 @@ static char *value_to_save(const option_t *option, const char *text)
 {
     bool is_path =
         option->value && (!strcmp(option->value, "FILE") || !strcmp(option->value, "DIR"));
-    char *folder = is_path && *text != '/' ? getcwd(NULL, 0) : NULL;
+    char *folder = is_path && *text != '/' ? os_working_folder() : NULL;
     char *value = folder ? mem_printf("%s/%s", folder, text) : mem_strdup(text);
     free(folder);
     return value;
@@ -254,7 +258,7 @@ bool settings_save(const options_t *options, const char *path, err_t *err)
     char *old_text = NULL, *new_text = NULL;
     size_t old_size, new_size;
     FILE *before = mem_stream(&old_text, &old_size), *after = mem_stream(&new_text, &new_size);
-    bool is_new = is_missing(path);
+    bool is_new = !os_access(path, F_OK) && (errno == ENOENT || errno == ENOTDIR);
     bool ok = (is_new || copy_lines(options, path, before, after, err)) &&
               write_options(after, options, is_new, err);
     fclose(before);

@@ -2,16 +2,15 @@
 
 #include "common/base/log.h"
 #include "common/base/memory.h"
+#include "common/os/file.h"
+#include "common/os/text.h"
 
 #include <errno.h>
-#include <fcntl.h>
-#include <iconv.h>
 #include <inttypes.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 #define CHUNK_SIZE ((size_t)1 << 16)
 
@@ -26,7 +25,6 @@ struct text {
 
     bool started;
     const char *encoding; /* of a file in UTF-16 or UTF-32; otherwise NULL */
-    iconv_t decoder;      /* for that encoding */
     char raw[CHUNK_SIZE];
     size_t raw_size; /* bytes that are read but not yet decoded */
     char chunk[GROWTH * CHUNK_SIZE];
@@ -66,45 +64,40 @@ static text_t *adopt(const char *name, int fd, err_t *err)
 
 text_t *text_open_descriptor(const char *name, int fd, err_t *err)
 {
-    return adopt(name, fcntl(fd, F_DUPFD_CLOEXEC, 0), err);
+    return adopt(name, os_duplicate(fd), err);
 }
 
 text_t *text_open(const char *path, err_t *err)
 {
-    return strcmp(path, "-") == 0 ? text_open_descriptor("standard input", STDIN_FILENO, err)
-                                  : adopt(path, open(path, O_RDONLY | O_CLOEXEC), err);
+    return strcmp(path, "-") == 0 ? text_open_descriptor("standard input", fileno(stdin), err)
+                                  : adopt(path, os_open(path, UV_FS_O_RDONLY, 0), err);
 }
 
 void text_close(text_t *text)
 {
     if (!text)
         return;
-    if (text->fd >= 0)
-        close(text->fd);
-    if (text->encoding)
-        iconv_close(text->decoder);
+    os_close(text->fd);
     free(text->line);
     free(text->name);
     free(text);
 }
 
 /* Adds to the raw bytes, and gives their count: 0 at the end, -1 on failure. */
-static ssize_t read_raw(text_t *text, err_t *err)
+static int64_t read_raw(text_t *text, err_t *err)
 {
     size_t room = CHUNK_SIZE - text->raw_size;
-    ssize_t count = (ssize_t)(room < text->memory_left ? room : text->memory_left);
+    int64_t count = (int64_t)(room < text->memory_left ? room : text->memory_left);
     if (count > 0) {
         memcpy(text->raw + text->raw_size, text->memory, (size_t)count);
         text->memory += count;
         text->memory_left -= (size_t)count;
     }
-    while (text->fd >= 0 && (count = read(text->fd, text->raw + text->raw_size, room)) < 0) {
-        if (errno != EINTR) {
-            bool is_folder = errno == EISDIR;
-            err_errno(err, "cannot read it");
-            err->kind = is_folder ? ERR_INPUT : ERR_SYSTEM;
-            return -1;
-        }
+    if (text->fd >= 0 && (count = os_read(text->fd, text->raw + text->raw_size, room)) < 0) {
+        bool is_folder = errno == EISDIR;
+        err_errno(err, "cannot read it");
+        err->kind = is_folder ? ERR_INPUT : ERR_SYSTEM;
+        return -1;
     }
     text->raw_size += (size_t)count;
     return count;
@@ -123,26 +116,16 @@ static const char *wide_encoding(const unsigned char *start, size_t size)
     return NULL;
 }
 
-static bool open_decoder(iconv_t *decoder, const char *encoding, err_t *err)
-{
-    *decoder = iconv_open("UTF-8", encoding);
-    return (intptr_t)*decoder != -1 || err_errno(err, "cannot decode %s", encoding);
-}
-
 /* A short line from a terminal or a pipe is not kept waiting for four bytes. */
 static bool start(text_t *text, err_t *err)
 {
-    ssize_t count;
-    const char *encoding;
+    int64_t count;
     do {
         count = read_raw(text, err);
-        encoding = wide_encoding((unsigned char *)text->raw, text->raw_size);
-    } while (count > 0 && text->raw_size < (encoding ? 4 : 2));
-    if (count < 0 || (encoding && !open_decoder(&text->decoder, encoding, err)))
-        return false;
-    text->encoding = encoding;
-    text->started = true;
-    return true;
+        text->encoding = wide_encoding((unsigned char *)text->raw, text->raw_size);
+    } while (count > 0 && text->raw_size < (text->encoding ? 4 : 2));
+    text->started = count >= 0;
+    return text->started;
 }
 
 /* Decodes what it can, leaving half a character for later, and a bad one for when it comes first.
@@ -150,13 +133,15 @@ static bool start(text_t *text, err_t *err)
 static bool decode(text_t *text, err_t *err)
 {
     char *in = text->raw, *out = text->chunk;
-    size_t room = sizeof text->chunk;
     if (!text->encoding) {
-        out = mempcpy(out, in, text->raw_size);
+        memcpy(out, in, text->raw_size);
+        out += text->raw_size;
         text->raw_size = 0;
-    } else if (iconv(text->decoder, &in, &text->raw_size, &out, &room) == (size_t)-1 &&
-               errno == EILSEQ && out == text->chunk) {
-        return err_set(err, ERR_INPUT, "this is not valid %s text", text->encoding);
+    } else if (!os_decode(text->encoding, &in, &text->raw_size, &out, sizeof text->chunk) &&
+               out == text->chunk) {
+        return errno == EILSEQ
+                   ? err_set(err, ERR_INPUT, "this is not valid %s text", text->encoding)
+                   : err_errno(err, "cannot decode %s", text->encoding);
     }
     memmove(text->raw, in, text->raw_size);
     text->chunk_at = 0;
@@ -170,7 +155,7 @@ static bool fill_chunk(text_t *text, err_t *err)
     if (!text->started && !start(text, err))
         return false;
     while (decode(text, err)) {
-        ssize_t count = text->chunk_size > 0 ? 0 : read_raw(text, err);
+        int64_t count = text->chunk_size > 0 ? 0 : read_raw(text, err);
         if (count <= 0)
             return count == 0;
     }
@@ -222,17 +207,15 @@ static bool make_utf8(text_t *text, err_t *err)
     static const char *const ENCODINGS[] = {"UTF-8", "CP1252", "ISO-8859-1"};
     size_t capacity = GROWTH * text->line_size + 1;
     char *decoded = mem_resize(NULL, capacity, 1), *out = decoded;
-    iconv_t decoder;
     size_t left = 1;
     for (size_t i = 0; left > 0 && i < COUNT_OF(ENCODINGS); i++) {
-        if (!open_decoder(&decoder, ENCODINGS[i], err))
-            break;
         char *in = text->line;
-        size_t room = capacity;
         out = decoded;
         left = text->line_size;
-        iconv(decoder, &in, &left, &out, &room);
-        iconv_close(decoder);
+        if (!os_decode(ENCODINGS[i], &in, &left, &out, capacity) && errno != EILSEQ) {
+            err_errno(err, "cannot decode %s", ENCODINGS[i]);
+            break;
+        }
         if (left > 0 && !text->has_guessed)
             text_notice(text, "this is not UTF-8, so it is read as Windows-1252");
         text->has_guessed |= left > 0;

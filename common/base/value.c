@@ -7,7 +7,6 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 
 /* Wide enough that one more step past 2^64 cannot wrap. Scanning saturates at TOO_LARGE. */
 __extension__ typedef unsigned __int128 wide_t;
@@ -16,9 +15,9 @@ __extension__ typedef unsigned __int128 wide_t;
 typedef struct {
     const char *names; /* each between spaces */
     double factor;
-} unit_t;
+} suffix_t;
 
-static const unit_t time_units[] = {
+static const suffix_t time_units[] = {
     {" s sec secs second seconds ", 1},
     {" ms ", 1e-3},
     {" m min mins minute minutes ", 60},
@@ -28,7 +27,7 @@ static const unit_t time_units[] = {
     {0},
 };
 
-static const unit_t size_units[] = {
+static const suffix_t size_units[] = {
     {" b byte bytes ", 1},  {" k kb kib ", 0x1p10}, {" m mb mib ", 0x1p20},
     {" g gb gib ", 0x1p30}, {" t tb tib ", 0x1p40}, {0},
 };
@@ -170,7 +169,7 @@ bool value_parse_real(double *value, const char *text, err_t *err)
 }
 
 /* A number, a unit and the spaces after each. */
-static bool scan_quantity(const char **at, const unit_t *units, double *value)
+static bool scan_quantity(const char **at, const suffix_t *units, double *value)
 {
     if (!scan_real(at, value))
         return false;

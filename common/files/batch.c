@@ -4,10 +4,10 @@
 #include "common/files/candidates.h"
 #include "common/files/table.h"
 #include "common/number/number.h"
+#include "common/os/file.h"
 
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
 
 typedef struct {
     const batch_t *batch;
@@ -111,9 +111,7 @@ static bool test_row(run_t *run, const candidate_row_t *row, err_t *err)
 
 bool batch_run(const batch_t *batch, err_t *err)
 {
-    struct stat status;
-    bool is_regular =
-        strcmp(batch->path, "-") != 0 && stat(batch->path, &status) == 0 && S_ISREG(status.st_mode);
+    bool is_regular = strcmp(batch->path, "-") != 0 && os_status(batch->path).is_regular;
     if (is_regular && !check_file(batch->path, err))
         return false;
     run_t run = {.batch = batch, .file = candidates_open(text_open(batch->path, err))};

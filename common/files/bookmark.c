@@ -2,13 +2,12 @@
 
 #include "common/base/log.h"
 #include "common/base/memory.h"
+#include "common/os/file.h"
 
-#include <fcntl.h>
 #include <inttypes.h>
 #include <sodium.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 #define ENTRY_SIZE crypto_shorthash_BYTES
 
@@ -23,7 +22,7 @@ static void hash(uint8_t entry[ENTRY_SIZE], const char *text, bool is_prime)
 
 static char *path_in(const char *dir, const char *path, const char *job)
 {
-    char *full = realpath(path, NULL);
+    char *full = os_real_path(path);
     char *identity = mem_printf("%s\n%s", full ? full : path, job ? job : "");
     uint8_t entry[ENTRY_SIZE];
     char name[2 * ENTRY_SIZE + 1];
@@ -53,16 +52,12 @@ bool bookmark_open(bookmark_t *bookmark, const char *dir, const char *path, cons
                    err_t *err)
 {
     *bookmark = (bookmark_t){.path = path_in(dir, path, job)};
-    char *lock_path = mem_printf("%s.lock", bookmark->path);
-    bool ok = durable_make_folder(dir, err) && durable_lock(&bookmark->lock, lock_path, path, err);
-    free(lock_path);
-    if (!ok)
+    if (!durable_make_folder(dir, err) ||
+        !durable_lock(&bookmark->lock, bookmark->path, ".lock", path, err))
         return false;
-    int fd = open(bookmark->path, O_RDWR | O_CREAT | O_CLOEXEC, 0600);
-    if (fd < 0)
-        return err_errno(err, "cannot write %s", bookmark->path);
-    bookmark->file = fdopen(fd, "r+");
-    return read_version(bookmark, err);
+    bookmark->file = os_open_stream(bookmark->path, UV_FS_O_RDWR | UV_FS_O_CREAT, 0600);
+    return bookmark->file ? read_version(bookmark, err)
+                          : err_errno(err, "cannot write %s", bookmark->path);
 }
 
 void bookmark_close(bookmark_t *bookmark, bool is_finished)
@@ -70,7 +65,7 @@ void bookmark_close(bookmark_t *bookmark, bool is_finished)
     if (bookmark->file) {
         fclose(bookmark->file);
         if (is_finished)
-            unlink(bookmark->path);
+            os_remove(bookmark->path);
     }
     durable_unlock(&bookmark->lock);
     free(bookmark->path);
@@ -91,7 +86,7 @@ bool bookmark_follow(bookmark_t *bookmark, const char *expression, bool *is_prim
         }
     }
     bookmark->is_following = false;
-    fseeko(bookmark->file, (off_t)(bookmark->followed + 1) * ENTRY_SIZE, SEEK_SET);
+    fseeko(bookmark->file, (int64_t)(bookmark->followed + 1) * ENTRY_SIZE, SEEK_SET);
     if (bookmark->followed > 0)
         log_info("resuming after the %" PRIu64 " numbers that an earlier run finished",
                  bookmark->followed);

@@ -1,10 +1,10 @@
 #include "common/files/fields.h"
 
 #include "common/number/sparse.h"
+#include "common/os/text.h"
 
 #include <ctype.h>
 #include <errno.h>
-#include <fnmatch.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -70,7 +70,7 @@ static size_t letters_at(const char *text)
  * may be a slip in an expression, and one before a bracket is a function. */
 bool fields_is_prose(const char *line)
 {
-    if (fnmatch("*$[a-zA-Z]*", line, 0) == 0 || fnmatch("[0-9(]*^[0-9(]*", line, 0) == 0)
+    if (os_matches("*$[a-z]*", line) || os_matches("[0-9(]*^[0-9(]*", line))
         return false;
     for (const char *at = line; *at; at++) {
         size_t count = letters_at(at);

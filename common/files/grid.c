@@ -7,7 +7,6 @@
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 
 /* PFGW's limit. */
 #define MAX_SET_SIZE 1000

@@ -4,12 +4,12 @@
 #include "common/base/value.h"
 #include "common/files/fields.h"
 #include "common/number/spelling.h"
+#include "common/os/text.h"
 
 #include <ctype.h>
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 
 /* PFGW's limit. It bounds what one row can expand to. */
 #define MAX_TEMPLATE_LENGTH 16000

@@ -1,9 +1,9 @@
 #include "common/files/phrases.h"
 
 #include "common/base/memory.h"
+#include "common/os/text.h"
 
 #include <ctype.h>
-#include <fnmatch.h>
 #include <string.h>
 
 /* The patterns are those of the shell, and letter case does not count. */
@@ -77,15 +77,10 @@ static const struct {
     {"is not decided*", SAYS_COMPOSITE, 0, NULL},
 };
 
-static bool matches(const char *pattern, const char *text)
-{
-    return fnmatch(pattern, text, FNM_CASEFOLD) == 0;
-}
-
 bool phrases_is_remark(const char *text)
 {
     for (size_t i = 0; i < COUNT_OF(REMARKS); i++) {
-        if (matches(REMARKS[i], text))
+        if (os_matches(REMARKS[i], text))
             return true;
     }
     return false;
@@ -147,7 +142,7 @@ bool phrases_read(result_line_t *line, char *text)
     squeeze_blanks(text);
     char *phrase = find_phrase(text);
     for (size_t i = 0; phrase && i < COUNT_OF(PHRASES); i++) {
-        if (matches(PHRASES[i].pattern, phrase)) {
+        if (os_matches(PHRASES[i].pattern, phrase)) {
             const char *label = PHRASES[i].before_value;
             phrase[-1] = '\0';
             line->record.number = text;

@@ -4,6 +4,7 @@
 #include "common/files/fields.h"
 #include "common/files/series.h"
 #include "common/files/table.h"
+#include "common/os/text.h"
 
 #include <inttypes.h>
 #include <stdlib.h>

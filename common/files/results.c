@@ -3,11 +3,11 @@
 #include "common/base/log.h"
 #include "common/files/fields.h"
 #include "common/files/phrases.h"
+#include "common/os/text.h"
 
 #include <ctype.h>
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 
 void results_clear(results_t *results)
 {

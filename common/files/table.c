@@ -2,46 +2,27 @@
 
 #include "common/base/memory.h"
 
-#include <search.h>
-#include <stdint.h>
 #include <stdlib.h>
-#include <string.h>
-
-/* The value and then the key follow in the same block. */
-typedef struct {
-    const char *key;
-    uint64_t value[];
-} entry_t;
-
-static int compare_keys(const void *left, const void *right)
-{
-    return strcmp(((const entry_t *)left)->key, ((const entry_t *)right)->key);
-}
-
-static void *table_find(const table_t *table, const char *key)
-{
-    entry_t wanted = {key};
-    entry_t **found = tfind(&wanted, &table->root, compare_keys);
-    return found ? (*found)->value : NULL;
-}
 
 void *table_get(table_t *table, const char *key, size_t size, bool *is_new)
 {
-    void *value = table_find(table, key);
+    if (!table->values)
+        table->values = json_object();
+    json_t *value = json_object_get(table->values, key);
     if (is_new)
         *is_new = !value;
-    if (value)
-        return value;
-    size_t key_size = strlen(key) + 1;
-    entry_t *entry = mem_alloc(1, sizeof *entry + size + key_size);
-    entry->key = memcpy((char *)entry->value + size, key, key_size);
-    tsearch(entry, &table->root, compare_keys);
-    table->count++;
-    return entry->value;
+    if (!value) {
+        char *zeros = mem_alloc(size, 1);
+        json_object_set_new_nocheck(table->values, key, json_stringn_nocheck(zeros, size));
+        free(zeros);
+        value = json_object_get(table->values, key);
+        table->count++;
+    }
+    return mem_or_exit((void *)json_string_value(value));
 }
 
 void table_clear(table_t *table)
 {
-    tdestroy(table->root, free);
+    json_decref(table->values);
     *table = (table_t){0};
 }

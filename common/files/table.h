@@ -1,12 +1,13 @@
 /* Values found by a text. For this folder only. */
 #pragma once
 
+#include <jansson.h>
 #include <stdbool.h>
 #include <stddef.h>
 
 /* All zeros is an empty table. */
 typedef struct {
-    void *root;
+    json_t *values; /* each is the bytes of a string, which jansson allocates by themselves */
     size_t count;
 } table_t;
 

@@ -1,11 +1,13 @@
 #include "common/primality/checkpoint.h"
 
 #include "common/base/memory.h"
-#include "common/base/system.h"
+#include "common/base/pack.h"
+#include "common/os/clock.h"
 #include "common/primality/checkpoint_file.h"
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 /* Smaller numbers are tested in about the time that a save takes. */
 #define MIN_SAVED_BITS 16600
@@ -54,14 +56,84 @@ static bool uses_disk(const task_t *task, const mpz_t n)
     return task->checkpoint_dir && (saves_always(task) || mpz_sizeinbase(n, 2) >= MIN_SAVED_BITS);
 }
 
+/* Everything that must match before a checkpoint is resumed. */
+static void encode_identity(pack_t *bytes, const mod_t *mod, const checkpoint_state_t *state)
+{
+    pack_mpz(bytes, mod_modulus(mod));
+    pack_u64(bytes, strlen(state->method));
+    pack_bytes(bytes, state->method, strlen(state->method));
+    pack_u64(bytes, state->total);
+    pack_u64(bytes, state->counter_count);
+    pack_u64(bytes, state->residue_count);
+}
+
+/* Version 1 holds N, the method, the total, the steps done, the counters and the residues. */
+static void encode(pack_t *bytes, mod_t *mod, const checkpoint_state_t *state)
+{
+    encode_identity(bytes, mod, state);
+    pack_u64(bytes, *state->done);
+    for (size_t i = 0; i < state->counter_count; i++)
+        pack_u64(bytes, state->counters[i]);
+    mpz_t value;
+    mpz_init(value);
+    for (size_t i = 0; i < state->residue_count; i++) {
+        mod_get(mod, value, state->residues[i]);
+        pack_mpz(bytes, value);
+    }
+    mpz_clear(value);
+}
+
+static bool skip_identity(unpack_t *bytes, const mod_t *mod, const checkpoint_state_t *state)
+{
+    pack_t expected = {0};
+    encode_identity(&expected, mod, state);
+    const uint8_t *found = unpack_bytes(bytes, expected.size);
+    bool same = found && memcmp(found, expected.data, expected.size) == 0;
+    free(expected.data);
+    return same;
+}
+
+static bool is_well_formed(unpack_t bytes, const mod_t *mod, const checkpoint_state_t *state)
+{
+    bool ok = unpack_u64(&bytes) <= state->total;
+    unpack_bytes(&bytes, state->counter_count * sizeof(uint64_t));
+    mpz_t value;
+    mpz_init(value);
+    for (size_t i = 0; ok && i < state->residue_count; i++) {
+        unpack_mpz(&bytes, value);
+        ok = mpz_cmp(value, mod_modulus(mod)) < 0;
+    }
+    mpz_clear(value);
+    return ok && !bytes.failed;
+}
+
+/* Accepts any bytes. It leaves the state alone, and returns false, unless they are a well-formed
+ * state of this very loop. */
+static bool decode(const checkpoint_state_t *state, mod_t *mod, const void *data, size_t size)
+{
+    unpack_t bytes = {.data = data, .size = size};
+    if (!skip_identity(&bytes, mod, state) || !is_well_formed(bytes, mod, state))
+        return false;
+    *state->done = unpack_u64(&bytes);
+    for (size_t i = 0; i < state->counter_count; i++)
+        state->counters[i] = unpack_u64(&bytes);
+    mpz_t value;
+    mpz_init(value);
+    for (size_t i = 0; i < state->residue_count; i++) {
+        unpack_mpz(&bytes, value);
+        mod_set(mod, state->residues[i], value);
+    }
+    mpz_clear(value);
+    return true;
+}
+
 static bool resume(checkpoint_t *checkpoint, err_t *err)
 {
     const checkpoint_state_t *state = &checkpoint->state;
     durable_record_t record;
     if (!durable_record_read(&record, checkpoint->path, &checkpoint_format, err))
         return false;
-    checkpoint->on_disk =
-        record.data && checkpoint_decode(state, checkpoint->mod, record.data, record.size);
+    checkpoint->on_disk = record.data && decode(state, checkpoint->mod, record.data, record.size);
     if (record.damaged || (record.data && !checkpoint->on_disk))
         task_notice(checkpoint->task, "%s is damaged: %s", checkpoint->path,
                     checkpoint->on_disk ? "using the one before it" : "starting again");
@@ -90,7 +162,7 @@ checkpoint_t *checkpoint_open(const task_t *task, mod_t *mod, const checkpoint_s
     checkpoint->stride =
         saves_always(task) ? TESTING_STRIDE : FIRST_STRIDE_WORK / mpz_sizeinbase(n, 2) + 1;
     checkpoint->polled_done = *state->done;
-    checkpoint->opened_at = checkpoint->polled_at = system_awake_clock();
+    checkpoint->opened_at = checkpoint->polled_at = os_awake_clock();
     checkpoint->reported_at = checkpoint->saved_at = checkpoint->opened_at;
     return checkpoint;
 }
@@ -140,12 +212,12 @@ static bool save_is_due(const checkpoint_t *checkpoint, double now)
 static void save(checkpoint_t *checkpoint)
 {
     const checkpoint_state_t *state = &checkpoint->state;
-    double started_at = system_awake_clock();
+    double started_at = os_awake_clock();
     err_t err;
     pack_t bytes = {0};
     bool ok = !state->before_save || state->before_save(state->context, &err);
     if (ok) {
-        checkpoint_encode(&bytes, checkpoint->mod, state);
+        encode(&bytes, checkpoint->mod, state);
         ok = durable_record_write(checkpoint->path, &checkpoint_format, bytes.data, bytes.size,
                                   &err);
     }
@@ -154,13 +226,13 @@ static void save(checkpoint_t *checkpoint)
         task_notice(checkpoint->task, "no checkpoint was saved: %s", err.message);
     checkpoint->failing = !ok;
     checkpoint->on_disk |= ok;
-    checkpoint->saved_at = checkpoint->polled_at = system_awake_clock();
+    checkpoint->saved_at = checkpoint->polled_at = os_awake_clock();
     checkpoint->save_seconds = checkpoint->saved_at - started_at;
 }
 
 bool checkpoint_poll(checkpoint_t *checkpoint, err_t *err)
 {
-    double now = system_awake_clock();
+    double now = os_awake_clock();
     adapt_stride(checkpoint, now);
     report(checkpoint, now);
     bool stopping = task_stopping(checkpoint->task);

@@ -4,13 +4,11 @@
 
 #include "common/base/memory.h"
 #include "common/base/pack.h"
+#include "common/os/file.h"
 
-#include <errno.h>
-#include <fcntl.h>
 #include <sodium.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 /* Bytes of points in the engine's form. It holds all of them at 100,000 digits, and is little
  * enough to convert within a second when the test is stopped. */
@@ -76,8 +74,7 @@ void points_free(points_t *points)
             mod_release(points->mod, points->all[i].held);
         free(points->all[i].slot);
     }
-    if (points->fd >= 0)
-        close(points->fd);
+    os_close(points->fd);
     free(points->all);
     free(points->path);
     free(points);
@@ -91,7 +88,7 @@ int points_depth(const points_t *points)
 void points_attach(points_t *points, const char *checkpoint_path)
 {
     points->path = mem_printf("%s.points", checkpoint_path);
-    points->fd = open(points->path, O_RDWR | O_CLOEXEC);
+    points->fd = os_open(points->path, UV_FS_O_RDWR, 0);
 }
 
 static void hash_slot(uint8_t hash[HASH_SIZE], const points_t *points, size_t index,
@@ -124,9 +121,9 @@ static bool decode_slot(const points_t *points, size_t index, const uint8_t *slo
     return memcmp(hash, slot, HASH_SIZE) == 0 && mod_unpack(points->mod, x, &bytes);
 }
 
-static off_t offset_of(const points_t *points, size_t index)
+static int64_t offset_of(const points_t *points, size_t index)
 {
-    return (off_t)((count_of(points) - 1 - index) * points->slot_size);
+    return (int64_t)((count_of(points) - 1 - index) * points->slot_size);
 }
 
 /* Moves a point's bytes to the file, or leaves them in memory and sets errno. */
@@ -134,12 +131,9 @@ static bool write_slot(points_t *points, size_t index)
 {
     point_t *point = &points->all[index];
     if (points->fd < 0)
-        points->fd = open(points->path, O_RDWR | O_CREAT | O_CLOEXEC, 0600);
-    if (points->fd < 0)
-        return false;
-    errno = ENOSPC; /* what a short write means */
-    if (pwrite(points->fd, point->slot, points->slot_size, offset_of(points, index)) !=
-        (ssize_t)points->slot_size)
+        points->fd = os_open(points->path, UV_FS_O_RDWR | UV_FS_O_CREAT, 0600);
+    if (points->fd < 0 ||
+        !os_write_at(points->fd, point->slot, points->slot_size, offset_of(points, index)))
         return false;
     free(point->slot);
     point->slot = NULL;
@@ -182,8 +176,7 @@ bool points_get(points_t *points, size_t index, residue_t *x)
         return decode_slot(points, index, point->slot, x);
     uint8_t *slot = mem_alloc(points->slot_size, 1);
     bool ok = points->fd >= 0 &&
-              pread(points->fd, slot, points->slot_size, offset_of(points, index)) ==
-                  (ssize_t)points->slot_size &&
+              os_read_at(points->fd, slot, points->slot_size, offset_of(points, index)) &&
               decode_slot(points, index, slot, x);
     free(slot);
     return ok;
@@ -200,6 +193,5 @@ bool points_flush(points_t *points, err_t *err)
         if (!write_slot(points, i))
             return err_errno(err, "cannot write %s", points->path);
     }
-    return points->fd < 0 || fsync(points->fd) == 0 ||
-           err_errno(err, "cannot write %s", points->path);
+    return points->fd < 0 || os_sync(points->fd) || err_errno(err, "cannot write %s", points->path);
 }

@@ -1,12 +1,11 @@
 #include "server/http/address.h"
 
 #include "common/base/memory.h"
+#include "common/os/socket.h"
 
-#include <arpa/inet.h>
-#include <netdb.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
+#include <uv.h>
 
 #define IPV4_OFFSET 12
 
@@ -17,26 +16,22 @@ static bool is_ipv4(address_t address)
     return memcmp(&address, &ipv4_prefix, IPV4_OFFSET) == 0;
 }
 
-address_t address_of_socket(const struct sockaddr *socket_address)
+address_t address_of_socket(const void *socket_address)
 {
     address_t address = ipv4_prefix;
-    const void *any = socket_address;
-    if (socket_address->sa_family == AF_INET6)
-        memcpy(&address, &((const struct sockaddr_in6 *)any)->sin6_addr, sizeof address);
-    else
-        memcpy(address.bytes + IPV4_OFFSET, &((const struct sockaddr_in *)any)->sin_addr, 4);
+    os_socket_address(address.bytes, socket_address);
     return address;
 }
 
 static bool parse_address(address_t *address, const char *start, size_t length)
 {
     char text[INET6_ADDRSTRLEN] = "";
-    if (length >= sizeof text)
+    if (length >= sizeof text || memchr(start, '%', length)) /* libuv would let a zone pass */
         return false;
     memcpy(text, start, length);
     *address = ipv4_prefix;
-    return inet_pton(AF_INET, text, address->bytes + IPV4_OFFSET) == 1 ||
-           inet_pton(AF_INET6, text, address->bytes) == 1;
+    return uv_inet_pton(AF_INET, text, address->bytes + IPV4_OFFSET) == 0 ||
+           uv_inet_pton(AF_INET6, text, address->bytes) == 0;
 }
 
 /* Reads decimal digits and nothing else. */
@@ -101,36 +96,11 @@ address_t address_subscriber(address_t address)
     return is_ipv4(address) ? address : prefix_of(address, 64);
 }
 
-static int listen_on(const struct addrinfo *info, const char *name, err_t *err)
-{
-    int yes = 1;
-    int listener = socket(info->ai_family, SOCK_STREAM | SOCK_CLOEXEC | SOCK_NONBLOCK, 0);
-    if (listener >= 0 && setsockopt(listener, SOL_SOCKET, SO_REUSEADDR, &yes, sizeof yes) == 0 &&
-        bind(listener, info->ai_addr, info->ai_addrlen) == 0 && listen(listener, SOMAXCONN) == 0)
-        return listener;
-    err_errno(err, "cannot listen on %s", name);
-    if (listener >= 0)
-        close(listener);
-    return -1;
-}
-
-static char *url_of(int listener)
-{
-    struct sockaddr_storage address = {0};
-    socklen_t size = sizeof address;
-    char host[NI_MAXHOST] = "", port[NI_MAXSERV] = "";
-    getsockname(listener, (struct sockaddr *)&address, &size);
-    getnameinfo((struct sockaddr *)&address, size, host, sizeof host, port, sizeof port,
-                NI_NUMERICHOST | NI_NUMERICSERV);
-    return strchr(host, ':') ? mem_printf("http://[%s]:%s", host, port)
-                             : mem_printf("http://%s:%s", host, port);
-}
-
 int address_listen(const char *host_and_port, char **url, err_t *err)
 {
     const char *colon = strrchr(host_and_port, ':');
-    unsigned port = 0;
-    if (!colon || !parse_small(&port, colon + 1, UINT16_MAX)) {
+    unsigned number = 0;
+    if (!colon || !parse_small(&number, colon + 1, UINT16_MAX)) {
         err_set(err, ERR_INPUT,
                 "cannot listen on '%s': expected HOST:PORT, with a port up to 65535",
                 host_and_port);
@@ -138,17 +108,16 @@ int address_listen(const char *host_and_port, char **url, err_t *err)
     }
     int length = (int)(colon - host_and_port);
     int bracket = length >= 2 && host_and_port[0] == '[' && colon[-1] == ']';
-    char *host = mem_printf("%.*s", length - 2 * bracket, host_and_port + bracket);
-    struct addrinfo hints = {.ai_socktype = SOCK_STREAM, .ai_flags = AI_NUMERICSERV}, *found;
-    int status = getaddrinfo(*host ? host : "127.0.0.1", colon + 1, &hints, &found);
-    free(host);
-    if (status != 0) {
-        err_set(err, ERR_SYSTEM, "cannot listen on %s: %s", host_and_port, gai_strerror(status));
-        return -1;
-    }
-    int listener = listen_on(found, host_and_port, err);
-    freeaddrinfo(found);
-    if (listener >= 0)
-        *url = url_of(listener);
+    char host[OS_NAME_SIZE] = "127.0.0.1", port[OS_NAME_SIZE];
+    if (length > 2 * bracket)
+        snprintf(host, sizeof host, "%.*s", length - 2 * bracket, host_and_port + bracket);
+    snprintf(port, sizeof port, "%u", number);
+    const char *cause;
+    int listener = os_listen(host, port, &cause);
+    if (listener < 0)
+        err_set(err, ERR_SYSTEM, "cannot listen on %s: %s", host_and_port, cause);
+    else
+        *url = strchr(host, ':') ? mem_printf("http://[%s]:%s", host, port)
+                                 : mem_printf("http://%s:%s", host, port);
     return listener;
 }

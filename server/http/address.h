@@ -5,7 +5,6 @@
 
 #include <stddef.h>
 #include <stdint.h>
-#include <sys/socket.h>
 
 /* IPv6, with IPv4 mapped into it. */
 typedef struct {
@@ -17,7 +16,7 @@ typedef struct {
     unsigned bits; /* of the prefix */
 } network_t;
 
-address_t address_of_socket(const struct sockaddr *socket_address);
+address_t address_of_socket(const void *socket_address); /* a struct sockaddr */
 
 /* An address, or ADDRESS/BITS. */
 bool network_parse(network_t *network, const char *text, err_t *err);

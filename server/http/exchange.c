@@ -1,13 +1,13 @@
 #include "server/http/exchange.h"
 
 #include "common/base/memory.h"
-#include "common/base/system.h"
+#include "common/os/clock.h"
+#include "common/os/file.h"
+#include "common/os/socket.h"
 #include "server/http/etag.h"
 
-#include <errno.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 /* A body, in either direction, must keep up this pace, which a dial-up line does. */
 #define SLOWEST_BYTES_PER_SECOND 2000.0
@@ -35,9 +35,7 @@ static const char *header_value(const request_t *request, const char *name)
 /* libmicrohttpd does not watch a suspended connection, so ask the socket. */
 static bool has_hung_up(const request_t *request)
 {
-    char byte;
-    ssize_t got = recv(exchange_of(request)->connection->socket, &byte, 1, MSG_PEEK | MSG_DONTWAIT);
-    return got == 0 || (got < 0 && errno != EAGAIN && errno != EINTR);
+    return os_has_hung_up(exchange_of(request)->connection->socket);
 }
 
 static double share_in_use(const request_t *request)
@@ -107,7 +105,7 @@ static enum MHD_Result send_reply(exchange_t *exchange)
         return MHD_NO;
     request->reply.file = -1;
     if (exchange->connection->deadline == 0)
-        exchange->connection->deadline = system_clock() + exchange->http->settings.idle_seconds +
+        exchange->connection->deadline = os_clock() + exchange->http->settings.idle_seconds +
                                          (double)request->reply.size / SLOWEST_BYTES_PER_SECOND;
     if (request->reply.type)
         MHD_add_response_header(response, "Content-Type", request->reply.type);
@@ -152,8 +150,7 @@ static bool add_to_body(exchange_t *exchange, const char *data, size_t size)
         memcpy(exchange->text + offset, data, size);
         return true;
     }
-    errno = ENOSPC; /* what a short write means */
-    if (pwrite(exchange->request.file, data, size, (off_t)offset) == (ssize_t)size)
+    if (os_write_at(exchange->request.file, data, size, (int64_t)offset))
         return true;
     err_t err = {0};
     err_errno(&err, "cannot store the upload");
@@ -183,7 +180,7 @@ static exchange_t *exchange_new(http_t *http, struct MHD_Connection *handle, con
     exchange->handle = handle;
     exchange->connection =
         MHD_get_connection_info(handle, MHD_CONNECTION_INFO_SOCKET_CONTEXT)->socket_context;
-    exchange->connection->deadline = system_clock() + http->settings.idle_seconds;
+    exchange->connection->deadline = os_clock() + http->settings.idle_seconds;
     http->coordinator->counts.requests++;
     return exchange;
 }
@@ -222,7 +219,7 @@ void exchange_end(void *http, struct MHD_Connection *handle, void **state,
     exchange_t *exchange = *state;
     if (!exchange)
         return;
-    exchange->connection->deadline = system_clock() + ((http_t *)http)->settings.idle_seconds;
+    exchange->connection->deadline = os_clock() + ((http_t *)http)->settings.idle_seconds;
     if (exchange->pool)
         *exchange->pool -= exchange->pooled;
     request_clear(&exchange->request);

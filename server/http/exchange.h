@@ -2,19 +2,19 @@
  * headers to its reply, and gate.c decides from the headers whether it may go on. */
 #pragma once
 
+#include "common/base/list.h"
 #include "server/api/request.h"
 #include "server/http/address.h"
 #include "server/http/http.h"
 #include "server/http/rate.h"
 
 #include <microhttpd.h>
-#include <sys/queue.h>
 
-typedef struct connection {
+typedef struct {
+    list_link_t link;
     int socket;
     double deadline; /* for sending the request or reading the reply; 0 while it is our turn */
     bool surplus;    /* it came past the limit, and is only told so */
-    LIST_ENTRY(connection) link;
 } connection_t;
 
 struct http {
@@ -28,7 +28,7 @@ struct http {
     uv_timer_t wake, sweep;
     bool due;      /* the daemon has something to do */
     bool accepted; /* a connection, in its latest run */
-    LIST_HEAD(, connection) connections;
+    list_head_t connections;
     uint64_t bytes_in_memory, bytes_on_disk; /* of strangers' bodies under way */
     rate_t by_address, by_worker, registrations;
 };

@@ -1,7 +1,7 @@
 #include "server/http/exchange.h"
 
 #include "common/base/memory.h"
-#include "common/base/system.h"
+#include "common/os/clock.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -134,7 +134,7 @@ static double weight_of(const request_t *request)
 
 static bool within_rate(exchange_t *exchange, rate_t *rate, const void *client, size_t size)
 {
-    double wait = rate_take(rate, client, size, weight_of(&exchange->request), system_clock());
+    double wait = rate_take(rate, client, size, weight_of(&exchange->request), os_clock());
     if (wait == 0)
         return true;
     refuse(exchange, 429, "too many requests: wait, and try again");

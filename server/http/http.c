@@ -2,11 +2,12 @@
 
 #include "common/base/log.h"
 #include "common/base/memory.h"
-#include "common/base/system.h"
+#include "common/os/clock.h"
+#include "common/os/process.h"
+#include "common/os/socket.h"
 
 #include <math.h>
 #include <stdlib.h>
-#include <sys/resource.h>
 
 /* For each connection: its headers, and a piece of its body. */
 #define CONNECTION_BYTES 16384
@@ -34,7 +35,7 @@ static void on_connection(void *data, struct MHD_Connection *handle, void **stat
     uint64_t *count = &http->coordinator->counts.connections;
     connection_t *connection = *state;
     if (code == MHD_CONNECTION_NOTIFY_CLOSED) {
-        LIST_REMOVE(connection, link);
+        list_remove(&http->connections, connection);
         free(connection);
         --*count;
         return;
@@ -44,19 +45,19 @@ static void on_connection(void *data, struct MHD_Connection *handle, void **stat
         MHD_get_connection_info(handle, MHD_CONNECTION_INFO_CONNECTION_FD)->connect_fd;
     connection->surplus = ++*count > (uint64_t)http->settings.connections;
     connection->deadline =
-        system_clock() + (connection->surplus ? SURPLUS_SECONDS : http->settings.idle_seconds);
+        os_clock() + (connection->surplus ? SURPLUS_SECONDS : http->settings.idle_seconds);
     http->accepted = true;
-    LIST_INSERT_HEAD(&http->connections, connection, link);
+    list_insert(&http->connections, NULL, connection);
 }
 
 /* The library's own timeout starts afresh with every byte, so a trickle would never meet it. */
 static void cut_slow_connections(uv_timer_t *timer)
 {
     http_t *http = timer->data;
-    double now = system_clock();
-    for (connection_t *c = LIST_FIRST(&http->connections); c; c = LIST_NEXT(c, link))
+    double now = os_clock();
+    for (connection_t *c = http->connections.first; c; c = c->link.next)
         if (c->deadline != 0 && now > c->deadline)
-            shutdown(c->socket, SHUT_RDWR);
+            os_hang_up(c->socket);
 }
 
 static void on_wake(uv_timer_t *timer)
@@ -96,17 +97,11 @@ static void before_sleep(uv_prepare_t *prepare)
 /* Raises the limit on open files as far as allowed. A long body takes a second descriptor. */
 static int affordable_connections(int wanted)
 {
-    struct rlimit limit;
-    if (getrlimit(RLIMIT_NOFILE, &limit) != 0)
+    uint64_t spare = SURPLUS_CONNECTIONS + OTHER_FILES, needed = 2 * (uint64_t)wanted + spare;
+    uint64_t limit = os_raise_file_limit(needed);
+    if (limit >= needed)
         return wanted;
-    rlim_t spare = SURPLUS_CONNECTIONS + OTHER_FILES, needed = 2 * (rlim_t)wanted + spare;
-    if (limit.rlim_cur < needed) {
-        limit.rlim_cur = needed < limit.rlim_max ? needed : limit.rlim_max;
-        setrlimit(RLIMIT_NOFILE, &limit);
-    }
-    if (limit.rlim_cur >= needed)
-        return wanted;
-    int affordable = limit.rlim_cur > spare + 2 ? (int)(limit.rlim_cur - spare) / 2 : 1;
+    int affordable = limit > spare + 2 ? (int)(limit - spare) / 2 : 1;
     log_info("the limit on open files allows %d connections", affordable);
     return affordable;
 }

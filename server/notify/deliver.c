@@ -1,12 +1,11 @@
 #include "server/notify/deliver.h"
 
 #include "common/base/memory.h"
+#include "common/os/file.h"
 
 #include <curl/curl.h>
-#include <signal.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 #include <uv.h>
 
 /* A receiver that takes longer is taken to be stuck, and is tried again later. */
@@ -100,11 +99,12 @@ static bool open_input(int *input, const json_t *event, err_t *err)
     int status = uv_pipe(ends, 0, UV_NONBLOCK_PIPE);
     if (status != 0)
         return err_set(err, ERR_SYSTEM, "cannot make a pipe: %s", uv_strerror(status));
-    bool ok = (json_dumpfd(event, ends[1], JSON_COMPACT) == 0 && write(ends[1], "\n", 1) == 1) ||
-              err_errno(err, "cannot pass the event on");
-    close(ends[1]);
+    bool ok =
+        (json_dumpfd(event, ends[1], JSON_COMPACT) == 0 && os_write_at(ends[1], "\n", 1, -1)) ||
+        err_errno(err, "cannot pass the event on");
+    os_close(ends[1]);
     if (!ok)
-        close(ends[0]);
+        os_close(ends[0]);
     *input = ends[0];
     return ok;
 }
@@ -120,8 +120,8 @@ static int spawn(child_t *child, const char *command, const json_t *event, int i
                          mem_strdup(command),
                          NULL};
     uv_stdio_container_t streams[] = {{UV_INHERIT_FD, .data.fd = input},
-                                      {UV_INHERIT_FD, .data.fd = STDERR_FILENO},
-                                      {UV_INHERIT_FD, .data.fd = STDERR_FILENO}};
+                                      {UV_INHERIT_FD, .data.fd = fileno(stderr)},
+                                      {UV_INHERIT_FD, .data.fd = fileno(stderr)}};
     uv_process_options_t options = {.file = "/usr/bin/env",
                                     .args = arguments,
                                     .flags = UV_PROCESS_DETACHED,
@@ -162,7 +162,7 @@ bool deliver_run(const char *target, const json_t *event, const atomic_bool *sto
         return false;
     child_t child = {.stop = stop};
     int status = run_child(&child, target, event, input);
-    close(input);
+    os_close(input);
     if (status != 0)
         return err_set(err, ERR_SYSTEM, "cannot start it: %s", uv_strerror(status));
     if (child.signal)

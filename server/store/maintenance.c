@@ -3,13 +3,12 @@
 #include "common/base/durable.h"
 #include "common/base/log.h"
 #include "common/base/memory.h"
+#include "common/os/file.h"
 #include "server/store/connection.h"
 
 #include <errno.h>
-#include <fcntl.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 /* SQLite's instructions between two looks at the stop flag: about a millisecond. */
 #define STOP_INTERVAL 100000
@@ -31,20 +30,18 @@ int store_snapshot(const char *path, const atomic_bool *stop, err_t *err)
 {
     /* The name is always the same, so that a crash leaves one stray copy at most. */
     char *name = mem_printf("%s.snapshot", path);
-    char *lock_name = mem_printf("%s.lock", name);
     durable_lock_t lock;
     store_t *store = NULL;
     int copy = -1;
-    if (durable_lock(&lock, lock_name, "the room for a backup", err) &&
+    if (durable_lock(&lock, name, ".lock", "the room for a backup", err) &&
         (store = store_open_stoppable(path, stop, err)) && store_copy(store, name, err)) {
-        copy = open(name, O_RDONLY | O_CLOEXEC);
+        copy = os_open(name, UV_FS_O_RDONLY, 0);
         if (copy < 0)
             err_errno(err, "cannot read %s", name);
-        unlink(name);
+        os_remove(name);
     }
     store_close(store);
     durable_unlock(&lock);
-    free(lock_name);
     free(name);
     return copy;
 }
@@ -133,16 +130,16 @@ static bool move_aside(const char *path, err_t *err)
     do {
         free(kept);
         kept = mem_printf("%s.replaced-%d", path, ++number);
-    } while (access(kept, F_OK) == 0);
+    } while (os_access(kept, F_OK));
     bool ok = true;
     for (size_t i = 0; ok && i < COUNT_OF(suffixes); i++) {
         char *from = mem_printf("%s%s", path, suffixes[i]);
         char *to = mem_printf("%s%s", kept, suffixes[i]);
-        ok = rename(from, to) == 0 || errno == ENOENT || err_errno(err, "cannot move %s", from);
+        ok = os_rename(from, to) || errno == ENOENT || err_errno(err, "cannot move %s", from);
         free(from);
         free(to);
     }
-    if (ok && access(kept, F_OK) == 0)
+    if (ok && os_access(kept, F_OK))
         log_info("the database that was there is now %s", kept);
     free(kept);
     return ok;
@@ -150,22 +147,20 @@ static bool move_aside(const char *path, err_t *err)
 
 bool store_restore(const char *path, const char *backup, err_t *err)
 {
-    char *lock_name = mem_printf("%s.lock", path);
     char *copy = mem_printf("%s.restoring", path);
     durable_lock_t lock;
     store_t *source = NULL;
-    bool ok = durable_lock(&lock, lock_name, "the database", err) &&
+    bool ok = durable_lock(&lock, path, ".lock", "the database", err) &&
               (source = store_open_reader(backup, err)) && is_sound_backup(source, err) &&
               store_copy(source, copy, err);
     store_close(source);
     if (ok) {
         ok = prepare_copy(copy, err) && move_aside(path, err) &&
-             (rename(copy, path) == 0 || err_errno(err, "cannot write %s", path)) &&
+             (os_rename(copy, path) || err_errno(err, "cannot write %s", path)) &&
              durable_sync_parent(path, err);
-        unlink(copy);
+        os_remove(copy);
     }
     durable_unlock(&lock);
     free(copy);
-    free(lock_name);
     return ok;
 }

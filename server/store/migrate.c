@@ -7,7 +7,6 @@
 
 #include <inttypes.h>
 #include <stdlib.h>
-#include <unistd.h>
 
 #define APPLICATION_ID 0x43757269 /* "Curi" */
 

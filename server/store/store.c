@@ -1,12 +1,11 @@
 #include "server/store/connection.h"
 
 #include "common/base/memory.h"
+#include "common/os/file.h"
 
-#include <fcntl.h>
 #include <stdlib.h>
 #include <string.h>
 #include <time.h>
-#include <unistd.h>
 
 /* Only a stranger to the lock, such as the sqlite3 shell, can keep us waiting. */
 #define BUSY_MILLISECONDS 2000
@@ -102,16 +101,13 @@ static store_t *opened(store_t *store, bool ok, err_t *err)
 /* The file holds residues that must stay hidden, so it is made for its owner alone. */
 static bool claim_file(store_t *store, err_t *err)
 {
-    if (access(store->path, F_OK) != 0) {
-        int file = open(store->path, O_WRONLY | O_CREAT | O_CLOEXEC, 0600);
+    if (!os_access(store->path, F_OK)) {
+        int file = os_open(store->path, UV_FS_O_WRONLY | UV_FS_O_CREAT, 0600);
         if (file < 0)
             return err_errno(err, "cannot create it");
-        close(file);
+        os_close(file);
     }
-    char *lock = mem_printf("%s.lock", store->path);
-    bool ok = durable_lock(&store->lock, lock, "it", err);
-    free(lock);
-    return ok;
+    return durable_lock(&store->lock, store->path, ".lock", "it", err);
 }
 
 store_t *store_open(const char *path, err_t *err)

@@ -140,12 +140,12 @@ static void a_lock_has_one_holder(void **state)
 {
     name_file(state, "lock");
     durable_lock_t first, second;
-    assert_true(durable_lock(&first, path, "the folder", &err));
-    assert_false(durable_lock(&second, path, "the folder", &err));
+    assert_true(durable_lock(&first, path, "", "the folder", &err));
+    assert_false(durable_lock(&second, path, "", "the folder", &err));
     assert_string_equal(err.message, "the folder is in use by another process");
     durable_unlock(&second);
     durable_unlock(&first);
-    assert_true(durable_lock(&second, path, "the folder", &err));
+    assert_true(durable_lock(&second, path, "", "the folder", &err));
     durable_unlock(&second);
     assert_null(scratch_find(*state, ""));
 }

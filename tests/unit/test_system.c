@@ -2,10 +2,11 @@
 #include "client/worker/courtesy.h"
 #include "common/base/durable.h"
 #include "common/base/memory.h"
-#include "common/base/system.h"
+#include "common/base/settings.h"
+#include "common/os/file.h"
+#include "common/os/machine.h"
 #include "tests/unit/unit.h"
 
-#include <ftw.h>
 #include <sched.h>
 #include <stdlib.h>
 #include <string.h>
@@ -34,8 +35,8 @@ static void a_limit_above_the_group_counts(void **state)
     describe("/sys/fs/cgroup/slice/job", "memory.max", "9000000");
     describe("/sys/fs/cgroup/slice", "cpu.max", "50000 100000");
     describe("/sys/fs/cgroup/slice", "memory.max", "7000000");
-    assert_int_equal(system_cpus(), 1);
-    assert_int_equal(system_memory(), 7000000);
+    assert_int_equal(os_cpus(), 1);
+    assert_int_equal(os_memory(), 7000000);
 }
 
 /* A container sees its own group at the root, under a path that names the host's. */
@@ -46,8 +47,8 @@ static void version_1_limits_count_in_a_container(void **state)
     describe("/sys/fs/cgroup/cpu", "cpu.cfs_quota_us", "100000");
     describe("/sys/fs/cgroup/cpu", "cpu.cfs_period_us", "100000");
     describe("/sys/fs/cgroup/memory", "memory.limit_in_bytes", "5000000");
-    assert_int_equal(system_cpus(), 1);
-    assert_int_equal(system_memory(), 5000000);
+    assert_int_equal(os_cpus(), 1);
+    assert_int_equal(os_memory(), 5000000);
 }
 
 static void the_affinity_mask_counts(void **state)
@@ -55,11 +56,11 @@ static void the_affinity_mask_counts(void **state)
     (void)state;
     cpu_set_t all, one;
     assert_int_equal(sched_getaffinity(0, sizeof all, &all), 0);
-    assert_int_equal(system_cpus(), CPU_COUNT(&all));
+    assert_int_equal(os_cpus(), CPU_COUNT(&all));
     CPU_ZERO(&one);
     CPU_SET((size_t)sched_getcpu(), &one);
     assert_int_equal(sched_setaffinity(0, sizeof one, &one), 0);
-    assert_int_equal(system_cpus(), 1);
+    assert_int_equal(os_cpus(), 1);
     assert_int_equal(sched_setaffinity(0, sizeof all, &all), 0);
 }
 
@@ -72,8 +73,8 @@ static void the_data_cache_is_found(void **state)
     describe("/sys/devices/system/cpu/cpu0/cache/index1", "level", "1");
     describe("/sys/devices/system/cpu/cpu0/cache/index1", "type", "Data");
     describe("/sys/devices/system/cpu/cpu0/cache/index1", "size", "48K");
-    assert_int_equal(system_cache_size(1), 49152);
-    assert_true(system_cache_size(2) > 0);
+    assert_int_equal(os_cache_size(1), 49152);
+    assert_true(os_cache_size(2) > 0);
 }
 
 /* The seconds that one processor has spent, as proc(5) lists them. The next is always busy. */
@@ -127,14 +128,14 @@ static void add_battery(const char *name, const char *status)
 static void only_the_machines_own_battery_counts(void **state)
 {
     (void)state;
-    assert_false(system_on_battery());
+    assert_false(os_on_battery());
     add_battery("mouse", "Discharging");
     supply("mouse", "scope", "Device");
     add_battery("BAT1", "Discharging");
     supply("BAT1", "present", "0");
     supply("charger", "type", "USB");
     supply("charger", "status", "Discharging");
-    assert_false(system_on_battery());
+    assert_false(os_on_battery());
 
     add_battery("BAT0", "Discharging");
     supply("BAT0", "online", "1");
@@ -142,7 +143,7 @@ static void only_the_machines_own_battery_counts(void **state)
     supply("tablet", "type", "Mains");
     supply("tablet", "online", "1");
     supply("tablet", "scope", "Device");
-    assert_true(system_on_battery());
+    assert_true(os_on_battery());
 }
 
 /* The names and values are those of the kernel's Documentation/ABI/testing/sysfs-class-power. */
@@ -157,11 +158,11 @@ static void every_kind_of_charger_counts(void **state)
     for (size_t i = 0; i < COUNT_OF(types); i++) {
         supply("charger", "type", types[i]);
         supply("charger", "online", "0");
-        assert_true(system_on_battery());
+        assert_true(os_on_battery());
         supply("charger", "online", "1");
-        assert_false(system_on_battery());
+        assert_false(os_on_battery());
         supply("charger", "online", "2");
-        assert_false(system_on_battery());
+        assert_false(os_on_battery());
     }
 }
 
@@ -172,9 +173,9 @@ static void a_port_that_gives_power_is_no_charger(void **state)
     supply("ucsi", "type", "USB");
     supply("ucsi", "online", "1");
     supply("ucsi/device/typec/port0", "power_role", "[source] sink");
-    assert_true(system_on_battery());
+    assert_true(os_on_battery());
     supply("ucsi/device/typec/port1", "power_role", "source [sink]");
-    assert_false(system_on_battery());
+    assert_false(os_on_battery());
 }
 
 static void a_second_battery_and_a_ups_count(void **state)
@@ -182,22 +183,22 @@ static void a_second_battery_and_a_ups_count(void **state)
     (void)state;
     add_battery("BAT0", "Not charging");
     add_battery("BAT1", "Discharging");
-    assert_true(system_on_battery());
+    assert_true(os_on_battery());
     supply("BAT0", "status", "Charging");
-    assert_false(system_on_battery());
+    assert_false(os_on_battery());
 
     supply("AC", "type", "Mains");
     supply("AC", "online", "1");
     supply("ups", "type", "UPS");
     supply("ups", "status", "Full");
-    assert_false(system_on_battery());
+    assert_false(os_on_battery());
     supply("ups", "status", "Discharging");
-    assert_true(system_on_battery());
+    assert_true(os_on_battery());
 }
 
-static void assert_folder(system_folder_t folder, const char *expected)
+static void assert_folder(os_folder_t folder, const char *expected)
 {
-    char *path = system_folder(folder, &err);
+    char *path = settings_folder(NULL, folder, &err);
     assert_string_equal(path, expected);
     free(path);
 }
@@ -208,8 +209,8 @@ static void folders_follow_xdg(void **state)
     setenv("HOME", "/home/a", 1);
     setenv("XDG_CONFIG_HOME", "/config", 1);
     setenv("XDG_STATE_HOME", "relative", 1);
-    assert_folder(SYSTEM_FOLDER_CONFIG, "/config/curio");
-    assert_folder(SYSTEM_FOLDER_STATE, "/home/a/.local/state/curio");
+    assert_folder(OS_FOLDER_CONFIG, "/config/curio");
+    assert_folder(OS_FOLDER_STATE, "/home/a/.local/state/curio");
 }
 
 static int make_root(void **state)
@@ -219,16 +220,10 @@ static int make_root(void **state)
     return !mkdtemp(root) || setenv("CURIO_SYSROOT", root, 1);
 }
 
-static int remove_entry(const char *path, const struct stat *status, int type, struct FTW *walk)
-{
-    (void)status, (void)type, (void)walk;
-    return remove(path);
-}
-
 static int remove_root(void **state)
 {
     (void)state;
-    return nftw(root, remove_entry, 8, FTW_DEPTH | FTW_PHYS);
+    return !os_remove_tree(root);
 }
 
 #define ON_ITS_OWN_MACHINE(test) cmocka_unit_test_setup_teardown(test, make_root, remove_root)

@@ -1,19 +1,17 @@
-/* What the machine has and what this process may use of it, from /sys and /proc. */
-#include "common/base/memory.h"
-#include "common/base/system.h"
+/* Reads /sys and /proc. libuv's own answers know of fewer limits, and not of $CURIO_SYSROOT. */
+#include "common/os/machine.h"
+
+#include "common/os/file.h"
 
 #include <ctype.h>
-#include <dirent.h>
 #include <glob.h>
-#include <limits.h>
 #include <math.h>
 #include <sched.h>
 #include <stdarg.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 #include <sys/resource.h>
-#include <sys/utsname.h>
 #include <unistd.h>
 
 /* The most that the kernel can be built for. A plain cpu_set_t stops at 1,024. */
@@ -41,7 +39,7 @@ static FILE *open_under_sysroot(const char *path)
 }
 
 /* The first line of the file with this path. */
-PRINTF_LIKE(1, 2) static attribute_t attribute(const char *format, ...)
+__attribute__((format(printf, 1, 2))) static attribute_t attribute(const char *format, ...)
 {
     char path[PATH_MAX];
     va_list args;
@@ -142,15 +140,15 @@ static int within_cpu_limit(int count)
     return (int)ceil(cgroup_limit("cpu", cpu_limit, count));
 }
 
-int system_cpus(void)
+int os_cpus(void)
 {
     cpu_mask_t mask = affinity();
     return within_cpu_limit(CPU_COUNT_S(sizeof mask, mask.sets));
 }
 
-system_load_t system_load(void)
+os_load_t os_load(void)
 {
-    system_load_t load = {0};
+    os_load_t load = {0};
     FILE *file = open_under_sysroot("/proc/stat");
     if (!file)
         return load;
@@ -174,7 +172,7 @@ system_load_t system_load(void)
     return load;
 }
 
-size_t system_cache_size(int level)
+size_t os_cache_size(int level)
 {
     static const char folder[] = "/sys/devices/system/cpu/cpu0/cache/index";
     for (int i = 0;; i++) {
@@ -191,9 +189,11 @@ size_t system_cache_size(int level)
     return level == 1 ? 32 << 10 : level == 2 ? 256 << 10 : 2 << 20;
 }
 
-char *system_cpu_name(void)
+void os_cpu_name(char name[OS_CPU_NAME_SIZE])
 {
-    char line[256], name[128] = "";
+    uv_utsname_t system;
+    snprintf(name, OS_CPU_NAME_SIZE, "%s", uv_os_uname(&system) == 0 ? system.machine : "unknown");
+    char line[256];
     FILE *file = open_under_sysroot("/proc/cpuinfo");
     if (file) {
         while (fgets(line, sizeof line, file))
@@ -201,14 +201,20 @@ char *system_cpu_name(void)
                 break;
         fclose(file);
     }
-    struct utsname machine;
-    return mem_strdup(*name ? name : uname(&machine) == 0 ? machine.machine : "unknown");
 }
 
-uint64_t system_memory(void)
+uint64_t os_memory(void)
 {
     double installed = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
     return (uint64_t)cgroup_limit("memory", memory_limit, installed);
+}
+
+void *os_allocate_aligned(size_t alignment, size_t size, bool huge)
+{
+    void *block = aligned_alloc(alignment, size);
+    if (block && huge)
+        madvise(block, size, MADV_HUGEPAGE);
+    return block;
 }
 
 #define SUPPLIES "/sys/class/power_supply"
@@ -224,13 +230,14 @@ typedef enum {
 /* Some USB-C controllers are "online" while they only charge a telephone. */
 static bool only_gives_power(const char *supply)
 {
-    char *pattern = mem_printf("%s" SUPPLIES "/%s/device/typec/*/power_role", sysroot(), supply);
+    char pattern[PATH_MAX];
+    snprintf(pattern, sizeof pattern, "%s" SUPPLIES "/%s/device/typec/*/power_role", sysroot(),
+             supply);
     glob_t ports;
     bool gives = glob(pattern, GLOB_NOSORT, NULL, &ports) == 0;
     for (size_t i = 0; gives && i < ports.gl_pathc; i++)
         gives = strstr(attribute("%s", ports.gl_pathv[i] + strlen(sysroot())).text, "[source]");
     globfree(&ports);
-    free(pattern);
     return gives;
 }
 
@@ -252,18 +259,18 @@ static power_t power_of(const char *supply)
     return is_online && !only_gives_power(supply) ? POWER_OUTSIDE : POWER_UNKNOWN;
 }
 
-bool system_on_battery(void)
+static void note_supply(void *context, const char *folder, const char *name)
 {
-    char *path = mem_printf("%s" SUPPLIES, sysroot());
-    DIR *supplies = opendir(path);
-    free(path);
-    if (!supplies)
-        return false;
+    (void)folder;
+    power_t *power = context, its = power_of(name);
+    *power = its > *power ? its : *power;
+}
+
+bool os_on_battery(void)
+{
+    char path[PATH_MAX];
+    snprintf(path, sizeof path, "%s" SUPPLIES, sysroot());
     power_t power = POWER_UNKNOWN;
-    for (const struct dirent *entry; (entry = readdir(supplies));) {
-        power_t its = power_of(entry->d_name);
-        power = its > power ? its : power;
-    }
-    closedir(supplies);
+    os_list(path, "", note_supply, &power);
     return power == POWER_BATTERY || power == POWER_UPS;
 }
