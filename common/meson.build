@@ -19,7 +19,7 @@ common_sources = files(
   'arith/tables.c', 'arith/team.c', 'arith/transform.c', 'arith/weighted.c',
 
   'base/command.c', 'base/durable.c', 'base/durable_record.c', 'base/err.c', 'base/log.c',
-  'base/memory.c', 'base/options.c', 'base/options_help.c', 'base/pack.c', 'base/settings.c',
+  'base/memory.c', 'base/options.c', 'base/options_parse.c', 'base/pack.c', 'base/settings.c',
   'base/text.c', 'base/value.c',
 
   'files/batch.c', 'files/bookmark.c', 'files/candidates.c', 'files/csv.c', 'files/export.c',

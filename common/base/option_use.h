@@ -1,7 +1,10 @@
-/* What options.c, options_help.c and settings.c share. Nothing else includes it. */
+/* The inside of options.h, for the files of this folder. */
 #pragma once
 
 #include "common/base/options.h"
+
+/* Longer than any option's name. */
+#define OPTION_NAME_SIZE 64
 
 /* One time that the user set an option. options_t holds them as a list, the latest first. */
 typedef struct option_use {
@@ -30,11 +33,12 @@ const char *options_suggest(const options_t *options, const char *typo);
 /* The use that decides the option's value, or NULL. */
 const option_use_t *options_last_use(const options_t *options, const option_t *option);
 
-/* Parses a copy of the text into the option's field, and records the use. */
+/* Parses the text, which must outlive the options, into the option's field. */
+bool options_store(option_ref_t ref, const char *text, err_t *err);
+
+/* Stores a copy of the text, and records the use. */
 bool options_set(options_t *options, option_ref_t ref, const char *text, bool on_command_line,
                  err_t *err);
-
-void options_print_help(const options_t *options);
 
 /* Prints paragraphs from the left margin, wrapped like the rest of the help. */
 void options_print_about(const char *about);

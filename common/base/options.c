@@ -1,15 +1,12 @@
+/* The tables of options: finding an option, and storing its value. */
 #include "common/base/options.h"
 
 #include "common/base/memory.h"
 #include "common/base/option_use.h"
 
 #include <inttypes.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-
-/* Longer than any option's name. */
-#define NAME_SIZE 64
 
 bool options_next(const options_t *options, option_ref_t *ref)
 {
@@ -32,10 +29,10 @@ bool options_find(const options_t *options, const char *name, option_ref_t *ref)
     return false;
 }
 
-/* Levenshtein's distance, of texts shorter than NAME_SIZE. */
+/* Levenshtein's distance, of texts shorter than OPTION_NAME_SIZE. */
 static size_t edit_distance(const char *a, const char *b)
 {
-    size_t row[NAME_SIZE], length = strlen(b);
+    size_t row[OPTION_NAME_SIZE], length = strlen(b);
     for (size_t j = 0; j <= length; j++)
         row[j] = j;
     for (; *a; a++) {
@@ -95,7 +92,7 @@ static void list_append(option_list_t *list, const char *text)
     list->items[list->count++] = text;
 }
 
-static bool store(option_ref_t ref, const char *text, err_t *err)
+bool options_store(option_ref_t ref, const char *text, err_t *err)
 {
     const option_t *option = ref.option;
     void *field = options_field(ref);
@@ -148,105 +145,7 @@ bool options_set(options_t *options, option_ref_t ref, const char *text, bool on
     option_use_t *use = mem_alloc(1, sizeof *use);
     *use = (option_use_t){ref.option, on_command_line, mem_strdup(text), options->uses};
     options->uses = use;
-    return store(ref, use->text, err);
-}
-
-static bool unknown_option(const options_t *options, const char *name, err_t *err)
-{
-    const char *meant = options_suggest(options, name);
-    if (meant)
-        return err_set(err, ERR_INPUT, "unknown option '--%s'; did you mean --%s?", name, meant);
-    return err_set(err, ERR_INPUT, "unknown option '--%s'; see '%s --help'", name,
-                   options->command);
-}
-
-static bool find_negated_flag(const options_t *options, const char *name, option_ref_t *ref)
-{
-    return strncmp(name, "no-", 3) == 0 && options_find(options, name + 3, ref) &&
-           ref->option->type == OPTION_TYPE_FLAG;
-}
-
-/* Takes the option at argv[*at] and moves *at onto its value, if that is a word of its own. */
-static bool parse_option(options_t *options, int argc, char **argv, int *at, err_t *err)
-{
-    const char *word = argv[*at] + 2;
-    size_t length = strcspn(word, "=");
-    const char *text = word[length] ? word + length + 1 : NULL;
-    char name[NAME_SIZE];
-    snprintf(name, sizeof name, "%.*s", (int)length, word);
-
-    option_ref_t ref;
-    if (!options_find(options, name, &ref)) {
-        if (text || !find_negated_flag(options, name, &ref))
-            return unknown_option(options, name, err);
-        text = "no";
-    }
-    if (!text && ref.option->type == OPTION_TYPE_FLAG)
-        text = "yes";
-    if (!text) {
-        if (*at + 1 == argc || strncmp(argv[*at + 1], "--", 2) == 0)
-            return err_set(err, ERR_INPUT, "--%s needs a value", name);
-        text = argv[++*at];
-    }
-    return options_set(options, ref, text, true, err) || err_prefix(err, "--%s", name);
-}
-
-/* Help wins over any mistake in the rest of the line. */
-static void help_if_asked(const options_t *options, int argc, char **argv)
-{
-    for (int i = 1; i < argc && strcmp(argv[i], "--") != 0; i++)
-        if (strcmp(argv[i], "--help") == 0 || strcmp(argv[i], "-h") == 0) {
-            options_print_help(options);
-            exit(0);
-        }
-}
-
-/* "-" is standard input and "-1+2^127" a number, but "-t" was meant as an option. */
-static bool is_short_option(const char *word)
-{
-    return word[0] == '-' && word[1] && !strchr("0123456789( ", word[1]);
-}
-
-static bool parse_words(options_t *options, int argc, char **argv, err_t *err)
-{
-    bool only_operands = false;
-    for (int i = 1; i < argc; i++) {
-        const char *word = argv[i];
-        if (only_operands || !is_short_option(word))
-            options->operands[options->operand_count++] = word;
-        else if (strcmp(word, "--") == 0)
-            only_operands = true;
-        else if (word[1] != '-')
-            return err_set(err, ERR_INPUT, "unknown option '%.60s'; see '%s --help'", word,
-                           options->command);
-        else if (!parse_option(options, argc, argv, &i, err))
-            return false;
-    }
-    return true;
-}
-
-static bool check_complete(const options_t *options, err_t *err)
-{
-    if (options->operand_count > options->max_operands)
-        return err_set(err, ERR_INPUT, "unexpected argument '%.60s'; see '%s --help'",
-                       options->operands[options->max_operands], options->command);
-    if (options->operand_count < options->min_operands)
-        return err_set(err, ERR_INPUT, "an argument is missing; usage: %s %s", options->command,
-                       options->usage);
-    for (option_ref_t ref = {0}; options_next(options, &ref);)
-        if (ref.option->required && !options_require(options, ref.option->name, err))
-            return false;
-    return true;
-}
-
-bool options_parse(options_t *options, int argc, char **argv, err_t *err)
-{
-    help_if_asked(options, argc, argv);
-    options->operands = mem_alloc((size_t)argc, sizeof *options->operands);
-    for (option_ref_t ref = {0}; options_next(options, &ref);)
-        if (ref.option->initial && !store(ref, ref.option->initial, err))
-            return err_prefix(err, "the default of --%s", ref.option->name);
-    return parse_words(options, argc, argv, err) && check_complete(options, err);
+    return options_store(ref, use->text, err);
 }
 
 void options_clear(options_t *options)

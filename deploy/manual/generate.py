@@ -58,7 +58,7 @@ def read_options(heading: str, body: str) -> Iterator[Option]:
 
 
 def read_command(program: str, words: list[str], summary: str) -> Command:
-    """Reads the layout of common/base/options_help.c and common/base/command.c."""
+    """Reads the layout of common/base/options_parse.c and common/base/command.c."""
     usage, *blocks = output(program, *words[1:], "--help").strip().split("\n\n")
     command = Command(words, summary)
     command.usage = usage.removeprefix(f"Usage: {command.name} ")

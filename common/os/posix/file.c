@@ -35,9 +35,9 @@ void os_close(int file)
 
 bool os_sync_folder(const char *path)
 {
-    int folder = os_open(path, O_RDONLY | O_DIRECTORY, 0);
+    int folder = open(path, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
     /* Some file systems cannot sync a folder, and one that we may not list cannot be opened. */
-    bool ok = folder < 0 ? errno == EACCES : os_sync(folder) || errno == EINVAL;
+    bool ok = folder < 0 ? errno == EACCES : fsync(folder) == 0 || errno == EINVAL;
     os_close(folder);
     return ok;
 }
