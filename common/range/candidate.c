@@ -11,18 +11,6 @@
 /* From this n on, base^n is above any d. */
 #define DOMINANT_N 64
 
-uint64_t range_size(const range_t *range)
-{
-    return range->d_count * (range->n_hi - range->n_lo + 1);
-}
-
-void range_sequence(sequence_t *sequence, const range_t *range, int64_t d)
-{
-    sparse_t zero = {.base = range->base};
-    *sequence = (sequence_t){SEQUENCE_LINEAR, range->base, zero, zero, -1};
-    range->form->describe(sequence, range, d);
-}
-
 void range_candidate(sparse_t *number, const range_t *range, int64_t d, uint64_t n)
 {
     sequence_t sequence;

@@ -2,7 +2,6 @@
 
 #include "common/base/memory.h"
 #include "common/number/terms.h"
-#include "common/range/range.h"
 
 #include <inttypes.h>
 #include <stdio.h>
@@ -46,8 +45,12 @@ static bool complete_nines(range_t *range, err_t *err)
     if (range->m == 0)
         range->m = 1;
     /* 3 divides the numbers of the other digits. */
-    if (range->d_count == 0 && range->m == 1 && !range_set(range, "d", "1,2,4,5,7,8", err))
-        return false;
+    static const int64_t digits[] = {1, 2, 4, 5, 7, 8};
+    if (range->d_count == 0 && range->m == 1) {
+        range->d_count = COUNT_OF(digits);
+        range->d = mem_resize(range->d, range->d_count, sizeof *range->d);
+        memcpy(range->d, digits, sizeof digits);
+    }
     return complete_middle(range, err);
 }
 

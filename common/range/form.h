@@ -1,4 +1,5 @@
-/* The table of forms. A new form is one row in form.c. */
+/* The table of forms, which give a range's parameters their meaning. A new form is one row in
+ * form.c. */
 #pragma once
 
 #include "common/base/err.h"
@@ -6,7 +7,19 @@
 
 #include <stddef.h>
 
-typedef struct range range_t;
+/* range.h has the calls that build one. */
+typedef struct {
+    const struct form *form;
+    uint64_t n_lo, n_hi; /* both included; n_lo may be 0 */
+    uint64_t m;          /* 0 when the form has none, or for `zeros` with m the digits of each d */
+    uint64_t base;
+    int64_t a;
+    int c;      /* of `trinomial` only: see sequence_t for any form's */
+    bool by_f;  /* the list holds f, for d = f*(10^(m-1)+1) */
+    int64_t *d; /* rising, without repeats */
+    size_t d_count;
+    unsigned given; /* which parameters have been set */
+} range_t;
 
 /* The parameters that a form may take, beyond n. */
 enum {
@@ -18,7 +31,7 @@ enum {
     FORM_C = 1 << 5,
 };
 
-typedef struct {
+typedef struct form {
     const char *name;
     const char *formula; /* for people: "10^(2n+m) - d*10^n - 1" */
     unsigned parameters;

@@ -53,6 +53,18 @@ void range_copy(range_t *copy, const range_t *range)
         memcpy(copy->d, range->d, range->d_count * sizeof *copy->d);
 }
 
+uint64_t range_size(const range_t *range)
+{
+    return range->d_count * (range->n_hi - range->n_lo + 1);
+}
+
+void range_sequence(sequence_t *sequence, const range_t *range, int64_t d)
+{
+    sparse_t zero = {.base = range->base};
+    *sequence = (sequence_t){SEQUENCE_LINEAR, range->base, zero, zero, -1};
+    range->form->describe(sequence, range, d);
+}
+
 typedef struct {
     int64_t lo, hi;
 } span_t;

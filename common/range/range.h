@@ -14,19 +14,6 @@
 /* "form", "n", "m", "d", "f", "base", "a", "c", then NULL. */
 extern const char *const RANGE_PARAMETERS[];
 
-struct range {
-    const form_t *form;
-    uint64_t n_lo, n_hi; /* both included; n_lo may be 0 */
-    uint64_t m;          /* 0 when the form has none, or for `zeros` with m the digits of each d */
-    uint64_t base;
-    int64_t a;
-    int c;      /* of `trinomial` only: see sequence_t for any form's */
-    bool by_f;  /* the list holds f, for d = f*(10^(m-1)+1) */
-    int64_t *d; /* rising, without repeats */
-    size_t d_count;
-    unsigned given; /* which parameters have been set */
-};
-
 void range_init(range_t *range);
 void range_clear(range_t *range);
 
