@@ -2,7 +2,7 @@
 
 #include "common/base/memory.h"
 
-#include <strings.h>
+#include <string.h>
 
 #define RW2021 "Roettger and Williams 2021, "
 #define NINES "10^(2n+m) - d*10^n - 1"

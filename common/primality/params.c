@@ -3,6 +3,7 @@
 #include "common/base/memory.h"
 #include "common/base/value.h"
 #include "common/number/number.h"
+#include "common/os/text.h"
 
 #include <stdlib.h>
 #include <string.h>

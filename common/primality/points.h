@@ -9,7 +9,7 @@
 
 typedef struct points points_t;
 
-/* The least spacing at which 2^depth stretches cover the bits of N - 1. */
+/* The least spacing at which 2^depth segments cover the bits of N - 1. */
 uint64_t points_spacing(const mpz_t n, int depth);
 
 points_t *points_new(mod_t *mod, int depth);

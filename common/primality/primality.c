@@ -10,7 +10,6 @@
 #include "common/primality/trial.h"
 
 #include <string.h>
-#include <strings.h>
 
 /* Up to this size GMP's strong test costs next to nothing. */
 #define STRONG_TEST_BITS 8192

@@ -3,6 +3,7 @@
 
 #include "common/base/memory.h"
 #include "common/base/value.h"
+#include "common/os/text.h"
 
 #include <inttypes.h>
 #include <math.h>
