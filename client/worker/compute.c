@@ -333,10 +333,10 @@ static bool compute_sieve(computation_t *work, err_t *err)
 
 static bool compute_unit(computation_t *work, err_t *err)
 {
-    if (work->job->unit.kind == UNIT_UNKNOWN)
+    unit_kind_t kind = work->job->unit.kind;
+    if (kind == UNIT_UNKNOWN)
         return err_set(err, ERR_INPUT, "release " CURIO_VERSION " does not know this kind of unit");
-    return work->job->unit.kind == UNIT_SIEVE ? compute_sieve(work, err)
-                                              : compute_candidates(work, err);
+    return kind == UNIT_SIEVE ? compute_sieve(work, err) : compute_candidates(work, err);
 }
 
 void compute_job(job_t *job, const compute_options_t *options)

@@ -27,15 +27,13 @@ static json_t *read_listed(FILE *file)
 
 static char *describe(const char *number, const unit_result_t *result)
 {
-    char digits[40] = "", date[16] = "";
+    char digits[40] = "", date[16];
     sparse_t sparse;
     err_t ignored;
     if (number_parse_sparse(&sparse, number, &ignored))
         snprintf(digits, sizeof digits, "%" PRIu64 " digits, ", sparse_digits(&sparse));
     time_t now = time(NULL);
-    struct tm utc;
-    if (gmtime_r(&now, &utc))
-        strftime(date, sizeof date, "%F", &utc);
+    strftime(date, sizeof date, "%F", gmtime(&now));
     return mem_printf("%s is %s (%s%s, found %s)\n", number,
                       result->verdict == REPORTED_PRIME ? "prime" : "a probable prime", digits,
                       result->method ? result->method : "prp", date);

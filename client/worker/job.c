@@ -16,6 +16,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#define RECORD_PATH "%s/job"
+#define PROOF_PATH "%s/proof-%" PRId64
 #define FACTOR_BYTES (3 * sizeof(uint64_t))
 
 static const durable_format_t job_format = {"job", 1, (size_t)1 << 30};
@@ -73,11 +75,6 @@ void job_free(job_t *job)
     message_clear(&report_type, &job->report);
     free(job->folder);
     free(job);
-}
-
-static char *record_path(const char *folder)
-{
-    return mem_printf("%s/job", folder);
 }
 
 static pack_t encode(const job_t *job)
@@ -156,7 +153,7 @@ static job_t *decode(const char *folder, const durable_record_t *record, err_t *
 bool job_load(job_t **job, const char *folder, err_t *err)
 {
     *job = NULL;
-    char *path = record_path(folder);
+    char *path = mem_printf(RECORD_PATH, folder);
     durable_record_t record;
     bool ok = durable_record_read(&record, path, &job_format, err);
     if (ok && record.damaged)
@@ -194,7 +191,7 @@ bool job_save(job_t *job)
     if (!pack.data)
         return true;
 
-    char *path = record_path(job->folder);
+    char *path = mem_printf(RECORD_PATH, job->folder);
     job->unsaved = !write_record(job->folder, path, &job_format, pack.data, pack.size);
     free(path);
     free(pack.data);
@@ -257,21 +254,16 @@ report_t job_report(job_t *job)
     return report;
 }
 
-static char *proof_path(const job_t *job, int64_t candidate)
-{
-    return mem_printf("%s/proof-%" PRId64, job->folder, candidate);
-}
-
 void job_save_proof(const job_t *job, int64_t candidate, const void *proof, size_t size)
 {
-    char *path = proof_path(job, candidate);
+    char *path = mem_printf(PROOF_PATH, job->folder, candidate);
     write_record(job->folder, path, &proof_format, proof, size);
     free(path);
 }
 
 char *job_load_proof(const job_t *job, int64_t candidate, size_t *size)
 {
-    char *path = proof_path(job, candidate);
+    char *path = mem_printf(PROOF_PATH, job->folder, candidate);
     durable_record_t record;
     err_t err;
     if (!durable_record_read(&record, path, &proof_format, &err))

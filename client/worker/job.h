@@ -2,8 +2,8 @@
  *
  * Each job has a folder in the spool, which holds its record, its proofs and its checkpoints, and
  * which goes when the coordinator has answered its last report. While a thread computes the job,
- * that thread alone adds to it, and the event loop reads its report under the lock.
- * Results are only appended, and a job ends once. */
+ * that thread alone adds to it, and the event loop reads its report under the lock. Results are
+ * only appended, and a job ends once. */
 #pragma once
 
 #include "common/protocol/protocol.h"
@@ -33,10 +33,10 @@ typedef struct job {
     /* The rest belongs to the event loop. */
     struct job *next;      /* in the spool */
     struct runner *runner; /* while a thread computes it */
-    int threads;   /* that its runner holds: none once it has ended and only waits for the disk */
-    bool unwanted; /* to be handed back as soon as it has stopped */
-    bool was_refused;                               /* in whole or in part */
-    size_t noted;                                   /* results that have been looked at for finds */
+    int threads;           /* that it holds: none once it only waits for the disk */
+    bool unwanted;         /* to be handed back as soon as it has stopped */
+    bool was_refused;      /* in whole or in part */
+    size_t noted;          /* results that have been looked at for finds */
     size_t proofs_sent, results_sent, factors_sent; /* the first two count results */
 } job_t;
 

@@ -226,8 +226,7 @@ static void talk(daemon_t *worker)
 static void take_stock(daemon_t *worker)
 {
     worker_outcome_t *outcome = &worker->outcome;
-    outcome->unsent = outcome->unworked = 0;
-    outcome->work_left = 0;
+    *outcome = (worker_outcome_t){0};
     for (job_t *job = worker->spool.first; job; job = job->next) {
         *(job_has_ended(job) ? &outcome->unsent : &outcome->unworked) += 1;
         outcome->work_left += job->seconds_left;
@@ -236,10 +235,9 @@ static void take_stock(daemon_t *worker)
 
 static bool has_said_everything(daemon_t *worker)
 {
-    if (!worker->link.async)
-        return true;
-    return link_ready_at(&worker->link, LINK_REPORT) < INFINITY && !job_to_report(worker) &&
-           units_wanted(worker) == 0 && !worker->leasing.may_be_lost;
+    bool is_reporting = link_ready_at(&worker->link, LINK_REPORT) == INFINITY;
+    return !worker->link.async || (!is_reporting && !job_to_report(worker) &&
+                                   units_wanted(worker) == 0 && !worker->leasing.may_be_lost);
 }
 
 static bool ending_is_over(daemon_t *worker)
