@@ -53,16 +53,13 @@ static void note_progress(computation_t *work, double fraction, const char *stag
     work->rested_at = system_awake_clock();
 }
 
-static void note_test_progress(computation_t *work, double of_candidate, const char *stage)
+static void on_test_progress(void *context, const task_progress_t *progress)
 {
-    double done = (double)work->job->report.results.count + of_candidate;
-    note_progress(work, done / (double)work->job->unit.candidates.count, stage);
-}
-
-static void on_test_progress(void *work, const task_progress_t *progress)
-{
-    double done = progress->is_prelude ? 0 : (double)progress->done;
-    note_test_progress(work, done / fmax(1, (double)progress->total), progress->stage);
+    computation_t *work = context;
+    double steps = progress->is_prelude ? 0 : (double)progress->done;
+    double done =
+        (double)work->job->report.results.count + steps / fmax(1, (double)progress->total);
+    note_progress(work, done / (double)work->job->unit.candidates.count, progress->stage);
 }
 
 static void on_notice(void *context, const char *message)
@@ -217,7 +214,7 @@ static void choose_arithmetic(computation_t *work, const number_t *number)
 static void record(computation_t *work, unit_result_t reported, const number_t *number)
 {
     job_add_result(work->job, reported);
-    note_test_progress(work, 0, NULL);
+    on_test_progress(work, &(task_progress_t){0});
     work->has_new_find |= result_is_find(&reported);
     bool is_last = work->job->report.results.count == work->job->unit.candidates.count;
     double patience = work->has_new_find ? SAVE_FIND_SECONDS : JOB_BRIEF_SECONDS;
@@ -313,7 +310,7 @@ static bool compute_sieve(computation_t *work, err_t *err)
         .band = &band,
         .from = work->job->unit.from,
         .to = work->job->unit.to,
-        .kernel = work->task.arithmetic.kernel,
+        .kernel = work->options->arithmetic.kernel,
         .dir = folder,
         .removed = on_factor,
         .progress = on_sieve_progress,
@@ -344,7 +341,6 @@ void compute_job(job_t *job, const compute_options_t *options)
     computation_t work = {.job = job, .options = options};
     work.counted_to = work.rested_at = system_awake_clock();
     work.task = (task_t){
-        .arithmetic = options->arithmetic,
         .stop = &job->stop,
         .progress = on_test_progress,
         .notice = on_notice,

@@ -2,11 +2,11 @@
 
 #include "common/base/log.h"
 #include "common/base/memory.h"
+#include "common/os/file.h"
 
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 #define BACKLOG 16
 
@@ -59,7 +59,7 @@ void control_answer(control_caller_t *caller, json_t *status)
 static void hold_until_exit(control_caller_t *caller)
 {
     uv_os_fd_t fd;
-    if (uv_fileno((uv_handle_t *)&caller->pipe, &fd) != 0 || fcntl(fd, F_DUPFD_CLOEXEC, 0) < 0)
+    if (uv_fileno((uv_handle_t *)&caller->pipe, &fd) != 0 || os_duplicate(fd) < 0)
         log_debug("'curio stop' will not wait");
 }
 
@@ -135,7 +135,7 @@ void control_stop(control_server_t *server)
     while (server->callers)
         hang_up(server->callers);
     char *path = mem_printf("%s/" CONTROL_SOCKET, server->folder);
-    remove(path);
+    os_remove(path);
     free(path);
     uv_close((uv_handle_t *)&server->listener, NULL);
 }

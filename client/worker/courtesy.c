@@ -2,7 +2,7 @@
 
 #include <limits.h>
 #include <math.h>
-#include <unistd.h>
+#include <uv.h>
 
 /* A program that shares a core with a job gets about half of it, though it wants it all. So this
  * much of a core in use counts as the whole, and less is left to the kernel. */
@@ -40,6 +40,6 @@ void courtesy_rest(double worked, const _Atomic double *share, const atomic_bool
         double left = start + fmin(worked * (1 / *share - 1), LONGEST_REST) - system_awake_clock();
         if (left <= 0)
             return;
-        usleep((useconds_t)(1e6 * fmin(left, NAP_SECONDS)));
+        uv_sleep((unsigned)ceil(1000 * fmin(left, NAP_SECONDS)));
     }
 }

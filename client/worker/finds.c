@@ -3,13 +3,13 @@
 #include "common/base/log.h"
 #include "common/base/memory.h"
 #include "common/number/number.h"
+#include "common/os/file.h"
 
 #include <errno.h>
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 #include <time.h>
-#include <unistd.h>
 
 /* After a restart, the jobs in the spool show their finds again. */
 static json_t *read_listed(FILE *file)
@@ -65,14 +65,14 @@ void finds_announce(json_t **listed, const char *path, const spool_t *spool)
             if (job->unit.kind != UNIT_TEST || !result_is_find(result))
                 continue;
             if (!has_finds)
-                file = fopen(path, "a+e");
+                file = os_open_stream(path, UV_FS_O_RDWR | UV_FS_O_APPEND | UV_FS_O_CREAT, 0666);
             has_finds = true;
             if (!*listed)
                 *listed = read_listed(file);
             announce(*listed, file, job->unit.candidates.items[job->noted].number, result);
         }
     }
-    if (has_finds && (!file || fflush(file) != 0 || fsync(fileno(file)) != 0))
+    if (has_finds && (!file || fflush(file) != 0 || !os_sync(fileno(file))))
         log_warning("cannot write %s: %s", path, strerror(errno));
     if (file)
         fclose(file);

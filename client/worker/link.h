@@ -24,15 +24,15 @@ typedef enum {
     LINK_FATAL,   /* nor will anything else */
 } link_outcome_t;
 
-/* The caller fills the first five fields. With no `async` the worker is offline. */
+/* The caller fills the first five fields. */
 typedef struct link {
     const worker_config_t *config;
-    async_t *async;
     /* Takes a decoded reply, or NULL for a proof. Fails if it makes no sense. */
     bool (*answered)(void *context, link_channel_t which, void *reply, err_t *err);
     /* Comes last for each request that is not cancelled, and may close `async`. */
     void (*ended)(void *context, link_outcome_t outcome, const err_t *why);
     void *context;
+    async_t *async; /* NULL when offline */
 
     struct channel {
         struct link *link;

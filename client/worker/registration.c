@@ -8,6 +8,7 @@
 static bool save_identity(registrar_t *registrar, err_t *err)
 {
     home_t *home = registrar->config->home;
+    registrar->saved_credit = home->identity.credit;
     registrar->is_unsaved = !identity_save(&home->identity, home->path, err);
     return !registrar->is_unsaved;
 }
@@ -82,16 +83,10 @@ bool registration_accept(registrar_t *registrar, const welcome_t *welcome, const
     return ok;
 }
 
-void registration_note_credit(registrar_t *registrar, double credit)
-{
-    identity_t *identity = &registrar->config->home->identity;
-    registrar->is_unsaved |= credit != identity->credit;
-    identity->credit = credit;
-}
-
 void registration_save(registrar_t *registrar)
 {
     err_t err;
+    registrar->is_unsaved |= registrar->config->home->identity.credit != registrar->saved_credit;
     if (registrar->is_unsaved && !registrar->is_joining && !save_identity(registrar, &err))
         log_warning("%s", err.message);
 }

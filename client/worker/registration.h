@@ -5,10 +5,12 @@
 #include "client/worker/link.h"
 #include "client/worker/spool.h"
 
+/* The caller fills the first two fields. */
 typedef struct {
     const worker_config_t *config;
-    bool is_unsaved; /* the identity differs from its file */
-    bool is_joining; /* with a volunteer's key that the coordinator has yet to accept */
+    double saved_credit; /* as the identity's file has it */
+    bool is_unsaved;     /* the identity differs from its file */
+    bool is_joining;     /* with a volunteer's key that the coordinator has yet to accept */
 } registrar_t;
 
 /* Makes new secrets if they are needed, which fails while units are held under the old ones. */
@@ -19,6 +21,5 @@ void registration_send(const registrar_t *registrar, link_t *link);
 bool registration_accept(registrar_t *registrar, const welcome_t *welcome, const spool_t *spool,
                          err_t *err);
 
-/* Credit is not worth a write of its own, so it waits for registration_save at the end. */
-void registration_note_credit(registrar_t *registrar, double credit);
+/* Writes the identity if it has changed. New credit alone waits for this, at the end. */
 void registration_save(registrar_t *registrar);

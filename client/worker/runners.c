@@ -4,8 +4,10 @@
 #include "common/base/log.h"
 #include "common/base/memory.h"
 #include "common/number/number.h"
+#include "common/os/file.h"
 
 #include <assert.h>
+#include <errno.h>
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
@@ -88,9 +90,8 @@ static bool start(runners_t *runners, job_t *job, bool is_dry)
     runner->memory = memory;
     job->share = 1;
     job->stop = false;
-    int status = uv_thread_create(&runner->thread, run, runner);
-    if (status != 0) {
-        log_warning("cannot start a thread: %s", strerror(-status));
+    if (!os_check(uv_thread_create(&runner->thread, run, runner))) {
+        log_warning("cannot start a thread: %s", strerror(errno));
         free(runner);
         return false;
     }
@@ -126,7 +127,7 @@ void runners_collect(runners_t *runners, double now)
     for (job_t *job = runners->spool->first; job; job = job->next) {
         runner_t *runner = job->runner;
         bool has_saved = runner && runner->has_saved;
-        if (job->threads > 0 && (has_saved || runner->has_ended)) {
+        if (runner && job->threads > 0 && (has_saved || runner->has_ended)) {
             runners->threads -= job->threads;
             runners->memory -= runner->memory;
             job->threads = 0;

@@ -3,10 +3,10 @@
 #include "client/worker/folder.h"
 #include "common/base/log.h"
 #include "common/base/memory.h"
+#include "common/os/file.h"
 
 #include <errno.h>
 #include <inttypes.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -79,7 +79,7 @@ static void set_aside(const spool_t *spool, const job_t *job)
 {
     char *path = mem_printf("%s/refused-%" PRId64, spool->folder, job->unit.lease);
     remove_folder(path);
-    if (rename(job->folder, path) == 0)
+    if (os_rename(job->folder, path))
         log_warning("its files are kept in %s", path);
     else
         log_warning("cannot move %s: %s", job->folder, strerror(errno));

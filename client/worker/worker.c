@@ -15,6 +15,7 @@
 #include "common/base/log.h"
 #include "common/base/memory.h"
 #include "common/base/system.h"
+#include "common/os/process.h"
 #include "common/primality/fermat.h"
 
 #include <math.h>
@@ -226,7 +227,7 @@ static void talk(daemon_t *worker)
 static void take_stock(daemon_t *worker)
 {
     worker_outcome_t *outcome = &worker->outcome;
-    *outcome = (worker_outcome_t){0};
+    *outcome = (worker_outcome_t){.sent = worker->reporting.units_sent};
     for (job_t *job = worker->spool.first; job; job = job->next) {
         *(job_has_ended(job) ? &outcome->unsent : &outcome->unworked) += 1;
         outcome->work_left += job->seconds_left;
@@ -360,13 +361,13 @@ static bool on_answer(void *context, link_channel_t which, void *reply, err_t *e
             fail(worker, err);
     } else if (which == LINK_HEARTBEAT) {
         heartbeat_accept(&worker->spool, reply);
-        registration_note_credit(&worker->registrar, ((heartbeat_reply_t *)reply)->credit);
+        worker->config->home->identity.credit = ((heartbeat_reply_t *)reply)->credit;
         worker->heartbeat_at = worker->now;
     } else {
         if (reply && !reporting_check(&worker->reporting, reply, err))
             return false;
         if (reply)
-            registration_note_credit(&worker->registrar, ((receipts_t *)reply)->credit);
+            worker->config->home->identity.credit = ((receipts_t *)reply)->credit;
         finish_report(worker, NULL);
     }
     return true;
@@ -421,12 +422,10 @@ static void on_signal(uv_signal_t *handle, int number)
 static void catch_signals(daemon_t *worker)
 {
     static const int numbers[COUNT_OF(worker->signals)] = {SIGTERM, SIGINT, SIGHUP};
-    signal(SIGPIPE, SIG_IGN);
+    os_survive_broken_pipes();
     for (size_t i = 0; i < COUNT_OF(numbers); i++) {
-        struct sigaction old;
-        sigaction(numbers[i], NULL, &old);
         uv_signal_init(&worker->loop, &worker->signals[i]);
-        if (numbers[i] != SIGHUP || old.sa_handler != SIG_IGN) /* as nohup leaves it */
+        if (numbers[i] != SIGHUP || !os_hangup_is_ignored())
             uv_signal_start(&worker->signals[i], on_signal, numbers[i]);
     }
 }
@@ -440,15 +439,13 @@ static bool start(daemon_t *worker, err_t *err)
         return false;
     if (config->mode != WORKER_OFFLINE) {
         remote_warn_if_clear(config->remote);
+        worker->link.async = async_new(&worker->loop, config->remote);
         worker->is_registered = identity->bundle != NULL;
         if (!identity->bundle && !registration_prepare(&worker->registrar, &worker->spool, err))
             return false;
     }
     if (computes(config) && !fermat_self_test(&(mod_options_t){.kernel = config->kernel}, err))
         return false;
-
-    if (config->mode != WORKER_OFFLINE)
-        worker->link.async = async_new(&worker->loop, config->remote);
     if (config->mode == WORKER_SEND && config->hand_back)
         begin_ending(worker, ENDING_HAND_BACK);
     if (computes(config))
@@ -464,7 +461,6 @@ static void finish(daemon_t *worker)
     for (job_t *job = worker->spool.first; job; job = job->next)
         job_save(job); /* any that is brief, or that met a full disk */
     worker->outcome.was_stopped = worker->ending != ENDING_NONE;
-    worker->outcome.sent = worker->reporting.units_sent;
     json_decref(worker->finds);
     free(worker->reporting.proof);
     spool_close(&worker->spool);
@@ -476,11 +472,8 @@ bool worker_run(const worker_config_t *config, worker_outcome_t *outcome, err_t 
     daemon_t worker = {
         .config = config,
         .started_at = system_clock(),
-        .link = {.config = config,
-                 .answered = on_answer,
-                 .ended = on_request_end,
-                 .context = &worker},
-        .registrar = {config},
+        .link = {config, on_answer, on_request_end, &worker},
+        .registrar = {config, config->home->identity.credit},
         .leasing = {config, &worker.spool},
         .runners = {config, &worker.spool, &worker.wake, MAX(config->threads_per_job, 1)},
         .reporting = {&worker.spool},
