@@ -127,7 +127,8 @@ static bool serve(store_t *store, const server_settings_t *settings, err_t *err)
     http_free(http);
     public_desk_free(&coordinator);
     notifier_free(notifier);
-    scheduler_clear(&coordinator);
+    if (ok)
+        scheduler_clear(&coordinator);
     coordinator_clear(&coordinator);
     uv_loop_close(coordinator.loop);
     return ok;

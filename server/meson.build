@@ -16,17 +16,17 @@ server_sources = files(
   'api/ranges.c', 'api/reading.c', 'api/registration.c', 'api/reports.c', 'api/request.c',
   'api/transfer.c', 'api/upload.c', 'api/waiting_room.c', 'api/work.c',
 
-  'core/coordinator.c',
+  'core/coordinator.c', 'core/offload.c',
 
   'http/address.c', 'http/etag.c', 'http/exchange.c', 'http/gate.c', 'http/http.c', 'http/rate.c',
 
   'notify/deliver.c', 'notify/notifier.c',
 
-  'scheduler/blame.c', 'scheduler/dispatch.c', 'scheduler/imports.c', 'scheduler/inspection.c',
-  'scheduler/intake.c', 'scheduler/intake_check.c', 'scheduler/judge.c', 'scheduler/keeping.c',
-  'scheduler/laying.c', 'scheduler/layout.c', 'scheduler/leases.c', 'scheduler/own_work.c',
-  'scheduler/recall.c', 'scheduler/record.c', 'scheduler/scheduler.c', 'scheduler/sieving.c',
-  'scheduler/waiting.c',
+  'scheduler/bands.c', 'scheduler/blame.c', 'scheduler/corrections.c', 'scheduler/dispatch.c',
+  'scheduler/events.c', 'scheduler/imports.c', 'scheduler/inspection.c', 'scheduler/judge.c',
+  'scheduler/leases.c', 'scheduler/ranges.c', 'scheduler/record.c', 'scheduler/reports.c',
+  'scheduler/reservations.c', 'scheduler/scheduler.c', 'scheduler/sieving.c',
+  'scheduler/verifier.c', 'scheduler/waiting.c',
 
   'store/admission.c', 'store/bands.c', 'store/conduct.c', 'store/deliveries.c', 'store/exports.c',
   'store/imports.c', 'store/inspection.c', 'store/keeping.c', 'store/leases.c',

@@ -11,8 +11,10 @@
 #include "common/base/memory.h"
 #include "server/api/ranges.h"
 #include "server/api/upload.h"
-#include "server/scheduler/layout.h"
-#include "server/scheduler/scheduler.h"
+#include "server/scheduler/bands.h"
+#include "server/scheduler/corrections.h"
+#include "server/scheduler/ranges.h"
+#include "server/scheduler/record.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -29,7 +31,7 @@ typedef struct {
     import_row_t row;
     range_options_t options;
     fingerprint_t fingerprint;
-    layout_list_t list;
+    new_list_t list;
     bool is_new;
 } job_t;
 
@@ -75,7 +77,7 @@ static bool answer(request_t *request, err_t *err)
     const job_t *job = request->data;
     if (job->is_new && job->upload->target.band_count > 0 &&
         store_range_is_being_laid(request->store, job->row.range_id))
-        return request_defer(request, JOB_QUICK, rest, answer);
+        return request_defer(request, OFFLOAD_QUICK, rest, answer);
     json_t *range = api_find_range(request, job->row.range_id, err);
     if (!range)
         return false;
@@ -90,7 +92,7 @@ static bool apply(request_t *request, err_t *err)
     job_t *job = request->data;
     bool goes_on =
         touch(request, err) && imports_apply(job->coordinator, &job->row, &job->upload->counts);
-    return request_defer(request, JOB_QUICK, NULL, goes_on ? apply : answer);
+    return request_defer(request, OFFLOAD_QUICK, NULL, goes_on ? apply : answer);
 }
 
 static bool seal(request_t *request, int64_t range_id)
@@ -99,17 +101,17 @@ static bool seal(request_t *request, int64_t range_id)
     job->row.range_id = range_id;
     job->row.resume = job->is_new && !job->options.paused;
     store_seal_import(request->store, &job->row);
-    return request_defer(request, JOB_QUICK, NULL, apply);
+    return request_defer(request, OFFLOAD_QUICK, NULL, apply);
 }
 
 static void add_member(void *context, const fact_t *fact)
 {
     job_t *job = context;
     int64_t id =
-        layout_add_listed(job->coordinator, &job->list,
-                          &(layout_entry_t){fact->key, fact->record.digits, fact->record.number});
+        ranges_add_listed(job->coordinator->store, &job->list,
+                          &(new_number_t){fact->key, fact->record.digits, fact->record.number});
     if (fact->record.factor)
-        scheduler_import_factor(job->coordinator, id, fact->record.factor);
+        record_factor(job->coordinator, id, fact->record.factor);
 }
 
 static bool load_list(request_t *request, err_t *err)
@@ -119,12 +121,12 @@ static bool load_list(request_t *request, err_t *err)
         return false;
     if (store_take_facts(request->store, job->row.id, RECORD_CANDIDATE, LIST_SLICE, add_member,
                          job))
-        return request_defer(request, JOB_QUICK, NULL, load_list);
+        return request_defer(request, OFFLOAD_QUICK, NULL, load_list);
     store_set_range_file(request->store, job->list.range_id, &job->fingerprint, NULL);
     store_open_list(request->store, job->list.range_id, true);
     if (job->list.has_results) /* which now come under its rule */
-        scheduler_recall(job->coordinator,
-                         &(recall_t){.range_id = job->list.range_id, .proved_too = true});
+        corrections_recall(job->coordinator,
+                           &(recall_t){.range_id = job->list.range_id, .proved_too = true});
     return seal(request, job->list.range_id);
 }
 
@@ -133,10 +135,10 @@ static bool add_list(request_t *request)
     job_t *job = request->data;
     const snapshot_t *snapshot = &job->upload->target;
     const char *title = json_string_value(json_object_get(snapshot->settings, "title"));
-    job->list = layout_begin_list(job->coordinator,
+    job->list = ranges_begin_list(request->store,
                                   title && strlen(title) <= MAX_TITLE_LENGTH ? title : "list",
                                   job->upload->members, snapshot->sieved_to, &job->options);
-    return request_defer(request, JOB_QUICK, NULL, load_list);
+    return request_defer(request, OFFLOAD_QUICK, NULL, load_list);
 }
 
 /* It is paused until the import is applied, so that nothing is tested that has a result here. */
@@ -146,14 +148,12 @@ static bool add_range(request_t *request, err_t *err)
     const snapshot_t *snapshot = &job->upload->target;
     range_options_t options = job->options;
     options.paused = true;
-    int64_t id =
-        layout_add_range(job->coordinator, &snapshot->range, snapshot->sieved_to, &options);
+    int64_t id = ranges_add(job->coordinator, &snapshot->range, snapshot->sieved_to, &options);
     if (snapshot->has_mask)
         store_set_range_file(request->store, id, &job->fingerprint, &snapshot->mask);
     for (const snapshot_band_t *band = snapshot->bands;
          snapshot->band_count > 0 && band < snapshot->bands + snapshot->band_count; band++) {
-        int64_t band_id =
-            layout_add_band(request->store, id, &snapshot->range, band->n_lo, band->n_hi);
+        int64_t band_id = bands_add(request->store, id, &snapshot->range, band->n_lo, band->n_hi);
         if (!band_id)
             return err_set(err, ERR_INPUT, "one of the bands is too wide");
         store_set_band_depth(request->store, band_id, band->sieved_to);
@@ -192,14 +192,14 @@ static bool stage(request_t *request, err_t *err)
     const upload_t *upload = job->upload;
     if (upload->err.kind != ERR_NONE) {
         store_end_import(request->store, &job->row);
-        return request_defer(request, JOB_QUICK, NULL, refuse);
+        return request_defer(request, OFFLOAD_QUICK, NULL, refuse);
     }
     if (!touch(request, err))
         return false;
     for (size_t i = 0; i < upload->count; i++)
         store_stage_fact(request->store, job->row.id, &upload->facts[i]);
     if (!upload->has_ended)
-        return request_defer(request, JOB_QUICK, read_batch, stage);
+        return request_defer(request, OFFLOAD_QUICK, read_batch, stage);
     return upload->has_own_range ? find_or_add_range(request, err) : seal(request, request->ids[0]);
 }
 
@@ -212,7 +212,7 @@ static upload_t *begin(request_t *request, bool has_own_range, err_t *err)
     request->free_data = free_job;
     *job = (job_t){.coordinator = request->coordinator, .upload = upload};
     job->row.id = store_add_import(request->store, coordinator_clock(request->coordinator));
-    request_defer(request, JOB_QUICK, read_batch, stage);
+    request_defer(request, OFFLOAD_QUICK, read_batch, stage);
     return upload;
 }
 
@@ -228,7 +228,7 @@ bool api_import_into_range(request_t *request, err_t *err)
     if (!upload)
         return false;
     snapshot_t *target = &upload->target;
-    target->has_form = layout_load_range(request->store, id, NULL, &target->range);
+    target->has_form = ranges_load(request->store, id, NULL, &target->range);
     target->has_mask =
         target->has_form && store_mask(request->store, id, &target->range, &target->mask);
     return true;

@@ -2,8 +2,9 @@
 
 #include "common/base/memory.h"
 #include "server/api/waiting_room.h"
+#include "server/scheduler/leases.h"
+#include "server/scheduler/scheduler.h"
 #include "server/scheduler/waiting.h"
-#include "server/scheduler/work.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -27,19 +28,19 @@ static bool try_lease(request_t *request, err_t *err)
     const lease_request_t *message = &asking->message;
     if (store_version_blocked(request->store, message->version)) {
         /* A refusal would undo the step. */
-        work_release_all(coordinator, &request->worker);
+        leases_release_all(coordinator, &request->worker);
         request_set_problem(request, 403, "the operator has blocked this version: upgrade Curio");
         return true;
     }
     lease_reply_t reply = {0};
     if (request->superseded)
         return api_reply_message(request, &lease_reply_type, &reply);
-    work_lease(coordinator, &request->worker, message, &reply);
+    scheduler_lease(coordinator, &request->worker, message, &reply);
     double now = coordinator_clock(coordinator);
     bool is_dry = reply.units.count == 0 && message->want > 0;
     bool may_wait = is_dry && now < asking->until && !request_crowded(request);
     if (reply.idle && (message->until_idle || !may_wait))
-        reply.idle = !work_is_coming(coordinator, &request->worker, message);
+        reply.idle = !scheduler_work_is_coming(coordinator, &request->worker, message);
     bool stays = is_dry && !(reply.idle && message->until_idle);
     if (stays && may_wait) {
         double until = fmin(asking->until, now + reply.retry_after);
@@ -79,7 +80,7 @@ bool api_heartbeat(request_t *request, err_t *err)
     heartbeat_reply_t reply = {.cancelled.items = heartbeat.leases.items,
                                .credit = request->worker.credit};
     for (size_t i = 0; i < heartbeat.leases.count; i++)
-        if (!work_heartbeat(request->coordinator, &request->worker, heartbeat.leases.items[i]))
+        if (!leases_heartbeat(request->coordinator, &request->worker, heartbeat.leases.items[i]))
             reply.cancelled.items[reply.cancelled.count++] = heartbeat.leases.items[i];
     api_reply_message(request, &heartbeat_reply_type, &reply);
     message_clear(&heartbeat_type, &heartbeat);

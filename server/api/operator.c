@@ -1,7 +1,5 @@
 #include "server/api/operator.h"
 
-#include "server/scheduler/scheduler.h"
-
 #include <inttypes.h>
 
 #define USUAL_PAGE 100
@@ -134,6 +132,6 @@ bool operator_exists(request_t *request, list_fn *list, const char *noun, err_t 
 
 bool operator_done(request_t *request, json_t *json)
 {
-    scheduler_changed(request->coordinator);
+    coordinator_changed(request->coordinator);
     return request_reply(request, 200, json ? json : json_object());
 }

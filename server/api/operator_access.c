@@ -3,7 +3,7 @@
 #include "common/base/log.h"
 #include "common/base/memory.h"
 #include "common/base/value.h"
-#include "server/scheduler/scheduler.h"
+#include "server/scheduler/corrections.h"
 #include "server/store/admission.h"
 #include "server/store/token_file.h"
 
@@ -87,7 +87,8 @@ bool operator_block_version(request_t *request, err_t *err)
         log_info("the operator %s version %s", blocked ? "blocked" : "unblocked", version);
     }
     if (retest == SWITCH_ON)
-        scheduler_recall(request->coordinator, &(recall_t){.version = version, .withdraws = true});
+        corrections_recall(request->coordinator,
+                           &(recall_t){.version = version, .withdraws = true});
     return operator_done(request, versions(request));
 }
 
@@ -106,5 +107,5 @@ bool operator_new_token(request_t *request, err_t *err)
     request->data = mem_strdup(protocol_secret().text);
     request->free_data = free;
     store_set_operator(request->store, request->data);
-    return request_defer(request, JOB_QUICK, NULL, announce_token);
+    return request_defer(request, OFFLOAD_QUICK, NULL, announce_token);
 }

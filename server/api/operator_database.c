@@ -65,7 +65,7 @@ bool operator_backup(request_t *request, err_t *err)
 {
     (void)err;
     new_job(request);
-    return request_defer(request, JOB_SLOW, make_copy, send_copy);
+    return request_defer(request, OFFLOAD_SLOW, make_copy, send_copy);
 }
 
 static void inspect(void *data)
@@ -92,5 +92,5 @@ bool operator_check(request_t *request, err_t *err)
             return false;
         json_decref(range);
     }
-    return request_defer(request, JOB_SLOW, inspect, send_findings);
+    return request_defer(request, OFFLOAD_SLOW, inspect, send_findings);
 }

@@ -1,7 +1,7 @@
 #include "server/api/operator.h"
 
 #include "common/base/log.h"
-#include "server/scheduler/scheduler.h"
+#include "server/scheduler/corrections.h"
 #include "server/store/conduct.h"
 #include "server/store/roster.h"
 
@@ -41,8 +41,8 @@ bool operator_retest_worker(request_t *request, err_t *err)
 {
     if (!operator_exists(request, store_list_workers, "worker", err))
         return false;
-    scheduler_recall(request->coordinator,
-                     &(recall_t){.worker_id = request->ids[0], .withdraws = true});
+    corrections_recall(request->coordinator,
+                       &(recall_t){.worker_id = request->ids[0], .withdraws = true});
     return operator_done(request, NULL);
 }
 
@@ -92,7 +92,7 @@ bool operator_retest_volunteer(request_t *request, err_t *err)
 {
     if (!operator_exists(request, store_list_volunteers, "volunteer", err))
         return false;
-    scheduler_recall(
+    corrections_recall(
         request->coordinator,
         &(recall_t){.volunteer_id = request->ids[0], .withdraws = true, .proved_too = true});
     return operator_done(request, NULL);

@@ -4,7 +4,8 @@
 #include "common/base/value.h"
 #include "common/protocol/estimate_json.h"
 #include "server/api/ranges.h"
-#include "server/scheduler/scheduler.h"
+#include "server/scheduler/corrections.h"
+#include "server/scheduler/ranges.h"
 #include "server/store/ranges.h"
 #include "server/store/steering.h"
 
@@ -45,7 +46,7 @@ static bool extend(request_t *request, const char *span, err_t *err)
     range_t wider;
     range_init(&wider);
     bool ok = range_set(&wider, "n", span, err) &&
-              scheduler_extend(request->coordinator, request->ids[0], wider.n_lo, wider.n_hi, err);
+              ranges_extend(request->coordinator, request->ids[0], wider.n_lo, wider.n_hi, err);
     range_clear(&wider);
     return ok;
 }
@@ -74,7 +75,7 @@ bool operator_change_range(request_t *request, err_t *err)
     if (!read_change(request, &change, &span, err) || (span && !extend(request, span, err)))
         return false;
     if (store_changes_a_rule(request->store, id, &change))
-        scheduler_recall(request->coordinator, &(recall_t){.range_id = id, .proved_too = true});
+        corrections_recall(request->coordinator, &(recall_t){.range_id = id, .proved_too = true});
     store_change_range(request->store, id, &change);
     log_info("the operator changed range %" PRId64 "%s%s", id, change.state ? " to " : "",
              change.state ? change.state : "");

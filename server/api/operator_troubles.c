@@ -2,8 +2,8 @@
 
 #include "common/base/memory.h"
 #include "server/api/reading.h"
-#include "server/scheduler/layout.h"
-#include "server/scheduler/scheduler.h"
+#include "server/scheduler/corrections.h"
+#include "server/scheduler/ranges.h"
 #include "server/scheduler/waiting.h"
 #include "server/store/deliveries.h"
 #include "server/store/troubles.h"
@@ -42,7 +42,7 @@ bool operator_accept_result(request_t *request, err_t *err)
         !(number.disputed || number.state == STATE_ASIDE))
         return request_refuse(request, 409, err, "the number of result %" PRId64 " is not in doubt",
                               result.said.id);
-    return scheduler_vouch(request->coordinator, result.said.id, err) &&
+    return corrections_vouch(request->coordinator, result.said.id, err) &&
            operator_done(request, NULL);
 }
 
@@ -52,7 +52,7 @@ bool operator_retry_number(request_t *request, err_t *err)
     if (!store_number(request->store, request->ids[0], &number) || number.state != STATE_ASIDE)
         return request_refuse(request, 404, err, "number %" PRId64 " is not set aside",
                               request->ids[0]);
-    scheduler_retry(request->coordinator, number.id);
+    corrections_retry(request->coordinator, number.id);
     return operator_done(request, NULL);
 }
 
@@ -74,7 +74,7 @@ typedef struct {
 static void find_key(void *data)
 {
     lookup_t *lookup = data;
-    lookup->has_key = layout_key_of_text(&lookup->key, lookup->expression, &lookup->err);
+    lookup->has_key = ranges_key_of_text(&lookup->key, lookup->expression, &lookup->err);
 }
 
 static bool retest_by_key(request_t *request, err_t *err)
@@ -92,7 +92,7 @@ static bool retest_by_key(request_t *request, err_t *err)
     if (number.has_factor)
         return request_refuse(request, 409, err, "%.100s needs no test: it has a checked factor",
                               lookup->expression);
-    scheduler_retest(request->coordinator, number.id);
+    corrections_retest(request->coordinator, number.id);
     request->ids[0] = number.id;
     json_t *row = operator_find(request, store_list_troubled_numbers, "number", err);
     return row && operator_done(request, row);
@@ -106,7 +106,7 @@ bool operator_retest(request_t *request, err_t *err)
     lookup_t *lookup = request->data = mem_alloc(1, sizeof *lookup);
     request->free_data = free;
     *lookup = (lookup_t){expression, .err = {ERR_SYSTEM, "the coordinator is stopping"}};
-    return request_defer(request, JOB_QUICK, find_key, retest_by_key);
+    return request_defer(request, OFFLOAD_QUICK, find_key, retest_by_key);
 }
 
 bool operator_events(request_t *request, err_t *err)

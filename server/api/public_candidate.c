@@ -4,7 +4,7 @@
 
 #include "common/number/algebraic.h"
 #include "common/range/factor.h"
-#include "server/scheduler/layout.h"
+#include "server/scheduler/ranges.h"
 #include "server/store/masks.h"
 #include "server/store/numbers.h"
 
@@ -40,7 +40,7 @@ static json_t *unstored_candidate(store_t *store, const public_range_t *range, i
 
 static json_t *stored_candidate(store_t *store, const sparse_t *number)
 {
-    number_key_t key = layout_key_of_sparse(number, sparse_digits(number));
+    number_key_t key = ranges_key_of_sparse(number, sparse_digits(number));
     return public_candidate(store, store_number_by_key(store, &key));
 }
 
@@ -67,7 +67,7 @@ static bool find_by_expression(store_t *store, const char *expression, json_t **
     }
     /* Only a list can hold a number that has no terms. */
     number_key_t key;
-    if (!number_is_quick(expression) || !layout_key_of_text(&key, expression, err))
+    if (!number_is_quick(expression) || !ranges_key_of_text(&key, expression, err))
         return false;
     *found = public_candidate(store, store_number_by_key(store, &key));
     return true;

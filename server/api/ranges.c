@@ -4,7 +4,7 @@
 #include "common/base/value.h"
 #include "server/api/operator.h"
 #include "server/api/reading.h"
-#include "server/scheduler/layout.h"
+#include "server/scheduler/ranges.h"
 #include "server/scheduler/waiting.h"
 
 #include <stdlib.h>
@@ -131,7 +131,7 @@ static bool add_range(request_t *request, err_t *err)
         bool is_new = id == 0;
         free(spec);
         if (is_new)
-            id = layout_add_range(request->coordinator, &range, 0, &options);
+            id = ranges_add(request->coordinator, &range, 0, &options);
         ok = reply_added(request, is_new, id, err);
     }
     range_clear(&range);

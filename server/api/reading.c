@@ -51,5 +51,5 @@ bool reading_reply(request_t *request, json_t *reply, reading_fn *read)
     request->free_data = free_reading;
     *reading = (reading_t){store_path(request->store), &request->coordinator->policy, read, reply,
                            .err = {ERR_SYSTEM, "the coordinator is stopping"}};
-    return request_defer(request, JOB_QUICK, read_reply, send_reply);
+    return request_defer(request, OFFLOAD_QUICK, read_reply, send_reply);
 }

@@ -1,7 +1,7 @@
 #include "server/api/work.h"
 
 #include "common/base/memory.h"
-#include "server/scheduler/work.h"
+#include "server/scheduler/reports.h"
 
 #include <stdlib.h>
 #include <unistd.h>
@@ -11,7 +11,7 @@
 
 typedef struct {
     reports_t message;
-    intake_t *intakes;
+    incoming_report_t *incoming;
     size_t next;
 } delivery_t;
 
@@ -19,8 +19,8 @@ static void free_delivery(void *data)
 {
     delivery_t *delivery = data;
     for (size_t i = 0; i < delivery->message.reports.count; i++)
-        intake_clear(&delivery->intakes[i]);
-    free(delivery->intakes);
+        reports_clear(&delivery->incoming[i]);
+    free(delivery->incoming);
     message_clear(&reports_type, &delivery->message);
     free(delivery);
 }
@@ -29,14 +29,14 @@ static void check_factors(void *data)
 {
     delivery_t *delivery = data;
     for (size_t i = 0; i < delivery->message.reports.count; i++)
-        intake_check(&delivery->intakes[i]);
+        reports_check(&delivery->incoming[i]);
 }
 
 static bool reply_receipts(request_t *request, const delivery_t *delivery)
 {
     receipt_t items[PROTOCOL_MAX_UNITS];
     for (size_t i = 0; i < delivery->next; i++)
-        items[i] = delivery->intakes[i].receipt;
+        items[i] = delivery->incoming[i].receipt;
     store_worker(request->store, request->worker.id, &request->worker);
     receipts_t receipts = {.receipts = {items, delivery->next}, .credit = request->worker.credit};
     return api_reply_message(request, &receipts_type, &receipts);
@@ -48,9 +48,9 @@ static bool record(request_t *request, err_t *err)
     delivery_t *delivery = request->data;
     for (int64_t budget = STEP_ITEMS; delivery->next < delivery->message.reports.count;) {
         if (budget <= 0 || store_failed(request->store))
-            return request_defer(request, JOB_QUICK, NULL, record);
-        delivery->next += intake_record(&delivery->intakes[delivery->next], request->coordinator,
-                                        &request->worker, &budget);
+            return request_defer(request, OFFLOAD_QUICK, NULL, record);
+        delivery->next += reports_record(&delivery->incoming[delivery->next], request->coordinator,
+                                         &request->worker, &budget);
     }
     return reply_receipts(request, delivery);
 }
@@ -63,19 +63,19 @@ bool api_report(request_t *request, err_t *err)
         return false;
     store_worker_seen(request->store, request->worker.id, NULL);
     size_t count = delivery->message.reports.count;
-    delivery->intakes = mem_alloc(count + 1, sizeof *delivery->intakes);
+    delivery->incoming = mem_alloc(count + 1, sizeof *delivery->incoming);
     bool has_factors = false;
     for (size_t i = 0; i < count; i++)
-        has_factors |= intake_prepare(&delivery->intakes[i], request->coordinator, &request->worker,
-                                      &delivery->message.reports.items[i]);
-    return has_factors ? request_defer(request, JOB_QUICK, check_factors, record)
+        has_factors |= reports_prepare(&delivery->incoming[i], request->store, &request->worker,
+                                       &delivery->message.reports.items[i]);
+    return has_factors ? request_defer(request, OFFLOAD_QUICK, check_factors, record)
                        : record(request, err);
 }
 
 bool api_put_proof(request_t *request, err_t *err)
 {
     int64_t lease = request->ids[0], number = request->ids[1];
-    size_t limit = work_proof_limit(request->coordinator, &request->worker, lease, number);
+    size_t limit = reports_proof_limit(request->store, &request->worker, lease, number);
     size_t size = request->file_size;
     if (limit == 0)
         return request_refuse(request, 404, err, "no such proof was asked of this worker");
@@ -85,7 +85,7 @@ bool api_put_proof(request_t *request, err_t *err)
     bool ok = pread(request->file, data, size, 0) == (ssize_t)size ||
               err_errno(err, "cannot read the upload back");
     if (ok)
-        work_add_proof(request->coordinator, lease, number, data, size);
+        reports_add_proof(request->coordinator, lease, number, data, size);
     free(data);
     return ok && request_reply(request, 200, json_object());
 }

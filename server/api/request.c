@@ -184,7 +184,7 @@ int scratch_file_beside(const char *database, err_t *err)
     return file;
 }
 
-bool request_defer(request_t *request, job_speed_t speed, void (*work)(void *data),
+bool request_defer(request_t *request, offload_speed_t speed, void (*work)(void *data),
                    handler_fn *next)
 {
     request->next.handler = next;
@@ -252,7 +252,7 @@ static void after_commit(void *data, const err_t *failure)
     } else if (!request->next.handler) {
         request->transport->send(request);
     } else if (request->next.work) {
-        coordinator_offload(request->coordinator, request->next.speed, do_work, resume, request);
+        offload(&request->coordinator->pool, request->next.speed, do_work, resume, request);
     } else {
         request_resume(request);
     }

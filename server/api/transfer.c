@@ -65,7 +65,7 @@ static bool export_range(request_t *request, err_t *err)
     if (file < 0)
         return false;
     export->file = fdopen(file, "w");
-    return request_defer(request, JOB_QUICK, write_export, send_export);
+    return request_defer(request, OFFLOAD_QUICK, write_export, send_export);
 }
 
 const route_t transfer_routes[] = {

@@ -4,7 +4,7 @@
 #include "common/number/quick.h"
 #include "common/range/factor.h"
 #include "common/range/mask.h"
-#include "server/scheduler/layout.h"
+#include "server/scheduler/ranges.h"
 
 #include <stdalign.h>
 #include <stdlib.h>
@@ -68,8 +68,8 @@ static void keep(upload_t *upload, record_t record, uint64_t d_index)
     record.method = copy(record.method);
     fact_t *fact = &upload->facts[upload->count++];
     *fact = (fact_t){record,
-                     subject->is_sparse ? layout_key_of_sparse(&subject->sparse, record.digits)
-                                        : layout_key_of_number(&subject->number),
+                     subject->is_sparse ? ranges_key_of_sparse(&subject->sparse, record.digits)
+                                        : ranges_key_of_number(&subject->number),
                      d_index};
     if (record.kind == RECORD_CANDIDATE) {
         crypto_generichash_update(&upload->hash, fact->key.bytes, sizeof fact->key);

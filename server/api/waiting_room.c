@@ -1,7 +1,6 @@
 #include "server/api/waiting_room.h"
 
 #include "common/base/memory.h"
-#include "server/scheduler/scheduler.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -75,9 +74,9 @@ static void on_timer(uv_timer_t *timer)
                        0);
 }
 
-static void on_change(coordinator_t *coordinator)
+static void on_change(void *coordinator)
 {
-    waiting_room_t *room = coordinator->waiting_room;
+    waiting_room_t *room = ((coordinator_t *)coordinator)->waiting_room;
     if (!room)
         return;
     room->changes++;
@@ -114,7 +113,7 @@ void waiting_room_open(coordinator_t *coordinator)
     TAILQ_INIT(&room->seats);
     uv_timer_init(coordinator->loop, &room->timer);
     room->timer.data = coordinator;
-    scheduler_watch(coordinator, on_change);
+    coordinator_watch(coordinator, on_change, coordinator);
 }
 
 static void free_room(uv_handle_t *timer)

@@ -1,10 +1,9 @@
-/* The running coordinator: its loop, its database, and the steps that are made on them. */
+/* The running coordinator: its loop, its database, and the steps that are made on them. All of it
+ * belongs to the loop's thread, but other threads may read `policy` and `stopping`. */
 #pragma once
 
-#include "server/store/store.h"
-
-#include <stdatomic.h>
-#include <uv.h>
+#include "server/core/offload.h"
+#include "server/store/people.h"
 
 typedef struct {
     double unit_seconds;      /* the time that a unit is sized to take */
@@ -13,7 +12,7 @@ typedef struct {
     double longest_hold;      /* the longest that a worker may ask for */
     double audit_share;       /* of strangers' accepted results that trusted workers test again */
     uint64_t own_digits;      /* the largest number that the coordinator tests or proves itself */
-    uint64_t proof_digits;    /* the smallest that gets a proof */
+    uint64_t proof_digits;    /* the smallest that gets a residue proof */
     double claim_seconds; /* a claim that costs more than this is handed out as a blinded claim */
     int proof_threads;    /* proofs that are checked at once */
     int newcomer_leases;  /* that a volunteer may hold before any of its work has checked */
@@ -27,16 +26,22 @@ typedef struct {
 } counts_t;
 
 typedef struct coordinator {
+    /* Lent by whoever starts it. */
     uv_loop_t *loop;
     store_t *store;
     policy_t policy;
-    atomic_bool stopping; /* long jobs on the thread pool must watch this */
-    counts_t counts;
 
-    struct waiting_room *waiting_room; /* private to server/api */
-    struct public_desk *public_desk;   /* likewise */
-    struct engine *engine;             /* private to coordinator.c */
-    struct scheduler *scheduler;       /* private to server/scheduler */
+    /* For every part to use. Only this file sets the flags. */
+    offload_pool_t pool;
+    counts_t counts;
+    atomic_bool stopping; /* long work on the thread pool must watch this */
+    bool in_step;
+
+    /* Each is made, used and freed by one file alone. */
+    struct coordinator_core *core;     /* core/coordinator.c */
+    struct scheduler *scheduler;       /* scheduler/scheduler.c */
+    struct waiting_room *waiting_room; /* api/waiting_room.c */
+    struct public_desk *public_desk;   /* api/public_desk.c */
 } coordinator_t;
 
 /* Needs `loop`, `store` and `policy`, the rest being zero. */
@@ -69,17 +74,16 @@ void coordinator_after_commit(coordinator_t *coordinator, committed_fn *done, vo
 typedef struct chore chore_t;
 chore_t *coordinator_every(coordinator_t *coordinator, double seconds, step_fn *step, void *data);
 
-/* Makes it on the next turn of the loop too. A long job is a chore that does a slice and calls
+/* Makes it on the next turn of the loop too. Long work is a chore that does a slice and calls
  * this. */
 void coordinator_soon(chore_t *chore);
 
-/* Runs `work` on the thread pool, where it must not touch coordinator->store, and then `done` on
- * the loop, outside any step. Slow jobs take turns on some of the threads, so that quick ones never
- * wait behind them. Once the coordinator is stopping, `work` may be skipped, and `done` should only
- * free. */
-typedef enum {
-    JOB_QUICK,
-    JOB_SLOW, /* may take more than a second */
-} job_speed_t;
-void coordinator_offload(coordinator_t *coordinator, job_speed_t speed, void (*work)(void *data),
-                         void (*done)(void *data), void *data);
+/* Says that the search has changed: there may be work to hand out, to take back or to call
+ * complete, or a worker that waits may now be told that none is left. */
+void coordinator_changed(coordinator_t *coordinator);
+
+/* Has `changed` called each time. That is often, and within steps, so it only takes a note. */
+void coordinator_watch(coordinator_t *coordinator, void (*changed)(void *data), void *data);
+
+/* Who has been working lately. Both counts are as of a moment ago, and `threads` is at least 1. */
+crowd_t coordinator_census(coordinator_t *coordinator);

@@ -1,9 +1,9 @@
-/* Catching volunteers, and clearing them. Their results are never touched: each ruling reads its
- * senders' conduct, so a change of conduct only has their numbers ruled on again. */
-#include "server/scheduler/state.h"
+#include "server/scheduler/blame.h"
 
 #include "common/base/memory.h"
+#include "server/scheduler/events.h"
 #include "server/store/conduct.h"
+#include "server/store/recalls.h"
 
 #include <inttypes.h>
 
@@ -13,23 +13,6 @@ typedef struct {
     int64_t number_id; /* that shows it; or 0 */
     char witness[48];  /* ", according to ...", or "" */
 } charge_t;
-
-static void announce(coordinator_t *coordinator, int64_t volunteer_id, bool is_caught,
-                     const charge_t *charge)
-{
-    if (is_caught && store_catch(coordinator->store, volunteer_id, charge->reason))
-        scheduler_event(coordinator, &(event_t){"caught", true, 0, charge->number_id, volunteer_id},
-                        "%sparticipant %" PRId64 " sent %s%s: it gets no more work, and its "
-                        "unconfirmed results are tested again",
-                        charge->number_id ? "shows that " : "", volunteer_id, charge->reason,
-                        charge->witness);
-    if (!is_caught && store_clear(coordinator->store, volunteer_id))
-        scheduler_event(coordinator, &(event_t){"cleared", true, .volunteer_id = volunteer_id},
-                        "participant %" PRId64 " is no longer caught, since nothing now shows it "
-                        "wrong: it gets work again and its results count, but any trust that its "
-                        "workers had must be given again",
-                        volunteer_id);
-}
 
 /* The results in doubt are those up to its pardon, or all, so two stand for the rest. */
 static bool doubts_the_same(const conduct_t *a, const conduct_t *b)
@@ -45,11 +28,25 @@ static bool doubts_the_same(const conduct_t *a, const conduct_t *b)
 static void follow(coordinator_t *coordinator, int64_t volunteer_id, const conduct_t *before,
                    const charge_t *charge)
 {
-    conduct_t after = store_conduct(coordinator->store, volunteer_id);
+    store_t *store = coordinator->store;
+    conduct_t after = store_conduct(store, volunteer_id);
     if (doubts_the_same(before, &after))
         return;
-    announce(coordinator, volunteer_id, conduct_is_caught(&after), charge);
-    scheduler_recall(coordinator, &(recall_t){volunteer_id, .proved_too = true});
+    bool is_caught = conduct_is_caught(&after);
+    if (is_caught && store_catch(store, volunteer_id, charge->reason))
+        events_raise(store, &(event_t){"caught", true, 0, charge->number_id, volunteer_id},
+                     "%sparticipant %" PRId64 " sent %s%s: it gets no more work, and its "
+                     "unconfirmed results are tested again",
+                     charge->number_id ? "shows that " : "", volunteer_id, charge->reason,
+                     charge->witness);
+    if (!is_caught && store_clear(store, volunteer_id))
+        events_raise(store, &(event_t){"cleared", true, .volunteer_id = volunteer_id},
+                     "participant %" PRId64 " is no longer caught, since nothing now shows it "
+                     "wrong: it gets work again and its results count, but any trust that its "
+                     "workers had must be given again",
+                     volunteer_id);
+    store_add_recall(store, &(recall_t){volunteer_id, .proved_too = true});
+    coordinator_changed(coordinator);
 }
 
 void blame_offence(coordinator_t *coordinator, int64_t volunteer_id, const char *offence)
@@ -71,10 +68,10 @@ void blame_result(coordinator_t *coordinator, const result_row_t *result, int64_
 {
     const testimony_t *said = &result->said;
     if (result->finding.at_fault && (said->trusted || !said->volunteer_id))
-        scheduler_event(coordinator,
-                        &(event_t){"wrong", true, 0, result->number_id, said->volunteer_id},
-                        "had a wrong result that was %s",
-                        said->origin == ORIGIN_IMPORT ? "imported" : "trusted: check the machine");
+        events_raise(coordinator->store,
+                     &(event_t){"wrong", true, 0, result->number_id, said->volunteer_id},
+                     "had a wrong result that was %s",
+                     said->origin == ORIGIN_IMPORT ? "imported" : "trusted: check the machine");
     if (!said->volunteer_id)
         return;
     conduct_t before = store_conduct(coordinator->store, said->volunteer_id);

@@ -1,13 +1,15 @@
-/* Which unit comes next. */
-#include "server/scheduler/layout.h"
-#include "server/scheduler/state.h"
-#include "server/scheduler/work.h"
+#include "server/scheduler/dispatch.h"
 
 #include "common/base/memory.h"
 #include "common/proof/proof.h"
-#include "server/store/offers.h"
+#include "server/scheduler/judge.h"
+#include "server/scheduler/leases.h"
+#include "server/scheduler/ranges.h"
+#include "server/scheduler/sieving.h"
 #include "server/store/primes.h"
+#include "server/store/proofs.h"
 
+#include <assert.h>
 #include <math.h>
 #include <sodium.h>
 #include <stdlib.h>
@@ -19,12 +21,12 @@
 
 /* A batch takes at most this share of what is left for each thread, so that batches shrink towards
  * the end of a range and no thread is left with a long one. But below the least cost, a unit would
- * be mostly its own paperwork. */
+ * be mostly overhead. */
 #define TAIL_SHARE 0.25
 #define LEAST_BATCH_SECONDS 0.01
 
 /* A lease lasts this many times the unit's expected time, so that a night's sleep does not cost a
- * volunteer a long test. Heartbeats can stretch it to this many times that, and no further. */
+ * volunteer a long test. Heartbeats can extend it to this many times that, and no further. */
 #define HOLD_FACTOR 10
 #define LAST_CALL_FACTOR 4
 
@@ -34,13 +36,12 @@
 #define REPLY_CANDIDATES 1024
 #define REPLY_BYTES (8 << 20)
 
-/* And it stops once it has found this many that are kept for other ranges: about 10 ms. */
-#define REPLY_KEPT 500
+/* And it stops once it has found this many that are reserved for other ranges: about 10 ms. */
+#define REPLY_RESERVED 500
 
 #define RETRY_SECONDS 30
 
-/* The first range in turn nearly always has a unit, so the rest are read only if these have none.
- */
+/* The first range in turn nearly always has a unit, so the rest are read only after these. */
 #define FIRST_OFFERS 4
 
 /* Among many ranges a turn lasts for several units, if they are asked for this quickly. Otherwise
@@ -48,17 +49,16 @@
 #define TURN_UNITS 32
 #define TURN_SECONDS 0.1
 
-/* For how long after it last asked a trusted worker is counted on to ask again. */
-#define TRUSTED_PATIENCE_SECONDS 120
-
+/* One request. */
 typedef struct {
+    dispatcher_t *dispatcher;
     coordinator_t *coordinator;
     store_t *store;
     const worker_t *worker;
     const lease_request_t *request;
     lease_reply_t *reply;
     double speed, budget; /* the cost that a unit should have */
-    size_t candidates, bytes, kept;
+    size_t candidates, bytes, reserved;
     bool probing; /* only finding out whether there is a unit */
 } dispatch_t;
 
@@ -70,9 +70,9 @@ static bool lists(const message_texts_t *list, const char *text)
     return false;
 }
 
-static bool can_do(const dispatch_t *dispatch, unit_kind_t kind)
+bool dispatch_can_do(const lease_request_t *request, unit_kind_t kind)
 {
-    return lists(&dispatch->request->kinds, unit_kind_names[kind]);
+    return lists(&request->kinds, unit_kind_names[kind]);
 }
 
 static bool has_room(const dispatch_t *dispatch)
@@ -86,7 +86,7 @@ static void fill_sieve_unit(dispatch_t *dispatch, const lease_t *lease, unit_t *
     band_row_t band;
     range_t range;
     if (!store_band(dispatch->store, lease->stretch.band_id, &band) ||
-        !layout_load_range(dispatch->store, lease->range_id, &band, &range))
+        !ranges_load(dispatch->store, lease->range_id, &band, &range))
         return;
     unit->range = range_text(&range);
     unit->from = lease->stretch.from;
@@ -100,7 +100,7 @@ static void fill_candidates(dispatch_t *dispatch, const lease_t *lease, unit_t *
 {
     item_t items[PROTOCOL_MAX_BATCH];
     size_t count = store_open_items(dispatch->store, lease->id, items);
-    unit->candidates.items = mem_alloc(count + 1, sizeof *unit->candidates.items);
+    unit->candidates.items = mem_alloc(count, sizeof *unit->candidates.items);
     unit->candidates.count = count;
     for (size_t i = 0; i < count; i++) {
         unit_candidate_t *candidate = &unit->candidates.items[i];
@@ -162,7 +162,7 @@ static size_t resend_lost(dispatch_t *dispatch)
             !store_lease(dispatch->store, open[i], &lease))
             continue;
         bool elsewhere = dispatch->request->range && lease.range_id != dispatch->request->range;
-        if (elsewhere || !leases_wanted(dispatch->coordinator, &lease)) {
+        if (elsewhere || !leases_wanted(dispatch->store, &lease)) {
             leases_end(dispatch->coordinator, &lease, LEASE_RELEASED, NULL);
             kept--;
             continue;
@@ -177,6 +177,7 @@ static size_t resend_lost(dispatch_t *dispatch)
 /* Takes a lease with its kind and cost, and its stretch if it has one. */
 static void open_lease(dispatch_t *dispatch, const offer_t *offer, lease_t *lease)
 {
+    assert(!dispatch->probing && has_room(dispatch));
     const policy_t *policy = &dispatch->coordinator->policy;
     double now = coordinator_clock(dispatch->coordinator);
     double natural = policy->lease_seconds + HOLD_FACTOR * lease->cost / dispatch->speed;
@@ -219,9 +220,8 @@ static double batch_budget(dispatch_t *dispatch, const offer_t *offer, need_t ne
     double left =
         store_range_cost(dispatch->store, offer->id,
                          number_state_names[need == NEED_TEST ? STATE_WAITING : STATE_COMPOSITE]);
-    int64_t threads = scheduler_crowd(dispatch->coordinator).threads;
-    if (threads < dispatch->request->threads)
-        threads = dispatch->request->threads;
+    int64_t threads = coordinator_census(dispatch->coordinator).threads;
+    threads = MAX(threads, dispatch->request->threads);
     return fmin(dispatch->budget, fmax(left * TAIL_SHARE / (double)threads, LEAST_BATCH_SECONDS));
 }
 
@@ -231,12 +231,13 @@ static bool peek(dispatch_t *dispatch, const offer_t *offer, const batch_query_t
 {
     if (offer->assigned || !(QUEUES_FOR_ANYONE & 1U << query->need))
         return store_peek_batch(dispatch->store, query, batch);
-    while (dispatch->kept < REPLY_KEPT && store_peek_batch(dispatch->store, query, batch)) {
-        size_t kept = keeping_withhold(dispatch->coordinator, offer->id, batch);
-        if (kept == 0)
+    while (dispatch->reserved < REPLY_RESERVED && store_peek_batch(dispatch->store, query, batch)) {
+        size_t reserved = reservations_withhold(&dispatch->dispatcher->reservations,
+                                                dispatch->store, offer->id, batch);
+        if (reserved == 0)
             return true;
-        dispatch->kept += kept;
-        scheduler_changed(dispatch->coordinator);
+        dispatch->reserved += reserved;
+        coordinator_changed(dispatch->coordinator);
     }
     return false;
 }
@@ -246,11 +247,11 @@ static bool grant_batch(dispatch_t *dispatch, const offer_t *offer, need_t need,
     unit_kind_t kind = need == NEED_CONFIRM ? UNIT_CONFIRM
                        : need == NEED_CLAIM ? UNIT_CLAIM
                                             : UNIT_TEST;
-    if (!(offer->queues & 1U << need) || !can_do(dispatch, kind))
+    if (!(offer->queues & 1U << need) || !dispatch_can_do(dispatch->request, kind))
         return false;
     batch_query_t query = {.range_id = offer->id,
                            .need = need,
-                           .taker = work_taker(dispatch->worker, dispatch->request),
+                           .taker = dispatch_taker(dispatch->worker, dispatch->request),
                            .n_limit = n_limit,
                            .budget = batch_budget(dispatch, offer, need),
                            .alone_from = FAILURE_POINTS,
@@ -283,9 +284,9 @@ static bool grant_any(dispatch_t *dispatch, const offer_t *offer, need_t need)
 /* The bands in order of n: each is sieved, and then tested. */
 static bool grant_search(dispatch_t *dispatch, const offer_t *offer)
 {
-    bool sieves = can_do(dispatch, UNIT_SIEVE);
+    bool sieves = dispatch_can_do(dispatch->request, UNIT_SIEVE);
     lease_t lease = {0};
-    if (sieves && sieving_plan_returned(dispatch->coordinator, offer->id, &lease))
+    if (sieves && sieving_plan_returned(dispatch->store, offer->id, &lease))
         return grant_stretch(dispatch, offer, &lease);
     band_row_t band;
     while (store_unready_band(dispatch->store, offer->id, &band)) {
@@ -296,7 +297,7 @@ static bool grant_search(dispatch_t *dispatch, const offer_t *offer)
         if (sieving_plan(dispatch->coordinator, &band, dispatch->budget, &lease))
             return sieves && grant_stretch(dispatch, offer, &lease);
         store_end_sieving(dispatch->store, band.id);
-        scheduler_changed(dispatch->coordinator);
+        coordinator_changed(dispatch->coordinator);
     }
     return grant_any(dispatch, offer, NEED_TEST);
 }
@@ -324,29 +325,28 @@ static bool grant_check(dispatch_t *dispatch, const offer_t *offer)
 
 static bool load_offer(dispatch_t *dispatch, int64_t range_id, offer_t *offer)
 {
-    if (!store_offer(dispatch->store, range_id, offer) || !work_suits(dispatch->request, offer))
+    if (!store_offer(dispatch->store, range_id, offer) || !dispatch_suits(dispatch->request, offer))
         return false;
     offer->queues = store_queues(dispatch->store, range_id);
     return true;
 }
 
-static void begin_turn(dispatch_t *dispatch, int64_t range_id)
+static void begin_turn(dispatcher_t *dispatcher, int64_t range_id)
 {
-    scheduler_t *scheduler = dispatch->coordinator->scheduler;
-    scheduler->turn.range_id = range_id;
-    scheduler->turn.units_left = scheduler->has_many_ranges ? TURN_UNITS - 1 : 0;
-    scheduler->turn.until = coordinator_clock(dispatch->coordinator) + TURN_SECONDS;
+    dispatcher->turn_range_id = range_id;
+    dispatcher->turn_units_left = dispatcher->has_many_ranges ? TURN_UNITS - 1 : 0;
+    dispatcher->turn_until = coordinator_clock(dispatcher->coordinator) + TURN_SECONDS;
 }
 
 static bool continue_turn(dispatch_t *dispatch)
 {
-    scheduler_t *scheduler = dispatch->coordinator->scheduler;
+    dispatcher_t *dispatcher = dispatch->dispatcher;
     offer_t offer;
-    if (scheduler->turn.units_left == 0 ||
-        coordinator_clock(dispatch->coordinator) > scheduler->turn.until)
+    if (dispatcher->turn_units_left == 0 ||
+        coordinator_clock(dispatch->coordinator) > dispatcher->turn_until)
         return false;
-    scheduler->turn.units_left--;
-    return load_offer(dispatch, scheduler->turn.range_id, &offer) && offer.is_active &&
+    dispatcher->turn_units_left--;
+    return load_offer(dispatch, dispatcher->turn_range_id, &offer) && offer.is_active &&
            !offer.assigned && grant_from(dispatch, &offer);
 }
 
@@ -365,7 +365,7 @@ static bool grant_in_turn(dispatch_t *dispatch, circle_t circle)
                 continue;
             granted = (circle == CIRCLE_OTHERS ? grant_check : grant_from)(dispatch, &offer);
             if (granted && circle == CIRCLE_OPEN)
-                begin_turn(dispatch, offer.id);
+                begin_turn(dispatch->dispatcher, offer.id);
             if (!granted && !(offer.is_noted && offer.queues & QUEUES_FOR_ANYONE))
                 store_note_queues(dispatch->store, offer.id);
         }
@@ -401,27 +401,14 @@ static bool grant_one(dispatch_t *dispatch)
            grant_trusted_work(dispatch, NEED_AUDIT);
 }
 
-taker_t work_taker(const worker_t *worker, const lease_request_t *request)
+taker_t dispatch_taker(const worker_t *worker, const lease_request_t *request)
 {
     return (taker_t){worker->volunteer_id, worker->trusted, (uint64_t)request->max_digits};
 }
 
-bool work_suits(const lease_request_t *request, const offer_t *offer)
+bool dispatch_suits(const lease_request_t *request, const offer_t *offer)
 {
     return (!request->range || request->range == offer->id) && lists(&request->forms, offer->form);
-}
-
-bool work_is_coming(coordinator_t *coordinator, const worker_t *worker,
-                    const lease_request_t *request)
-{
-    store_t *store = coordinator->store;
-    if (own_work_pending(coordinator) || store_recall_pending(store))
-        return true;
-    offer_t offer;
-    for (int64_t id = 0; (id = store_next_range_with_more(store, worker, id));)
-        if (store_offer(store, id, &offer) && work_suits(request, &offer))
-            return true;
-    return false;
 }
 
 /* How many more leases the worker may take. Accepted work raises its volunteer's allowance. */
@@ -435,7 +422,7 @@ static int64_t allowance(const dispatch_t *dispatch, size_t held)
         return own;
     int64_t shared = dispatch->coordinator->policy.newcomer_leases + worker->standing -
                      store_count_leases(dispatch->store, worker->volunteer_id);
-    return own < shared ? own : shared;
+    return MIN(own, shared);
 }
 
 static double unit_seconds(const dispatch_t *dispatch)
@@ -449,33 +436,39 @@ static double unit_seconds(const dispatch_t *dispatch)
                                                           : fmin(seconds, FIRST_UNIT_SECONDS);
 }
 
-void work_lease(coordinator_t *coordinator, const worker_t *worker, const lease_request_t *request,
-                lease_reply_t *reply)
+/* After an outage, the worker must not be given again what it is still working on. */
+static void revive_held(dispatch_t *dispatch)
 {
+    const message_ids_t *held = &dispatch->request->held;
+    lease_t lease;
+    for (size_t i = 0; i < held->count; i++)
+        if (leases_load(dispatch->store, dispatch->worker, held->items[i], &lease) &&
+            lease.state == LEASE_EXPIRED && leases_wanted(dispatch->store, &lease))
+            leases_extend(dispatch->coordinator, &lease);
+}
+
+void dispatch_lease(dispatcher_t *dispatcher, const worker_t *worker,
+                    const lease_request_t *request, lease_reply_t *reply)
+{
+    coordinator_t *coordinator = dispatcher->coordinator;
+    assert(coordinator->in_step);
     *reply = (lease_reply_t){0};
-    dispatch_t dispatch = {coordinator, coordinator->store, worker, request, .reply = reply};
+    dispatch_t dispatch = {dispatcher, coordinator, coordinator->store, worker, request, reply};
     dispatch.speed = worker->speed > 0 ? worker->speed : ASSUMED_SPEED;
     dispatch.budget = unit_seconds(&dispatch) * dispatch.speed;
     double now = coordinator_clock(coordinator);
-    if (worker->trusted && can_do(&dispatch, UNIT_CONFIRM) && !request->bundle)
-        coordinator->scheduler->trusted_until = now + TRUSTED_PATIENCE_SECONDS;
-
-    /* After an outage, the worker must not be given again what it is still working on. */
-    for (size_t i = 0; i < request->held.count; i++)
-        leases_revive(coordinator, worker, request->held.items[i]);
+    revive_held(&dispatch);
     int64_t allowed = allowance(&dispatch, resend_lost(&dispatch));
     int64_t wanted = request->want - (int64_t)reply->units.count;
     dispatch.probing = allowed <= 0 || wanted <= 0;
     bool is_held_back = dispatch.probing && reply->units.count == 0 && grant_one(&dispatch);
     for (; allowed > 0 && wanted > 0 && has_room(&dispatch) && grant_one(&dispatch); wanted--)
         allowed--;
-    if (reply->units.count > 0) { /* there may be room for the next band now */
-        coordinator_soon(coordinator->scheduler->review);
+    if (reply->units.count > 0)
         return;
-    }
     bool is_benched = now < worker->benched_until;
     reply->retry_after = is_benched ? worker->benched_until - now : RETRY_SECONDS;
-    reply->idle = !is_held_back && dispatch.kept < REPLY_KEPT;
+    reply->idle = !is_held_back && dispatch.reserved < REPLY_RESERVED;
     if (is_held_back && wanted > 0)
         reply->reason = mem_strdup(
             is_benched || worker->strikes >= 2

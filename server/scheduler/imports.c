@@ -1,12 +1,13 @@
 #include "server/scheduler/imports.h"
 
 #include "common/range/cost.h"
-#include "server/scheduler/state.h"
+#include "server/scheduler/record.h"
+
+#include <stdlib.h>
+#include <string.h>
 
 /* Facts in one step: about 20 ms. */
 #define SLICE 500
-
-#define REVIEW_SECONDS 5
 
 /* A request touches its import between slices. One that has not for this long has failed. */
 #define IDLE_SECONDS 300
@@ -38,18 +39,56 @@ static int64_t find_number(store_t *store, int64_t range_id, const fact_t *fact)
     return id;
 }
 
-static import_outcome_t import_record(coordinator_t *coordinator, int64_t number_id,
-                                      const record_t *record)
+static bool says_the_same(const testimony_t *known, const unit_result_t *result)
 {
-    if (record->kind == RECORD_FACTOR)
-        return scheduler_import_factor(coordinator, number_id, record->factor);
-    unit_result_t result = {.verdict = record->kind == RECORD_RESIDUE ? REPORTED_COMPOSITE
-                                       : record->proved               ? REPORTED_PRIME
-                                                                      : REPORTED_PROBABLE_PRIME,
+    if (known->verdict != REPORTED_COMPOSITE || result->verdict != REPORTED_COMPOSITE)
+        return (known->verdict == REPORTED_COMPOSITE) == (result->verdict == REPORTED_COMPOSITE);
+    return result->res64 && strcasecmp(known->res64, result->res64) == 0;
+}
+
+static bool is_known(store_t *store, int64_t number_id, const unit_result_t *result)
+{
+    size_t count;
+    result_row_t *known = store_results(store, number_id, &count);
+    bool found = false;
+    for (size_t i = 0; i < count && !found; i++) {
+        const testimony_t *said = &known[i].said;
+        bool was_imported = said->origin == ORIGIN_IMPORT && !said->withdrawn;
+        found =
+            (was_imported || known[i].finding.state != RESULT_VOID) && says_the_same(said, result);
+    }
+    free(known);
+    return found;
+}
+
+/* A residue counts as a first test or, if it was verified, as a checked one. A prime is proved
+ * again. */
+static void import_result(coordinator_t *coordinator, int64_t number_id, const record_t *record,
+                          import_counts_t *counts)
+{
+    bool says_prime = record->kind != RECORD_RESIDUE;
+    unit_result_t result = {.verdict = !says_prime      ? REPORTED_COMPOSITE
+                                       : record->proved ? REPORTED_PRIME
+                                                        : REPORTED_PROBABLE_PRIME,
                             .method = record->method,
                             .res64 = record->res64,
                             .q = record->q};
-    return scheduler_import_result(coordinator, number_id, &result, record->verified);
+    number_row_t number = {0};
+    bool is_news =
+        record_is_well_formed(&result) && store_number(coordinator->store, number_id, &number) &&
+        !(says_prime && number.has_factor) && !is_known(coordinator->store, number_id, &result);
+    if (is_news) {
+        source_t source = {
+            .origin = ORIGIN_IMPORT, .proved = record->verified && !says_prime, .version = ""};
+        record_result(coordinator, number_id, &source, &result);
+        store_number(coordinator->store, number_id, &number);
+    }
+    if (says_prime && (number.state == STATE_FACTORED || number.state == STATE_VERIFIED))
+        imports_leave_out(&counts->not_prime, record->number);
+    else if (is_news)
+        counts->added[record->kind]++;
+    else
+        counts->known++;
 }
 
 static void apply_fact(void *context, const fact_t *fact)
@@ -61,15 +100,14 @@ static void apply_fact(void *context, const fact_t *fact)
         return; /* of a list that the coordinator had already */
     int64_t id = find_number(coordinator->store, applying->range_id, fact);
     import_counts_t *counts = applying->counts;
-    if (!id) {
+    if (!id)
         imports_leave_out(&counts->outside, record->number);
-        return;
-    }
-    import_outcome_t outcome = import_record(coordinator, id, record);
-    if (outcome == IMPORT_NOT_PRIME)
-        imports_leave_out(&counts->not_prime, record->number);
-    counts->added[record->kind] += outcome == IMPORT_ADDED;
-    counts->known += outcome == IMPORT_KNOWN;
+    else if (record->kind != RECORD_FACTOR)
+        import_result(coordinator, id, record, counts);
+    else if (record_factor(coordinator, id, record->factor))
+        counts->added[RECORD_FACTOR]++;
+    else
+        counts->known++;
 }
 
 bool imports_apply(coordinator_t *coordinator, const import_row_t *import, import_counts_t *counts)
@@ -80,13 +118,12 @@ bool imports_apply(coordinator_t *coordinator, const import_row_t *import, impor
         room -= store_take_facts(coordinator->store, import->id, kind, room, apply_fact, &applying);
     if (room > 0)
         store_end_import(coordinator->store, import);
-    scheduler_changed(coordinator);
+    coordinator_changed(coordinator);
     return room == 0;
 }
 
-static bool review(coordinator_t *coordinator, void *data, err_t *err)
+bool imports_review(coordinator_t *coordinator)
 {
-    (void)data, (void)err;
     import_row_t import;
     import_counts_t unused = {0};
     bool is_busy = store_idle_import(coordinator->store,
@@ -95,21 +132,5 @@ static bool review(coordinator_t *coordinator, void *data, err_t *err)
         imports_apply(coordinator, &import, &unused);
     else if (is_busy)
         store_end_import(coordinator->store, &import);
-    if (store_sweep_facts(coordinator->store) || is_busy)
-        coordinator_soon(coordinator->scheduler->imports);
-    return true;
-}
-
-static bool take_over(coordinator_t *coordinator, void *data, err_t *err)
-{
-    (void)data, (void)err;
-    store_orphan_imports(coordinator->store);
-    return true;
-}
-
-void imports_start(coordinator_t *coordinator)
-{
-    err_t unused; /* if this fails, they are taken over once they have been idle */
-    coordinator_step(coordinator, take_over, NULL, &unused);
-    coordinator->scheduler->imports = coordinator_every(coordinator, REVIEW_SECONDS, review, NULL);
+    return store_sweep_facts(coordinator->store) || is_busy;
 }

@@ -4,13 +4,10 @@
 #include "server/core/coordinator.h"
 #include "server/store/imports.h"
 
-/* The bytes of a number that is named as an example. */
-#define IMPORT_EXAMPLE_SIZE 100
-
 /* Lines that are left out for one reason. */
 typedef struct {
     uint64_t count;
-    char first[IMPORT_EXAMPLE_SIZE];
+    char first[100]; /* the start of a number that is named as an example */
 } left_out_t;
 
 typedef struct {
@@ -22,8 +19,9 @@ typedef struct {
 
 void imports_leave_out(left_out_t *left_out, const char *number);
 
-/* Starts the chore that finishes the imports, and clears up the others, that requests have left. */
-void imports_start(coordinator_t *coordinator);
+/* Finishes a slice of an import that its request has left, or clears it up. True if there is more.
+ */
+bool imports_review(coordinator_t *coordinator);
 
 /* Applies a slice. Returns false once the import has ended. */
 bool imports_apply(coordinator_t *coordinator, const import_row_t *import, import_counts_t *counts);

@@ -1,8 +1,8 @@
 #include "server/scheduler/inspection.h"
 
 #include "common/range/factor.h"
-#include "server/scheduler/layout.h"
-#include "server/scheduler/work.h"
+#include "server/scheduler/ranges.h"
+#include "server/scheduler/reports.h"
 #include "server/store/inspection.h"
 #include "server/store/maintenance.h"
 #include "server/store/masks.h"
@@ -20,14 +20,14 @@ typedef struct {
     bool complete;
     band_t *band; /* whose living candidates have not been met yet; NULL in a list */
     uint64_t removed, factored, verified, primes, unfinished, holes;
-} survey_t;
+} range_tally_t;
 
-static void add_hole(survey_t *survey, const char *number, const char *flaw)
+static void add_hole(range_tally_t *tally, const char *number, const char *flaw)
 {
-    survey->holes++;
-    if (json_array_size(survey->problems) < MOST_PROBLEMS)
-        json_array_append_new(survey->problems, json_sprintf("range %" PRId64 ": %.100s %s",
-                                                             survey->range_id, number, flaw));
+    tally->holes++;
+    if (json_array_size(tally->problems) < MOST_PROBLEMS)
+        json_array_append_new(tally->problems, json_sprintf("range %" PRId64 ": %.100s %s",
+                                                            tally->range_id, number, flaw));
 }
 
 /* A factor is stored in decimal or, if it is algebraic, as an expression. */
@@ -40,23 +40,23 @@ static bool has_true_factor(const inspected_t *candidate)
     number_init(&factor);
     bool ok = (mpz_set_str(factor.value, candidate->factor, 10) == 0 ||
                number_parse(&factor, candidate->factor, &err)) &&
-              intake_divides(candidate->expression, factor.value);
+              reports_is_factor(candidate->expression, factor.value);
     number_clear(&factor);
     return ok;
 }
 
 /* Crosses the candidate off its band. False if it has no place there. */
-static bool cross_off(survey_t *survey, const inspected_t *candidate)
+static bool cross_off(range_tally_t *tally, const inspected_t *candidate)
 {
-    band_t *band = survey->band;
+    band_t *band = tally->band;
     if (candidate->d_index >= band->range.d_count)
         return false;
     uint64_t index = band_index(band, candidate->d_index, candidate->n);
-    survey->removed -= !band_is_alive(band, index);
+    tally->removed -= !band_is_alive(band, index);
     band_remove(band, index);
     sparse_t number;
     band_candidate(&number, band, index);
-    number_key_t key = layout_key_of_sparse(&number, sparse_digits(&number));
+    number_key_t key = ranges_key_of_sparse(&number, sparse_digits(&number));
     return memcmp(&key, &candidate->key, sizeof key) == 0;
 }
 
@@ -64,14 +64,14 @@ static bool is_as_named(const inspected_t *candidate)
 {
     err_t err;
     number_key_t key;
-    return layout_key_of_text(&key, candidate->expression, &err) &&
+    return ranges_key_of_text(&key, candidate->expression, &err) &&
            memcmp(&key, &candidate->key, sizeof key) == 0;
 }
 
 /* What is wrong with the candidate's row, or NULL. */
-static const char *find_flaw(survey_t *survey, const inspected_t *candidate)
+static const char *find_flaw(range_tally_t *tally, const inspected_t *candidate)
 {
-    if ((survey->band && !cross_off(survey, candidate)) || !is_as_named(candidate))
+    if ((tally->band && !cross_off(tally, candidate)) || !is_as_named(candidate))
         return "is stored in the place of another number";
     if (!candidate->state_agrees)
         return "has two states";
@@ -83,27 +83,27 @@ static const char *find_flaw(survey_t *survey, const inspected_t *candidate)
     case STATE_PRIME:
         return candidate->has_evidence ? NULL : "has no second proof";
     default:
-        return survey->complete ? "is not settled, though the range is complete" : NULL;
+        return tally->complete ? "is not settled, though the range is complete" : NULL;
     }
 }
 
 static void visit(void *context, const inspected_t *candidate)
 {
-    survey_t *survey = context;
-    const char *flaw = find_flaw(survey, candidate);
+    range_tally_t *tally = context;
+    const char *flaw = find_flaw(tally, candidate);
     if (flaw)
-        add_hole(survey, candidate->expression, flaw);
+        add_hole(tally, candidate->expression, flaw);
     else if (candidate->state == STATE_FACTORED)
-        survey->factored++;
+        tally->factored++;
     else if (candidate->state == STATE_VERIFIED)
-        survey->verified++;
+        tally->verified++;
     else if (candidate->state == STATE_PRIME)
-        survey->primes++;
+        tally->primes++;
     else
-        survey->unfinished++;
+        tally->unfinished++;
 }
 
-static void survey_band(survey_t *survey, const range_t *span)
+static void inspect_band(range_tally_t *tally, const range_t *span)
 {
     err_t err;
     band_t band;
@@ -111,82 +111,81 @@ static void survey_band(survey_t *survey, const range_t *span)
         return;
     factor_remove_tiny(&band);
     band_remove_trivial(&band);
-    store_apply_mask(survey->store, survey->range_id, &band);
-    survey->removed += band.size - band_count(&band);
-    survey->band = &band;
-    store_inspect_candidates(survey->store, survey->range_id, span->n_lo, span->n_hi, visit,
-                             survey);
-    survey->band = NULL;
+    store_apply_mask(tally->store, tally->range_id, &band);
+    tally->removed += band.size - band_count(&band);
+    tally->band = &band;
+    store_inspect_candidates(tally->store, tally->range_id, span->n_lo, span->n_hi, visit, tally);
+    tally->band = NULL;
     for (uint64_t i = band_next(&band, 0); i < band.size; i = band_next(&band, i + 1)) {
         sparse_t number;
         char text[SPARSE_TEXT_SIZE];
         band_candidate(&number, &band, i);
-        add_hole(survey, sparse_text(text, &number), "is missing");
+        add_hole(tally, sparse_text(text, &number), "is missing");
     }
     band_clear(&band);
 }
 
-static void survey_bands(survey_t *survey, const range_t *range)
+static void inspect_bands(range_tally_t *tally, const range_t *range)
 {
     range_t span = *range;
     for (uint64_t n = range->n_lo;
-         store_next_laid_band(survey->store, survey->range_id, n, &span.n_lo, &span.n_hi) &&
+         store_next_laid_band(tally->store, tally->range_id, n, &span.n_lo, &span.n_hi) &&
          span.n_lo <= span.n_hi && span.n_hi <= range->n_hi;
          n = span.n_hi + 1)
-        survey_band(survey, &span);
+        inspect_band(tally, &span);
 }
 
-/* Candidates that were not met are still to be laid out, unless nothing is. */
-static void account_for_the_rest(survey_t *survey, uint64_t candidates, bool laid_out)
+/* Candidates that were not met are in bands to come, unless none is to come. */
+static void account_for_the_rest(range_tally_t *tally, uint64_t candidates, bool laid_out)
 {
-    uint64_t met = survey->removed + survey->factored + survey->verified + survey->primes +
-                   survey->unfinished + survey->holes;
+    uint64_t met = tally->removed + tally->factored + tally->verified + tally->primes +
+                   tally->unfinished + tally->holes;
     if (met >= candidates)
         return;
-    *(laid_out ? &survey->holes : &survey->unfinished) += candidates - met;
+    *(laid_out ? &tally->holes : &tally->unfinished) += candidates - met;
     if (laid_out)
-        json_array_append_new(survey->problems,
+        json_array_append_new(tally->problems,
                               json_sprintf("range %" PRId64 ": %" PRIu64 " candidates are missing",
-                                           survey->range_id, candidates - met));
+                                           tally->range_id, candidates - met));
 }
 
-static json_t *survey_range(store_t *store, json_t *row, json_t *problems)
+static json_t *inspect_range(store_t *store, json_t *row, json_t *problems)
 {
-    survey_t survey = {store, problems, json_integer_value(json_object_get(row, "id")),
-                       .complete = json_is_true(json_object_get(row, "complete"))};
+    range_tally_t tally = {store, problems, json_integer_value(json_object_get(row, "id")),
+                           .complete = json_is_true(json_object_get(row, "complete"))};
     range_t range;
-    bool has_form = layout_load_range(store, survey.range_id, NULL, &range);
+    bool has_form = ranges_load(store, tally.range_id, NULL, &range);
     if (has_form) {
-        survey_bands(&survey, &range);
+        inspect_bands(&tally, &range);
         range_clear(&range);
     } else {
-        store_inspect_candidates(store, survey.range_id, 0, INT64_MAX, visit, &survey);
+        store_inspect_candidates(store, tally.range_id, 0, INT64_MAX, visit, &tally);
     }
     json_t *candidates = json_object_get(row, "candidates");
-    account_for_the_rest(&survey, (uint64_t)json_integer_value(candidates),
-                         survey.complete || !has_form);
+    account_for_the_rest(&tally, (uint64_t)json_integer_value(candidates),
+                         tally.complete || !has_form);
     return json_pack("{sO sO sO sO sI sI sI sI sI sI}", "id", json_object_get(row, "id"), "title",
                      json_object_get(row, "title"), "complete", json_object_get(row, "complete"),
-                     "candidates", candidates, "removed", (json_int_t)survey.removed, "factored",
-                     (json_int_t)survey.factored, "verified", (json_int_t)survey.verified, "primes",
-                     (json_int_t)survey.primes, "unfinished", (json_int_t)survey.unfinished,
-                     "holes", (json_int_t)survey.holes);
+                     "candidates", candidates, "removed", (json_int_t)tally.removed, "factored",
+                     (json_int_t)tally.factored, "verified", (json_int_t)tally.verified, "primes",
+                     (json_int_t)tally.primes, "unfinished", (json_int_t)tally.unfinished, "holes",
+                     (json_int_t)tally.holes);
 }
 
 static json_t *inspect(store_t *store, int64_t range_id)
 {
     json_t *problems = json_array();
-    json_t *surveys = json_array();
+    json_t *tallies = json_array();
     json_t *ranges = store_ranges_json(store, 0, INT64_MAX);
     store_find_flaws(store, problems);
     for (size_t i = 0; i < json_array_size(ranges); i++) {
         json_t *row = json_array_get(ranges, i);
         if (!range_id || range_id == json_integer_value(json_object_get(row, "id")))
-            json_array_append_new(surveys, survey_range(store, row, problems));
+            json_array_append_new(tallies, inspect_range(store, row, problems));
     }
     json_decref(ranges);
     return json_pack("{sb so so}", "ok", json_array_size(problems) == 0, "problems", problems,
-                     "ranges", surveys);
+                     "ranges", tallies);
 }
 
 json_t *inspection_run(const char *database, int64_t range_id, const atomic_bool *stop, err_t *err)

@@ -1,11 +1,13 @@
-/* The life of a lease after it is given: heartbeats, its end, and what that says of its worker. */
-#include "server/scheduler/state.h"
-#include "server/scheduler/work.h"
+#include "server/scheduler/leases.h"
 
+#include "server/scheduler/events.h"
+#include "server/scheduler/judge.h"
+
+#include <assert.h>
 #include <inttypes.h>
 #include <math.h>
 
-#define EXPIRY_BATCH 16 /* leases in one step */
+#define EXPIRE_AT_ONCE 16 /* leases in one step */
 
 /* Rounds of leases that a worker may let lapse before the operator is told. */
 #define HOARDING_STRIKES 3
@@ -17,7 +19,7 @@ static int64_t failure_points(coordinator_t *coordinator, lease_state_t state, b
 {
     if (state != LEASE_FAILED && state != LEASE_EXPIRED)
         return 0;
-    bool discounted = same_culprit && scheduler_crowd(coordinator).volunteers > 1;
+    bool discounted = same_culprit && coordinator_census(coordinator).volunteers > 1;
     int64_t points = discounted ? 1 : FAILURE_POINTS;
     return state == LEASE_FAILED ? points : points / 2;
 }
@@ -48,14 +50,14 @@ static void return_stretch(coordinator_t *coordinator, const lease_t *lease, lea
 {
     if (store_return_stretch(coordinator->store, lease->id,
                              failure_points(coordinator, state, false), FAILURE_LIMIT))
-        scheduler_event(coordinator, &(event_t){"aside", true, .range_id = lease->range_id},
-                        "sieving range %" PRId64 " from %" PRIu64 " to %" PRIu64
-                        " keeps failing, and is set aside",
-                        lease->range_id, lease->stretch.from, lease->stretch.to);
+        events_raise(coordinator->store, &(event_t){"aside", true, .range_id = lease->range_id},
+                     "sieving range %" PRId64 " from %" PRIu64 " to %" PRIu64
+                     " keeps failing, and is set aside",
+                     lease->range_id, lease->stretch.from, lease->stretch.to);
 }
 
 /* All the leases that a worker holds at one time make one strike between them. From the second, it
- * sits out ever longer, so that others get the work first. Finishing a unit clears the slate. */
+ * sits out ever longer, so that others get the work first. Finishing a unit clears its strikes. */
 static void strike(coordinator_t *coordinator, const lease_t *lease, worker_t *worker, bool lapsed)
 {
     if (lease->strikes != worker->strikes)
@@ -68,15 +70,16 @@ static void strike(coordinator_t *coordinator, const lease_t *lease, worker_t *w
     }
     store_save_worker(coordinator->store, worker);
     if (lapsed && worker->strikes == HOARDING_STRIKES)
-        scheduler_event(coordinator,
-                        &(event_t){"hoarding", true, .volunteer_id = worker->volunteer_id},
-                        "worker %" PRId64 " keeps taking units and not finishing them: it now gets "
-                        "one at a time",
-                        worker->id);
+        events_raise(coordinator->store,
+                     &(event_t){"hoarding", true, .volunteer_id = worker->volunteer_id},
+                     "worker %" PRId64 " keeps taking units and not finishing them: it now gets "
+                     "one at a time",
+                     worker->id);
 }
 
 void leases_end(coordinator_t *coordinator, lease_t *lease, lease_state_t state, const char *reason)
 {
+    assert(coordinator->in_step && state != LEASE_OPEN);
     worker_t worker;
     if (!store_worker(coordinator->store, lease->worker_id, &worker))
         return;
@@ -93,23 +96,22 @@ void leases_end(coordinator_t *coordinator, lease_t *lease, lease_state_t state,
         return_numbers(coordinator, lease, &worker, state);
     if (was_open && (state == LEASE_FAILED || (state == LEASE_EXPIRED && !worker.trusted)))
         strike(coordinator, lease, &worker, state == LEASE_EXPIRED);
-    scheduler_changed(coordinator);
+    coordinator_changed(coordinator);
 }
 
 void leases_expire(coordinator_t *coordinator)
 {
-    int64_t ids[EXPIRY_BATCH];
-    size_t count =
-        store_overdue_leases(coordinator->store, coordinator_clock(coordinator), ids, EXPIRY_BATCH);
+    int64_t ids[EXPIRE_AT_ONCE];
+    size_t count = store_overdue_leases(coordinator->store, coordinator_clock(coordinator), ids,
+                                        EXPIRE_AT_ONCE);
     lease_t lease;
     for (size_t i = 0; i < count; i++)
         if (store_lease(coordinator->store, ids[i], &lease))
             leases_end(coordinator, &lease, LEASE_EXPIRED, NULL);
 }
 
-bool leases_wanted(coordinator_t *coordinator, const lease_t *lease)
+bool leases_wanted(store_t *store, const lease_t *lease)
 {
-    store_t *store = coordinator->store;
     if (lease->state > LEASE_EXPIRED || store_version_blocked(store, lease->version) ||
         (lease->kind != UNIT_CONFIRM && store_range_closed(store, lease->range_id) &&
          !store_lease_outlives_range(store, lease->id)))
@@ -132,6 +134,7 @@ static void retake(coordinator_t *coordinator, const lease_t *lease)
 
 void leases_extend(coordinator_t *coordinator, lease_t *lease)
 {
+    assert(lease->state <= LEASE_EXPIRED);
     double now = coordinator_clock(coordinator);
     if (now >= lease->last_call)
         return;
@@ -142,29 +145,22 @@ void leases_extend(coordinator_t *coordinator, lease_t *lease)
     store_save_lease(coordinator->store, lease, NULL);
 }
 
-bool leases_load(coordinator_t *coordinator, const worker_t *worker, int64_t id, lease_t *lease)
+bool leases_load(store_t *store, const worker_t *worker, int64_t id, lease_t *lease)
 {
-    return store_lease(coordinator->store, id, lease) && lease->worker_id == worker->id;
+    return store_lease(store, id, lease) && lease->worker_id == worker->id;
 }
 
-void leases_revive(coordinator_t *coordinator, const worker_t *worker, int64_t id)
+bool leases_heartbeat(coordinator_t *coordinator, const worker_t *worker, int64_t lease_id)
 {
     lease_t lease;
-    if (leases_load(coordinator, worker, id, &lease) && lease.state == LEASE_EXPIRED &&
-        leases_wanted(coordinator, &lease))
-        leases_extend(coordinator, &lease);
-}
-
-bool work_heartbeat(coordinator_t *coordinator, const worker_t *worker, int64_t lease_id)
-{
-    lease_t lease;
-    if (!leases_load(coordinator, worker, lease_id, &lease) || !leases_wanted(coordinator, &lease))
+    if (!leases_load(coordinator->store, worker, lease_id, &lease) ||
+        !leases_wanted(coordinator->store, &lease))
         return false;
     leases_extend(coordinator, &lease);
     return true;
 }
 
-void work_release_all(coordinator_t *coordinator, const worker_t *worker)
+void leases_release_all(coordinator_t *coordinator, const worker_t *worker)
 {
     int64_t id;
     lease_t lease;

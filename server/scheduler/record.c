@@ -1,9 +1,11 @@
-/* Writing down what has been found, by workers, imports and the coordinator alike. */
-#include "server/scheduler/state.h"
-#include "server/scheduler/work.h"
+#include "server/scheduler/record.h"
 
 #include "common/base/memory.h"
+#include "server/scheduler/blame.h"
+#include "server/scheduler/events.h"
+#include "server/scheduler/judge.h"
 
+#include <assert.h>
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
@@ -12,18 +14,11 @@
  * it later, any number of times. */
 #define MOST_RESULTS_OF_ONE 8
 
-bool result_is_well_formed(const unit_result_t *result)
+bool record_is_well_formed(const unit_result_t *result)
 {
     const char *res64 = result->res64;
     return result->verdict != REPORTED_UNKNOWN &&
            (!res64 || (strlen(res64) == 16 && strspn(res64, "0123456789ABCDEFabcdef") == 16));
-}
-
-static bool says_the_same(const testimony_t *known, const unit_result_t *result)
-{
-    if (known->verdict != REPORTED_COMPOSITE || result->verdict != REPORTED_COMPOSITE)
-        return (known->verdict == REPORTED_COMPOSITE) == (result->verdict == REPORTED_COMPOSITE);
-    return result->res64 && strcasecmp(known->res64, result->res64) == 0;
 }
 
 /* An accepted residue is public, and so is a reported prime. */
@@ -53,6 +48,7 @@ static bool has_said_enough(store_t *store, int64_t number_id, int64_t volunteer
 double record_result(coordinator_t *coordinator, int64_t number_id, const source_t *source,
                      const unit_result_t *result)
 {
+    assert(record_is_well_formed(result));
     store_t *store = coordinator->store;
     number_row_t number;
     if (!store_number(store, number_id, &number))
@@ -83,16 +79,6 @@ bool record_factor(coordinator_t *coordinator, int64_t number_id, const char *fa
     return true;
 }
 
-/* A fault while a proof is made leaves the residue right, so the residue decides, once it has been
- * tested again. */
-static void note_bad_proof(coordinator_t *coordinator, const result_row_t *result)
-{
-    int64_t prover = result->said.volunteer_id;
-    scheduler_event(coordinator, &(event_t){"proof", true, 0, result->number_id, prover},
-                    "came with a proof that fails, and is tested again");
-    blame_slip(coordinator, prover, "false proofs");
-}
-
 /* Workers of the first release compute blinded claims with no error check. */
 static void note_wrong_answers(coordinator_t *coordinator, const proof_row_t *proof,
                                int64_t number_id, const char *answer)
@@ -101,8 +87,9 @@ static void note_wrong_answers(coordinator_t *coordinator, const proof_row_t *pr
     size_t count = store_wrong_answerers(coordinator->store, proof->id, answer, answerers,
                                          COUNT_OF(answerers));
     for (size_t i = 0; i < count; i++) {
-        scheduler_event(coordinator, &(event_t){"certificate", true, 0, number_id, answerers[i]},
-                        "had a false certificate from participant %" PRId64, answerers[i]);
+        events_raise(coordinator->store,
+                     &(event_t){"certificate", true, 0, number_id, answerers[i]},
+                     "had a false certificate from participant %" PRId64, answerers[i]);
         blame_slip(coordinator, answerers[i], "false certificates");
     }
 }
@@ -117,50 +104,16 @@ void record_proof(coordinator_t *coordinator, const proof_row_t *proof, proof_ou
     result.said.proved = outcome == PROOF_HOLDS;
     result.said.suspect = outcome == PROOF_FAILS || outcome == PROOF_UNCONVINCING;
     store_save_result(store, &result);
-    if (outcome == PROOF_FAILS)
-        note_bad_proof(coordinator, &result);
+    /* A fault while a proof is made leaves the residue right, so the residue decides, once it has
+     * been tested again. */
+    if (outcome == PROOF_FAILS) {
+        events_raise(store,
+                     &(event_t){"proof", true, 0, result.number_id, result.said.volunteer_id},
+                     "came with a proof that fails, and is tested again");
+        blame_slip(coordinator, result.said.volunteer_id, "false proofs");
+    }
     if (answer)
         note_wrong_answers(coordinator, proof, result.number_id, answer);
     store_delete_proof(store, proof->id);
     judge_again(coordinator, result.number_id);
-}
-
-import_outcome_t scheduler_import_factor(coordinator_t *coordinator, int64_t number_id,
-                                         const char *factor)
-{
-    return record_factor(coordinator, number_id, factor) ? IMPORT_ADDED : IMPORT_KNOWN;
-}
-
-static bool is_known(store_t *store, int64_t number_id, const unit_result_t *result)
-{
-    size_t count;
-    result_row_t *known = store_results(store, number_id, &count);
-    bool found = false;
-    for (size_t i = 0; i < count && !found; i++) {
-        const testimony_t *said = &known[i].said;
-        bool was_imported = said->origin == ORIGIN_IMPORT && !said->withdrawn;
-        found =
-            (was_imported || known[i].finding.state != RESULT_VOID) && says_the_same(said, result);
-    }
-    free(known);
-    return found;
-}
-
-import_outcome_t scheduler_import_result(coordinator_t *coordinator, int64_t number_id,
-                                         const unit_result_t *result, bool accepted)
-{
-    bool says_prime = result->verdict != REPORTED_COMPOSITE;
-    number_row_t number;
-    if (!result_is_well_formed(result) || !store_number(coordinator->store, number_id, &number))
-        return IMPORT_KNOWN;
-    bool is_news =
-        !(says_prime && number.has_factor) && !is_known(coordinator->store, number_id, result);
-    source_t source = {.origin = ORIGIN_IMPORT, .proved = accepted && !says_prime, .version = ""};
-    if (is_news) {
-        record_result(coordinator, number_id, &source, result);
-        store_number(coordinator->store, number_id, &number);
-    }
-    if (says_prime && (number.state == STATE_FACTORED || number.state == STATE_VERIFIED))
-        return IMPORT_NOT_PRIME;
-    return is_news ? IMPORT_ADDED : IMPORT_KNOWN;
 }

@@ -1,111 +1,91 @@
-#include "server/scheduler/state.h"
+#include "server/scheduler/scheduler.h"
 
-#include "common/base/log.h"
 #include "common/base/memory.h"
+#include "server/scheduler/bands.h"
+#include "server/scheduler/corrections.h"
+#include "server/scheduler/dispatch.h"
+#include "server/scheduler/events.h"
 #include "server/scheduler/imports.h"
+#include "server/scheduler/leases.h"
+#include "server/scheduler/verifier.h"
+#include "server/store/keeping.h"
 
 #include <inttypes.h>
-#include <stdarg.h>
-#include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
 
 /* Deadlines are looked at this often. Everything else is done as soon as something changes. */
 #define REVIEW_SECONDS 0.5
+#define IMPORTS_REVIEW_SECONDS 5
 
 /* With more unfinished ranges than this, they are not all looked through at every change. */
 #define FEW_RANGES 64
-#define SURVEY_REST_SECONDS 0.2
+#define SCAN_REST_SECONDS 0.2
 
 /* The clock is saved with every commit, and this often while leases run down without any. */
 #define CLOCK_SECONDS 15
 
-/* A worker that is silent for longer has left: heartbeats are never further apart. */
-#define CROWD_MEMORY_SECONDS 1800
+/* Reserved candidates that are put back in one step: about 10 ms. */
+#define RELEASE_AT_ONCE 1000
 
-/* Characters of an expression in a message. */
-#define SHOWN_LENGTH 200
-
-void scheduler_changed(coordinator_t *coordinator)
-{
-    scheduler_t *scheduler = coordinator->scheduler;
-    coordinator_soon(scheduler->review);
-    if (scheduler->watcher)
-        scheduler->watcher(coordinator);
-}
-
-void scheduler_watch(coordinator_t *coordinator, void (*changed)(coordinator_t *coordinator))
-{
-    coordinator->scheduler->watcher = changed;
-}
-
-crowd_t scheduler_crowd(coordinator_t *coordinator)
-{
-    scheduler_t *scheduler = coordinator->scheduler;
-    double now = coordinator_clock(coordinator);
-    if (now >= scheduler->crowd_until) {
-        scheduler->crowd = store_crowd(coordinator->store, CROWD_MEMORY_SECONDS);
-        /* Counting takes about a microsecond for each, so this keeps it to a thousandth. */
-        scheduler->crowd_until = now + 1e-3 * (double)scheduler->crowd.counted;
-        if (scheduler->crowd.threads < 1)
-            scheduler->crowd.threads = 1;
-    }
-    return scheduler->crowd;
-}
-
-void scheduler_event(coordinator_t *coordinator, const event_t *event, const char *format, ...)
-{
-    char text[1024];
-    va_list arguments;
-    va_start(arguments, format);
-    vsnprintf(text, sizeof text, format, arguments);
-    va_end(arguments);
-    char *number = event->number_id ? store_expression(coordinator->store, event->number_id) : NULL;
-    char *message = number ? mem_printf("%.*s%s %s", SHOWN_LENGTH, number,
-                                        strlen(number) > SHOWN_LENGTH ? "..." : "", text)
-                           : mem_strdup(text);
-    store_add_event(coordinator->store, event, message);
-    (event->alarm ? log_warning : log_info)("%s", message);
-    free(message);
-    free(number);
-}
+typedef struct scheduler {
+    chore_t *review, *review_imports;
+    double scan_at; /* when every unfinished range is next looked through */
+    dispatcher_t dispatcher;
+    band_opener_t opener;
+    verifier_t verifier;
+} scheduler_t;
 
 static bool complete_ranges(coordinator_t *coordinator)
 {
     int64_t ids[FEW_RANGES];
     size_t count = store_complete_ranges(coordinator->store, ids, FEW_RANGES);
     for (size_t i = 0; i < count; i++)
-        scheduler_event(coordinator, &(event_t){"complete", .range_id = ids[i]},
-                        "range %" PRId64 " is complete", ids[i]);
+        events_raise(coordinator->store, &(event_t){"complete", .range_id = ids[i]},
+                     "range %" PRId64 " is complete", ids[i]);
     return count > 0;
 }
 
 /* What takes a look at every unfinished range. */
-static void survey(coordinator_t *coordinator)
+static void scan_ranges(coordinator_t *coordinator, scheduler_t *scheduler)
 {
     double now = coordinator_clock(coordinator);
-    if (now < coordinator->scheduler->survey_at)
+    if (now < scheduler->scan_at)
         return;
-    coordinator->scheduler->has_many_ranges =
-        store_count_unfinished(coordinator->store, FEW_RANGES) == FEW_RANGES;
-    laying_feed(coordinator);
+    bool are_many = store_count_unfinished(coordinator->store, FEW_RANGES) == FEW_RANGES;
+    scheduler->dispatcher.has_many_ranges = are_many;
+    bands_add_if_needed(coordinator);
     bool has_changed = complete_ranges(coordinator);
-    if (keeping_release(coordinator) || has_changed)
-        scheduler_changed(coordinator);
-    else if (coordinator->scheduler->has_many_ranges)
-        coordinator->scheduler->survey_at = now + SURVEY_REST_SECONDS;
+    if (store_release_kept(coordinator->store, RELEASE_AT_ONCE) || has_changed)
+        coordinator_changed(coordinator);
+    else if (are_many)
+        scheduler->scan_at = now + SCAN_REST_SECONDS;
 }
 
 static bool review(coordinator_t *coordinator, void *data, err_t *err)
 {
-    (void)data, (void)err;
+    (void)err;
+    scheduler_t *scheduler = data;
     leases_expire(coordinator);
-    recall_review(coordinator);
+    corrections_review(coordinator);
     if (store_sweep_lists(coordinator->store))
-        coordinator_soon(coordinator->scheduler->review);
-    survey(coordinator);
-    laying_review(coordinator);
-    own_work_review(coordinator);
+        coordinator_soon(scheduler->review);
+    scan_ranges(coordinator, scheduler);
+    if (bands_review(&scheduler->opener))
+        scheduler->scan_at = 0; /* another range may be waiting for a band */
+    verifier_review(&scheduler->verifier);
+    return true;
+}
+
+static void review_soon(void *chore)
+{
+    coordinator_soon(chore);
+}
+
+static bool review_imports(coordinator_t *coordinator, void *data, err_t *err)
+{
+    (void)data, (void)err;
+    if (imports_review(coordinator))
+        coordinator_soon(coordinator->scheduler->review_imports);
     return true;
 }
 
@@ -117,28 +97,57 @@ static bool save_clock(coordinator_t *coordinator, void *data, err_t *err)
     return true;
 }
 
-static bool abandon_lists(coordinator_t *coordinator, void *data, err_t *err)
+/* Takes over what the last run's requests left half done. If this fails, their lists stay out of
+ * sight until the next start, and their imports wait until they have been idle. */
+static bool recover(coordinator_t *coordinator, void *data, err_t *err)
 {
     (void)data, (void)err;
     store_abandon_lists(coordinator->store, 0);
+    store_orphan_imports(coordinator->store);
     return true;
 }
 
 void scheduler_start(coordinator_t *coordinator)
 {
-    coordinator->scheduler = mem_alloc(1, sizeof *coordinator->scheduler);
-    coordinator->scheduler->review = coordinator_every(coordinator, REVIEW_SECONDS, review, NULL);
+    scheduler_t *scheduler = coordinator->scheduler = mem_alloc(1, sizeof *scheduler);
+    *scheduler = (scheduler_t){
+        .dispatcher = {coordinator}, .opener = {coordinator}, .verifier = {coordinator}};
+    scheduler->review = coordinator_every(coordinator, REVIEW_SECONDS, review, scheduler);
+    coordinator_watch(coordinator, review_soon, scheduler->review);
     coordinator_every(coordinator, CLOCK_SECONDS, save_clock, NULL);
-    err_t err; /* if this fails, they stay out of sight until the next start */
-    coordinator_step(coordinator, abandon_lists, NULL, &err);
-    imports_start(coordinator);
+    err_t unused;
+    coordinator_step(coordinator, recover, NULL, &unused);
+    scheduler->review_imports =
+        coordinator_every(coordinator, IMPORTS_REVIEW_SECONDS, review_imports, NULL);
 }
 
 void scheduler_clear(coordinator_t *coordinator)
 {
-    if (coordinator->scheduler) {
-        laying_clear(coordinator);
-        keeping_clear(coordinator);
-    }
+    bands_clear(&coordinator->scheduler->opener);
+    reservations_clear(&coordinator->scheduler->dispatcher.reservations);
     free(coordinator->scheduler);
+}
+
+void scheduler_lease(coordinator_t *coordinator, const worker_t *worker,
+                     const lease_request_t *request, lease_reply_t *reply)
+{
+    scheduler_t *scheduler = coordinator->scheduler;
+    if (worker->trusted && dispatch_can_do(request, UNIT_CONFIRM) && !request->bundle)
+        verifier_note_trusted_worker(&scheduler->verifier);
+    dispatch_lease(&scheduler->dispatcher, worker, request, reply);
+    if (reply->units.count > 0) /* there may be room for the next band now */
+        coordinator_soon(scheduler->review);
+}
+
+bool scheduler_work_is_coming(coordinator_t *coordinator, const worker_t *worker,
+                              const lease_request_t *request)
+{
+    store_t *store = coordinator->store;
+    if (verifier_has_work(&coordinator->scheduler->verifier) || store_recall_pending(store))
+        return true;
+    offer_t offer;
+    for (int64_t id = 0; (id = store_next_range_with_more(store, worker, id));)
+        if (store_offer(store, id, &offer) && dispatch_suits(request, &offer))
+            return true;
+    return false;
 }

@@ -1,10 +1,7 @@
-/* How far a band is sieved, and in what stretches. The depth comes from the cost model and from the
- * candidates that are left, never from a worker's word. So the tests need not wait for the last
- * stretches to come back, and a worker who hides factors only wastes some time. */
-#include "server/scheduler/layout.h"
-#include "server/scheduler/state.h"
+#include "server/scheduler/sieving.h"
 
 #include "common/range/cost.h"
+#include "server/scheduler/ranges.h"
 
 #include <math.h>
 
@@ -29,42 +26,40 @@ static void describe(lease_t *lease, const range_t *range, const band_row_t *ban
 bool sieving_plan(coordinator_t *coordinator, const band_row_t *band, double budget, lease_t *lease)
 {
     range_t range;
-    if (!layout_load_range(coordinator->store, band->range_id, band, &range))
+    if (!ranges_load(coordinator->store, band->range_id, band, &range))
         return false;
     uint64_t from = band->issued_to + 1;
     uint64_t depth = cost_best_depth(&range, band->sieved_to, band->alive);
     bool worth_it = band->alive > 0 && (double)depth > (double)from * NEAR_ENOUGH;
     if (worth_it) {
         /* Shares that shrink towards the end let every thread finish at about the same time. */
-        double threads = (double)scheduler_crowd(coordinator).threads;
+        double threads = (double)coordinator_census(coordinator).threads;
         double share = cost_sieve_seconds(&range, from, depth) / (2 * threads);
         uint64_t to =
             cost_sieve_reach(&range, from, depth, fmax(fmin(budget, share), LEAST_STRETCH_SECONDS));
         double kept = 1 - STRETCH_FACTORS / (double)band->alive;
-        double crowded = kept > 0 ? pow((double)from, 1 / kept) + 1 : INFINITY;
-        lease->stretch = (stretch_t){band->id, from, crowded < (double)to ? (uint64_t)crowded : to};
+        double full_at = kept > 0 ? pow((double)from, 1 / kept) + 1 : INFINITY;
+        lease->stretch = (stretch_t){band->id, from, full_at < (double)to ? (uint64_t)full_at : to};
         describe(lease, &range, band);
     }
     range_clear(&range);
     return worth_it;
 }
 
-bool sieving_plan_returned(coordinator_t *coordinator, int64_t range_id, lease_t *lease)
+bool sieving_plan_returned(store_t *store, int64_t range_id, lease_t *lease)
 {
-    store_t *store = coordinator->store;
-    stretch_t stretch;
-    while (store_returned_stretch(store, range_id, &stretch)) {
+    stretch_t *stretch = &lease->stretch;
+    while (store_returned_stretch(store, range_id, stretch)) {
         band_row_t band;
         range_t range;
-        if (store_band_waiting(store, stretch.band_id) &&
-            store_band(store, stretch.band_id, &band) &&
-            layout_load_range(store, range_id, &band, &range)) {
-            lease->stretch = stretch;
+        if (store_band_waiting(store, stretch->band_id) &&
+            store_band(store, stretch->band_id, &band) &&
+            ranges_load(store, range_id, &band, &range)) {
             describe(lease, &range, &band);
             range_clear(&range);
             return true;
         }
-        store_drop_stretch(store, &stretch);
+        store_drop_stretch(store, stretch);
     }
     return false;
 }

@@ -4,7 +4,8 @@
 #include "server/scheduler/waiting.h"
 
 #include "common/base/memory.h"
-#include "server/scheduler/state.h"
+#include "server/scheduler/dispatch.h"
+#include "server/store/recalls.h"
 #include "server/store/waiting.h"
 
 #include <inttypes.h>
@@ -34,14 +35,15 @@ typedef enum {
     WAIT_SECOND_ASSIGNEE,
     WAIT_TRUSTED,
     WAIT_ASIDE,
-    WAIT_KEEPER,
-    WAIT_KEPT,
+    WAIT_RESERVED_STALLED,
+    WAIT_RESERVED,
     WAIT_BUNDLES,
     WAIT_UNITS,
     WAIT_COORDINATOR,
     WAIT_TURN,
     WAIT_CAUSES,
 } cause_t;
+_Static_assert(WAIT_CAUSES <= 32, "a set of causes is an unsigned");
 
 /* Each text follows "range 1". In it, # stands for the cause's figure and @ for the range's id. */
 typedef struct {
@@ -94,11 +96,11 @@ static const wording_t wordings[WAIT_CAUSES] = {
     [WAIT_ASIDE] = {"aside", true, "has numbers that kept failing, and are set aside (#)",
         "find them with 'curio admin trouble list', and queue them with 'trouble retry'",
         "has numbers that kept failing, until the operator queues them again"},
-    [WAIT_KEEPER] = {"overlap", true,
+    [WAIT_RESERVED_STALLED] = {"overlap", true,
         "shares numbers with range #, which keeps them for its workers and is paused or stalled",
         "get that range going, or open them to anyone with 'curio range unassign #'",
         "shares numbers with range #, which keeps them for its workers"},
-    [WAIT_KEPT] = {"overlap", false, "shares numbers with range #, which keeps them for its workers",
+    [WAIT_RESERVED] = {"overlap", false, "shares numbers with range #, which keeps them for its workers",
         "'curio range unassign #' opens them to anyone"},
     [WAIT_BUNDLES] = {"bundles", false, "waits for units that are being worked offline (#)",
         "revoking a worker takes its units back", "waits for units that are being worked offline"},
@@ -129,6 +131,7 @@ typedef struct {
     range_facts_t facts;
     takers_t testers, checkers;
     unsigned causes; /* as bits */
+    bool is_stalled; /* by one of them */
     uint64_t figures[WAIT_CAUSES];
 } diagnosis_t;
 
@@ -166,6 +169,7 @@ static void choose_takers(diagnosis_t *diagnosis)
 static void note(diagnosis_t *diagnosis, cause_t cause, uint64_t figure)
 {
     diagnosis->causes |= 1U << cause;
+    diagnosis->is_stalled |= wordings[cause].stalls;
     diagnosis->figures[cause] = figure;
 }
 
@@ -262,24 +266,16 @@ static void note_work_under_way(diagnosis_t *diagnosis)
     }
 }
 
-static bool is_stalled(const diagnosis_t *diagnosis)
-{
-    for (cause_t cause = 0; cause < WAIT_CAUSES; cause++)
-        if (diagnosis->causes & 1U << cause && wordings[cause].stalls)
-            return true;
-    return false;
-}
-
 static diagnosis_t diagnose(const view_t *view, int64_t range_id);
 
-/* A keeper is assigned, so this goes no deeper. */
-static void note_keeper(diagnosis_t *diagnosis)
+/* The other range is assigned, so this goes no deeper. */
+static void note_reserved(diagnosis_t *diagnosis)
 {
-    int64_t keeper_id = diagnosis->facts.keeper_id;
-    if (!keeper_id || diagnosis->offer.assigned)
+    int64_t other_id = diagnosis->facts.keeper_id;
+    if (!other_id || diagnosis->offer.assigned)
         return;
-    diagnosis_t keeper = diagnose(diagnosis->view, keeper_id);
-    note(diagnosis, is_stalled(&keeper) ? WAIT_KEEPER : WAIT_KEPT, (uint64_t)keeper_id);
+    diagnosis_t other = diagnose(diagnosis->view, other_id);
+    note(diagnosis, other.is_stalled ? WAIT_RESERVED_STALLED : WAIT_RESERVED, (uint64_t)other_id);
 }
 
 static void diagnose_active(diagnosis_t *diagnosis)
@@ -295,7 +291,7 @@ static void diagnose_active(diagnosis_t *diagnosis)
     try_trusted_queue(diagnosis, NEED_REFEREE);
     if (diagnosis->facts.aside > 0)
         note(diagnosis, WAIT_ASIDE, (uint64_t)diagnosis->facts.aside);
-    note_keeper(diagnosis);
+    note_reserved(diagnosis);
     note_work_under_way(diagnosis);
 }
 
@@ -373,7 +369,7 @@ json_t *waiting_stalled(store_t *store, const policy_t *policy)
     json_t *ranges = json_array();
     for (int64_t id = 0; (id = store_next_incomplete(store, "active", id));) {
         diagnosis_t diagnosis = diagnose(&view, id);
-        if (is_stalled(&diagnosis))
+        if (diagnosis.is_stalled)
             json_array_append_new(ranges, json_pack("{sI so}", "id", (json_int_t)id, "waiting",
                                                     causes_json(&diagnosis)));
     }
@@ -390,9 +386,9 @@ static void put_first_cause(FILE *out, const view_t *view, const lease_request_t
     const wording_t *wording = &wordings[cause];
     fprintf(out, "range %" PRId64 " ", range_id);
     put_text(out, &diagnosis, cause,
-             !work_suits(request, &diagnosis.offer) ? "has a form that needs a newer Curio"
-             : wording->for_worker                  ? wording->for_worker
-                                                    : wording->text);
+             !dispatch_suits(request, &diagnosis.offer) ? "has a form that needs a newer Curio"
+             : wording->for_worker                      ? wording->for_worker
+                                                        : wording->text);
 }
 
 /* Returns how many ranges there were, counted up to one more than it names. */
@@ -419,7 +415,7 @@ static int put_ranges(FILE *out, const view_t *view, const lease_request_t *requ
 char *waiting_for_worker(coordinator_t *coordinator, const worker_t *worker,
                          const lease_request_t *request)
 {
-    taker_t self = work_taker(worker, request);
+    taker_t self = dispatch_taker(worker, request);
     view_t view = {
         coordinator->store, &coordinator->policy, worker, {1, {self}}, {worker->trusted, {self}}};
     char *line;

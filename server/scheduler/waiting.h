@@ -2,7 +2,6 @@
 #pragma once
 
 #include "server/core/coordinator.h"
-#include "server/store/people.h"
 
 #include <jansson.h>
 

@@ -6,9 +6,9 @@
 
 /* The numbers are ids of results, which rise with time, and 0 for none. */
 typedef struct {
-    bool offended; /* since its pardon: a false factor, or a habit of bad proofs */
-    int64_t first_fault,
-        last_fault;       /* among its untrusted results that a ruling holds against it */
+    bool offended;       /* since its pardon: a false factor, or a habit of bad proofs */
+    int64_t first_fault; /* among its untrusted results that a ruling holds against it */
+    int64_t last_fault;
     int64_t last_forgery; /* the same, among those whose proofs checked */
     int64_t pardoned_to;  /* the latest result, of anyone, when it was last pardoned */
     int64_t offended_to;  /* the same, when it was last pardoned for an offence */
@@ -23,6 +23,5 @@ bool conduct_is_caught(const conduct_t *conduct);
  * is doubted only if they have forged one. */
 bool conduct_doubts(const conduct_t *conduct, int64_t result_id, bool has_proof);
 
-/* One fault of a sound machine can spoil a proof or a blinded claim, so only a habit is an offence.
- */
+/* One fault of a sound machine can spoil a proof or a blinded claim, so only a habit counts. */
 bool conduct_is_habit(int64_t bad_proofs, int64_t accepted_tests);

@@ -1,12 +1,13 @@
 /* A ruling has three parts. First comes the answer: what the trusted results say by a majority (the
  * authority) or, failing that, the strangers' residue that the ranges' rule accepts. Then each
- * result is held against the answer. What is still missing gives the number's next step.
+ * result is held against the answer. What is still missing gives the number's need.
  *
  * Strangers can settle a number, but cannot put anyone in the wrong, so two accounts of one cheat
  * cannot frame an honest third. And nobody's conduct weakens a trusted result, so blame never feeds
  * back into blame. */
 #include "server/trust/ruling.h"
 
+#include <assert.h>
 #include <string.h>
 
 /* What the Fermat test gives for a prime. */
@@ -28,6 +29,16 @@ typedef struct {
     const testimony_t *answer; /* what settles the number, or would but for a factor */
     ruling_t ruling;
 } trial_t;
+
+/* The first result of which `holds` is true; or NULL. */
+static const testimony_t *find(const trial_t *trial,
+                               bool (*holds)(const trial_t *, const testimony_t *))
+{
+    EACH (result, trial)
+        if (holds(trial, result))
+            return result;
+    return NULL;
+}
 
 /* What one result is -------------------------------------------------------------------------- */
 
@@ -53,7 +64,7 @@ static bool stands(const testimony_t *result, bool with_proof)
            (result->trusted || !conduct_doubts(&result->sender, result->id, with_proof));
 }
 
-static bool is_heard(const testimony_t *result)
+static bool counts(const testimony_t *result)
 {
     return stands(result, result->proved);
 }
@@ -85,21 +96,13 @@ bool trust_is_settled(number_state_t state)
 /* A factor ends all talk of a prime. The residues are still weighed, for their credit. */
 static bool takes_part(const trial_t *trial, const testimony_t *result)
 {
-    return says_composite(result) ? is_heard(result)
+    return says_composite(result) ? counts(result)
                                   : is_report(result) && !trial->evidence->has_factor;
 }
 
 static bool has_vote(const trial_t *trial, const testimony_t *result)
 {
     return result->trusted && !result->withdrawn && !is_bare(result) && takes_part(trial, result);
-}
-
-static bool anyone_has_vote(const trial_t *trial)
-{
-    EACH (result, trial)
-        if (has_vote(trial, result))
-            return true;
-    return false;
 }
 
 static bool has_majority(const trial_t *trial, const testimony_t *result)
@@ -111,18 +114,15 @@ static bool has_majority(const trial_t *trial, const testimony_t *result)
     return lead > 0;
 }
 
-static const testimony_t *first_report(const trial_t *trial)
+static bool reports_prime(const trial_t *trial, const testimony_t *result)
 {
-    EACH (result, trial)
-        if (!says_composite(result) && takes_part(trial, result))
-            return result;
-    return NULL;
+    return !says_composite(result) && takes_part(trial, result);
 }
 
 /* A reported prime is struck off only by a second look that set out to prove it. */
 static const testimony_t *find_authority(const trial_t *trial)
 {
-    bool is_reported = first_report(trial);
+    bool is_reported = find(trial, reports_prime);
     EACH (result, trial)
         if (has_vote(trial, result) && has_majority(trial, result) &&
             !(is_reported && says_composite(result) && result->origin != ORIGIN_CONFIRM))
@@ -142,7 +142,7 @@ static bool is_disputed(const trial_t *trial)
 
 static bool could_match(const testimony_t *result)
 {
-    return is_heard(result) && !is_suspect(result) && (!result->late || result->proved);
+    return counts(result) && !is_suspect(result) && (!result->late || result->proved);
 }
 
 static bool is_matched(const trial_t *trial, const testimony_t *result)
@@ -157,7 +157,7 @@ static bool is_matched(const trial_t *trial, const testimony_t *result)
 static support_t support_for(const trial_t *trial, const testimony_t *result)
 {
     verify_t verify = trial->evidence->verify;
-    if (!says_composite(result) || !is_heard(result))
+    if (!says_composite(result) || !counts(result))
         return SUPPORT_NONE;
     if (result->proved)
         return SUPPORT_PROOF;
@@ -195,8 +195,8 @@ static const testimony_t *report_of(const trial_t *trial, reported_verdict_t ver
     return NULL;
 }
 
-/* A confirmation repeats what another result has found. So the first proof of a number that was
- * reported as probable confirms nothing, and needs a second. */
+/* A confirmation repeats what another result has found. So the first primality proof of a number
+ * that was reported as probable confirms nothing, and needs a second. */
 static const testimony_t *find_confirmation(const trial_t *trial)
 {
     const testimony_t *best = NULL;
@@ -211,7 +211,7 @@ static const testimony_t *find_confirmation(const trial_t *trial)
 static void list_as_prime(trial_t *trial)
 {
     ruling_t *ruling = &trial->ruling;
-    ruling->report = first_report(trial);
+    ruling->report = find(trial, reports_prime);
     ruling->confirmation = trial->answer = trial->authority ? find_confirmation(trial) : NULL;
     reported_verdict_t verdict = trial->answer ? trial->answer->verdict : REPORTED_PRIME;
     const testimony_t *earlier = report_of(trial, verdict, trial->answer);
@@ -226,9 +226,9 @@ static void find_answer(trial_t *trial)
     trial->ruling.disputed = !trial->authority && is_disputed(trial);
     if (trial->authority && says_composite(trial->authority))
         trial->answer = trial->authority;
-    else if (first_report(trial))
+    else if (find(trial, reports_prime))
         list_as_prime(trial);
-    else if (!anyone_has_vote(trial))
+    else if (!find(trial, has_vote))
         trial->answer = find_believed(trial);
 }
 
@@ -240,12 +240,9 @@ static bool is_refuted(const trial_t *trial, const testimony_t *result)
            (trial->authority && trust_contradicts(result, trial->authority));
 }
 
-static bool has_trusted_proof(const trial_t *trial)
+static bool votes_prime(const trial_t *trial, const testimony_t *result)
 {
-    EACH (result, trial)
-        if (has_vote(trial, result) && result->verdict == REPORTED_PRIME)
-            return true;
-    return false;
+    return has_vote(trial, result) && result->verdict == REPORTED_PRIME;
 }
 
 /* For a result that is refuted. A pseudoprime is a probable prime to one honest worker, and
@@ -256,7 +253,7 @@ static bool is_excusable(const trial_t *trial, const testimony_t *result)
     if (result->verdict == REPORTED_PROBABLE_PRIME)
         return !authority || strcmp(authority->res64, RESIDUE_OF_A_PRIME) == 0;
     return says_composite(result) && strcmp(result->res64, RESIDUE_OF_A_PRIME) == 0 && authority &&
-           !says_composite(authority) && !has_trusted_proof(trial);
+           !says_composite(authority) && !find(trial, votes_prime);
 }
 
 /* Whether the trusted result that showed it false was withdrawn only to test the number again, and
@@ -288,7 +285,7 @@ static bool shows_work(const testimony_t *result)
 static bool is_borne_out(const trial_t *trial, const testimony_t *result)
 {
     return trial->answer && agree(result, trial->answer) && shows_work(result) &&
-           (is_heard(result) || trial->authority);
+           (counts(result) || trial->authority);
 }
 
 static int strength(const testimony_t *result)
@@ -296,7 +293,7 @@ static int strength(const testimony_t *result)
     return result->withdrawn ? 0 : 1 + result->proved;
 }
 
-static bool has_better_claim(const testimony_t *a, const testimony_t *b)
+static bool is_stronger(const testimony_t *a, const testimony_t *b)
 {
     return strength(a) == strength(b) ? a < b : strength(a) > strength(b);
 }
@@ -306,7 +303,7 @@ static bool is_repeat(const trial_t *trial, const testimony_t *result)
 {
     EACH (other, trial)
         if (!result->trusted && !other->trusted && other->volunteer_id == result->volunteer_id &&
-            has_better_claim(other, result) && is_borne_out(trial, other))
+            is_stronger(other, result) && is_borne_out(trial, other))
             return true;
     return false;
 }
@@ -331,22 +328,11 @@ static result_state_t state_of_result(const trial_t *trial, const testimony_t *r
     return may_yet_count(trial, result) ? RESULT_PENDING : RESULT_VOID;
 }
 
-/* The next step ------------------------------------------------------------------------------- */
+/* The need ------------------------------------------------------------------------------------ */
 
-static bool wants_proof_checked(const trial_t *trial)
+static bool wants_proof_checked(const trial_t *trial, const testimony_t *result)
 {
-    EACH (result, trial)
-        if (has_proof_to_check(result) && state_of_result(trial, result) == RESULT_PENDING)
-            return true;
-    return false;
-}
-
-static bool anyone_awaits_retrial(const trial_t *trial)
-{
-    EACH (result, trial)
-        if (awaits_retrial(trial, result))
-            return true;
-    return false;
+    return has_proof_to_check(result) && state_of_result(trial, result) == RESULT_PENDING;
 }
 
 static need_t need_after_answer(const trial_t *trial)
@@ -360,15 +346,15 @@ static need_t need_after_answer(const trial_t *trial)
 
 static need_t need_before_answer(const trial_t *trial)
 {
-    size_t heard = 0, suspects = 0;
+    size_t taking_part = 0, suspects = 0;
     EACH (result, trial) {
-        heard += takes_part(trial, result);
+        taking_part += takes_part(trial, result);
         suspects += takes_part(trial, result) && is_suspect(result);
     }
-    if (heard == 0)
+    if (taking_part == 0)
         return NEED_TEST;
     bool in_doubt = trial->ruling.disputed || suspects > 0;
-    bool beyond_strangers = anyone_has_vote(trial) || suspects > 1;
+    bool beyond_strangers = find(trial, has_vote) || suspects > 1;
     EACH (result, trial) /* two residues that are each supported */
         beyond_strangers |= support_for(trial, result) != SUPPORT_NONE;
     return beyond_strangers || (in_doubt && trial->evidence->is_small) ? NEED_REFEREE : NEED_CHECK;
@@ -378,7 +364,7 @@ static need_t find_need(const trial_t *trial)
 {
     if (trial->ruling.report)
         return trial->answer ? NEED_NONE : NEED_CONFIRM;
-    if (wants_proof_checked(trial))
+    if (find(trial, wants_proof_checked))
         return NEED_FOLD;
     if (trial->evidence->has_factor)
         return NEED_NONE;
@@ -426,12 +412,15 @@ ruling_t trust_rule(const evidence_t *evidence, finding_t *findings)
     EACH (result, &trial)
         *findings++ = (finding_t){state_of_result(&trial, result), is_at_fault(&trial, result)};
     ruling->authority = trial.authority;
-    ruling->disputed |= trial.answer && anyone_awaits_retrial(&trial);
+    ruling->disputed |= trial.answer && find(&trial, awaits_retrial);
     ruling->need = evidence->keeps_failing ? NEED_NONE : find_need(&trial);
     ruling->state = find_state(&trial);
     ruling->res64 = ruling->state == STATE_VERIFIED ? trial.answer->res64 : "";
     ruling->disputed = ruling->disputed && !evidence->has_factor;
     if (ruling->need == NEED_CHECK || ruling->need == NEED_AUDIT)
         ruling->tested_by = find_tester(&trial);
+    assert(ruling->state != STATE_TESTING && ruling->need != NEED_CLAIM);
+    assert(ruling->state != STATE_PRIME || (ruling->shown && ruling->confirmation));
+    assert(ruling->need != NEED_NONE || trust_is_settled(ruling->state) || evidence->keeps_failing);
     return *ruling;
 }

@@ -6,8 +6,8 @@
  *   - The order of the results decides nothing but who was first. What else depends on time is an
  *     input, such as `late`.
  *   - A withdrawn result changes nothing for the number or for any other result. But a report of a
- *     prime stands until it is refuted, and so does an accusation whose number is just tested
- * again.
+ *     prime stands until it is refuted, and so does an accusation whose number is only tested
+ *     again.
  *   - A reported prime is never settled as composite, but by a factor or by a trusted attempt to
  *     prove it.
  *   - Only a factor or a trusted result puts anyone in the wrong, and only while it stands.
@@ -36,14 +36,14 @@ typedef enum {
     STATE_ASIDE,
 } number_state_t;
 
-/* A number's next step. */
+/* What a number needs next. */
 typedef enum {
     NEED_NONE,
     NEED_TEST,
     NEED_CHECK,   /* a test by another volunteer */
     NEED_FOLD,    /* a proof is to be checked */
     NEED_CLAIM,   /* the same, once the scheduler has chosen to hand its claim to a worker */
-    NEED_CONFIRM, /* a proof of primality, by someone trusted */
+    NEED_CONFIRM, /* a primality proof, by someone trusted */
     NEED_REFEREE, /* a test by someone trusted, since there is a doubt */
     NEED_AUDIT,   /* the same with no doubt, so it holds nothing up */
 } need_t;
@@ -95,7 +95,7 @@ typedef struct {
     bool at_fault; /* no honest, working machine would have sent it */
 } finding_t;
 
-/* The pointers are into the evidence. */
+/* The pointers are into the evidence. A number that needs nothing is settled or set aside. */
 typedef struct {
     number_state_t state; /* never STATE_TESTING */
     need_t need;          /* never NEED_CLAIM */

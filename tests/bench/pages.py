@@ -24,7 +24,7 @@ VOLUNTEERS = 10_000
 TEAMS = 200
 HOURS = 365 * 24
 
-# What server/scheduler/layout.c gives a range of this size.
+# What server/scheduler/ranges.c gives a range of this size.
 TILE_COLUMNS = 256
 # As in server/store/public_map.c.
 MOST_READ = 100_000

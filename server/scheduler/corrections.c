@@ -1,43 +1,38 @@
-/* The operator's second thoughts about results: withdrawing them, vouching for one, trying again.
- * Each changes a fact, and leaves the consequences to the ruling. */
-#include "server/scheduler/state.h"
+#include "server/scheduler/corrections.h"
+
+#include "server/scheduler/judge.h"
 
 #include <stdlib.h>
 
 /* Results in one step: about 20 ms. */
-#define RECALL_BATCH 200
+#define RECALL_AT_ONCE 200
 
-void scheduler_recall(coordinator_t *coordinator, const recall_t *recall)
+void corrections_recall(coordinator_t *coordinator, const recall_t *recall)
 {
     store_add_recall(coordinator->store, recall);
-    scheduler_changed(coordinator);
+    coordinator_changed(coordinator);
 }
 
-static void withdraw(store_t *store, result_row_t *result)
-{
-    result->said.withdrawn = true;
-    store_save_result(store, result);
-}
-
-void recall_review(coordinator_t *coordinator)
+void corrections_review(coordinator_t *coordinator)
 {
     store_t *store = coordinator->store;
     if (!store_recall_pending(store))
         return;
-    int64_t ids[RECALL_BATCH];
+    int64_t ids[RECALL_AT_ONCE];
     bool withdraws;
-    size_t count = store_recall_some(store, ids, RECALL_BATCH, &withdraws);
+    size_t count = store_recall_some(store, ids, RECALL_AT_ONCE, &withdraws);
     result_row_t result;
     for (size_t i = 0; i < count && store_result(store, ids[i], &result); i++) {
-        result.said.recalled = withdraws;
-        if (withdraws)
-            withdraw(store, &result);
+        if (withdraws) {
+            result.said.withdrawn = result.said.recalled = true;
+            store_save_result(store, &result);
+        }
         judge_again(coordinator, result.number_id);
     }
-    scheduler_changed(coordinator);
+    coordinator_changed(coordinator);
 }
 
-void scheduler_retry(coordinator_t *coordinator, int64_t number_id)
+void corrections_retry(coordinator_t *coordinator, int64_t number_id)
 {
     number_row_t number;
     if (!store_number(coordinator->store, number_id, &number))
@@ -46,14 +41,16 @@ void scheduler_retry(coordinator_t *coordinator, int64_t number_id)
     judge_number(coordinator, &number);
 }
 
-void scheduler_retest(coordinator_t *coordinator, int64_t number_id)
+void corrections_retest(coordinator_t *coordinator, int64_t number_id)
 {
     size_t count;
     result_row_t *results = store_results(coordinator->store, number_id, &count);
-    for (size_t i = 0; i < count; i++)
-        withdraw(coordinator->store, &results[i]);
+    for (size_t i = 0; i < count; i++) {
+        results[i].said.withdrawn = true;
+        store_save_result(coordinator->store, &results[i]);
+    }
     free(results);
-    scheduler_retry(coordinator, number_id);
+    corrections_retry(coordinator, number_id);
 }
 
 static bool check_vouch(const testimony_t *chosen, const result_row_t *results, size_t count,
@@ -70,7 +67,7 @@ static bool check_vouch(const testimony_t *chosen, const result_row_t *results, 
     return true;
 }
 
-bool scheduler_vouch(coordinator_t *coordinator, int64_t result_id, err_t *err)
+bool corrections_vouch(coordinator_t *coordinator, int64_t result_id, err_t *err)
 {
     result_row_t chosen;
     if (!store_result(coordinator->store, result_id, &chosen))
@@ -86,6 +83,6 @@ bool scheduler_vouch(coordinator_t *coordinator, int64_t result_id, err_t *err)
     }
     free(results);
     if (ok)
-        scheduler_retry(coordinator, chosen.number_id);
+        corrections_retry(coordinator, chosen.number_id);
     return ok;
 }

@@ -1,0 +1,28 @@
+/* Writing down what has been found, by workers, imports and the coordinator alike. It must have
+ * passed every check that can be made on it alone. Its number is then ruled on. */
+#pragma once
+
+#include "server/core/coordinator.h"
+#include "server/store/proofs.h"
+#include "server/store/results.h"
+
+/* Whether it has a known verdict, and a residue in hex if any. */
+bool record_is_well_formed(const unit_result_t *result);
+
+/* Returns the number's cost, or 0 if the result is of no help. */
+double record_result(coordinator_t *coordinator, int64_t number_id, const source_t *source,
+                     const unit_result_t *result);
+
+/* False if the number had one already. */
+bool record_factor(coordinator_t *coordinator, int64_t number_id, const char *factor);
+
+typedef enum {
+    PROOF_HOLDS,
+    PROOF_FAILS,
+    PROOF_UNCONVINCING, /* a root of unity, which may be honest */
+    PROOF_UNREADABLE,
+} proof_outcome_t;
+
+/* Ends the check of a proof. `answer` is the true one to its claim, or NULL if it has none. */
+void record_proof(coordinator_t *coordinator, const proof_row_t *proof, proof_outcome_t outcome,
+                  const char *answer);
