@@ -3,6 +3,7 @@
 
 #include "common/base/memory.h"
 #include "common/base/value.h"
+#include "common/os/text.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -51,6 +52,18 @@ void range_copy(range_t *copy, const range_t *range)
     copy->d = mem_alloc(range->d_count, sizeof *copy->d);
     if (range->d_count > 0)
         memcpy(copy->d, range->d, range->d_count * sizeof *copy->d);
+}
+
+uint64_t range_size(const range_t *range)
+{
+    return range->d_count * (range->n_hi - range->n_lo + 1);
+}
+
+void range_sequence(sequence_t *sequence, const range_t *range, int64_t d)
+{
+    sparse_t zero = {.base = range->base};
+    *sequence = (sequence_t){SEQUENCE_LINEAR, range->base, zero, zero, -1};
+    range->form->describe(sequence, range, d);
 }
 
 typedef struct {
