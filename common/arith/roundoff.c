@@ -16,6 +16,9 @@
 #define PEAK_WORDS 1040.0
 #define ENERGY_SIGMAS 5.5
 
+/* Weights that repeat after more words than this differ too little from a run of random ones. */
+#define LONGEST_BEAT 8
+
 static double size_of(precise_t z)
 {
     return cabs((double complex)z);
@@ -37,10 +40,16 @@ double roundoff_limit(const ring_t *ring, size_t words)
     return fmin(DOUBTFUL_ROUNDOFF / SIGMAS, DOUBTFUL_DEVIATION / sqrt(most_energy));
 }
 
-/* What splitting by a root of size r, and the twist by r^x for x in [0, 1), do to the variance. */
+/* The mean of e^(s*x) for x in [0, 1]. */
+static double mean_growth(double s)
+{
+    return fabs(s) < 1e-6 ? 1 : expm1(s) / s;
+}
+
+/* What splitting by a root of size r, and twisting, do to the variance: word j gains r^(2j/W). */
 static double twisted_variance(double r)
 {
-    return (1 + r * r) / 2 * (fabs(r - 1) < 1e-6 ? 1 : (r * r - 1) / (2 * log(r)));
+    return mean_growth(4 * log(r));
 }
 
 /* 1 for a plain cyclic product. */
@@ -87,12 +96,30 @@ static double deviation_per_variance(const kernel_ops_t *ops, const ring_t *ring
     return cyclic_deviation(ops, words) * gain(ring) * exposure(ring, words);
 }
 
+/* Where digits/W is close to a simple fraction, the weights make a saw of a few long teeth. Those
+ * can favour the very words that the twist by a root of size r makes largest, by this factor. */
+static double resonance(const ring_t *ring, size_t words, double r)
+{
+    double worst = 1;
+    for (unsigned beat = 1; beat <= LONGEST_BEAT; beat++) {
+        double teeth = remainder((double)ring->digits * beat, (double)words);
+        if (teeth == 0)
+            break;
+        double weight = 2 * log((double)ring->base) / beat, twist = -4 * log(r) / teeth;
+        worst = fmax(worst, mean_growth(weight + twist) / mean_growth(weight) / mean_growth(twist));
+    }
+    return worst;
+}
+
 double roundoff_weighted(const kernel_ops_t *ops, const ring_t *ring, size_t words)
 {
     double log_base = log((double)ring->base), period = weight_period(ring, words);
     double square_weight = expm1(2 * log_base) / (period * expm1(2 * log_base / period));
     double square_radix = exp(2 * log_base * (double)ring->digits / (double)words);
-    return square_radix / 12 * square_weight * deviation_per_variance(ops, ring, words);
+    double excess = 1;
+    for (int i = 0; i < 2; i++)
+        excess = fmax(excess, resonance(ring, words, size_of(ring->roots[i])));
+    return square_radix / 12 * square_weight * excess * deviation_per_variance(ops, ring, words);
 }
 
 double roundoff_padded(const kernel_ops_t *ops, double radix, size_t filled, size_t words)
