@@ -51,6 +51,8 @@ void engine_init(engine_t *engine, const engine_ops_t *ops, const mpz_t n, const
     static const value_ops_t as_words = {create, free, split, join, copy};
     *engine = (engine_t){.ops = ops, .values = &as_words, .n = n};
     mpz_init_set_ui(engine->scale, 1);
+    mpz_init(engine->numerator);
+    mpz_mul_ui(engine->numerator, n, plan->divisor);
     const ring_t *ring = &plan->ring;
     size_t words = ring->weighted ? plan->layout.words : plan->layout.words / 2;
     uint64_t digits = ring->weighted ? ring->digits : plan->word_digits * words;
@@ -62,8 +64,10 @@ void engine_init(engine_t *engine, const engine_ops_t *ops, const mpz_t n, const
 void engine_free(engine_t *engine)
 {
     engine->ops->clear(engine);
-    if (engine->transform)
+    if (engine->transform) {
         transform_free(engine->transform);
+        mpz_clear(engine->numerator);
+    }
     radix_clear(&engine->radix);
     mpz_clear(engine->scale);
     free(engine->work);
@@ -91,14 +95,17 @@ void engine_balance(mpz_t x, const mpz_t n)
     mpz_clear(rest);
 }
 
-/* r = the words of integer * scale^power */
+/* r = the words of integer * scale^power. A multiple of N has repeating digits, which would put its
+ * products in doubt. So N - 1 goes in as -1, and after that only the numerator is subtracted. */
 static void split_scaled(engine_t *engine, void *r, const mpz_t integer, int power)
 {
     mpz_t held;
     mpz_init_set(held, integer);
-    while (power--)
-        mpz_mul(held, held, engine->scale);
     engine_balance(held, engine->n);
+    while (power--) {
+        mpz_mul(held, held, engine->scale);
+        engine_balance(held, engine->transform ? engine->numerator : engine->n);
+    }
     engine->values->split(engine, r, held);
     mpz_clear(held);
 }

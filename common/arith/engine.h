@@ -1,5 +1,8 @@
 /* What mod.c asks of an engine, which is one way to multiply mod N. A *value* is a residue in the
- * engine's own representation, and a *spectrum* is a value transformed, ready to be a factor. */
+ * engine's own representation, and a *spectrum* is a value transformed, ready to be a factor.
+ *
+ * A transform works modulo the plan's numerator, a multiple of N. Only a value's remainder mod N
+ * means anything, so the scale need be a unit only mod N. */
 #pragma once
 
 #include "common/arith/plan.h"
@@ -32,7 +35,7 @@ typedef struct engine engine_t;
 typedef struct {
     void *(*create)(engine_t *engine); /* equal to 0 */
     void (*free)(void *value);
-    void (*split)(engine_t *engine, void *r, const mpz_t integer); /* at most N/2 in size */
+    void (*split)(engine_t *engine, void *r, const mpz_t integer); /* at most half the numerator */
     void (*join)(engine_t *engine, mpz_t integer, const void *x);
     void (*copy)(engine_t *engine, void *r, const void *x);
 } value_ops_t;
@@ -47,7 +50,7 @@ typedef struct {
     void (*combine)(engine_t *engine, void *r, long a, const void *x, long b, const void *y,
                     long c);
 
-    /* The representation divided by N, within 2^-24: a whole number if x is 0. May be NULL. */
+    /* The representation divided by the numerator, within 2^-24. May be NULL. */
     double (*fraction)(engine_t *engine, const void *x);
 
     /* The column pass from x into a buffer of transform_size(). NULL for GMP. */
@@ -68,6 +71,7 @@ struct engine {
 
     /* For GMP the rest is all zeros. */
     transform_t *transform;
+    mpz_t numerator;
     radix_t radix;                     /* of the words */
     double *work;                      /* of transform_size(); any operation may overwrite it */
     double *plain_one, *scale_squared; /* spectra, for engine.c */

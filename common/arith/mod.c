@@ -186,11 +186,25 @@ void mod_sub(mod_t *mod, residue_t *r, const residue_t *x, const residue_t *y)
     mod_combine(mod, r, 1, x, -1, y, 0);
 }
 
-bool mod_is_zero(mod_t *mod, const residue_t *x)
+/* If x is 0 mod N, then x times the divisor is a whole multiple of the numerator. */
+static bool may_be_zero(mod_t *mod, const residue_t *x)
 {
     engine_t *engine = mod->engine;
-    double fraction = engine->ops->fraction ? engine->ops->fraction(engine, x->value) : 0;
-    if (fabs(fraction - nearbyint(fraction)) > 0x1p-20)
+    uint64_t divisor = mod->plan.divisor;
+    if (!engine->ops->fraction)
+        return true;
+    if (divisor > 1) { /* in two steps, since it may not fit a long */
+        mod_combine(mod, mod->spare, (long)(divisor / 2), x, 0, NULL, 0);
+        mod_combine(mod, mod->spare, 2, mod->spare, (long)(divisor % 2), x, 0);
+        x = mod->spare;
+    }
+    double fraction = engine->ops->fraction(engine, x->value);
+    return fabs(fraction - nearbyint(fraction)) <= 0x1p-20;
+}
+
+bool mod_is_zero(mod_t *mod, const residue_t *x)
+{
+    if (!may_be_zero(mod, x))
         return false;
     mpz_t value;
     mpz_init(value);
@@ -366,8 +380,7 @@ mod_stats_t mod_stats(const mod_t *mod)
 
 static mod_plan_t usual_plan(const sparse_t *sparse)
 {
-    double bits = log2(fabs((double)sparse->terms[0].coeff)) +
-                  (double)sparse->terms[0].exp * log2((double)sparse->base);
+    double bits = fmax(sparse_log10(sparse), 0) * log2(10);
     return plan_choose(&(mod_problem_t){.sparse = sparse, .bits = (size_t)bits + 1, .odd = true});
 }
 

@@ -26,7 +26,8 @@ typedef struct {
 typedef struct mod mod_t;
 typedef struct residue residue_t;
 
-/* Needs n >= 2. `sparse` is NULL, or has no terms, or equals n. Both are copied. */
+/* Needs n >= 2. `sparse` is NULL, or has no terms, or equals n. Both are copied. Terms with a
+ * divisor are as fast as they are without it, and every result is still mod n. */
 mod_t *mod_new(const mpz_t n, const sparse_t *sparse, const mod_options_t *options);
 
 /* Frees the residues that are left too. Accepts NULL. */

@@ -3,7 +3,7 @@
  *
  * Where N has few words that are not 0, and the lowest is 1 or -1, the reduction is a *fold*: each
  * low word of the product, once carried, is cancelled by adding its multiple of N further up. For
- * any other N, the *dense* case, it takes two more products. */
+ * any other N, the *dense* case, it takes two more products. In this file N is the numerator. */
 #include "common/arith/engine.h"
 
 #include "common/base/memory.h"
@@ -338,7 +338,7 @@ static void prepare_dense(padded_t *p)
     engine_spectrum(&p->engine, &p->n_spectrum, p->n);
     mpz_t inverse;
     mpz_init(inverse);
-    negative_inverse(inverse, p->engine.n, p->engine.radix.digits);
+    negative_inverse(inverse, p->engine.numerator, p->engine.radix.digits);
     engine_balance(inverse, p->engine.scale);
     radix_split(&p->engine.radix, p->product.low, inverse);
     engine_spectrum(&p->engine, &p->inverse_spectrum, p->product.low);
@@ -348,7 +348,7 @@ static void prepare_dense(padded_t *p)
 static void set_constants(padded_t *p)
 {
     p->n = transform_alloc(p->half);
-    radix_split(&p->engine.radix, p->n, p->engine.n);
+    radix_split(&p->engine.radix, p->n, p->engine.numerator);
     p->n_top = p->half - 1;
     while (p->n_top > 1 && p->n[p->n_top - 1] == 0 && p->n[p->n_top] == 0)
         p->n_top--;

@@ -32,6 +32,18 @@ static double size_of(int64_t x)
     return fabs((double)x);
 }
 
+/* The dense engine has no use for the terms, and works modulo N itself. */
+static uint64_t divisor_for(const mod_problem_t *problem, engine_kind_t engine)
+{
+    const sparse_t *sparse = problem->sparse;
+    return engine != ENGINE_DENSE && sparse->count > 0 && sparse->divisor ? sparse->divisor : 1;
+}
+
+static double numerator_bits(const mod_problem_t *problem, engine_kind_t engine)
+{
+    return (double)problem->bits + log2((double)divisor_for(problem, engine));
+}
+
 /* Gathers all the terms between the first and the last into one. */
 static bool gather_middle(trinomial_t *n, const sparse_t *sparse)
 {
@@ -120,11 +132,11 @@ static bool plan_weighted(mod_plan_t *plan, const mod_problem_t *problem, size_t
 /* Takes the widest words that are safe. False if N does not fit half the length in those. */
 static bool plan_words(mod_plan_t *plan, const mod_problem_t *problem, uint64_t base, size_t words)
 {
-    double digit_bits = log2((double)base);
+    double digit_bits = log2((double)base), bits = numerator_bits(problem, plan->engine);
     plan->ring = (ring_t){.roots = {1, -1}, .factors = {1, 1}, .base = base};
     for (unsigned digits = (unsigned)(MOST_WORD_BITS / digit_bits); digits > 0; digits--) {
         double word_bits = digits * digit_bits, radix = exp2(word_bits);
-        size_t filled = (size_t)ceil(((double)problem->bits + HEADROOM_BITS) / word_bits);
+        size_t filled = (size_t)ceil((bits + HEADROOM_BITS) / word_bits);
         if (2 * filled > words || word_bits < FEWEST_WORD_BITS)
             return false;
         plan->word_digits = digits;
@@ -165,7 +177,9 @@ static bool plan_engine(mod_plan_t *plan, const mod_problem_t *problem, size_t w
 bool plan_at_length(mod_plan_t *plan, const mod_problem_t *problem, engine_kind_t engine,
                     size_t words)
 {
-    *plan = (mod_plan_t){.engine = engine, .ops = kernel_ops(problem->kernel)};
+    *plan = (mod_plan_t){.engine = engine,
+                         .ops = kernel_ops(problem->kernel),
+                         .divisor = divisor_for(problem, engine)};
     if (!plan_engine(plan, problem, words))
         return false;
     plan->layout = layout_choose(plan->ops, words, (unsigned)MAX(problem->threads, 1));
@@ -179,7 +193,7 @@ bool plan_at_length(mod_plan_t *plan, const mod_problem_t *problem, engine_kind_
 static void try_engine(mod_plan_t *best, const mod_problem_t *problem, engine_kind_t engine)
 {
     const kernel_ops_t *ops = kernel_ops(problem->kernel);
-    double bits = (double)problem->bits * (engine == ENGINE_WEIGHTED ? 1 : 2);
+    double bits = numerator_bits(problem, engine) * (engine == ENGINE_WEIGHTED ? 1 : 2);
     size_t words = layout_next_length(ops, (size_t)(bits / MOST_WORD_BITS));
     double longest = fmax(bits / FEWEST_WORD_BITS, (double)words);
     if (best->engine != ENGINE_GMP)
@@ -203,7 +217,7 @@ static double gmp_cost(size_t bits)
 mod_plan_t plan_choose(const mod_problem_t *problem)
 {
     kernel_t kernel = problem->kernel;
-    mod_plan_t best = {.engine = ENGINE_GMP};
+    mod_plan_t best = {.engine = ENGINE_GMP, .divisor = 1};
     best.layout.cost = kernel == KERNEL_AUTO ? gmp_cost(problem->bits) : INFINITY;
     if (kernel == KERNEL_GMP || problem->caution > MOST_CAUTION)
         return best;

@@ -30,8 +30,9 @@ typedef struct {
     layout_t layout;
     ring_t ring;
     double deviation; /* the round-off that the error model expects in the worst word */
+    uint64_t divisor; /* at least 1: a transform works modulo N times this, the *numerator* */
 
-    trinomial_t trinomial; /* weighted: N */
+    trinomial_t trinomial; /* weighted: the numerator */
     size_t head;           /* weighted: the columns that a carry may need to die away */
 
     unsigned word_digits; /* padded and dense: digits of ring.base in a word */

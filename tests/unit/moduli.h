@@ -17,6 +17,7 @@ typedef struct {
         double share;
         uint64_t offset;
     } terms[4];
+    uint64_t divisor;
 } family_t;
 
 static const family_t families[] = {
@@ -41,6 +42,15 @@ static const family_t families[] = {
     {"5*3394^n+1", ENGINE_PADDED, 3394, {{5, 1, 0}, {1, 0, 0}}},
     {"3*2^n+5", ENGINE_DENSE, 2, {{3, 1, 0}, {5, 0, 0}}},
     {"1000000006^n+1", ENGINE_DENSE, 1000000006, {{1, 1, 0}, {1, 0, 0}}},
+    {"(10^n-1)/9", ENGINE_WEIGHTED, 10, {{1, 1, 0}, {-1, 0, 0}}, 9},
+    {"(3^n-1)/2", ENGINE_WEIGHTED, 3, {{1, 1, 0}, {-1, 0, 0}}, 2},
+    {"(10^n+2)/6", ENGINE_WEIGHTED, 10, {{1, 1, 0}, {2, 0, 0}}, 6},
+    {"(2^(64n)-1)/(2^64-1)", ENGINE_WEIGHTED, 2, {{1, 64, 0}, {-1, 0, 0}}, UINT64_MAX},
+    {"(10^(2n+1)+72*10^n-1)/9", ENGINE_WEIGHTED, 10, {{1, 2, 1}, {72, 1, 0}, {-1, 0, 0}}, 9},
+    {"(10^(2n+1)+12*10^n-1)/3", ENGINE_WEIGHTED, 10, {{1, 2, 1}, {12, 1, 0}, {-1, 0, 0}}, 3},
+    {"(10^(3n)+27*10^n-1)/9", ENGINE_PADDED, 10, {{1, 3, 0}, {27, 1, 0}, {-1, 0, 0}}, 9},
+    {"(9007199254740993*3^n+1)/2", ENGINE_PADDED, 3, {{9007199254740993, 1, 0}, {1, 0, 0}}, 2},
+    {"(10^(3n)+27*10^n+17)/9", ENGINE_DENSE, 10, {{1, 3, 0}, {27, 1, 0}, {17, 0, 0}}, 9},
 };
 
 typedef struct {
@@ -54,14 +64,14 @@ static inline bool member_plan(member_t *member, const family_t *family, uint64_
                                mod_options_t options, size_t words)
 {
     sparse_t *sparse = &member->sparse;
-    *sparse = (sparse_t){.base = family->base};
+    *sparse = (sparse_t){.base = family->base, .divisor = family->divisor};
     for (int i = 0; i < 4 && family->terms[i].coeff; i++, sparse->count++) {
         uint64_t exp = (uint64_t)(family->terms[i].share * (double)n) + family->terms[i].offset;
         sparse->terms[i] = (sparse_term_t){family->terms[i].coeff, exp};
         if (i > 0 && exp >= sparse->terms[i - 1].exp)
             return false;
     }
-    double bits = log2((double)sparse->terms[0].coeff) +
+    double bits = log2((double)sparse->terms[0].coeff / fmax((double)family->divisor, 1)) +
                   (double)sparse->terms[0].exp * log2((double)sparse->base);
     member->problem = (mod_problem_t){.sparse = sparse,
                                       .bits = (size_t)bits + 1,

@@ -270,6 +270,17 @@ static void random_sparse(sparse_t *sparse)
     }
 }
 
+/* A product of small factors of the terms' sum, or 0. */
+static uint64_t random_divisor(const sparse_t *sparse)
+{
+    uint64_t divisor = 1;
+    for (uint64_t factor = 2; factor < 200 && divisor < UINT32_MAX; factor++) {
+        if (sparse_mod(sparse, divisor * factor) == 0 && gmp_urandomm_ui(generator, 4) > 0)
+            divisor *= factor;
+    }
+    return divisor > 1 ? divisor : 0;
+}
+
 static void random_moduli_on(kernel_t kernel)
 {
     mpz_t n;
@@ -278,6 +289,7 @@ static void random_moduli_on(kernel_t kernel)
     for (int round = 0; round < 300; round++) {
         sparse_t sparse;
         random_sparse(&sparse);
+        sparse.divisor = round % 2 ? random_divisor(&sparse) : 0;
         sparse_value(n, &sparse);
         if (mpz_cmp_ui(n, 2) < 0)
             continue;
