@@ -29,8 +29,8 @@ common_sources = files(
 
   'number/algebraic.c', 'number/expr.c', 'number/modular.c', 'number/number.c', 'number/primes.c',
   'number/progression.c', 'number/quick.c', 'number/recognise.c', 'number/result.c',
-  'number/shape.c', 'number/sparse.c', 'number/spelling.c', 'number/symbolic.c', 'number/terms.c',
-  'number/word.c',
+  'number/shape.c', 'number/sparse.c', 'number/special.c', 'number/spelling.c',
+  'number/substitute.c', 'number/symbolic.c', 'number/terms.c', 'number/word.c',
 
   'os/file.c', 'os/linux/clock.c', 'os/linux/machine.c', 'os/linux/process.c', 'os/posix/file.c',
   'os/posix/process.c', 'os/posix/socket.c', 'os/posix/text.c',

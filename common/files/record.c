@@ -178,7 +178,7 @@ bool record_check(record_t *record, subject_t *subject, err_t *err)
     if (!subject->is_sparse && !number_parse(&subject->number, record->number, err))
         return false;
     if (!subject->is_sparse)
-        subject->sparse = subject->number.sparse;
+        subject->sparse = subject->number.sparse.divisor ? (sparse_t){2} : subject->number.sparse;
     record->number =
         subject->is_sparse ? sparse_text(subject->text, &subject->sparse) : subject->number.text;
     record->digits = subject->is_sparse ? sparse_digits(&subject->sparse) : subject->number.digits;

@@ -164,7 +164,7 @@ static bool factor_trinomial(sparse_t *factor, const sparse_t *number, int c)
 
 bool algebraic_factor(sparse_t *factor, const sparse_t *number)
 {
-    if (number->count < 2 || number->terms[0].coeff < 0)
+    if (number->count < 2 || number->divisor || number->terms[0].coeff < 0)
         return false;
     sparse_term_t last = number->terms[number->count - 1];
     if (last.exp != 0 || sparse_magnitude(last.coeff) != 1)

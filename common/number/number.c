@@ -51,7 +51,7 @@ static bool blame(const char *expression, err_t *err)
 
 static bool read_symbolic(symbolic_t *symbolic, expr_t *expr, const char *source, err_t *err)
 {
-    if (!expr_compile(expr, source, err) || !expr_evaluate_symbolic(symbolic, expr, err))
+    if (!expr_compile(expr, source, err) || !expr_evaluate_symbolic(symbolic, expr, NULL, err))
         return false;
     symbolic->has_terms = symbolic->has_terms && terms_canonical(&symbolic->terms);
     bool past_limit = symbolic->has_terms && symbolic->size > NUMBER_MAX_DIGITS - 1 &&
@@ -59,18 +59,34 @@ static bool read_symbolic(symbolic_t *symbolic, expr_t *expr, const char *source
     return !past_limit || expr_too_large(err);
 }
 
-static bool evaluate(number_t *number, const expr_t *expr, uint64_t base, err_t *err)
+static bool is_named_by_terms(const symbolic_t *symbolic)
 {
-    if (!expr_evaluate(number->value, expr, err))
+    return symbolic->has_terms && !symbolic->is_nameless;
+}
+
+/* A number that is written with a call has a better name than any terms found in its value. */
+static terms_fit_t recognise(sparse_t *terms, const mpz_t value, const expr_t *expr,
+                             const symbolic_t *symbolic)
+{
+    return expr->calls ? TERMS_NONE : terms_recognise(terms, value, symbolic->base);
+}
+
+static bool evaluate(number_t *number, const expr_t *expr, const symbolic_t *symbolic, err_t *err)
+{
+    if (!expr_evaluate(number->value, expr, NULL, err))
         return false;
     number->digits = sparse_digits_of(number->value);
     if (number->digits > NUMBER_MAX_DIGITS)
         return expr_too_large(err);
     char text[SPARSE_TEXT_SIZE];
     number->sparse = terms_constant(0);
-    if (terms_recognise(&number->sparse, number->value, base) == TERMS_CLEAN)
+    if (recognise(&number->sparse, number->value, expr, symbolic) == TERMS_CLEAN) {
         set_text(number, sparse_text(text, &number->sparse));
-    else if (mpz_fits_slong_p(number->value) && !strpbrk(expr->text, "/Rr"))
+        return true;
+    }
+    if (symbolic->has_terms && !terms_are_constant(&symbolic->terms))
+        number->sparse = symbolic->terms;
+    if (mpz_fits_slong_p(number->value) && !expr->calls && !strpbrk(expr->text, "/Rr"))
         set_text(number, mpz_get_str(text, 10, number->value));
     else
         set_text(number, expr->count == 1 ? expr->steps[0].digits : expr->text);
@@ -82,10 +98,10 @@ bool number_parse(number_t *number, const char *expression, err_t *err)
     expr_t expr;
     symbolic_t symbolic;
     bool ok = read_symbolic(&symbolic, &expr, expression, err);
-    if (ok && symbolic.has_terms && !terms_are_constant(&symbolic.terms))
+    if (ok && is_named_by_terms(&symbolic) && !terms_are_constant(&symbolic.terms))
         number_set_sparse(number, &symbolic.terms);
     else if (ok)
-        ok = evaluate(number, &expr, symbolic.base, err);
+        ok = evaluate(number, &expr, &symbolic, err);
     expr_clear(&expr);
     return ok || blame(expression, err);
 }
@@ -118,22 +134,32 @@ bool number_is_quick(const char *expression)
     return symbolic_only(&symbolic, expression, &ignored) && symbolic.work <= QUICK_WORK;
 }
 
-bool number_parse_sparse(sparse_t *sparse, const char *expression, err_t *err)
+static bool find_terms(sparse_t *sparse, const char *expression, bool as_name, err_t *err)
 {
     expr_t expr;
     symbolic_t symbolic;
     bool ok = read_symbolic(&symbolic, &expr, expression, err);
-    if (ok && symbolic.has_terms) {
+    if (ok && (as_name ? is_named_by_terms(&symbolic) : symbolic.has_terms)) {
         *sparse = symbolic.terms;
     } else if (ok) {
         mpz_t value;
         mpz_init(value);
         bool is_short = symbolic.work <= QUICK_WORK;
-        ok = !is_short || expr_evaluate(value, &expr, err);
-        if (ok && (!is_short || terms_recognise(sparse, value, symbolic.base) != TERMS_CLEAN))
+        ok = !is_short || expr_evaluate(value, &expr, NULL, err);
+        if (ok && (!is_short || recognise(sparse, value, &expr, &symbolic) != TERMS_CLEAN))
             ok = err_set(err, ERR_INPUT, "it is not a sum of a few terms k*b^n");
         mpz_clear(value);
     }
     expr_clear(&expr);
     return ok || blame(expression, err);
+}
+
+bool number_parse_sparse(sparse_t *sparse, const char *expression, err_t *err)
+{
+    return find_terms(sparse, expression, true, err);
+}
+
+bool number_parse_terms(sparse_t *sparse, const char *expression, err_t *err)
+{
+    return find_terms(sparse, expression, false, err);
 }

@@ -15,7 +15,7 @@
 
 typedef struct {
     mpz_t value;
-    sparse_t sparse; /* has no terms when the number has no sparse form */
+    sparse_t sparse; /* perhaps with a divisor; no terms when the number has no sparse form */
     char *text;      /* canonical, or else the expression in plain ASCII without spaces */
     uint64_t digits; /* exact */
 } number_t;
@@ -23,9 +23,9 @@ typedef struct {
 void number_init(number_t *number);
 void number_clear(number_t *number);
 
-/* Evaluates an expression in UTF-8: decimals, + - * / ^, brackets and R(n), in the spellings that
- * people paste. One past the limits is refused before it is evaluated. The value may be below 2.
- * The message of an error quotes the start of the expression. */
+/* Evaluates an expression in UTF-8: decimals, + - * / ^ ! #, brackets, R, F, L and Phi, in the
+ * spellings that people paste. One past the limits is refused before it is evaluated. The value may
+ * be below 2. The message of an error quotes the start of the expression. */
 bool number_parse(number_t *number, const char *expression, err_t *err);
 
 /* Refuses what number_parse would, but for a division that is not exact, and evaluates nothing. */
@@ -33,8 +33,12 @@ bool number_check(const char *expression, err_t *err);
 
 /* The canonical terms of an expression, in about a microsecond and never more than milliseconds:
  * this is the call for a stranger's text, and for long files. It fails when there are none, or when
- * only a long evaluation could find them. */
+ * only a long evaluation could find them. They are the number's name, and have no divisor. */
 bool number_parse_sparse(sparse_t *sparse, const char *expression, err_t *err);
+
+/* The same, but it also finds terms that are no name: those of a quotient, with its divisor. They
+ * give the size, remainders and choice of arithmetic. */
+bool number_parse_terms(sparse_t *sparse, const char *expression, err_t *err);
 
 /* An upper bound of the expression's digits, which evaluates nothing; 0 if it is malformed. It is
  * far too large where large parts cancel. */

@@ -63,7 +63,7 @@ static bool find_remainder(modular_t *remainder, expr_t *expr, const char *expre
     err_t ignored;
     symbolic_t symbolic;
     return expr_compile(expr, expression, &ignored) &&
-           expr_evaluate_symbolic(&symbolic, expr, &ignored) &&
+           expr_evaluate_symbolic(&symbolic, expr, NULL, &ignored) &&
            expr_evaluate_modular(remainder, expr, modulus) && remainder->sign > 0;
 }
 

@@ -115,7 +115,7 @@ static bool has_middle(shape_t *shape, const number_t *number, int c)
 bool shape_trinomial(shape_t *shape, const number_t *number)
 {
     const sparse_t *terms = &number->sparse;
-    if (terms->count < 2 || terms->terms[0].coeff < 0)
+    if (terms->count < 2 || terms->divisor || terms->terms[0].coeff < 0)
         return false;
     sparse_term_t top = terms->terms[0], last = terms->terms[terms->count - 1];
     if (sparse_magnitude(last.coeff) == 1

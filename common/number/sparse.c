@@ -27,8 +27,9 @@ void sparse_value(mpz_t value, const sparse_t *sparse)
 
 char *sparse_text(char text[SPARSE_TEXT_SIZE], const sparse_t *sparse)
 {
-    size_t used = 0;
-    snprintf(text, SPARSE_TEXT_SIZE, "0");
+    bool is_quotient = sparse->count > 0 && sparse->divisor;
+    size_t used = is_quotient;
+    snprintf(text, SPARSE_TEXT_SIZE, "%s", is_quotient ? "(" : "0");
     for (int i = 0; i < sparse->count; i++) {
         sparse_term_t term = sparse->terms[i];
         const char *sign = term.coeff < 0 ? "-" : i > 0 ? "+" : "";
@@ -44,12 +45,14 @@ char *sparse_text(char text[SPARSE_TEXT_SIZE], const sparse_t *sparse)
             used += (size_t)snprintf(end, room, "%s%" PRIu64 "*%" PRIu64 "^%" PRIu64, sign, size,
                                      sparse->base, term.exp);
     }
+    if (is_quotient)
+        snprintf(text + used, SPARSE_TEXT_SIZE - used, ")/%" PRIu64, sparse->divisor);
     return text;
 }
 
 bool sparse_equal(const sparse_t *x, const sparse_t *y)
 {
-    if (x->count != y->count)
+    if (x->count != y->count || sparse_divisor(x) != sparse_divisor(y))
         return false;
     for (int i = 0; i < x->count; i++) {
         if (x->terms[i].coeff != y->terms[i].coeff || x->terms[i].exp != y->terms[i].exp)
@@ -58,7 +61,7 @@ bool sparse_equal(const sparse_t *x, const sparse_t *y)
     return x->base == y->base || x->count == 0 || x->terms[0].exp == 0;
 }
 
-/* The terms from `first` on, as head * base^exp. */
+/* The terms from `first` on, over the divisor, as head * base^exp. */
 typedef struct {
     double head;
     uint64_t exp;
@@ -91,9 +94,11 @@ static leading_t add_leading_terms(const sparse_t *sparse, int first)
 static leading_t leading_part(const sparse_t *sparse, int first)
 {
     const sparse_term_t *top = &sparse->terms[first];
-    if (first + 1 < sparse->count && top[0].exp - top[1].exp > HEAD_BITS)
-        return (leading_t){(double)top->coeff, top->exp};
-    return add_leading_terms(sparse, first);
+    bool is_alone = first + 1 < sparse->count && top[0].exp - top[1].exp > HEAD_BITS;
+    leading_t part =
+        is_alone ? (leading_t){(double)top->coeff, top->exp} : add_leading_terms(sparse, first);
+    part.head /= (double)sparse_divisor(sparse);
+    return part;
 }
 
 static double leading_log10(leading_t size, uint64_t base)
@@ -126,7 +131,8 @@ uint64_t sparse_digits(const sparse_t *sparse)
         return (uint64_t)size + 1;
 
     /* Next to a power of ten, as nearly all our numbers are, the smaller terms decide. */
-    if (sparse->base == 10 && sparse->count > 0 && sparse->terms[0].coeff == 1) {
+    if (sparse->base == 10 && sparse->count > 0 && sparse->terms[0].coeff > 0 &&
+        (uint64_t)sparse->terms[0].coeff == sparse_divisor(sparse)) {
         leading_t rest = leading_part(sparse, 1);
         uint64_t exp = sparse->terms[0].exp;
         if (leading_log10(rest, 10) < (double)exp - 1)
@@ -158,7 +164,7 @@ int sparse_compare(const sparse_t *sparse, uint64_t other)
     return compare_mpz(sparse, WORD_AS_MPZ(other));
 }
 
-uint64_t sparse_mod(const sparse_t *sparse, uint64_t p)
+static uint64_t dividend_mod(const sparse_t *sparse, uint64_t p)
 {
     uint64_t sum = 0;
     for (int i = 0; i < sparse->count; i++) {
@@ -166,6 +172,39 @@ uint64_t sparse_mod(const sparse_t *sparse, uint64_t p)
         sum = word_add(sum, word_mul(word_reduce(sparse->terms[i].coeff, p), power, p), p);
     }
     return sum;
+}
+
+/* The terms are added up mod divisor*modulus, so the two may share factors. */
+static void wide_mod(mpz_t remainder, const sparse_t *sparse, const mpz_t modulus)
+{
+    mpz_t wider, term;
+    mpz_inits(wider, term, NULL);
+    mpz_mul_ui(wider, modulus, sparse_divisor(sparse));
+    mpz_set_ui(remainder, 0);
+    for (int i = 0; i < sparse->count; i++) {
+        mpz_set_ui(term, sparse->base);
+        mpz_powm_ui(term, term, sparse->terms[i].exp, wider);
+        mpz_mul_si(term, term, sparse->terms[i].coeff);
+        mpz_add(remainder, remainder, term);
+    }
+    mpz_mod(remainder, remainder, wider);
+    mpz_divexact_ui(remainder, remainder, sparse_divisor(sparse));
+    mpz_clears(wider, term, NULL);
+}
+
+uint64_t sparse_mod(const sparse_t *sparse, uint64_t p)
+{
+    uint64_t wider;
+    if (!sparse->divisor)
+        return dividend_mod(sparse, p);
+    if (!__builtin_mul_overflow(p, sparse->divisor, &wider))
+        return dividend_mod(sparse, wider) / sparse->divisor;
+    mpz_t remainder;
+    mpz_init(remainder);
+    wide_mod(remainder, sparse, WORD_AS_MPZ(p));
+    uint64_t word = mpz_get_ui(remainder);
+    mpz_clear(remainder);
+    return word;
 }
 
 bool sparse_has_factor_ui(const sparse_t *sparse, uint64_t factor)
@@ -177,15 +216,10 @@ bool sparse_has_factor(const sparse_t *sparse, const mpz_t factor)
 {
     if (mpz_cmp_ui(factor, 1) <= 0 || compare_mpz(sparse, factor) <= 0)
         return false;
-    mpz_t sum, term;
-    mpz_inits(sum, term, NULL);
-    for (int i = 0; i < sparse->count; i++) {
-        mpz_set_ui(term, sparse->base);
-        mpz_powm_ui(term, term, sparse->terms[i].exp, factor);
-        mpz_mul_si(term, term, sparse->terms[i].coeff);
-        mpz_add(sum, sum, term);
-    }
-    bool divides = mpz_divisible_p(sum, factor);
-    mpz_clears(sum, term, NULL);
+    mpz_t remainder;
+    mpz_init(remainder);
+    wide_mod(remainder, sparse, factor);
+    bool divides = mpz_sgn(remainder) == 0;
+    mpz_clear(remainder);
     return divides;
 }

@@ -9,8 +9,9 @@
 #define NUMBER_MAX_DIGITS 100000000 /* for any number, sparse or not */
 #define SPARSE_MAX_TERMS 8
 
-/* Holds any text: a term is a sign, three numbers of at most 20 digits, and two operators. */
-#define SPARSE_TEXT_SIZE (SPARSE_MAX_TERMS * 64)
+/* Holds any text: a term is a sign, three numbers of at most 20 digits, and two operators. The
+ * rest is for a divisor. */
+#define SPARSE_TEXT_SIZE (SPARSE_MAX_TERMS * 64 + 24)
 
 typedef struct {
     int64_t coeff; /* never 0 */
@@ -29,13 +30,18 @@ static inline uint64_t sparse_magnitude(int64_t coeff)
     return coeff < 0 ? -(uint64_t)coeff : (uint64_t)coeff;
 }
 
+static inline uint64_t sparse_divisor(const sparse_t *sparse)
+{
+    return sparse->divisor ? sparse->divisor : 1;
+}
+
 /* Here and below, no terms add up to 0. */
 void sparse_value(mpz_t value, const sparse_t *sparse);
 
-/* Writes the terms as they are, such as 10^53-10^26-1, and returns `text`. */
+/* Writes the terms as they are, such as 10^53-10^26-1 or (10^19-1)/9, and returns `text`. */
 char *sparse_text(char text[SPARSE_TEXT_SIZE], const sparse_t *sparse);
 
-/* Whether the base and the terms are the same. */
+/* Whether the base, the terms and the divisor are the same. */
 bool sparse_equal(const sparse_t *x, const sparse_t *y);
 
 /* log10 of the absolute value, to about 15 significant digits; 0 for 0. */

@@ -40,7 +40,7 @@ bool terms_to_word(int64_t *value, const sparse_t *terms)
         if (!fits(sum) || !shift(&sum, terms->base, terms->terms[i].exp - next))
             return false;
     }
-    *value = (int64_t)sum;
+    *value = (int64_t)sum / (int64_t)sparse_divisor(terms);
     return fits(sum);
 }
 
@@ -67,6 +67,21 @@ bool terms_add(sparse_t *sum, __int128 coeff, uint64_t exp)
     memmove(term + 1, term, (size_t)(sum->count++ - at) * sizeof *term);
     *term = (sparse_term_t){(int64_t)coeff, exp};
     return true;
+}
+
+bool terms_expand(sparse_t *terms, uint64_t factor)
+{
+    if (factor == 1)
+        return true;
+    for (int i = 0; i < terms->count; i++) {
+        __int128 coeff = (__int128)terms->terms[i].coeff * factor;
+        if (!fits(coeff))
+            return false;
+        terms->terms[i].coeff = (int64_t)coeff;
+    }
+    __int128 divisor = (__int128)sparse_divisor(terms) * factor;
+    terms->divisor = (uint64_t)divisor;
+    return fits(divisor);
 }
 
 uint64_t terms_root(uint64_t base, uint64_t *power)
@@ -166,13 +181,32 @@ static bool split_constant(const sparse_t *terms, change_t *change)
     return false;
 }
 
-bool terms_canonical(sparse_t *terms)
+/* Takes a common factor out of the terms and the divisor, if they have one. A power of the base can
+ * give it too: (10^9+8)/18 is (5*10^8+4)/9. */
+static bool cancel(sparse_t *terms)
 {
-    uint64_t power;
-    terms->base = terms_root(terms->base, &power);
-    for (int i = 0; i < terms->count; i++)
-        terms->terms[i].exp *= power;
+    uint64_t common = sparse_divisor(terms);
+    for (int i = 0; i < terms->count && common > 1; i++) {
+        sparse_term_t term = terms->terms[i];
+        uint64_t lent = term.exp > 0 ? terms->base : 1;
+        common = word_gcd(common, word_mul(sparse_magnitude(term.coeff), lent, common));
+    }
+    if (common == 1)
+        return false;
+    sparse_t lower = {.base = terms->base, .divisor = terms->divisor / common};
+    for (int i = 0; i < terms->count; i++) {
+        sparse_term_t term = terms->terms[i];
+        bool borrows = term.coeff % (int64_t)common != 0;
+        __int128 coeff = (__int128)term.coeff * (borrows ? terms->base : 1);
+        if (!terms_add(&lower, coeff / common, term.exp - borrows))
+            return false;
+    }
+    *terms = lower;
+    return true;
+}
 
+static bool rearrange(sparse_t *terms)
+{
     change_t change;
     while (move_base_to_exponent(terms, &change) || join_middle(terms, &change) ||
            join_top(terms, &change) || split_constant(terms, &change)) {
@@ -183,4 +217,18 @@ bool terms_canonical(sparse_t *terms)
             return false;
     }
     return true;
+}
+
+bool terms_canonical(sparse_t *terms)
+{
+    uint64_t power;
+    terms->base = terms_root(terms->base, &power);
+    for (int i = 0; i < terms->count; i++)
+        terms->terms[i].exp *= power;
+    bool ok = rearrange(terms);
+    while (ok && cancel(terms))
+        ok = rearrange(terms);
+    if (terms->divisor == 1)
+        terms->divisor = 0;
+    return ok;
 }

@@ -17,13 +17,16 @@ bool terms_are_constant(const sparse_t *terms);
 /* The value, if it would serve as a coefficient. */
 bool terms_to_word(int64_t *value, const sparse_t *terms);
 
-/* sum += coeff * base^exp */
+/* Adds coeff * base^exp to the terms, and so above any divisor. */
 bool terms_add(sparse_t *sum, __int128 coeff, uint64_t exp);
+
+/* Multiplies the terms and the divisor by `factor`, which leaves the number as it was. */
+bool terms_expand(sparse_t *terms, uint64_t factor);
 
 /* The least root of base = root^power. */
 uint64_t terms_root(uint64_t base, uint64_t *power);
 
-/* Rearranges the terms as number.h describes. */
+/* Rearranges the terms as number.h describes, and brings a quotient to lowest terms. */
 bool terms_canonical(sparse_t *terms);
 
 typedef enum {

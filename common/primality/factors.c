@@ -17,7 +17,7 @@
 int factors_natural_side(const number_t *number)
 {
     const sparse_t *sparse = &number->sparse;
-    if (sparse->count > 1)
+    if (sparse->count > 1 && !sparse->divisor)
         return sparse->terms[sparse->count - 1].coeff < 0 ? 1 : -1;
     return mpz_fdiv_ui(number->value, 4) == 3 ? 1 : -1;
 }

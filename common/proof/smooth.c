@@ -148,7 +148,7 @@ void smooth_part(mpz_t part, const mpz_t n, const sparse_t *sparse, unsigned rea
     mpz_init(split.rest);
     mpz_sub_ui(split.rest, n, 1);
     mpz_set_ui(part, 1);
-    sparse = sparse && sparse->count ? sparse : NULL;
+    sparse = sparse && sparse->count && !sparse->divisor ? sparse : NULL;
     take_small_primes(&split, sparse);
     if (sparse && !rest_is_within_reach(&split))
         take_base(&split, sparse->base);

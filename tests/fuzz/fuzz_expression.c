@@ -53,7 +53,7 @@ static void check(const char *text, const expr_t *expr)
     number_init(&number);
     number_init(&again);
     bool accepted = number_parse(&number, text, &err);
-    require(accepted == expr_evaluate(again.value, expr, &err));
+    require(accepted == expr_evaluate(again.value, expr, NULL, &err));
     check_quick_answers(text, &number, accepted);
     if (accepted) {
         require(mpz_cmp(number.value, again.value) == 0);
@@ -73,7 +73,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     expr_t expr;
     symbolic_t symbolic;
     err_t err;
-    if (expr_compile(&expr, text, &err) && expr_evaluate_symbolic(&symbolic, &expr, &err) &&
+    if (expr_compile(&expr, text, &err) && expr_evaluate_symbolic(&symbolic, &expr, NULL, &err) &&
         symbolic.work < MOST_DIGITS)
         check(text, &expr);
     else
