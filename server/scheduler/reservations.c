@@ -23,7 +23,7 @@ void reservations_clear(reservations_t *reservations)
         range_clear(&reservations->ranges[i].range);
     free(reservations->ranges);
     free(reservations->mark);
-    *reservations = (reservations_t){0};
+    memset(reservations, 0, sizeof *reservations);
 }
 
 /* False if no range reserves anything. */
