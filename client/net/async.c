@@ -137,8 +137,10 @@ async_t *async_new(uv_loop_t *loop, const remote_t *remote)
 
 void async_close(async_t *async)
 {
-    while (async->calls.first)
-        async_cancel(async->calls.first);
+    for (async_call_t *call = async->calls.first, *next; call; call = next) {
+        next = call->link.next;
+        async_cancel(call);
+    }
     curl_multi_cleanup(async->multi);
     async->multi = NULL;
     uv_close((uv_handle_t *)&async->timer, free_owner);
