@@ -2,7 +2,7 @@
 #include "common/arith/mod.h"
 #include "common/base/command.h"
 #include "common/base/log.h"
-#include "common/base/system.h"
+#include "common/os/process.h"
 #include "common/protocol/findings.h"
 #include "common/version.h"
 #include "server/api/public_desk.h"
@@ -96,9 +96,9 @@ static void run(coordinator_t *coordinator, http_t *http)
     public_desk_open(coordinator, http_connections(http));
     printf("listening on %s\n", http_url(http));
     fflush(stdout);
-    system_notify("READY=1");
+    os_notify("READY=1");
     uv_run(coordinator->loop, UV_RUN_DEFAULT);
-    system_notify("STOPPING=1");
+    os_notify("STOPPING=1");
 }
 
 static bool serve(store_t *store, const server_settings_t *settings, err_t *err)

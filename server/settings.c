@@ -2,7 +2,7 @@
 
 #include "common/base/log.h"
 #include "common/base/settings.h"
-#include "common/base/system.h"
+#include "common/os/machine.h"
 #include "server/notify/deliver.h"
 #include "server/store/people.h"
 
@@ -97,7 +97,7 @@ static const option_t notifications[] = {
 bool server_settings_read(server_settings_t *settings, int argc, char **argv, err_t *err)
 {
     *settings = (server_settings_t){0};
-    int spare = system_cpus() - 1;
+    int spare = os_cpus() - 1;
     settings->policy.proof_threads = spare < 1                    ? 1
                                      : spare < MOST_PROOF_THREADS ? spare
                                                                   : MOST_PROOF_THREADS;

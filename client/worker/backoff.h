@@ -1,4 +1,4 @@
-/* When to try again after a failure. Times are those of system_clock(). All zeros means now. */
+/* When to try again after a failure. Times are those of os_clock(). All zeros means now. */
 #pragma once
 
 #define BACKOFF_FIRST_SECONDS 0.25

@@ -6,8 +6,8 @@
 #include "common/base/durable.h"
 #include "common/base/log.h"
 #include "common/base/memory.h"
-#include "common/base/system.h"
 #include "common/number/quick.h"
+#include "common/os/clock.h"
 #include "common/primality/checkpoint.h"
 #include "common/primality/fermat.h"
 #include "common/primality/primality.h"
@@ -44,13 +44,13 @@ typedef struct {
 static void note_progress(computation_t *work, double fraction, const char *stage)
 {
     fraction = fmax(fraction, work->pace.fraction); /* a later stage counts from 0 again */
-    pace_note(&work->pace, system_awake_clock(), fraction);
+    pace_note(&work->pace, os_awake_clock(), fraction);
     job_t *job = work->job;
     job->fraction = fraction;
     job->seconds_left = pace_left(&work->pace, (1 - fraction) * job->unit.seconds);
     job->stage = stage;
-    courtesy_rest(system_awake_clock() - work->rested_at, &job->share, &job->stop);
-    work->rested_at = system_awake_clock();
+    courtesy_rest(os_awake_clock() - work->rested_at, &job->share, &job->stop);
+    work->rested_at = os_awake_clock();
 }
 
 static void on_test_progress(void *context, const task_progress_t *progress)
@@ -69,7 +69,7 @@ static void on_notice(void *context, const char *message)
 
 static void count_seconds(computation_t *work)
 {
-    double now = system_awake_clock();
+    double now = os_awake_clock();
     job_add_seconds(work->job, now - work->counted_to);
     work->counted_to = now;
 }
@@ -218,7 +218,7 @@ static void record(computation_t *work, unit_result_t reported, const number_t *
     work->has_new_find |= result_is_find(&reported);
     bool is_last = work->job->report.results.count == work->job->unit.candidates.count;
     double patience = work->has_new_find ? SAVE_FIND_SECONDS : JOB_BRIEF_SECONDS;
-    if (is_last || system_awake_clock() - work->counted_to < patience)
+    if (is_last || os_awake_clock() - work->counted_to < patience)
         return;
     count_seconds(work);
     if (job_save(work->job))
@@ -230,7 +230,7 @@ static void record(computation_t *work, unit_result_t reported, const number_t *
 
 static bool settle(computation_t *work, const unit_candidate_t *candidate, err_t *err)
 {
-    double start = system_awake_clock();
+    double start = os_awake_clock();
     unit_result_t reported = {.id = candidate->id};
     number_t number;
     number_init(&number);
@@ -240,7 +240,7 @@ static bool settle(computation_t *work, const unit_candidate_t *candidate, err_t
         ok = (work->job->unit.kind == UNIT_CLAIM ? answer_claim : test)(work, &reported, candidate,
                                                                         &number, err);
     }
-    reported.seconds = system_awake_clock() - start;
+    reported.seconds = os_awake_clock() - start;
     if (ok)
         record(work, reported, &number);
     number_clear(&number);
@@ -339,7 +339,7 @@ static bool compute_unit(computation_t *work, err_t *err)
 void compute_job(job_t *job, const compute_options_t *options)
 {
     computation_t work = {.job = job, .options = options};
-    work.counted_to = work.rested_at = system_awake_clock();
+    work.counted_to = work.rested_at = os_awake_clock();
     work.task = (task_t){
         .stop = &job->stop,
         .progress = on_test_progress,

@@ -36,7 +36,7 @@ typedef struct {
     kernel_t kernel;
     hours_t hours;
     bool pause_on_battery;
-    bool gives_way; /* as courtesy.h says. It needs system_lowest_priority() */
+    bool gives_way; /* as courtesy.h says. It needs os_lowest_priority() */
 
     /* In seconds. Each may be 0. */
     double stock;        /* of work to hold beyond what is running, for the whole machine */

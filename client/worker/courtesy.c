@@ -1,5 +1,8 @@
 #include "client/worker/courtesy.h"
 
+#include "common/os/clock.h"
+#include "common/os/machine.h"
+
 #include <limits.h>
 #include <math.h>
 #include <uv.h>
@@ -20,7 +23,7 @@ int courtesy_free_cores(courtesy_t *courtesy, double now)
     double elapsed = now - courtesy->looked_at;
     if (!is_first && elapsed < COURTESY_SECONDS)
         return courtesy->free_cores;
-    system_load_t load = system_load();
+    os_load_t load = os_load();
     double in_use = fmax(0, load.seconds - courtesy->load.seconds) / elapsed;
     bool is_known = !is_first && load.cpus > 0 && load.cpus == courtesy->load.cpus;
     int free_cores = is_known ? load.cpus - (int)(in_use + 1 - WANTED_PART) : INT_MAX;
@@ -35,9 +38,9 @@ double courtesy_share(int free_cores, int threads)
 
 void courtesy_rest(double worked, const _Atomic double *share, const atomic_bool *stop)
 {
-    double start = system_awake_clock();
+    double start = os_awake_clock();
     while (!*stop) {
-        double left = start + fmin(worked * (1 / *share - 1), LONGEST_REST) - system_awake_clock();
+        double left = start + fmin(worked * (1 / *share - 1), LONGEST_REST) - os_awake_clock();
         if (left <= 0)
             return;
         uv_sleep((unsigned)ceil(1000 * fmin(left, NAP_SECONDS)));

@@ -5,7 +5,7 @@
  * the worker sees how many cores others want, and its jobs rest for as long as they are wanted. */
 #pragma once
 
-#include "common/base/system.h"
+#include "common/os/machine.h"
 
 #include <stdatomic.h>
 
@@ -14,12 +14,12 @@
 
 /* All zeros at first. */
 typedef struct {
-    system_load_t load;
+    os_load_t load;
     double looked_at;
     int free_cores;
 } courtesy_t;
 
-/* The cores that other programs have not wanted of late. `now` is by system_awake_clock(). */
+/* The cores that other programs have not wanted of late. `now` is by os_awake_clock(). */
 int courtesy_free_cores(courtesy_t *courtesy, double now);
 
 /* The share of the time for which a job may compute, when earlier jobs have left it `free_cores`.

@@ -2,7 +2,7 @@
 
 #include "common/base/log.h"
 #include "common/base/memory.h"
-#include "common/base/system.h"
+#include "common/os/clock.h"
 
 #include <assert.h>
 #include <inttypes.h>
@@ -44,7 +44,7 @@ static void note_success(link_t *link, struct channel *channel)
 static void note_trouble(link_t *link, struct channel *channel, const reply_t *reply,
                          const err_t *why)
 {
-    double now = system_clock();
+    double now = os_clock();
     backoff_fail(&channel->backoff, now);
     if (reply->retry_after > 0)
         link->quiet_until = fmax(link->quiet_until, now + backoff_obey(reply->retry_after));

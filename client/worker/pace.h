@@ -6,7 +6,7 @@ typedef struct {
     double seconds, gained; /* sums over the samples, the older ones faded */
 } pace_t;
 
-/* Notes the fraction done at `now`, by system_awake_clock(). The first sample only sets the start,
+/* Notes the fraction done at `now`, by os_awake_clock(). The first sample only sets the start,
  * so a task that resumes half-way does not seem fast. */
 void pace_note(pace_t *pace, double now, double fraction);
 

@@ -1,7 +1,7 @@
 #include "client/worker/plan.h"
 
 #include "common/base/memory.h"
-#include "common/base/system.h"
+#include "common/os/machine.h"
 
 enum {
     /* A test of 2.7 million digits stays under 200 MB, with its checks and its proof. */
@@ -20,10 +20,10 @@ enum {
 machine_t plan_machine(int threads, uint64_t memory)
 {
     return (machine_t){
-        .threads = threads ? threads : system_cpus(),
-        .own_cache = system_cache_size(2),
-        .last_cache = system_cache_size(3),
-        .memory = memory ? memory : system_memory() / 2,
+        .threads = threads ? threads : os_cpus(),
+        .own_cache = os_cache_size(2),
+        .last_cache = os_cache_size(3),
+        .memory = memory ? memory : os_memory() / 2,
     };
 }
 

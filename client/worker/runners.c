@@ -4,6 +4,7 @@
 #include "common/base/log.h"
 #include "common/base/memory.h"
 #include "common/number/number.h"
+#include "common/os/clock.h"
 #include "common/os/file.h"
 
 #include <assert.h>
@@ -160,7 +161,7 @@ static void widen(runners_t *runners)
 
 static void give_way(runners_t *runners)
 {
-    int free_cores = courtesy_free_cores(&runners->courtesy, system_awake_clock());
+    int free_cores = courtesy_free_cores(&runners->courtesy, os_awake_clock());
     for (job_t *job = runners->spool->first; job; job = job->next) {
         if (job->threads > 0)
             job->share = courtesy_share(free_cores, job->threads);

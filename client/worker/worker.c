@@ -1,6 +1,6 @@
 /* Decides what the worker does next. The parts below it neither call it nor know of it.
  *
- * All of this belongs to the event loop, and all times are by system_clock(). A callback only
+ * All of this belongs to the event loop, and all times are by os_clock(). A callback only
  * records what happened and then calls advance, which does whatever is now due. */
 #include "client/worker/worker.h"
 
@@ -14,7 +14,8 @@
 #include "client/worker/status.h"
 #include "common/base/log.h"
 #include "common/base/memory.h"
-#include "common/base/system.h"
+#include "common/os/clock.h"
+#include "common/os/machine.h"
 #include "common/os/process.h"
 #include "common/primality/fermat.h"
 
@@ -76,10 +77,10 @@ static void begin_ending(daemon_t *worker, ending_t ending)
     if (ending <= worker->ending)
         return;
     if (worker->ending == ENDING_NONE)
-        system_notify("STOPPING=1");
+        os_notify("STOPPING=1");
     worker->ending = ending;
     worker->is_paused = false;
-    worker->ending_deadline = system_clock() + allowed[ending];
+    worker->ending_deadline = os_clock() + allowed[ending];
 }
 
 static void fail(daemon_t *worker, const err_t *why)
@@ -93,7 +94,7 @@ static void watch(daemon_t *worker, bool found)
 {
     const worker_config_t *config = worker->config;
     err_t err;
-    worker->watched_at = system_clock();
+    worker->watched_at = os_clock();
     if (config->watch && !config->watch(config->context, found, &err))
         fail(worker, &err);
 }
@@ -104,7 +105,7 @@ static const char *reason_to_rest(const daemon_t *worker)
         return "paused";
     if (!hours_open_now(&worker->config->hours))
         return "outside its hours";
-    if (worker->config->pause_on_battery && system_on_battery())
+    if (worker->config->pause_on_battery && os_on_battery())
         return "on battery";
     return NULL;
 }
@@ -302,7 +303,7 @@ static void advance(daemon_t *worker)
 {
     if (uv_is_closing((uv_handle_t *)&worker->timer))
         return;
-    worker->now = system_clock();
+    worker->now = os_clock();
     worker->wake_at = worker->now + TICK_SECONDS;
     if (worker->config->watch && worker->ending == ENDING_NONE &&
         is_due(worker, worker->watched_at + WATCH_SECONDS)) {
@@ -323,7 +324,7 @@ static void advance(daemon_t *worker)
     }
     exit_if_stuck(worker);
     uv_update_time(&worker->loop);
-    double wait = fmax(0, worker->wake_at - system_clock());
+    double wait = fmax(0, worker->wake_at - os_clock());
     uv_timer_start(&worker->timer, on_timer, (uint64_t)(1000 * wait) + 1, 0);
 }
 
@@ -349,7 +350,7 @@ static void finish_report(daemon_t *worker, const err_t *refusal)
 static bool on_answer(void *context, link_channel_t which, void *reply, err_t *err)
 {
     daemon_t *worker = context;
-    worker->now = system_clock();
+    worker->now = os_clock();
     if (which == LINK_REGISTER) {
         worker->is_registered = true;
         if (!registration_accept(&worker->registrar, reply, &worker->spool, err))
@@ -450,7 +451,7 @@ static bool start(daemon_t *worker, err_t *err)
         begin_ending(worker, ENDING_HAND_BACK);
     if (computes(config))
         control_start(&worker->control, &worker->loop);
-    system_notify("READY=1");
+    os_notify("READY=1");
     uv_timer_start(&worker->timer, on_timer, 0, 0);
     return true;
 }
@@ -471,7 +472,7 @@ bool worker_run(const worker_config_t *config, worker_outcome_t *outcome, err_t 
 {
     daemon_t worker = {
         .config = config,
-        .started_at = system_clock(),
+        .started_at = os_clock(),
         .link = {config, on_answer, on_request_end, &worker},
         .registrar = {config, config->home->identity.credit},
         .leasing = {config, &worker.spool},

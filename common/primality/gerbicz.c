@@ -11,7 +11,7 @@
 #include "common/primality/gerbicz.h"
 
 #include "common/base/memory.h"
-#include "common/base/system.h"
+#include "common/os/clock.h"
 #include "common/primality/checkpoint.h"
 
 #include <assert.h>
@@ -213,15 +213,14 @@ static bool check_is_due(const gerbicz_t *run)
     uint64_t blocks = (run->done - run->counters[CHECKED_DONE]) / run->counters[BLOCK];
     if (run->task->checkpoint_seconds < 0)
         return blocks >= TESTING_BLOCKS_PER_CHECK;
-    return blocks >= MIN_BLOCKS_PER_CHECK &&
-           system_awake_clock() >= run->checked_at + CHECK_SECONDS;
+    return blocks >= MIN_BLOCKS_PER_CHECK && os_awake_clock() >= run->checked_at + CHECK_SECONDS;
 }
 
 static void accept(gerbicz_t *run)
 {
     copy_chain(run->mod, &run->checked, &run->now);
     run->counters[CHECKED_DONE] = run->done;
-    run->checked_at = system_awake_clock();
+    run->checked_at = os_awake_clock();
     run->failures = 0;
 }
 
@@ -299,7 +298,7 @@ static bool resume_and_run(gerbicz_t *run, mpz_t value, err_t *err)
         start_over(run);
     if (run->power->points && checkpoint_path(run->checkpoint))
         points_attach(run->power->points, checkpoint_path(run->checkpoint));
-    run->checked_at = system_awake_clock();
+    run->checked_at = os_awake_clock();
     bool ok = gerbicz_to_end(run, value, err);
     checkpoint_close(run->checkpoint);
     return ok;

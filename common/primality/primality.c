@@ -3,8 +3,8 @@
 #include "common/primality/primality.h"
 
 #include "common/base/memory.h"
-#include "common/base/system.h"
 #include "common/number/word.h"
+#include "common/os/clock.h"
 #include "common/primality/fermat.h"
 #include "common/primality/prove.h"
 #include "common/primality/trial.h"
@@ -237,7 +237,7 @@ static bool finish(result_t *result, bool ok, double started)
 {
     if (!ok)
         result_clear(result);
-    result->seconds = system_awake_clock() - started;
+    result->seconds = os_awake_clock() - started;
     return ok;
 }
 
@@ -257,7 +257,7 @@ static bool run_chosen(result_t *result, const chosen_test_t *test, const run_se
 bool primality_test(result_t *result, const number_t *number, const primality_request_t *request,
                     const task_t *task, err_t *err)
 {
-    double started = system_awake_clock();
+    double started = os_awake_clock();
     chosen_test_t test;
     char *explanation = NULL;
     size_t size = 0;
@@ -277,7 +277,7 @@ bool primality_test(result_t *result, const number_t *number, const primality_re
 bool primality_screen(result_t *result, const number_t *number, uint64_t sieved_to,
                       const task_t *task, err_t *err)
 {
-    double started = system_awake_clock();
+    double started = os_awake_clock();
     run_setup_t setup = {number, &no_params, task};
     bool ok = is_too_small(result, number, "auto") || screen(result, &setup, true, sieved_to, err);
     return finish(result, ok, started);
@@ -285,7 +285,7 @@ bool primality_screen(result_t *result, const number_t *number, uint64_t sieved_
 
 bool primality_prove(result_t *result, const number_t *number, const task_t *task, err_t *err)
 {
-    double started = system_awake_clock();
+    double started = os_awake_clock();
     run_setup_t setup = {number, &no_params, task};
     bool ok = is_too_small(result, number, "auto") || settle_probable_prime(result, &setup, err);
     return finish(result, ok, started);
@@ -294,7 +294,7 @@ bool primality_prove(result_t *result, const number_t *number, const task_t *tas
 bool primality_confirm(result_t *result, const number_t *number, const char *first_method,
                        const task_t *task, err_t *err)
 {
-    double started = system_awake_clock();
+    double started = os_awake_clock();
     run_setup_t setup = {number, &no_params, task};
     bool ok = is_too_small(result, number, "auto") || confirm(result, &setup, first_method, err);
     return finish(result, ok, started);

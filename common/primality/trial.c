@@ -1,10 +1,10 @@
 #include "common/primality/trial.h"
 
 #include "common/base/memory.h"
-#include "common/base/system.h"
 #include "common/number/algebraic.h"
 #include "common/number/primes.h"
 #include "common/number/quick.h"
+#include "common/os/clock.h"
 #include "common/primality/checkpoint.h"
 #include "common/range/cost.h"
 
@@ -44,7 +44,7 @@ static void divide_between(result_t *result, const number_t *number, uint64_t fr
     if (result->method || from > to)
         return;
     primes_t *primes = primes_open(from, to);
-    double reported_at = system_awake_clock();
+    double reported_at = os_awake_clock();
     for (uint64_t p, count = 1;
          !result->method && !task_stopping(task) && (p = primes_next(primes)); count++) {
         if (divides(number, p))
@@ -52,9 +52,9 @@ static void divide_between(result_t *result, const number_t *number, uint64_t fr
                                  .method = "trial",
                                  .factor = mem_printf("%" PRIu64, p)};
         if (task->progress && count % PRIMES_PER_LOOK == 0 &&
-            system_awake_clock() > reported_at + REPORT_SECONDS) {
+            os_awake_clock() > reported_at + REPORT_SECONDS) {
             task->progress(task->context, &(task_progress_t){"trial division", p, to, true});
-            reported_at = system_awake_clock();
+            reported_at = os_awake_clock();
         }
     }
     primes_close(primes);

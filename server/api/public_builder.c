@@ -1,13 +1,13 @@
 #include "server/api/public_builder.h"
 
-#include "common/base/system.h"
+#include "common/os/process.h"
 
 #include <stdlib.h>
 
 static void on_thread(void *data)
 {
     builder_t *builder = data;
-    system_lower_priority();
+    os_lower_priority();
     for (uv_sem_wait(&builder->wanted); !builder->closing; uv_sem_wait(&builder->wanted)) {
         builder->work(builder->data);
         builder->has_finished = true;

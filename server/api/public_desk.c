@@ -8,7 +8,7 @@
 #include "server/api/public_desk.h"
 
 #include "common/base/memory.h"
-#include "common/base/system.h"
+#include "common/os/clock.h"
 #include "server/api/public_builder.h"
 #include "server/api/public_shelf.h"
 #include "server/store/maintenance.h"
@@ -76,7 +76,7 @@ typedef struct public_desk {
 
 static moment_t this_moment(const public_desk_t *desk)
 {
-    return (moment_t){desk->coordinator->counts.commits, system_clock()};
+    return (moment_t){desk->coordinator->counts.commits, os_clock()};
 }
 
 static void serve(seat_t *seat, answer_t *answer)
@@ -123,7 +123,7 @@ static bool answer_question(lane_t *lane, question_t *question, err_t *err)
 static void build(void *data)
 {
     lane_t *lane = data;
-    double start = system_awake_clock(), used = system_thread_clock();
+    double start = os_awake_clock(), used = os_thread_clock();
     question_t *question = &lane->building->question;
     question->draft = draft_open(&lane->desk->room);
     question->file = draft_file(question->draft);
@@ -132,7 +132,7 @@ static void build(void *data)
     bool ok = answer_question(lane, question, &err);
     unsigned status = ok ? 200 : err.kind == ERR_INPUT ? question->status : 503;
     lane->edition.answer = draft_close(question->draft, status, &err);
-    lane->seconds = fmax(system_thread_clock() - used, (system_awake_clock() - start) / 2);
+    lane->seconds = fmax(os_thread_clock() - used, (os_awake_clock() - start) / 2);
 }
 
 static void advance(lane_t *lane);

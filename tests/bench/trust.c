@@ -5,7 +5,7 @@
  * Up to WHOLE_DIGITS the test runs in full. Beyond that it runs for some seconds, and is stopped.
  * The proof is made from random points and checked in full: neither costs less for being false. */
 #include "common/base/memory.h"
-#include "common/base/system.h"
+#include "common/os/clock.h"
 #include "common/primality/checkpoint.h"
 #include "common/primality/fermat.h"
 #include "common/proof/make.h"
@@ -47,10 +47,10 @@ static void require(bool ok)
 
 static void square_bare(bench_t *bench, uint64_t steps)
 {
-    double start = system_thread_clock();
+    double start = os_thread_clock();
     mod_power_steps(bench->mod, bench->x, FERMAT_BASE, bench->n, bench->bits, bench->bits - steps);
     bench->bare_steps += steps;
-    bench->bare_seconds += system_thread_clock() - start;
+    bench->bare_seconds += os_thread_clock() - start;
 }
 
 /* Bare squarings take turns with the test's, so that both meet the same load on the machine. */
@@ -60,7 +60,7 @@ static void keep_pace(void *context, const task_progress_t *progress)
     square_bare(bench, progress->done - bench->paced_to);
     bench->paced_to = progress->done;
     if (bench->sampling && bench->bare_seconds > SAMPLE_SECONDS) {
-        bench->stopped_at = system_awake_clock();
+        bench->stopped_at = os_awake_clock();
         bench->stop = true;
     }
 }
@@ -78,7 +78,7 @@ static task_t paced_task(bench_t *bench)
 /* The time of whole tests, with their set-up and checkpoints, over that of their bare squarings. */
 static double time_whole_tests(bench_t *bench)
 {
-    double start = system_thread_clock();
+    double start = os_thread_clock();
     do {
         task_t task = paced_task(bench);
         require(
@@ -86,7 +86,7 @@ static double time_whole_tests(bench_t *bench)
         checkpoint_discard(&task, bench->n);
         square_bare(bench, bench->bits - bench->paced_to);
     } while (bench->bare_seconds < SAMPLE_SECONDS);
-    return (system_thread_clock() - start) / bench->bare_seconds - 1;
+    return (os_thread_clock() - start) / bench->bare_seconds - 1;
 }
 
 /* The seconds from asking a test to stop until its checkpoint is on disk. */
@@ -95,7 +95,7 @@ static double time_stop(bench_t *bench)
     task_t task = paced_task(bench);
     bench->sampling = true;
     require(!proof_test(&bench->proof, bench->n, &bench->sparse, bench->depth, 0, &task, &err));
-    double seconds = system_awake_clock() - bench->stopped_at;
+    double seconds = os_awake_clock() - bench->stopped_at;
     checkpoint_discard(&task, bench->n);
     return seconds;
 }
@@ -111,7 +111,7 @@ static double time_proving(bench_t *bench)
     char *name = mem_printf("%s/bench", bench->task.checkpoint_dir);
     char *file = mem_printf("%s.points", name);
 
-    double start = system_thread_clock();
+    double start = os_thread_clock();
     points_t *points = points_new(mod, bench->depth);
     points_attach(points, name);
     for (size_t i = (size_t)1 << bench->depth; --i > 0;) {
@@ -120,7 +120,7 @@ static double time_proving(bench_t *bench)
     }
     bool repaired;
     require(proof_from_points(&bench->proof, &repaired, mod, points, 0, &bench->task, &err));
-    double seconds = system_thread_clock() - start;
+    double seconds = os_thread_clock() - start;
 
     points_free(points);
     mod_free(mod);
@@ -132,10 +132,10 @@ static double time_proving(bench_t *bench)
 
 static double time_check(bench_t *bench)
 {
-    double start = system_thread_clock();
+    double start = os_thread_clock();
     proof_verdict_t verdict;
     require(proof_check(&verdict, &bench->proof, bench->n, &bench->sparse, 0, &bench->task, &err));
-    return system_thread_clock() - start;
+    return os_thread_clock() - start;
 }
 
 /* Gives the coordinator's seconds, and the worker's. */
@@ -145,12 +145,12 @@ static void time_certificate(bench_t *bench, double seconds[2])
     claim_answer_t answer;
     proof_verdict_t verdict;
     blinded_init(&blinded);
-    double start = system_thread_clock();
+    double start = os_thread_clock();
     require(proof_blind(&verdict, &blinded, &answer, &bench->proof, bench->n, &bench->sparse, 0,
                         &bench->task, &err));
-    seconds[0] = system_thread_clock() - start;
+    seconds[0] = os_thread_clock() - start;
     require(blinded_compute(&answer, &blinded, bench->n, &bench->sparse, &bench->task, &err));
-    seconds[1] = system_thread_clock() - start - seconds[0];
+    seconds[1] = os_thread_clock() - start - seconds[0];
     checkpoint_discard(&bench->task, bench->n);
     blinded_clear(&blinded);
 }
