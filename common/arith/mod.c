@@ -65,7 +65,7 @@ mod_t *mod_new(const mpz_t n, const sparse_t *sparse, const mod_options_t *optio
 {
     static const sparse_t no_terms;
     mod_options_t chosen = options ? *options : (mod_options_t){0};
-    mod_problem_t problem = {.sparse = sparse && !sparse->divisor ? sparse : &no_terms,
+    mod_problem_t problem = {.sparse = sparse ? sparse : &no_terms,
                              .bits = mpz_sizeinbase(n, 2),
                              .odd = mpz_odd_p(n),
                              .kernel = chosen.kernel,
@@ -386,7 +386,7 @@ static mod_plan_t usual_plan(const sparse_t *sparse)
 
 bool mod_is_dense(const sparse_t *sparse)
 {
-    return sparse->count == 0 || sparse->divisor || usual_plan(sparse).engine == ENGINE_DENSE;
+    return sparse->count == 0 || usual_plan(sparse).engine == ENGINE_DENSE;
 }
 
 size_t mod_working_set(const sparse_t *sparse)
