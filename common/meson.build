@@ -48,8 +48,10 @@ common_sources = files(
 
   'protocol/estimate_json.c', 'protocol/findings.c', 'protocol/message.c', 'protocol/protocol.c',
 
-  'range/band.c', 'range/candidate.c', 'range/cost.c', 'range/estimate.c', 'range/factor.c',
-  'range/form.c', 'range/formula.c', 'range/mask.c', 'range/range.c', 'range/sequence.c',
+  'range/band.c', 'range/bounds.c', 'range/candidate.c', 'range/census.c', 'range/cost.c',
+  'range/estimate.c', 'range/expansion.c', 'range/factor.c', 'range/form.c', 'range/formula.c',
+  'range/label.c', 'range/list.c', 'range/locate.c', 'range/mask.c', 'range/range.c',
+  'range/sequence.c', 'range/walk.c',
 )
 
 common_kernels = []

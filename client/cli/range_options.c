@@ -2,12 +2,16 @@
 
 const option_t range_options[] = {
     {"form", OPTION_TEXT(range_args_t, form), "NAME", "The form of the numbers"},
+    {"formula", OPTION_TEXT(range_args_t, formula), "EXPR",
+     "In place of --form, any formula in n, d and m"},
     {"n", OPTION_TEXT(range_args_t, n), "LO..HI", "The values of n, both ends included"},
-    {"m", OPTION_TEXT(range_args_t, m), "M", "The length of the middle, for nines and zeros"},
+    {"m", OPTION_TEXT(range_args_t, m), "LIST",
+     "The values of m: the middle's length, for nines and zeros"},
     {"d", OPTION_TEXT(range_args_t, d), "LIST", "The values of d, such as 1,2,4..8"},
     {"f", OPTION_TEXT(range_args_t, f), "LIST", "In place of --d, for d = f*(10^(m-1)+1)"},
-    {"base", OPTION_TEXT(range_args_t, base), "B", "The base b"},
-    {"a", OPTION_TEXT(range_args_t, a), "A", "The leading coefficient of a trinomial"},
+    {"base", OPTION_TEXT(range_args_t, base), "B", "The base b; a LIST for fermat"},
+    {"a", OPTION_TEXT(range_args_t, a), "A",
+     "A trinomial's leading coefficient, or a wing's digit"},
     {"c", OPTION_TEXT(range_args_t, c), "C", "The last term of a trinomial, -1 or 1"},
     {0},
 };
@@ -20,7 +24,13 @@ const char range_options_epilog[] =
     "  riesel     d*b^n - 1                  b = 2 by default\n"
     "  proth      d*b^n + 1                  b = 2 by default\n"
     "  mersenne   2^n - 1\n"
-    "  fermat     b^(2^n) + 1                b = 2 by default\n";
+    "  fermat     b^(2^n) + 1                b = 2 by default\n"
+    "  wing       n digits a, d, n digits a  a is 1, 3, 7 or 9; every useful d by default\n"
+    "  repunit    (b^n - 1)/(b - 1)          b = 10 by default\n"
+    "  cullen     n*b^n + 1                  b = 2 by default\n"
+    "  woodall    n*b^n - 1                  b = 2 by default\n"
+    "  factorial  n! + d                     d = 1,-1 by default\n"
+    "  primorial  n# + d, for prime n        d = 1,-1 by default\n";
 
 static const char *value_of(const range_args_t *args, const option_t *option)
 {

@@ -5,7 +5,7 @@
 #include "common/range/range.h"
 
 typedef struct {
-    const char *form, *n, *m, *d, *f, *base, *a, *c;
+    const char *form, *formula, *n, *m, *d, *f, *base, *a, *c;
 } range_args_t;
 
 /* Fills a range_args_t. */

@@ -122,10 +122,8 @@ static bool add_each_d(source_t source, const band_t *band, uint64_t depth, err_
     json_object_set_new(settings, "stop_at_prime", json_true());
     source.settings = settings;
     bool ok = true;
-    for (size_t i = 0; ok && i < band->range.d_count; i++) {
-        range_t range = band->range;
-        range.d += i;
-        range.d_count = 1;
+    for (size_t i = 0; ok && i < band->range.row_count; i++) {
+        range_t range = range_part(&band->range, i, 1);
         band_t part;
         if (!(ok = band_init(&part, &range, err)))
             break;
@@ -147,7 +145,7 @@ static bool add_bands(const source_t *source, const pile_t *pile, err_t *err)
     for (size_t i = 0; ok && i < pile_band_count(pile); i++) {
         band_t band;
         pile_band(&band, pile, i);
-        bool can_stop = primes_per_d == 1 && band.range.d_count <= MAX_STOPPING_RANGES;
+        bool can_stop = primes_per_d == 1 && band.range.row_count <= MAX_STOPPING_RANGES;
         if (primes_per_d > 0 && !can_stop)
             log_warning("{number_primes,...} is left out: ranges can stop only at the first prime, "
                         "and for at most %d values of k",

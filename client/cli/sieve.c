@@ -68,7 +68,7 @@ static void on_removed(void *context, factor_t factor)
     run->removed++;
     if (run->factors.stream)
         writer_factor(run->factors.stream, factor.p, &run->band.range,
-                      band_d(&run->band, factor.index), band_n(&run->band, factor.index));
+                      band_row(&run->band, factor.index), band_n(&run->band, factor.index));
 }
 
 static bool on_progress(void *context, const sieve_progress_t *progress)

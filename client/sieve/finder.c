@@ -93,7 +93,7 @@ static void try_divisors_of_base(hand_t *hand, const uint64_t *p, size_t count)
 {
     const band_t *band = hand->finder->band;
     for (size_t i = 0; i < count && band->range.n_lo == 0; i++) {
-        if (word_reduce((int64_t)band->range.base, p[i]) != 0)
+        if (word_reduce((int64_t)band->range.rows->base, p[i]) != 0)
             continue;
         for (uint64_t index = 0; index < band->size; index += band->width)
             if (band_is_alive(band, index) && band_has_factor(band, index, p[i]))
@@ -132,11 +132,11 @@ static void check_found(hand_t *hand)
         if (factor.p != prime && !word_is_prime(factor.p))
             continue;
         prime = factor.p;
-        sparse_t number;
+        candidate_t number;
         band_candidate(&number, hand->finder->band, factor.index);
-        if (sparse_has_factor_ui(&number, factor.p))
+        if (candidate_has_factor_ui(&number, factor.p))
             hand->found.items[kept++] = factor;
-        else if (sparse_mod(&number, factor.p) != 0)
+        else if (candidate_is_valid(&number) && candidate_mod(&number, factor.p) != 0)
             hand->wrong = factor;
     }
     hand->found.count = kept;
@@ -186,13 +186,15 @@ static size_t run_hands(finder_t *finder)
 
 static bool report_wrong(const band_t *band, factor_t wrong, err_t *err)
 {
-    sparse_t number;
-    char text[SPARSE_TEXT_SIZE];
+    candidate_t number;
     band_candidate(&number, band, wrong.index);
-    return err_set(err, ERR_SYSTEM,
-                   "the sieve miscomputed: %" PRIu64 " does not divide %s. Check this machine's "
-                   "memory and cooling",
-                   wrong.p, sparse_text(text, &number));
+    char *text = candidate_text(&number);
+    err_set(err, ERR_SYSTEM,
+            "the sieve miscomputed: %" PRIu64 " does not divide %s. Check this machine's "
+            "memory and cooling",
+            wrong.p, text);
+    free(text);
+    return false;
 }
 
 bool finder_run(finder_t *finder, uint64_t from, uint64_t to, factor_list_t *found, err_t *err)

@@ -11,16 +11,15 @@
 
 static uint64_t span_of(const range_t *range)
 {
-    return (uint64_t)(range->d[range->d_count - 1] - range->d[0]);
+    return (uint64_t)(range_d(range, range->row_count - 1) - range_d(range, 0));
 }
 
 bool narrow_applies(const band_t *band, uint64_t from)
 {
     const range_t *range = &band->range;
     double look_ups = (double)span_of(range) / (double)from;
-    return factor_kind(range) == SEQUENCE_LINEAR &&
-           (double)band->width * (1 + LOOK_UP_COST * look_ups) <
-               SEQUENCE_COST * (double)range->d_count;
+    return range->kind == SEQUENCE_LINEAR && (double)band->width * (1 + LOOK_UP_COST * look_ups) <
+                                                 SEQUENCE_COST * (double)range->row_count;
 }
 
 /* residues[j] is the d mod p that the n at `offset` + j asks for. */
@@ -28,12 +27,12 @@ static void look_up(const band_t *band, uint64_t p, const uint64_t *residues, si
                     uint64_t offset, factor_list_t *found)
 {
     const range_t *range = &band->range;
-    uint64_t least = word_reduce(range->d[0], p), span = span_of(range);
+    uint64_t least = word_reduce(range_d(range, 0), p), span = span_of(range);
     for (size_t j = 0; j < count; j++) {
         for (uint64_t above = word_sub(residues[j], least, p); above <= span; above += p) {
-            ptrdiff_t d_index = range_d_index(range, range->d[0] + (int64_t)above);
-            uint64_t index = (uint64_t)d_index * band->width + offset + j;
-            if (d_index >= 0 && band_is_alive(band, index))
+            ptrdiff_t row = range_find_d(range, range_d(range, 0) + (int64_t)above);
+            uint64_t index = (uint64_t)row * band->width + offset + j;
+            if (row >= 0 && band_is_alive(band, index))
                 factor_list_add(found, (factor_t){p, index});
         }
     }
@@ -58,11 +57,11 @@ static void walk_band(const band_t *band, const lanes_t *lanes, uint64_t p, uint
 void narrow_find(const band_t *band, const lanes_t *lanes, const uint64_t *p, size_t count,
                  factor_list_t *found)
 {
-    sequence_t sequence;
-    range_sequence(&sequence, &band->range, band->range.d[0]);
+    const sequence_t *sequence = band->range.rows;
+    int c = sequence_unit(sequence);
     uint64_t inverses[PRIMES_BATCH] = {0}, starts[PRIMES_BATCH] = {0};
     for (size_t i = 0; i < count; i++) {
-        inverses[i] = word_reduce((int64_t)sequence.base, p[i]);
+        inverses[i] = word_reduce((int64_t)sequence->base, p[i]);
         starts[i] = p[i] - 2;
     }
     lanes->power(inverses, inverses, starts, p, count);
@@ -71,6 +70,6 @@ void narrow_find(const band_t *band, const lanes_t *lanes, const uint64_t *p, si
     lanes->power(starts, inverses, starts, p, count);
     for (size_t i = 0; i < count; i++)
         if (inverses[i] != 0)
-            walk_band(band, lanes, p[i], word_reduce(-sequence.c * (int64_t)starts[i], p[i]),
-                      inverses[i], found);
+            walk_band(band, lanes, p[i], word_reduce(-c * (int64_t)starts[i], p[i]), inverses[i],
+                      found);
 }

@@ -29,7 +29,7 @@ static uint64_t fixed_memory(const range_t *range)
 
 uint64_t parts_memory(const range_t *range)
 {
-    return fixed_memory(range) + BYTES_PER_D * range->d_count;
+    return fixed_memory(range) + BYTES_PER_D * range->row_count;
 }
 
 static void pass_factor(void *context, factor_t factor)
@@ -59,12 +59,10 @@ static bool sieve_whole(const sieve_job_t *job, err_t *err)
     return ok;
 }
 
-static bool sieve_part(const sieve_job_t *whole, size_t first_d, size_t d_count, err_t *err)
+static bool sieve_part(const sieve_job_t *whole, size_t first_row, size_t row_count, err_t *err)
 {
-    range_t range = whole->band->range;
-    range.d += first_d;
-    range.d_count = d_count;
-    part_t part = {.whole = whole, .first = first_d * whole->band->width};
+    range_t range = range_part(&whole->band->range, first_row, row_count);
+    part_t part = {.whole = whole, .first = first_row * whole->band->width};
     if (!band_init(&part.band, &range, err))
         return false;
     for (uint64_t i = 0; i < part.band.size; i++)
@@ -85,10 +83,10 @@ bool parts_sieve(const sieve_job_t *job, uint64_t memory, err_t *err)
     const range_t *range = &job->band->range;
     uint64_t spare = memory - MIN(memory, fixed_memory(range));
     size_t most = MAX(FEWEST_D, spare / BYTES_PER_D);
-    if (range->d_count <= most)
+    if (range->row_count <= most)
         return sieve_whole(job, err);
     bool ok = true;
-    for (size_t first = 0; ok && first < range->d_count; first += most)
-        ok = sieve_part(job, first, MIN(most, range->d_count - first), err);
+    for (size_t first = 0; ok && first < range->row_count; first += most)
+        ok = sieve_part(job, first, MIN(most, range->row_count - first), err);
     return ok;
 }

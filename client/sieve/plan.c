@@ -67,21 +67,20 @@ static void mark_classes(plan_sequence_t *sequence, const bool seen[PLAN_PERIOD]
     }
 }
 
-static void add_sequence(plan_t *plan, size_t d_index, double *shares)
+static void add_sequence(plan_t *plan, size_t row, double *shares)
 {
     const band_t *band = plan->band;
     bool seen[PLAN_PERIOD];
-    if (!find_classes(seen, band, d_index * band->width))
+    if (!find_classes(seen, band, row * band->width))
         return;
-    sequence_t sequence;
-    range_sequence(&sequence, &band->range, band->range.d[d_index]);
-    plan->quadratic = sequence.kind == SEQUENCE_QUADRATIC;
-    plan->c = sequence.c;
+    const sequence_t *sequence = &band->range.rows[row];
+    plan->quadratic = sequence->kind == SEQUENCE_QUADRATIC;
+    plan->c = sequence_unit(sequence);
 
     plan_sequence_t *added = &plan->sequences[plan->count++];
-    added->a = split_coefficient(&sequence.a);
-    added->b = split_coefficient(&sequence.b);
-    added->first = d_index * band->width;
+    added->a = split_coefficient(&sequence->a);
+    added->b = split_coefficient(&sequence->b);
+    added->first = row * band->width;
     mark_classes(added, seen, shares);
 }
 
@@ -129,9 +128,9 @@ plan_t *plan_new(const band_t *band)
 {
     plan_t *plan = mem_alloc(1, sizeof *plan);
     plan->band = band;
-    plan->sequences = mem_alloc(band->range.d_count, sizeof *plan->sequences);
+    plan->sequences = mem_alloc(band->range.row_count, sizeof *plan->sequences);
     double shares[PLAN_PERIOD + 1] = {0};
-    for (size_t i = 0; i < band->range.d_count; i++)
+    for (size_t i = 0; i < band->range.row_count; i++)
         add_sequence(plan, i, shares);
     choose_divisors(plan, shares);
     return plan;

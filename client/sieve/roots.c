@@ -181,7 +181,7 @@ void roots_find(roots_t *roots, const plan_t *plan, const lanes_t *lanes, const 
     roots->count = count;
     sort_by_level(roots->p, batch.at_level, p, count);
     for (size_t i = 0; i < count; i++)
-        roots->base[i] = word_reduce((int64_t)plan->band->range.base, roots->p[i]);
+        roots->base[i] = word_reduce((int64_t)plan->band->range.rows->base, roots->p[i]);
     if (plan->quadratic)
         find_generators(&batch);
     for (size_t k = 0; k < plan->count; k++) {

@@ -20,8 +20,8 @@ typedef struct {
 
 bool shaped_applies(const band_t *band)
 {
-    if (factor_kind(&band->range) != SEQUENCE_MERSENNE)
-        return factor_kind(&band->range) == SEQUENCE_FERMAT;
+    if (band->range.kind != SEQUENCE_MERSENNE)
+        return band->range.kind == SEQUENCE_FERMAT;
     for (uint64_t i = band_next(band, 0); i < band->size; i = band_next(band, i + 1))
         if (band_n(band, i) > 1 && !word_is_prime(band_n(band, i)))
             return false;
@@ -59,8 +59,8 @@ void shaped_find(const band_t *band, const lanes_t *lanes, uint64_t from, uint64
     trials_t trials = {
         .lanes = lanes,
         .found = found,
-        .mersenne = factor_kind(&band->range) == SEQUENCE_MERSENNE,
-        .base = band->range.base,
+        .mersenne = band->range.kind == SEQUENCE_MERSENNE,
+        .base = band->range.rows->base,
     };
     for (uint64_t i = band_next(band, 0); i < band->size; i = band_next(band, i + 1)) {
         if (band_n(band, i) < WORD_BITS && !band_exceeds(band, i, from))

@@ -37,6 +37,11 @@ sieve_t *sieve_open(const sieve_job_t *job, err_t *err)
         err_set(err, ERR_INPUT, "a sieve needs from <= to <= 2^62");
         return NULL;
     }
+    const range_t *range = &job->band->range;
+    if (job->to > FACTOR_TINY_MAX && (!range->form->is_released || (range->varying & FORM_BASE))) {
+        err_set(err, ERR_INPUT, "there is no sieve for numbers of this shape");
+        return NULL;
+    }
     journal_t *journal = NULL;
     if (job->dir && !(journal = journal_open(job->dir, job->band, job->from, job->to, err)))
         return NULL;

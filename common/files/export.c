@@ -45,7 +45,7 @@ static void put_record(const export_t *export, const record_t *record)
         fprintf(export->out, "%s\n", record->number);
     else if (is_word_factor && record->has_place)
         writer_factor(export->out, strtoull(record->factor, NULL, 10), &export->snapshot.range,
-                      record->d, record->n);
+                      (size_t)range_find_d(&export->snapshot.range, record->d), record->n);
     else
         record_put_text(export->out, record);
 }
@@ -95,7 +95,7 @@ static bool start_remaining(export_t *export, err_t *err)
 static bool take_record(export_t *export, const record_t *record, err_t *err)
 {
     const range_t *range = &export->snapshot.range;
-    ptrdiff_t d_index = record->has_place && range->d ? range_d_index(range, record->d) : -1;
+    ptrdiff_t d_index = record->has_place && range->rows ? range_find_d(range, record->d) : -1;
     if (record->has_place && (d_index < 0 || record->n < range->n_lo || record->n > range->n_hi))
         return err_set(err, ERR_INPUT, "%.60s is outside the range", record->number);
     if (!start_remaining(export, err))
@@ -145,12 +145,13 @@ static void put_remaining(export_t *export)
         return;
     }
     for (uint64_t i = band_next(band, 0); i < band->size; i = band_next(band, i + 1)) {
-        sparse_t number;
-        char text[SPARSE_TEXT_SIZE];
+        candidate_t number;
         band_candidate(&number, band, i);
+        char *text = candidate_text(&number);
         put_record(export,
-                   &(record_t){RECORD_CANDIDATE, sparse_text(text, &number), sparse_digits(&number),
-                               .has_place = true, .d = band_d(band, i), .n = band_n(band, i)});
+                   &(record_t){RECORD_CANDIDATE, text, candidate_digits(&number), .has_place = true,
+                               .d = number.sequence->values.d, .n = number.n});
+        free(text);
     }
 }
 

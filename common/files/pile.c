@@ -216,7 +216,7 @@ static bool join(heap_t *heap, const series_t *first, size_t count, uint64_t spa
         return false;
     uint64_t lo = heap->n_lo - lowered < span[0] ? heap->n_lo - lowered : span[0];
     uint64_t hi = heap->n_hi - lowered > span[1] ? heap->n_hi - lowered : span[1];
-    if (count > 0 && (count == RANGE_MAX_D_COUNT || (count + 1) * (hi - lo + 1) > BAND_BITS))
+    if (count > 0 && (count == RANGE_MAX_ROWS || (count + 1) * (hi - lo + 1) > BAND_BITS))
         return false;
     heap->series = series;
     heap->lowered = lowered;
@@ -344,7 +344,7 @@ void pile_band(band_t *band, const pile_t *pile, size_t index)
     for (size_t i = 0; i < group->count; i++) {
         const heap_t *heap = group->heaps[i];
         ptrdiff_t d_index =
-            range_d_index(&group->range, is_negated ? -heap->series.d : heap->series.d);
+            range_find_d(&group->range, is_negated ? -heap->series.d : heap->series.d);
         for (size_t j = 0; j < heap->count; j++)
             band_add(band, band_index(band, (size_t)d_index, heap->n[j] - heap->lowered));
     }

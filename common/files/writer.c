@@ -3,28 +3,23 @@
 #include "common/base/log.h"
 
 #include <inttypes.h>
+#include <stdlib.h>
 
 const char *const writer_format_names[] = {"abc", "abcd", "newpgen", "list", NULL};
 
-static sequence_t sequence_of(const range_t *range, size_t d_index)
-{
-    sequence_t sequence;
-    range_sequence(&sequence, range, range->d[d_index]);
-    return sequence;
-}
-
 static bool is_linear(const range_t *range)
 {
-    sequence_kind_t kind = sequence_of(range, 0).kind;
-    return kind == SEQUENCE_LINEAR || kind == SEQUENCE_MERSENNE;
+    return range_is_released(range) &&
+           (range->kind == SEQUENCE_LINEAR || range->kind == SEQUENCE_MERSENNE);
 }
 
 /* (b^n+-1)^2-2, which cksieve knows only in that spelling. */
 static bool is_carol_kynea(const range_t *range)
 {
-    int64_t first = range->d[0], last = range->d[range->d_count - 1];
-    return (range->form->parameters & FORM_A) && range->a == 1 && range->c == -1 &&
-           range->d_count <= 2 && sparse_magnitude(first) == 2 && sparse_magnitude(last) == 2;
+    int64_t first = range_d(range, 0), last = range_d(range, range->row_count - 1);
+    return (range->form->parameters & FORM_A) && range->rows->values.a == 1 &&
+           range->rows->values.c == -1 && range->row_count <= 2 && sparse_magnitude(first) == 2 &&
+           sparse_magnitude(last) == 2;
 }
 
 bool writer_check(writer_format_t format, const range_t *range, err_t *err)
@@ -66,7 +61,7 @@ static void put_quadratic(FILE *file, const sequence_t *sequence, const char *sh
         if (term.exp > 0)
             fprintf(file, "*%" PRIu64 "^%" PRIu64, base, term.exp);
     }
-    fprintf(file, ")*%" PRIu64 "^$a%+d", base, sequence->c);
+    fprintf(file, ")*%" PRIu64 "^$a%+d", base, sequence_unit(sequence));
 }
 
 /* mtsieve needs the k of k*b^n+c even when it is 1. */
@@ -78,48 +73,47 @@ static void put_template(FILE *file, const sequence_t *sequence)
         fprintf(file, "%" PRIu64 "^(2^$a)+1", sequence->base);
     else
         fprintf(file, "%" PRId64 "*%" PRIu64 "^$a%+d", sequence->b.terms[0].coeff, sequence->base,
-                sequence->c);
+                sequence_unit(sequence));
 }
 
-typedef void row_fn(FILE *file, const range_t *range, int64_t d, uint64_t n);
+typedef void row_fn(FILE *file, const range_t *range, size_t row, uint64_t n);
 
-static void put_n(FILE *file, const range_t *range, int64_t d, uint64_t n)
+static void put_n(FILE *file, const range_t *range, size_t row, uint64_t n)
 {
     (void)range;
-    (void)d;
+    (void)row;
     fprintf(file, "%" PRIu64 "\n", n);
 }
 
-static void put_d_n(FILE *file, const range_t *range, int64_t d, uint64_t n)
+static void put_d_n(FILE *file, const range_t *range, size_t row, uint64_t n)
 {
-    (void)range;
-    fprintf(file, "%" PRId64 " %" PRIu64 "\n", d, n);
+    fprintf(file, "%" PRId64 " %" PRIu64 "\n", range_d(range, row), n);
 }
 
-static void put_n_d(FILE *file, const range_t *range, int64_t d, uint64_t n)
+static void put_n_d(FILE *file, const range_t *range, size_t row, uint64_t n)
 {
-    (void)range;
-    fprintf(file, "%" PRIu64 " %" PRId64 "\n", n, d);
+    fprintf(file, "%" PRIu64 " %" PRId64 "\n", n, range_d(range, row));
 }
 
-static void put_n_signed_d(FILE *file, const range_t *range, int64_t d, uint64_t n)
+static void put_n_signed_d(FILE *file, const range_t *range, size_t row, uint64_t n)
 {
-    fprintf(file, "%" PRIu64 " %+" PRId64 "\n", n, is_carol_kynea(range) ? d / 2 : d);
+    fprintf(file, "%" PRIu64 " %+" PRId64 "\n", n,
+            range_d(range, row) / (is_carol_kynea(range) ? 2 : 1));
 }
 
-static void put_n_d_shift(FILE *file, const range_t *range, int64_t d, uint64_t n)
+static void put_n_d_shift(FILE *file, const range_t *range, size_t row, uint64_t n)
 {
-    sequence_t sequence;
-    range_sequence(&sequence, range, d);
-    fprintf(file, "%" PRIu64 " %" PRId64 " %" PRIu64 "\n", n, d, sequence.a.terms[0].exp);
+    fprintf(file, "%" PRIu64 " %" PRId64 " %" PRIu64 "\n", n, range_d(range, row),
+            range->rows[row].a.terms[0].exp);
 }
 
-static void put_expression(FILE *file, const range_t *range, int64_t d, uint64_t n)
+static void put_expression(FILE *file, const range_t *range, size_t row, uint64_t n)
 {
-    sparse_t number;
-    char text[SPARSE_TEXT_SIZE];
-    range_candidate(&number, range, d, n);
-    fprintf(file, "%s\n", sparse_text(text, &number));
+    candidate_t candidate;
+    range_candidate(&candidate, range, row, n);
+    char *text = candidate_text(&candidate);
+    fprintf(file, "%s\n", text);
+    free(text);
 }
 
 /* By rising n, so that testers meet the cheap numbers first. */
@@ -127,9 +121,9 @@ static void put_rows(FILE *file, const band_t *band, row_fn *put_row)
 {
     const range_t *range = &band->range;
     for (uint64_t n = range->n_lo; n <= range->n_hi; n++) {
-        for (size_t i = 0; i < range->d_count; i++) {
+        for (size_t i = 0; i < range->row_count; i++) {
             if (band_is_alive(band, band_index(band, i, n)))
-                put_row(file, range, range->d[i], n);
+                put_row(file, range, i, n);
         }
     }
 }
@@ -137,47 +131,47 @@ static void put_rows(FILE *file, const band_t *band, row_fn *put_row)
 /* One template for every d. Returns what writes its rows. */
 static row_fn *put_shared_template(FILE *file, const range_t *range)
 {
-    sequence_t first = sequence_of(range, 0), last = sequence_of(range, range->d_count - 1);
+    const sequence_t *first = range->rows, *last = first + range->row_count - 1;
     if (is_carol_kynea(range)) {
-        fprintf(file, "(%" PRIu64 "^$a$b)^2-2", range->base);
+        fprintf(file, "(%" PRIu64 "^$a$b)^2-2", range->rows->base);
         return put_n_signed_d;
     }
-    if (range->d_count == 1) {
-        put_template(file, &first);
+    if (range->row_count == 1) {
+        put_template(file, first);
         return put_n;
     }
     if (is_linear(range)) {
-        fprintf(file, "$a*%" PRIu64 "^$b%+d", range->base, first.c);
+        fprintf(file, "$a*%" PRIu64 "^$b%+d", range->rows->base, sequence_unit(first));
         return put_d_n;
     }
-    if (range->d[0] < 0) {
-        put_quadratic(file, &first, NULL, "$b");
+    if (range_d(range, 0) < 0) {
+        put_quadratic(file, first, NULL, "$b");
         return put_n_signed_d;
     }
-    bool shift_varies = !sparse_equal(&first.a, &last.a);
-    put_quadratic(file, &last, shift_varies ? "$c" : NULL,
-                  last.b.terms[0].coeff < 0 ? "-$b" : "+$b");
+    bool shift_varies = !sparse_equal(&first->a, &last->a);
+    put_quadratic(file, last, shift_varies ? "$c" : NULL,
+                  last->b.terms[0].coeff < 0 ? "-$b" : "+$b");
     return shift_varies ? put_n_d_shift : put_n_d;
 }
 
-static void put_abcd_block(FILE *file, const band_t *band, size_t d_index, uint64_t depth)
+static void put_abcd_block(FILE *file, const band_t *band, size_t row, uint64_t depth)
 {
-    uint64_t start = band_index(band, d_index, band->range.n_lo), end = start + band->width;
+    uint64_t start = band_index(band, row, band->range.n_lo), end = start + band->width;
     uint64_t last = band_next(band, start);
     if (last >= end)
         return;
-    sequence_t sequence = sequence_of(&band->range, d_index);
     fputs("ABCD ", file);
-    put_template(file, &sequence);
+    put_template(file, &band->range.rows[row]);
     fprintf(file, " [%" PRIu64 "]", band_n(band, last));
     put_depth(file, depth);
     for (uint64_t next; (next = band_next(band, last + 1)) < end; last = next)
         fprintf(file, "%" PRIu64 "\n", next - last);
 }
 
-static void put_d_n_c(FILE *file, const range_t *range, int64_t d, uint64_t n)
+static void put_d_n_c(FILE *file, const range_t *range, size_t row, uint64_t n)
 {
-    fprintf(file, "%" PRId64 " %" PRIu64 " %+d\n", d, n, sequence_of(range, 0).c);
+    fprintf(file, "%" PRId64 " %" PRIu64 " %+d\n", range_d(range, row), n,
+            sequence_unit(range->rows));
 }
 
 /* The header that suits every k and either sign is also the one in which srsieve2 reads the rule.
@@ -189,7 +183,7 @@ static void put_abc(const writer_t *writer, const band_t *band)
     if (!writer->has_header) {
         fputs("ABC ", file);
         if (writer->has_many_bands || writer->primes_per_d > 0)
-            fprintf(file, "$a*%" PRIu64 "^$b$c", band->range.base);
+            fprintf(file, "$a*%" PRIu64 "^$b$c", band->range.rows->base);
         else
             put_row = put_shared_template(file, &band->range);
         if (writer->primes_per_d > 0)
@@ -203,10 +197,10 @@ static void put_abc(const writer_t *writer, const band_t *band)
 
 static void put_newpgen(const writer_t *writer, const band_t *band)
 {
-    bool is_plus = sequence_of(&band->range, 0).c > 0;
+    bool is_plus = sequence_unit(band->range.rows) > 0;
     if (!writer->has_header)
         fprintf(writer->file, "%" PRIu64 ":%c:1:%" PRIu64 ":%d\n", writer->depth,
-                is_plus ? 'P' : 'M', band->range.base, is_plus ? 257 : 258);
+                is_plus ? 'P' : 'M', band->range.rows->base, is_plus ? 257 : 258);
     put_rows(writer->file, band, put_d_n);
 }
 
@@ -215,8 +209,8 @@ static bool has_one_family(const pile_t *pile, writer_format_t format)
 {
     for (size_t i = 0; i < pile_band_count(pile); i++) {
         const range_t *first = pile_range(pile, 0), *range = pile_range(pile, i);
-        if (!is_linear(range) || range->base != first->base ||
-            (format == WRITER_NEWPGEN && sequence_of(range, 0).c != sequence_of(first, 0).c))
+        if (!is_linear(range) || range->rows->base != first->rows->base ||
+            (format == WRITER_NEWPGEN && sequence_unit(range->rows) != sequence_unit(first->rows)))
             return false;
     }
     return true;
@@ -243,15 +237,15 @@ void writer_init(writer_t *writer, FILE *file, writer_format_t format, uint64_t 
 
 void writer_put(writer_t *writer, const band_t *band)
 {
-    if (writer->format == WRITER_ABC) {
+    if (writer->format == WRITER_LIST || !range_is_released(&band->range)) {
+        put_rows(writer->file, band, put_expression);
+    } else if (writer->format == WRITER_ABC) {
         put_abc(writer, band);
     } else if (writer->format == WRITER_ABCD) {
-        for (size_t i = 0; i < band->range.d_count; i++)
+        for (size_t i = 0; i < band->range.row_count; i++)
             put_abcd_block(writer->file, band, i, writer->depth);
-    } else if (writer->format == WRITER_NEWPGEN) {
-        put_newpgen(writer, band);
     } else {
-        put_rows(writer->file, band, put_expression);
+        put_newpgen(writer, band);
     }
     writer->has_header = true;
 }
@@ -264,15 +258,15 @@ void writer_band(FILE *file, writer_format_t format, const band_t *band, uint64_
 }
 
 /* mtsieve finds a candidate only by the spelling of its own sequence, such as 6*4^n-1. */
-void writer_factor(FILE *file, uint64_t p, const range_t *range, int64_t d, uint64_t n)
+void writer_factor(FILE *file, uint64_t p, const range_t *range, size_t row, uint64_t n)
 {
-    sequence_t sequence;
-    range_sequence(&sequence, range, d);
+    int64_t d = range_d(range, row);
     fprintf(file, "%" PRIu64 " | ", p);
-    if (sequence.kind == SEQUENCE_LINEAR)
-        fprintf(file, "%" PRId64 "*%" PRIu64 "^%" PRIu64 "%+d\n", d, range->base, n, sequence.c);
+    if (is_linear(range) && range->kind == SEQUENCE_LINEAR)
+        fprintf(file, "%" PRId64 "*%" PRIu64 "^%" PRIu64 "%+d\n", d, range->rows->base, n,
+                sequence_unit(range->rows));
     else if (is_carol_kynea(range))
-        fprintf(file, "(%" PRIu64 "^%" PRIu64 "%+" PRId64 ")^2-2\n", range->base, n, d / 2);
+        fprintf(file, "(%" PRIu64 "^%" PRIu64 "%+" PRId64 ")^2-2\n", range->rows->base, n, d / 2);
     else
-        put_expression(file, range, d, n);
+        put_expression(file, range, row, n);
 }

@@ -37,5 +37,5 @@ void writer_init(writer_t *writer, FILE *file, writer_format_t format, uint64_t 
                  const pile_t *pile);
 void writer_put(writer_t *writer, const band_t *band);
 
-/* Writes the line "p | EXPR" for the candidate (d, n). */
-void writer_factor(FILE *file, uint64_t p, const range_t *range, int64_t d, uint64_t n);
+/* Writes the line "p | EXPR" for the candidate at this place. */
+void writer_factor(FILE *file, uint64_t p, const range_t *range, size_t row, uint64_t n);

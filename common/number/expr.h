@@ -62,6 +62,9 @@ int64_t expr_value_of(const expr_step_t *variable, const expr_values_t *values);
 /* The text with the values put in and small parts worked out, such as 1000!-1. Free it. */
 char *expr_substitute(const expr_t *expr, const expr_values_t *values);
 
+/* The same, but the variables in `kept` stay as letters. */
+char *expr_substitute_but(const expr_t *expr, const expr_values_t *values, const char *kept);
+
 /* What can be known of a value without any large arithmetic: its size, and perhaps its terms. */
 typedef struct {
     bool has_terms;
@@ -96,6 +99,17 @@ bool expr_evaluate(mpz_t value, const expr_t *expr, const expr_values_t *values,
  * factor with p, makes it evaluate in full. */
 bool expr_remainder(uint64_t *remainder, const expr_t *expr, const expr_values_t *values,
                     uint64_t p);
+bool expr_remainder_mpz(mpz_t remainder, const expr_t *expr, const expr_values_t *values,
+                        const mpz_t modulus);
+
+typedef struct {
+    int sign;
+    double size, doubt; /* log10 of the absolute value, give or take the doubt */
+} expr_measure_t;
+
+/* Only for what expr_evaluate_symbolic has accepted. It takes a millisecond at most, and gives up
+ * where large parts nearly cancel, or where a division is not exact or is by a large number. */
+bool expr_measure(expr_measure_t *measure, const expr_t *expr, const expr_values_t *values);
 
 /* Sets the error for a number past NUMBER_MAX_DIGITS. */
 bool expr_too_large(err_t *err);

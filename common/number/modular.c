@@ -291,16 +291,37 @@ bool expr_evaluate_modular(modular_t *remainder, const expr_t *expr, const mpz_t
     return expr->count <= MAX_STEPS && evaluate(remainder, expr, modulus, &(moduli_t){0});
 }
 
-bool expr_remainder(uint64_t *remainder, const expr_t *expr, const expr_values_t *values,
-                    uint64_t p)
+bool expr_measure(expr_measure_t *measure, const expr_t *expr, const expr_values_t *values)
+{
+    modular_t result;
+    mpz_init(result.value);
+    bool ok = evaluate(&result, expr, WORD_AS_MPZ(1), &(moduli_t){.values = values});
+    *measure = (expr_measure_t){result.sign, result.size, result.doubt};
+    mpz_clear(result.value);
+    return ok;
+}
+
+bool expr_remainder_mpz(mpz_t remainder, const expr_t *expr, const expr_values_t *values,
+                        const mpz_t modulus)
 {
     modular_t result;
     err_t ignored;
     moduli_t moduli = {.values = values, .is_patient = true};
     mpz_init(result.value);
-    bool is_whole = evaluate(&result, expr, WORD_AS_MPZ(p), &moduli) ||
+    bool is_whole = evaluate(&result, expr, modulus, &moduli) ||
                     (!moduli.is_fraction && expr_evaluate(result.value, expr, values, &ignored));
-    *remainder = mpz_fdiv_ui(result.value, p);
+    mpz_mod(remainder, result.value, modulus);
     mpz_clear(result.value);
+    return is_whole;
+}
+
+bool expr_remainder(uint64_t *remainder, const expr_t *expr, const expr_values_t *values,
+                    uint64_t p)
+{
+    mpz_t wide;
+    mpz_init(wide);
+    bool is_whole = expr_remainder_mpz(wide, expr, values, WORD_AS_MPZ(p));
+    *remainder = mpz_get_ui(wide);
+    mpz_clear(wide);
     return is_whole;
 }

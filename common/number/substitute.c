@@ -4,6 +4,7 @@
 
 #include <inttypes.h>
 #include <stdlib.h>
+#include <string.h>
 
 /* How tightly a text holds together. */
 typedef enum {
@@ -161,16 +162,17 @@ static void apply(char op, piece_t *x, piece_t *y)
     x->value = value;
 }
 
-static void take_step(const expr_step_t *step, piece_t *x, const expr_values_t *values)
+static void take_step(const expr_step_t *step, piece_t *x, const expr_values_t *values,
+                      const char *kept)
 {
-    if (step->op == EXPR_VARIABLE) {
+    if (step->op == EXPR_VARIABLE && !strchr(kept, *step->digits)) {
         fold(x, expr_value_of(step, values));
     } else if (step->op == EXPR_DECIMAL && step->length <= 18) {
         int64_t value = 0;
         for (size_t i = 0; i < step->length; i++)
             value = 10 * value + (step->digits[i] - '0');
         fold(x, value);
-    } else if (step->op == EXPR_DECIMAL) {
+    } else if (step->op == EXPR_DECIMAL || step->op == EXPR_VARIABLE) {
         free(x->text);
         *x = (piece_t){mem_printf("%.*s", (int)step->length, step->digits), BINDS_ATOM};
     } else if (step->op == EXPR_NEGATE) {
@@ -181,15 +183,20 @@ static void take_step(const expr_step_t *step, piece_t *x, const expr_values_t *
     }
 }
 
-char *expr_substitute(const expr_t *expr, const expr_values_t *values)
+char *expr_substitute_but(const expr_t *expr, const expr_values_t *values, const char *kept)
 {
     piece_t *stack = mem_alloc(expr->depth + 1, sizeof *stack);
     for (const expr_step_t *step = expr->steps; step < expr->steps + expr->count; step++)
-        take_step(step, &stack[step->slot], values);
+        take_step(step, &stack[step->slot], values, kept);
     write_sign(stack);
     char *text = stack[0].text;
     for (size_t i = 1; i < expr->depth; i++)
         free(stack[i].text);
     free(stack);
     return text;
+}
+
+char *expr_substitute(const expr_t *expr, const expr_values_t *values)
+{
+    return expr_substitute_but(expr, values, "");
 }

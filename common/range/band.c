@@ -36,7 +36,7 @@ void band_remove_all(band_t *band)
 void band_remove_trivial(band_t *band)
 {
     for (uint64_t i = band_next(band, 0); i < band->size; i = band_next(band, i + 1))
-        if (range_is_trivial(&band->range, band_d(band, i), band_n(band, i)))
+        if (range_is_trivial(&band->range, band_row(band, i), band_n(band, i)))
             band_remove(band, i);
 }
 
@@ -66,21 +66,21 @@ uint64_t band_count(const band_t *band)
     return count;
 }
 
-void band_candidate(sparse_t *number, const band_t *band, uint64_t index)
+void band_candidate(candidate_t *candidate, const band_t *band, uint64_t index)
 {
-    range_candidate(number, &band->range, band_d(band, index), band_n(band, index));
+    range_candidate(candidate, &band->range, band_row(band, index), band_n(band, index));
 }
 
 bool band_exceeds(const band_t *band, uint64_t index, uint64_t p)
 {
-    sparse_t number;
-    band_candidate(&number, band, index);
-    return sparse_compare(&number, p) > 0;
+    candidate_t candidate;
+    band_candidate(&candidate, band, index);
+    return candidate_exceeds(&candidate, p);
 }
 
 bool band_has_factor(const band_t *band, uint64_t index, uint64_t p)
 {
-    sparse_t number;
-    band_candidate(&number, band, index);
-    return sparse_has_factor_ui(&number, p);
+    candidate_t candidate;
+    band_candidate(&candidate, band, index);
+    return candidate_has_factor_ui(&candidate, p);
 }

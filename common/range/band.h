@@ -1,6 +1,6 @@
 /* A range, with one bit for each candidate that says whether it is still alive.
  *
- * The candidate (range.d[i], n) has the index i * width + (n - range.n_lo). Its bit is bit
+ * The place (row, n) has the index row * width + (n - range.n_lo). Its bit is bit
  * index % 8 of byte index / 8, so the bytes can be stored and sent as they are. */
 #pragma once
 
@@ -25,14 +25,14 @@ static inline size_t band_bytes(const band_t *band)
     return (band->size + 7) / 8;
 }
 
-static inline uint64_t band_index(const band_t *band, size_t d_index, uint64_t n)
+static inline uint64_t band_index(const band_t *band, size_t row, uint64_t n)
 {
-    return d_index * band->width + (n - band->range.n_lo);
+    return row * band->width + (n - band->range.n_lo);
 }
 
-static inline int64_t band_d(const band_t *band, uint64_t index)
+static inline size_t band_row(const band_t *band, uint64_t index)
 {
-    return band->range.d[index / band->width];
+    return index / band->width;
 }
 
 static inline uint64_t band_n(const band_t *band, uint64_t index)
@@ -66,9 +66,9 @@ uint64_t band_next(const band_t *band, uint64_t index);
 /* How many are alive. */
 uint64_t band_count(const band_t *band);
 
-void band_candidate(sparse_t *number, const band_t *band, uint64_t index);
+void band_candidate(candidate_t *candidate, const band_t *band, uint64_t index);
 
-/* Whether the candidate is above p. */
+/* Whether the place is a candidate, and above p. */
 bool band_exceeds(const band_t *band, uint64_t index, uint64_t p);
 
 /* Whether p divides the candidate, and lies strictly between 1 and it. */

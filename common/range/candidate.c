@@ -1,111 +1,206 @@
-/* From a range's (d, n) to numbers, and back. */
-#include "common/number/algebraic.h"
+#include "common/range/candidate.h"
+
+#include "common/base/memory.h"
 #include "common/number/terms.h"
-#include "common/range/range.h"
+#include "common/number/word.h"
 
+#include <assert.h>
 #include <math.h>
+#include <string.h>
 
-/* Below this many digits, d and a can be as large as base^n, so the terms do not show them. */
-#define SMALL_DIGITS 120
-
-/* From this n on, base^n is above any d. */
-#define DOMINANT_N 64
-
-void range_candidate(sparse_t *number, const range_t *range, int64_t d, uint64_t n)
+static const expr_t *expr_of(const candidate_t *candidate)
 {
-    sequence_t sequence;
-    range_sequence(&sequence, range, d);
-    sequence_at(number, &sequence, n);
+    return &candidate->sequence->formula->expr;
 }
 
-bool range_is_trivial(const range_t *range, int64_t d, uint64_t n)
+static expr_values_t values_of(const candidate_t *candidate)
 {
-    sparse_t number, factor;
-    range_candidate(&number, range, d, n);
-    return sparse_compare(&number, 2) < 0 || algebraic_factor(&factor, &number);
+    expr_values_t values = candidate->sequence->values;
+    values.n = (int64_t)candidate->n;
+    return values;
 }
 
-typedef struct {
-    const range_t *range;
-    const sparse_t *number;
-    double size; /* its log10 */
-    int64_t d;   /* where it was found */
-    uint64_t n;
-} locator_t;
-
-static bool is_same_number(const locator_t *locator, const sparse_t *other)
+void candidate_value(mpz_t value, const candidate_t *candidate)
 {
-    if (sparse_equal(locator->number, other))
-        return true;
-    if (locator->size > SMALL_DIGITS || fabs(sparse_log10(other) - locator->size) > 1e-9)
+    if (candidate->has_terms) {
+        sparse_value(value, &candidate->terms);
+        return;
+    }
+    err_t ignored;
+    expr_values_t values = values_of(candidate);
+    bool is_whole = expr_evaluate(value, expr_of(candidate), &values, &ignored);
+    assert(is_whole);
+}
+
+static bool measure_quickly(expr_measure_t *measure, const candidate_t *candidate)
+{
+    expr_values_t values = values_of(candidate);
+    return expr_measure(measure, expr_of(candidate), &values);
+}
+
+/* Negative, 0 or positive as the number is below, equal to or above `other`, which is positive. */
+static int compare(const candidate_t *candidate, const mpz_t other)
+{
+    expr_measure_t measure;
+    if (sequence_is_regular(candidate->sequence, candidate->n) &&
+        mpz_cmp_ui(other, SEQUENCE_REGULAR_MIN) <= 0)
+        return 1;
+    if (candidate->has_terms && mpz_fits_ulong_p(other))
+        return sparse_compare(&candidate->terms, mpz_get_ui(other));
+    if (!candidate->has_terms && measure_quickly(&measure, candidate) &&
+        (measure.sign <= 0 || measure.size > (double)mpz_sizeinbase(other, 10) + 1))
+        return measure.sign > 0 ? 1 : -1;
+    mpz_t value;
+    mpz_init(value);
+    candidate_value(value, candidate);
+    int order = mpz_cmp(value, other);
+    mpz_clear(value);
+    return order;
+}
+
+static candidate_state_t read_symbolic(symbolic_t *symbolic, const candidate_t *candidate)
+{
+    err_t err, too_large;
+    expr_values_t values = values_of(candidate);
+    if (expr_evaluate_symbolic(symbolic, expr_of(candidate), &values, &err))
+        return CANDIDATE_VALID;
+    expr_too_large(&too_large);
+    return strcmp(err.message, too_large.message) == 0 ? CANDIDATE_TOO_LARGE : CANDIDATE_NOT_WHOLE;
+}
+
+/* For a place whose shape gives it no terms. The formula may yet do so, now that n is known. */
+static candidate_state_t read_formula(candidate_t *candidate)
+{
+    symbolic_t symbolic;
+    candidate_state_t state = read_symbolic(&symbolic, candidate);
+    if (state != CANDIDATE_VALID)
+        return state;
+    candidate->has_terms = symbolic.has_terms && terms_canonical(&symbolic.terms);
+    if (candidate->has_terms) {
+        candidate->terms = symbolic.terms;
+        candidate->is_named_by_terms = !symbolic.is_nameless && !expr_of(candidate)->calls;
+        return CANDIDATE_VALID;
+    }
+    uint64_t unused;
+    expr_values_t values = values_of(candidate);
+    bool is_whole = !strchr(expr_of(candidate)->text, '/') ||
+                    expr_remainder(&unused, expr_of(candidate), &values, 1);
+    return is_whole ? CANDIDATE_VALID : CANDIDATE_NOT_WHOLE;
+}
+
+void candidate_init(candidate_t *candidate, const sequence_t *sequence, uint64_t n)
+{
+    candidate->sequence = sequence;
+    candidate->n = n;
+    sequence_fit_t fit = sequence_terms(&candidate->terms, sequence, n);
+    candidate->has_terms = fit == SEQUENCE_HAS_TERMS && terms_canonical(&candidate->terms);
+    candidate->is_named_by_terms = candidate->has_terms;
+    candidate->state = fit == SEQUENCE_NOT_WHOLE ? CANDIDATE_NOT_WHOLE
+                       : candidate->has_terms    ? CANDIDATE_VALID
+                                                 : read_formula(candidate);
+    if (!candidate_is_valid(candidate))
+        return;
+    if (sequence->formula->needs_prime_n && !word_is_prime(n))
+        candidate->state = CANDIDATE_REPEAT;
+    else if (!sequence_is_regular(sequence, n) && compare(candidate, WORD_AS_MPZ(2)) < 0)
+        candidate->state = CANDIDATE_BELOW_TWO;
+}
+
+char *candidate_text(const candidate_t *candidate)
+{
+    char text[SPARSE_TEXT_SIZE];
+    expr_values_t values = values_of(candidate);
+    return candidate->is_named_by_terms ? mem_strdup(sparse_text(text, &candidate->terms))
+                                        : expr_substitute(expr_of(candidate), &values);
+}
+
+double candidate_size(const candidate_t *candidate)
+{
+    if (candidate->has_terms)
+        return sparse_log10(&candidate->terms);
+    symbolic_t symbolic;
+    candidate_state_t state = read_symbolic(&symbolic, candidate);
+    return state == CANDIDATE_VALID       ? symbolic.size
+           : state == CANDIDATE_TOO_LARGE ? 2.0 * NUMBER_MAX_DIGITS
+                                          : 0;
+}
+
+bool candidate_exceeds(const candidate_t *candidate, uint64_t other)
+{
+    return candidate_is_valid(candidate) &&
+           (other < 2 || compare(candidate, WORD_AS_MPZ(other)) > 0);
+}
+
+uint64_t candidate_mod(const candidate_t *candidate, uint64_t p)
+{
+    if (candidate->has_terms)
+        return sparse_mod(&candidate->terms, p);
+    uint64_t remainder = 0;
+    expr_values_t values = values_of(candidate);
+    bool is_whole = expr_remainder(&remainder, expr_of(candidate), &values, p);
+    assert(is_whole);
+    return remainder;
+}
+
+/* A regular n! or n# is far above any word, and slow to measure. */
+static bool is_above_words(const candidate_t *candidate)
+{
+    sequence_kind_t kind = candidate->sequence->kind;
+    return (kind == SEQUENCE_FACTORIAL || kind == SEQUENCE_PRIMORIAL) &&
+           sequence_is_regular(candidate->sequence, candidate->n);
+}
+
+bool candidate_has_factor_ui(const candidate_t *candidate, uint64_t factor)
+{
+    return candidate_is_valid(candidate) && factor > 1 && candidate_mod(candidate, factor) == 0 &&
+           (is_above_words(candidate) || candidate_exceeds(candidate, factor));
+}
+
+bool candidate_has_factor(const candidate_t *candidate, const mpz_t factor)
+{
+    if (!candidate_is_valid(candidate) || mpz_sgn(factor) <= 0)
         return false;
-    mpz_t x, y;
-    mpz_inits(x, y, NULL);
-    sparse_value(x, locator->number);
-    sparse_value(y, other);
-    bool same = mpz_cmp(x, y) == 0;
-    mpz_clears(x, y, NULL);
-    return same;
+    if (mpz_fits_ulong_p(factor))
+        return candidate_has_factor_ui(candidate, mpz_get_ui(factor));
+    if (candidate->has_terms)
+        return sparse_has_factor(&candidate->terms, factor);
+    mpz_t remainder;
+    mpz_init(remainder);
+    expr_values_t values = values_of(candidate);
+    bool divides = expr_remainder_mpz(remainder, expr_of(candidate), &values, factor) &&
+                   mpz_sgn(remainder) == 0;
+    mpz_clear(remainder);
+    return divides && compare(candidate, factor) > 0;
 }
 
-static bool try_between(locator_t *locator, const sequence_t *sequence, double lo, double hi)
+uint64_t candidate_digits(const candidate_t *candidate)
 {
-    const range_t *range = locator->range;
-    lo = fmax(lo, (double)range->n_lo);
-    hi = fmin(hi, (double)range->n_hi);
-    for (locator->n = (uint64_t)lo; (double)locator->n <= hi; locator->n++) {
-        sparse_t candidate;
-        sequence_at(&candidate, sequence, locator->n);
-        if (is_same_number(locator, &candidate))
-            return true;
-    }
-    return false;
+    if (candidate->has_terms)
+        return sparse_digits(&candidate->terms);
+    expr_measure_t measure;
+    if (measure_quickly(&measure, candidate) &&
+        fabs(measure.size - round(measure.size)) > measure.doubt)
+        return (uint64_t)measure.size + 1;
+    mpz_t value;
+    mpz_init(value);
+    candidate_value(value, candidate);
+    uint64_t digits = sparse_digits_of(value);
+    mpz_clear(value);
+    return digits;
 }
 
-/* The number's size gives n, wherever the first term outweighs the rest. */
-static bool try_d(locator_t *locator, int64_t d)
+double candidate_log10(const candidate_t *candidate)
 {
-    sequence_t sequence;
-    range_sequence(&sequence, locator->range, d);
-    locator->d = d;
-    bool is_quadratic = sequence.kind == SEQUENCE_QUADRATIC;
-    double lead = sparse_log10(is_quadratic ? &sequence.a : &sequence.b);
-    double n = round((locator->size - lead) / log10((double)sequence.base) / (1 + is_quadratic));
-    bool is_irregular = sequence.kind == SEQUENCE_FERMAT || (is_quadratic && n < DOMINANT_N);
-    return try_between(locator, &sequence, n - 1, n + 1) ||
-           (is_irregular && try_between(locator, &sequence, 0, DOMINANT_N));
-}
-
-static bool try_either_sign(locator_t *locator, int64_t d)
-{
-    return (d != 0 && range_d_index(locator->range, -d) >= 0 && try_d(locator, -d)) ||
-           (range_d_index(locator->range, d) >= 0 && try_d(locator, d));
-}
-
-/* In a large number d is one of the coefficients, but for its sign and factors of the base. Where d
- * or n is 0 it has no term of its own, and is what the constant has besides its 1 or -1. */
-static bool try_coefficients(locator_t *locator)
-{
-    const sparse_t *number = locator->number;
-    for (int i = 0; i < number->count; i++) {
-        for (__int128 d = sparse_magnitude(number->terms[i].coeff); d <= RANGE_MAX_VALUE;
-             d *= number->base) {
-            if (try_either_sign(locator, (int64_t)d))
-                return true;
-        }
-    }
-    int64_t constant = number->count > 0 ? number->terms[number->count - 1].coeff : 0;
-    return try_either_sign(locator, constant - 1) || try_either_sign(locator, constant + 1);
-}
-
-bool range_locate(const range_t *range, const sparse_t *number, int64_t *d, uint64_t *n)
-{
-    locator_t locator = {.range = range, .number = number, .size = sparse_log10(number)};
-    bool try_all = range->by_f || locator.size <= SMALL_DIGITS;
-    bool found = !range->by_f && try_coefficients(&locator);
-    for (size_t i = 0; !found && try_all && i < range->d_count; i++)
-        found = try_d(&locator, range->d[i]);
-    *d = locator.d;
-    *n = locator.n;
-    return found;
+    if (candidate->has_terms)
+        return sparse_log10(&candidate->terms);
+    expr_measure_t measure;
+    if (measure_quickly(&measure, candidate))
+        return measure.size;
+    mpz_t value;
+    mpz_init(value);
+    candidate_value(value, candidate);
+    long bits = 0;
+    double head = fabs(mpz_get_d_2exp(&bits, value));
+    mpz_clear(value);
+    return head == 0 ? 0 : log10(head) + (double)bits * log10(2);
 }

@@ -43,12 +43,13 @@ double cost_test_seconds(double digits)
 /* The time to move the sieve from p to p + 1. */
 static double seconds_at(const range_t *range, double p)
 {
-    double for_prime = PRIME_SECONDS + SEQUENCE_SECONDS * (double)range->d_count +
+    double for_prime = PRIME_SECONDS + SEQUENCE_SECONDS * (double)range->row_count +
                        STEP_SECONDS * sqrt((double)range_size(range));
-    sequence_kind_t kind = factor_kind(range);
+    sequence_kind_t kind = range->kind;
     double seconds = (kind == SEQUENCE_QUADRATIC ? 1 : LINEAR_SHARE) * for_prime / log(p + 2);
     double lo = (double)range->n_lo, hi = (double)range->n_hi;
-    if (kind == SEQUENCE_LINEAR && p > (double)(range->d[range->d_count - 1] - range->d[0]))
+    if (kind == SEQUENCE_LINEAR &&
+        p > (double)(range_d(range, range->row_count - 1) - range_d(range, 0)))
         seconds = fmin(seconds, (NARROW_PRIME_SECONDS + NARROW_N_SECONDS * (hi - lo)) / log(p + 2));
     if (kind == SEQUENCE_FERMAT) /* the sum of 1 / 2^(n+1) */
         seconds = SHAPE_SECONDS * exp2(-lo);
@@ -82,7 +83,7 @@ uint64_t cost_sieve_reach(const range_t *range, uint64_t from, uint64_t limit, d
 static double least_factor(const range_t *range)
 {
     double n = (double)(range->n_lo + range->n_hi) / 2;
-    sequence_kind_t kind = factor_kind(range);
+    sequence_kind_t kind = range->kind;
     return fmax(2, kind == SEQUENCE_MERSENNE ? 2 * n : kind == SEQUENCE_FERMAT ? exp2(n + 1) : 2);
 }
 
@@ -98,9 +99,9 @@ static double mean_test_seconds(const range_t *range)
     double sum = 0;
     for (uint64_t i = 0; i < SAMPLES; i++) {
         uint64_t n = range->n_lo + (range->n_hi - range->n_lo + 1) * (2 * i + 1) / 2 / SAMPLES;
-        sparse_t number;
-        range_candidate(&number, range, range->d[0], n);
-        sum += cost_test_seconds(sparse_log10(&number));
+        candidate_t candidate;
+        range_candidate(&candidate, range, 0, n);
+        sum += cost_test_seconds(candidate_size(&candidate));
     }
     return sum / SAMPLES;
 }

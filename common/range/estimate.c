@@ -47,11 +47,12 @@ static void list_primes(sample_prime_t *prime, uint64_t base)
     prime->p = 0;
 }
 
-static bool divides(const sample_prime_t *prime, const sparse_t *number)
+static bool divides(const sample_prime_t *prime, const candidate_t *candidate)
 {
+    const sparse_t *number = &candidate->terms;
     uint32_t p = prime->p, sum = 0;
-    if (number->base != prime->base)
-        return sparse_mod(number, p) == 0;
+    if (!candidate->has_terms || number->divisor || number->base != prime->base)
+        return candidate_mod(candidate, p) == 0;
     for (const sparse_term_t *term = number->terms; term < number->terms + number->count; term++)
         sum += (uint32_t)word_reduce(term->coeff, p) *
                prime->powers[term->exp == 0 ? 0 : (term->exp - 1) % (p - 1) + 1];
@@ -60,23 +61,23 @@ static bool divides(const sample_prime_t *prime, const sparse_t *number)
 
 static bool survives(const range_t *range, uint64_t place, const sample_prime_t *primes)
 {
-    int64_t d = range->d[place % range->d_count];
-    uint64_t n = range->n_lo + place / range->d_count;
-    sparse_t number;
-    range_candidate(&number, range, d, n);
+    size_t row = place % range->row_count;
+    uint64_t n = range->n_lo + place / range->row_count;
+    candidate_t candidate;
+    range_candidate(&candidate, range, row, n);
+    if (!candidate_is_valid(&candidate))
+        return false;
     for (; primes->p; primes++)
-        if (divides(primes, &number))
+        if (divides(primes, &candidate))
             return false;
-    return !range_is_trivial(range, d, n);
+    return !range_is_trivial(range, row, n);
 }
 
 /* A range of no more than SAMPLES candidates is its own sample. */
 static double surviving_share(const range_t *range)
 {
     sample_prime_t primes[SAMPLE_DEPTH / 4]; /* fewer than a quarter are prime */
-    sparse_t largest;
-    range_candidate(&largest, range, range->d[range->d_count - 1], range->n_hi);
-    list_primes(primes, largest.base);
+    list_primes(primes, range->rows[range->row_count - 1].radix);
     uint64_t size = range_size(range);
     uint64_t samples = size < SAMPLES ? size : SAMPLES, alive = 0;
     for (uint64_t i = 0; i < samples; i++)
@@ -86,9 +87,9 @@ static double surviving_share(const range_t *range)
 
 static void add_slice(estimate_t *estimate, const range_t *slice, double share)
 {
-    sparse_t middle;
-    range_candidate(&middle, slice, slice->d[slice->d_count / 2], (slice->n_lo + slice->n_hi) / 2);
-    double digits = fmax(sparse_log10(&middle), 1);
+    candidate_t middle;
+    range_candidate(&middle, slice, slice->row_count / 2, (slice->n_lo + slice->n_hi) / 2);
+    double digits = fmax(candidate_size(&middle), 1);
     double alive = share * (double)range_size(slice);
 
     /* Sieving to the limit is as good as any depth for the chance, and lets cost_survival allow
@@ -109,7 +110,7 @@ estimate_t estimate_range(const range_t *range)
 {
     estimate_t estimate = {.candidates = range_size(range)};
     double share = surviving_share(range);
-    sequence_kind_t kind = factor_kind(range);
+    sequence_kind_t kind = range->kind;
     /* Each step of n doubles the length of a Fermat number. */
     double ratio = kind == SEQUENCE_FERMAT ? 1 : SLICE_RATIO;
 

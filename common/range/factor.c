@@ -1,11 +1,13 @@
-/* A tiny p is small enough to list every square root and every logarithm mod p.
+/* Each shape names the classes of n that a tiny p may divide. A class is removed only once one of
+ * its members has been checked as a number, so nothing but a proper factor removes a candidate.
  *
- * p divides a*x^2 + b*x + c when y = 1/x is a root of c*y^2 + b*y + a. As c is 1 or -1, the roots
- * y = c * (-b +- sqrt(b^2 - 4ac)) / 2 need no inverse, and hold for a = 0 too. */
+ * A tiny p is small enough to list every square root and every logarithm mod p. It divides
+ * a*x^2 + b*x + c when y = 1/x is a root of c*y^2 + b*y + a, and c is mostly its own inverse. */
 #include "common/range/factor.h"
 
 #include "common/base/memory.h"
 #include "common/number/word.h"
+#include "common/range/walk.h"
 
 #include <assert.h>
 #include <stdlib.h>
@@ -13,14 +15,14 @@
 
 #define NONE UINT16_MAX
 
-/* From this n on, base^n is so far above any coefficient that no candidate is near a tiny prime. */
-#define LARGE_N 64
-
 typedef struct {
     band_t *band;
     uint64_t p;
     factor_fn *removed;
     void *context;
+    const sequence_t *row;                 /* being worked on */
+    uint64_t first;                        /* its index at n_lo */
+    uint64_t base;                         /* that the tables are for, or 0 */
     uint64_t period;                       /* of base^n mod p, or the band's width if it is less */
     uint16_t offset[FACTOR_TINY_MAX];      /* the least n - n_lo with base^-n = y, or NONE */
     uint16_t square_root[FACTOR_TINY_MAX]; /* or NONE */
@@ -49,82 +51,176 @@ void factor_list_sort(factor_list_t *list)
         qsort(list->items, list->count, sizeof *list->items, compare_factors);
 }
 
-sequence_kind_t factor_kind(const range_t *range)
+static void remove_one(const tiny_t *tiny, uint64_t index)
 {
-    sequence_t sequence;
-    range_sequence(&sequence, range, range->d[0]);
-    return sequence.kind;
+    band_remove(tiny->band, index);
+    if (tiny->removed)
+        tiny->removed(tiny->context, (factor_t){tiny->p, index});
 }
 
-/* Tries the candidates from `index` up to `end` by `step`, which are all equal mod p. So one check
- * of a large one serves for the rest. */
-static void remove_class(const tiny_t *tiny, uint64_t index, uint64_t end, uint64_t step)
+/* Tries the row's n - n_lo from `offset` on by `step`. Those that are regular candidates are all
+ * equal mod p, so where there are no gaps one check serves for the rest. */
+static void remove_class(const tiny_t *tiny, uint64_t offset, uint64_t step)
 {
     band_t *band = tiny->band;
-    for (bool checked = false; index < end; index += step) {
+    const sequence_t *row = tiny->row;
+    for (bool is_known = false; offset < band->width; offset += step) {
+        uint64_t index = tiny->first + offset, n = band->range.n_lo + offset;
         if (!band_is_alive(band, index))
             continue;
-        if (!checked) {
-            checked = band_n(band, index) >= LARGE_N;
-            if (!band_has_factor(band, index, tiny->p)) {
-                if (checked)
-                    return;
-                continue;
-            }
+        bool is_typical = row->is_gapless && sequence_is_regular(row, n);
+        if ((is_typical && is_known) || band_has_factor(band, index, tiny->p)) {
+            remove_one(tiny, index);
+            is_known |= is_typical;
+        } else if (is_typical) {
+            offset += (row->regular_hi - n) / step * step;
         }
-        band_remove(band, index);
-        if (tiny->removed)
-            tiny->removed(tiny->context, (factor_t){tiny->p, index});
     }
+}
+
+static void remove_all_classes(const tiny_t *tiny, uint64_t period)
+{
+    for (uint64_t offset = 0; offset < MIN(period, tiny->band->width); offset++)
+        remove_class(tiny, offset, period);
+}
+
+/* The highest power of p that divides q, or the band's width if that is less. */
+static uint64_t part_of_divisor(const tiny_t *tiny)
+{
+    uint64_t power = 1;
+    for (uint64_t q = tiny->row->q; q % tiny->p == 0; q /= tiny->p)
+        power *= tiny->p;
+    return MIN(power, tiny->band->width);
+}
+
+static uint64_t inverse_of(uint64_t x, uint64_t p)
+{
+    return x == 1 || x == p - 1 ? x : word_pow(x, p - 2, p);
 }
 
 static void fill_tables(tiny_t *tiny)
 {
     uint32_t p = (uint32_t)tiny->p;
-    memset(tiny->square_root, UINT8_MAX, p * sizeof *tiny->square_root);
-    for (uint32_t root = 0; root <= p / 2; root++)
-        tiny->square_root[root * root % p] = (uint16_t)root;
-
+    if (tiny->base == 0) {
+        memset(tiny->square_root, UINT8_MAX, p * sizeof *tiny->square_root);
+        for (uint32_t root = 0; root <= p / 2; root++)
+            tiny->square_root[root * root % p] = (uint16_t)root;
+    }
+    tiny->base = tiny->row->base;
     memset(tiny->offset, UINT8_MAX, p * sizeof *tiny->offset);
-    uint32_t inverse = (uint32_t)word_pow(tiny->band->range.base, p - 2, p);
+    uint32_t inverse = (uint32_t)inverse_of(tiny->base % p, p);
     uint32_t y = (uint32_t)word_pow(inverse, tiny->band->range.n_lo, p);
-    for (; tiny->period < tiny->band->width && tiny->offset[y] == NONE; y = y * inverse % p)
+    for (tiny->period = 0; tiny->period < tiny->band->width && tiny->offset[y] == NONE;
+         y = y * inverse % p)
         tiny->offset[y] = (uint16_t)tiny->period++;
 }
 
-static void remove_roots(const tiny_t *tiny, const sequence_t *sequence, uint64_t first)
+static void remove_root(const tiny_t *tiny, int64_t y)
+{
+    uint16_t offset = tiny->offset[word_reduce(y, tiny->p)];
+    if (offset != NONE)
+        remove_class(tiny, offset, tiny->period);
+}
+
+static void remove_roots(const tiny_t *tiny)
 {
     uint64_t p = tiny->p;
-    int64_t a = (int64_t)sparse_mod(&sequence->a, p), b = (int64_t)sparse_mod(&sequence->b, p);
-    int64_t root = tiny->square_root[word_reduce(b * b - 4 * a * sequence->c, p)];
-    if (root == NONE)
-        return;
-    for (int64_t sign = -1; sign <= 1; sign += 2) {
-        uint64_t y = word_half(word_reduce(sequence->c * (sign * root - b), p), p);
-        if (tiny->offset[y] != NONE)
-            remove_class(tiny, first + tiny->offset[y], first + tiny->band->width, tiny->period);
+    int64_t a = (int64_t)sparse_mod(&tiny->row->a, p), b = (int64_t)sparse_mod(&tiny->row->b, p);
+    int64_t c = (int64_t)sparse_mod(&tiny->row->c, p);
+    if (c == 0 && b != 0) {
+        remove_root(tiny, -a * (int64_t)inverse_of((uint64_t)b, p));
+    } else if (c == 0 && a == 0) {
+        remove_class(tiny, 0, 1);
+    } else if (c != 0) {
+        int64_t root = tiny->square_root[word_reduce(b * b - 4 * a * c, p)];
+        if (root == NONE)
+            return;
+        int64_t half = (int64_t)word_half(inverse_of((uint64_t)c, p), p);
+        remove_root(tiny, (-root - b) * half);
+        if (root != 0)
+            remove_root(tiny, (root - b) * half);
     }
+}
+
+/* If p^k divides q, N mod p depends on x mod p^(k+1), which repeats after p^k * (p - 1) steps. */
+static void remove_in_x(tiny_t *tiny)
+{
+    uint64_t p = tiny->p;
+    bool divides_q = tiny->row->q % p == 0;
+    if (tiny->row->base % p == 0) {
+        remove_all_classes(tiny, divides_q ? tiny->band->width : 1);
+    } else if (divides_q || p == 2) {
+        remove_all_classes(tiny, part_of_divisor(tiny) * (p - 1));
+    } else {
+        if (tiny->base != tiny->row->base)
+            fill_tables(tiny);
+        remove_roots(tiny);
+    }
+}
+
+static void remove_in_progression(const tiny_t *tiny)
+{
+    uint64_t p = tiny->p, b = sparse_mod(&tiny->row->b, p), c = sparse_mod(&tiny->row->c, p);
+    if (tiny->row->q % p == 0) {
+        remove_all_classes(tiny, part_of_divisor(tiny) * p);
+    } else if (b != 0) {
+        uint64_t n = word_mul(p - c, inverse_of(b, p), p);
+        remove_class(tiny, word_sub(n, tiny->band->range.n_lo % p, p), p);
+    } else if (c == 0) {
+        remove_class(tiny, 0, 1);
+    }
+}
+
+/* An odd prime factor of y^(2^k)+1 is 1 mod 2^(k+1), here and for Fermat numbers. */
+static void remove_in_power(const tiny_t *tiny)
+{
+    uint64_t p = tiny->p;
+    if (tiny->row->q % p == 0) {
+        remove_all_classes(tiny, tiny->band->width);
+    } else if (p == 2 || p % (2 * tiny->row->degree) == 1) {
+        for (uint64_t offset = 0; offset < MIN(p, tiny->band->width); offset++)
+            if (word_pow(tiny->band->range.n_lo + offset, tiny->row->degree, p) == p - 1)
+                remove_class(tiny, offset, p);
+    }
+}
+
+static void remove_in_fermat(const tiny_t *tiny)
+{
+    for (uint64_t offset = 0; offset < tiny->band->width; offset++)
+        if (tiny->p == 2 || tiny->p % (UINT64_C(2) << (tiny->band->range.n_lo + offset)) == 1)
+            remove_class(tiny, offset, tiny->band->width);
+}
+
+static void remove_by_walking(const tiny_t *tiny)
+{
+    band_t *band = tiny->band;
+    walker_t *walk = walk_new(tiny->row, tiny->p);
+    for (uint64_t offset = 0; offset < band->width; offset++) {
+        uint64_t index = tiny->first + offset;
+        if (band_is_alive(band, index) && walk_to(walk, band->range.n_lo + offset) == 0 &&
+            band_has_factor(band, index, tiny->p))
+            remove_one(tiny, index);
+    }
+    free(walk);
 }
 
 void factor_remove_by(band_t *band, uint64_t p, factor_fn *removed, void *context)
 {
     assert(p <= FACTOR_TINY_MAX);
     tiny_t tiny = {.band = band, .p = p, .removed = removed, .context = context};
-    bool constant = p == 2 || band->range.base % p == 0; /* base^n mod p is, from n = 1 on */
-    if (!constant)
-        fill_tables(&tiny);
-    for (size_t i = 0; i < band->range.d_count; i++) {
-        sequence_t sequence;
-        range_sequence(&sequence, &band->range, band->range.d[i]);
-        uint64_t first = i * band->width, end = first + band->width;
-        if (sequence.kind == SEQUENCE_FERMAT) {
-            for (uint64_t index = first; index < end; index++)
-                remove_class(&tiny, index, index + 1, 1);
-        } else if (constant) {
-            remove_class(&tiny, first, end, 1);
-        } else {
-            remove_roots(&tiny, &sequence, first);
-        }
+    for (size_t row = 0; row < band->range.row_count; row++) {
+        tiny.row = &band->range.rows[row];
+        tiny.first = row * band->width;
+        if (sequence_is_in_x(tiny.row))
+            remove_in_x(&tiny);
+        else if (tiny.row->kind == SEQUENCE_PROGRESSION)
+            remove_in_progression(&tiny);
+        else if (tiny.row->kind == SEQUENCE_POWER)
+            remove_in_power(&tiny);
+        else if (tiny.row->kind == SEQUENCE_FERMAT)
+            remove_in_fermat(&tiny);
+        else
+            remove_by_walking(&tiny);
     }
 }
 

@@ -26,13 +26,12 @@ void factor_list_add(factor_list_t *list, factor_t factor);
 /* By rising p, then by rising index. */
 void factor_list_sort(factor_list_t *list);
 
-/* The kind of the range's sequences, which decides how their factors are sought. */
-sequence_kind_t factor_kind(const range_t *range);
-
 typedef void factor_fn(void *context, factor_t factor);
 
 /* Removes every candidate that has a tiny prime factor other than itself. It takes a few
- * milliseconds, and a few nanoseconds for each candidate. */
+ * milliseconds, and a few nanoseconds for each candidate; but a few microseconds for each where the
+ * rows are CULLEN, FACTORIAL, PRIMORIAL or GENERAL, or have gaps. A place that is no candidate
+ * stays alive: band_remove_trivial removes those. */
 void factor_remove_tiny(band_t *band);
 
 /* The same for one tiny prime. `removed`, which may be NULL, hears of each candidate. */

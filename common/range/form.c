@@ -1,122 +1,111 @@
 #include "common/range/form.h"
 
 #include "common/base/memory.h"
-#include "common/number/terms.h"
 
 #include <inttypes.h>
 #include <stdio.h>
 #include <string.h>
 
-static uint64_t digits_of(int64_t d)
+int64_t form_middle_length(int64_t d)
 {
-    uint64_t digits = 1;
+    int64_t digits = 1;
     for (; d >= 10; d /= 10)
         digits++;
     return digits;
 }
 
-static bool complete_positive(range_t *range, err_t *err)
+static void default_to_digits(list_of_values_t *list, const char *digits)
 {
-    return range->d_count == 0 || range->d[0] >= 1 ||
+    if (list->count > 0)
+        return;
+    list->items = mem_resize(list->items, strlen(digits), sizeof *list->items);
+    for (; *digits; digits++)
+        list->items[list->count++] = *digits - '0';
+}
+
+static bool complete_positive(form_args_t *args, err_t *err)
+{
+    return args->d.count == 0 || args->d.items[0] >= 1 ||
            err_set(err, ERR_INPUT, "--%s must be at least 1 for the form %s, not %" PRId64,
-                   range->by_f ? "f" : "d", range->form->name, range->d[0]);
+                   args->by_f ? "f" : "d", args->form->name, args->d.items[0]);
 }
 
 /* The middle of the number has m digits, and d must fit there. */
-static bool complete_middle(range_t *range, err_t *err)
+static bool complete_middle(form_args_t *args, err_t *err)
 {
-    if (range->by_f && range->m == 0)
+    if (args->by_f && args->m.count == 0)
         return err_set(err, ERR_INPUT, "--f needs --m");
-    if (range->d_count == 0 || range->m == 0)
-        return complete_positive(range, err);
-    int64_t largest = range->d[range->d_count - 1], most_f = range->m == 1 ? 4 : 9;
-    if (range->by_f && largest > most_f)
+    if (args->d.count == 0 || args->m.count == 0)
+        return complete_positive(args, err);
+    int64_t m = args->m.items[0];
+    int64_t largest = args->d.items[args->d.count - 1], most_f = m == 1 ? 4 : 9;
+    if (args->by_f && largest > most_f)
         return err_set(err, ERR_INPUT,
-                       "--f must be at most %" PRId64 " when m is %" PRIu64 ", not %" PRId64,
-                       most_f, range->m, largest);
-    if (digits_of(largest) > range->m)
-        return err_set(err, ERR_INPUT, "--d %" PRId64 " has more than m = %" PRIu64 " digits",
-                       largest, range->m);
-    return complete_positive(range, err);
+                       "--f must be at most %" PRId64 " when m is %" PRId64 ", not %" PRId64,
+                       most_f, m, largest);
+    if (form_middle_length(largest) > m)
+        return err_set(err, ERR_INPUT, "--d %" PRId64 " has more than m = %" PRId64 " digits",
+                       largest, m);
+    return complete_positive(args, err);
 }
 
-static bool complete_nines(range_t *range, err_t *err)
+static bool complete_nines(form_args_t *args, err_t *err)
 {
-    if (range->m == 0)
-        range->m = 1;
-    /* 3 divides the numbers of the other digits. */
-    static const int64_t digits[] = {1, 2, 4, 5, 7, 8};
-    if (range->d_count == 0 && range->m == 1) {
-        range->d_count = COUNT_OF(digits);
-        range->d = mem_resize(range->d, range->d_count, sizeof *range->d);
-        memcpy(range->d, digits, sizeof digits);
+    default_to_digits(&args->m, "1");
+    if (args->m.count == 1 && args->m.items[0] == 1)
+        default_to_digits(&args->d, "124578"); /* 3 divides the numbers of the other digits */
+    return complete_middle(args, err);
+}
+
+static bool complete_trinomial(form_args_t *args, err_t *err)
+{
+    (void)err;
+    args->a = args->a ? args->a : 1;
+    args->c = args->c ? args->c : -1;
+    return true;
+}
+
+static bool complete_wing(form_args_t *args, err_t *err)
+{
+    /* With any other middle digit, 3, 7 or an algebraic factor divides every number. */
+    static const char *const MIDDLES[10] = {
+        [1] = "013456789", [3] = "1578", [7] = "12345689", [9] = "124578"};
+    if (args->a > 9 || !MIDDLES[args->a])
+        return err_set(err, ERR_INPUT, "the form wing needs --a 1, 3, 7 or 9");
+    default_to_digits(&args->d, MIDDLES[args->a]);
+    return (args->d.items[0] >= 0 && args->d.items[args->d.count - 1] <= 9) ||
+           err_set(err, ERR_INPUT, "--d must be a digit, from 0 to 9, for the form wing");
+}
+
+static bool complete_either_side(form_args_t *args, err_t *err)
+{
+    (void)err;
+    if (args->d.count == 0) {
+        default_to_digits(&args->d, "11");
+        args->d.items[0] = -1;
     }
-    return complete_middle(range, err);
+    return true;
 }
 
-static void describe_middle(sequence_t *sequence, const range_t *range, int64_t d, uint64_t top)
-{
-    sequence->kind = SEQUENCE_QUADRATIC;
-    terms_add(&sequence->a, 1, top);
-    terms_add(&sequence->b, (__int128)sequence->c * d, 0);
-    if (range->by_f)
-        terms_add(&sequence->b, (__int128)sequence->c * d, range->m - 1);
-}
-
-static void describe_nines(sequence_t *sequence, const range_t *range, int64_t d)
-{
-    describe_middle(sequence, range, d, range->m);
-}
-
-static void describe_zeros(sequence_t *sequence, const range_t *range, int64_t d)
-{
-    sequence->c = 1;
-    describe_middle(sequence, range, d, (range->m ? range->m : digits_of(d)) - 1);
-}
-
-static void describe_trinomial(sequence_t *sequence, const range_t *range, int64_t d)
-{
-    sequence->kind = SEQUENCE_QUADRATIC;
-    sequence->c = range->c;
-    terms_add(&sequence->a, range->a, 0);
-    terms_add(&sequence->b, d, 0);
-}
-
-static void describe_riesel(sequence_t *sequence, const range_t *range, int64_t d)
-{
-    (void)range;
-    terms_add(&sequence->b, d, 0);
-}
-
-static void describe_proth(sequence_t *sequence, const range_t *range, int64_t d)
-{
-    describe_riesel(sequence, range, d);
-    sequence->c = 1;
-}
-
-static void describe_mersenne(sequence_t *sequence, const range_t *range, int64_t d)
-{
-    describe_riesel(sequence, range, d);
-    sequence->kind = SEQUENCE_MERSENNE;
-}
-
-static void describe_fermat(sequence_t *sequence, const range_t *range, int64_t d)
-{
-    describe_proth(sequence, range, d);
-    sequence->kind = SEQUENCE_FERMAT;
-}
+const form_t FORM_OF_FORMULA = {"formula", NULL, FORM_D | FORM_M};
 
 static const form_t FORMS[] = {
     {"nines", "10^(2n+m) - d*10^n - 1", FORM_D | FORM_F | FORM_M, 10, complete_nines,
-     describe_nines},
+     "10^(2n+m) - d*(10^(m-1)+1)*10^n - 1", .is_released = true},
     {"zeros", "10^(2n+m-1) + d*10^n + 1", FORM_D | FORM_F | FORM_M, 10, complete_middle,
-     describe_zeros},
-    {"trinomial", "a*b^(2n) + d*b^n + c", FORM_D | FORM_BASE | FORM_A | FORM_C, 0, NULL,
-     describe_trinomial},
-    {"riesel", "d*b^n - 1", FORM_D | FORM_BASE, 2, complete_positive, describe_riesel},
-    {"proth", "d*b^n + 1", FORM_D | FORM_BASE, 2, complete_positive, describe_proth},
-    {"mersenne", "2^n - 1", 0, 2, NULL, describe_mersenne},
-    {"fermat", "b^(2^n) + 1", FORM_BASE, 2, NULL, describe_fermat},
+     "10^(2n+m-1) + d*(10^(m-1)+1)*10^n + 1", .is_released = true},
+    {"trinomial", "a*b^(2n) + d*b^n + c", FORM_D | FORM_BASE | FORM_A | FORM_C, 0,
+     complete_trinomial, .is_released = true},
+    {"riesel", "d*b^n - 1", FORM_D | FORM_BASE, 2, complete_positive, .is_released = true},
+    {"proth", "d*b^n + 1", FORM_D | FORM_BASE, 2, complete_positive, .is_released = true},
+    {"mersenne", "2^n - 1", 0, 2, .is_released = true},
+    {"fermat", "b^(2^n) + 1", FORM_BASE, 2, .has_base_list = true, .is_released = true},
+    {"wing", "a*(10^(2n+1)-1)/9 + (d-a)*10^n", FORM_D | FORM_A, 10, complete_wing},
+    {"repunit", "(b^n - 1)/(b - 1)", FORM_BASE, 10},
+    {"cullen", "n*b^n + 1", FORM_BASE, 2},
+    {"woodall", "n*b^n - 1", FORM_BASE, 2},
+    {"factorial", "n! + d", FORM_D, 0, complete_either_side},
+    {"primorial", "n# + d", FORM_D, 0, complete_either_side},
 };
 
 const form_t *form_at(size_t index)

@@ -1,25 +1,7 @@
-/* The table of forms, which give a range's parameters their meaning. A new form is one row in
- * form.c. */
+/* The table of forms. A new form is one row in form.c: a name, a formula, and its defaults. */
 #pragma once
 
-#include "common/base/err.h"
-#include "common/range/sequence.h"
-
-#include <stddef.h>
-
-/* range.h has the calls that build one. */
-typedef struct {
-    const struct form *form;
-    uint64_t n_lo, n_hi; /* both included; n_lo may be 0 */
-    uint64_t m;          /* 0 when the form has none, or for `zeros` with m the digits of each d */
-    uint64_t base;
-    int64_t a;
-    int c;      /* of `trinomial` only: see sequence_t for any form's */
-    bool by_f;  /* the list holds f, for d = f*(10^(m-1)+1) */
-    int64_t *d; /* rising, without repeats */
-    size_t d_count;
-    unsigned given; /* which parameters have been set */
-} range_t;
+#include "common/range/list.h"
 
 /* The parameters that a form may take, beyond n. */
 enum {
@@ -31,21 +13,39 @@ enum {
     FORM_C = 1 << 5,
 };
 
-typedef struct form {
+typedef struct form form_t;
+
+/* What was given for a form's parameters. */
+typedef struct {
+    const form_t *form;
+    list_of_values_t d, m, base; /* empty if they were not given */
+    bool by_f;                   /* the list d holds f */
+    int64_t a;                   /* 0 if it was not given */
+    int c;                       /* likewise */
+} form_args_t;
+
+struct form {
     const char *name;
-    const char *formula; /* for people: "10^(2n+m) - d*10^n - 1" */
+    const char *formula; /* as people write it: "10^(2n+m) - d*10^n - 1" */
     unsigned parameters;
-    uint64_t base; /* fixed, or the default; 0 when it must be given */
+    uint64_t base; /* the default, or 0 */
 
     /* Fills in the form's own defaults and checks its own rules. May be NULL. */
-    bool (*complete)(range_t *range, err_t *err);
+    bool (*complete)(form_args_t *args, err_t *err);
 
-    /* Fills in what differs from the linear sequence 0*base^n-1. */
-    void (*describe)(sequence_t *sequence, const range_t *range, int64_t d);
-} form_t;
+    const char *formula_by_f; /* under --f, with d standing for f */
+    bool has_base_list;
+    bool is_released; /* every worker knows it, with one m and one base */
+};
+
+/* The form of a range that is given by --formula. It has no formula, and is not in the table. */
+extern const form_t FORM_OF_FORMULA;
 
 /* The row at `index`, or NULL past the end. */
 const form_t *form_at(size_t index);
 
 /* Ignores letter case. The error lists the names. */
 const form_t *form_find(const char *name, err_t *err);
+
+/* The m of `zeros` when none is given: the digits of d. */
+int64_t form_middle_length(int64_t d);

@@ -2,34 +2,52 @@
 
 #include "common/base/memory.h"
 
-#include <inttypes.h>
-#include <stdio.h>
+#include <ctype.h>
+#include <stdlib.h>
 #include <string.h>
 
-/* A d that no range can have, and that can therefore be found again in the text. */
-#define STAND_IN (RANGE_MAX_VALUE + 1)
-
-static char *template_of(const range_t *range, int64_t d)
+static bool compile_in_small_letters(expr_t *expr, const char *source, const char *letters,
+                                     err_t *err)
 {
-    sequence_t sequence;
-    range_sequence(&sequence, range, d);
-    return sequence_template(&sequence, "n");
+    char *small = mem_strdup(source);
+    for (char *at = small; *at; at++)
+        *at = (char)(*at >= 'A' && *at <= 'Z' ? *at - 'A' + 'a' : *at);
+    bool ok = expr_compile_formula(expr, small, letters, err);
+    free(small);
+    return ok;
 }
 
-char *range_formula(const range_t *range)
+/* `text` is well formed, so a letter that is no variable belongs to R, F, L or Phi. */
+static char *normalise(const char *text, const char *letters)
 {
-    if (range->d_count == 1)
-        return template_of(range, range->d[0]);
-    bool m_varies = (range->form->parameters & FORM_M) && range->m == 0;
-    if (m_varies || (range->by_f && range->m == 1))
-        return mem_strdup(range->form->formula);
-
-    char digits[24];
-    size_t length = (size_t)snprintf(digits, sizeof digits, "%" PRId64, STAND_IN);
-    char *text = template_of(range, STAND_IN);
-    for (char *at = text; (at = strstr(at, digits));) {
-        *at = range->by_f ? 'f' : 'd';
-        memmove(at + 1, at + length, strlen(at + length) + 1);
+    char *normal = mem_alloc(2 * strlen(text) + 1, 1), *out = normal;
+    for (bool follows_factor = false; *text; text++) {
+        if (follows_factor && (*text == '(' || isalpha((unsigned char)*text)))
+            *out++ = '*';
+        *out++ = (char)(strchr("rflp", *text) ? toupper(*text) : *text);
+        follows_factor = isdigit((unsigned char)*text) || *text == ')' || strchr(letters, *text);
     }
-    return text;
+    return normal;
+}
+
+bool formula_read(formula_t *formula, const char *source, const char *letters, err_t *err)
+{
+    *formula = (formula_t){0};
+    if (!compile_in_small_letters(&formula->expr, source, letters, err))
+        return false;
+    char *normal = normalise(formula->expr.text, letters);
+    expr_clear(&formula->expr);
+    bool ok = expr_compile_formula(&formula->expr, normal, letters, err);
+    formula->needs_prime_n = strstr(normal, "n#") || strstr(normal, "(n)#");
+    if (ok && strlen(normal) > FORMULA_MAX_LENGTH)
+        ok = err_set(err, ERR_INPUT, "it is too long: the limit is %d characters",
+                     FORMULA_MAX_LENGTH);
+    free(normal);
+    return ok;
+}
+
+void formula_clear(formula_t *formula)
+{
+    expr_clear(&formula->expr);
+    *formula = (formula_t){0};
 }

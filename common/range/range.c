@@ -1,29 +1,36 @@
-/* A range's parameters, to and from text. Its candidates are in candidate.c. */
+/* A range's parameters, to and from text, and its rows. */
 #include "common/range/range.h"
 
 #include "common/base/memory.h"
-#include "common/base/value.h"
-#include "common/os/text.h"
+#include "common/number/algebraic.h"
+#include "common/range/bounds.h"
 
+#include <assert.h>
 #include <inttypes.h>
-#include <math.h>
-#include <stdio.h>
+#include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
 
-/* 2^n passes NUMBER_MAX_DIGITS before this, so no sum of exponents can overflow. */
-#define MAX_EXPONENT (4 * (int64_t)NUMBER_MAX_DIGITS)
+/* Nothing in it changes once the range is finished. */
+struct range_body {
+    atomic_size_t holders;
+    form_args_t args;
+    formula_t formula;
+    sequence_t *rows;
+};
 
-const char *const RANGE_PARAMETERS[] = {"form", "n", "m", "d", "f", "base", "a", "c", NULL};
+const char *const RANGE_PARAMETERS[] = {"form", "formula", "n", "m", "d",
+                                        "f",    "base",    "a", "c", NULL};
 
 enum {
+    GIVEN_FORMULA = 1 << 13,
     GIVEN_FORM = 1 << 14,
     GIVEN_N = 1 << 15,
 };
 
 /* In the order of RANGE_PARAMETERS. */
-static const unsigned FLAGS[] = {GIVEN_FORM, GIVEN_N,   FORM_M, FORM_D,
-                                 FORM_F,     FORM_BASE, FORM_A, FORM_C};
+static const unsigned FLAGS[] = {GIVEN_FORM, GIVEN_FORMULA, GIVEN_N, FORM_M, FORM_D,
+                                 FORM_F,     FORM_BASE,     FORM_A,  FORM_C};
 _Static_assert(COUNT_OF(FLAGS) + 1 == COUNT_OF(RANGE_PARAMETERS), "each parameter has a flag");
 
 static unsigned flag_of(const char *name)
@@ -37,144 +44,73 @@ static unsigned flag_of(const char *name)
 
 void range_init(range_t *range)
 {
-    *range = (range_t){.a = 1, .c = -1};
+    *range = (range_t){0};
 }
 
 void range_clear(range_t *range)
 {
-    free(range->d);
+    range_body_t *body = range->body;
     range_init(range);
+    if (!body || atomic_fetch_sub(&body->holders, 1) > 1)
+        return;
+    free(body->args.d.items);
+    free(body->args.m.items);
+    free(body->args.base.items);
+    formula_clear(&body->formula);
+    free(body->rows);
+    free(body);
 }
 
 void range_copy(range_t *copy, const range_t *range)
 {
     *copy = *range;
-    copy->d = mem_alloc(range->d_count, sizeof *copy->d);
-    if (range->d_count > 0)
-        memcpy(copy->d, range->d, range->d_count * sizeof *copy->d);
+    if (range->body)
+        atomic_fetch_add(&range->body->holders, 1);
 }
 
-uint64_t range_size(const range_t *range)
-{
-    return range->d_count * (range->n_hi - range->n_lo + 1);
-}
-
-void range_sequence(sequence_t *sequence, const range_t *range, int64_t d)
-{
-    sparse_t zero = {.base = range->base};
-    *sequence = (sequence_t){SEQUENCE_LINEAR, range->base, zero, zero, -1};
-    range->form->describe(sequence, range, d);
-}
-
-typedef struct {
-    int64_t lo, hi;
-} span_t;
-
-static bool read_integer(int64_t *value, char *text, span_t allowed, err_t *err)
-{
-    text += strspn(text, " \t");
-    for (char *end = text + strlen(text); end > text && strchr(" \t", end[-1]);)
-        *--end = '\0';
-    if (!value_parse_integer(value, text, err))
-        return false;
-    if (*value < allowed.lo)
-        return err_set(err, ERR_INPUT, "%" PRId64 " is too small: the least is %" PRId64, *value,
-                       allowed.lo);
-    if (*value > allowed.hi)
-        return err_set(err, ERR_INPUT, "%" PRId64 " is too large: the limit is %" PRId64, *value,
-                       allowed.hi);
-    return true;
-}
-
-static bool read_span(span_t *span, char *text, span_t allowed, err_t *err)
-{
-    char *dots = strstr(text, "..");
-    if (dots)
-        *dots = '\0';
-    if (!read_integer(&span->lo, text, allowed, err) ||
-        !read_integer(&span->hi, dots ? dots + 2 : text, allowed, err))
-        return false;
-    return span->lo <= span->hi ||
-           err_set(err, ERR_INPUT, "in LO..HI, LO (%" PRId64 ") is above HI (%" PRId64 ")",
-                   span->lo, span->hi);
-}
-
-static int compare_d(const void *left, const void *right)
-{
-    int64_t x = *(const int64_t *)left, y = *(const int64_t *)right;
-    return (x > y) - (x < y);
-}
-
-ptrdiff_t range_d_index(const range_t *range, int64_t d)
-{
-    const int64_t *found = bsearch(&d, range->d, range->d_count, sizeof d, compare_d);
-    return found ? found - range->d : -1;
-}
-
-static void sort_list(range_t *range)
-{
-    qsort(range->d, range->d_count, sizeof *range->d, compare_d);
-    size_t kept = 1;
-    for (size_t i = 1; i < range->d_count; i++) {
-        if (range->d[i] != range->d[kept - 1])
-            range->d[kept++] = range->d[i];
-    }
-    range->d_count = kept;
-    range->d = mem_resize(range->d, kept, sizeof *range->d);
-}
-
-static bool read_list(range_t *range, char *text, err_t *err)
-{
-    range->d = mem_resize(range->d, RANGE_MAX_D_COUNT, sizeof *range->d);
-    range->d_count = 0;
-    for (char *item; (item = strsep(&text, ","));) {
-        span_t span;
-        if (!read_span(&span, item, (span_t){-RANGE_MAX_VALUE, RANGE_MAX_VALUE}, err))
-            return false;
-        if (span.hi - span.lo >= RANGE_MAX_D_COUNT - (int64_t)range->d_count)
-            return err_set(err, ERR_INPUT, "too many values: the limit is %d", RANGE_MAX_D_COUNT);
-        for (int64_t d = span.lo; d <= span.hi; d++)
-            range->d[range->d_count++] = d;
-    }
-    sort_list(range);
-    return true;
-}
+/* ---- Reading ---- */
 
 static bool read_parameter(range_t *range, unsigned flag, char *text, err_t *err)
 {
-    span_t span = {0, 0};
+    form_args_t *args = &range->body->args;
+    list_span_t span = {0, 0};
     bool ok;
     switch (flag) {
+    case GIVEN_FORMULA:
+        formula_clear(&range->body->formula);
+        return formula_read(&range->body->formula, text, FORMULA_USER_LETTERS, err);
     case GIVEN_N:
-        ok = read_span(&span, text, (span_t){0, INT64_MAX}, err);
+        ok = list_read_span(&span, text, (list_span_t){0, INT64_MAX}, err);
         range->n_lo = (uint64_t)span.lo;
         range->n_hi = (uint64_t)span.hi;
         return ok;
     case FORM_M:
-        ok = read_integer(&span.lo, text, (span_t){1, NUMBER_MAX_DIGITS}, err);
-        range->m = (uint64_t)span.lo;
-        return ok;
+        return list_read(&args->m, text, (list_span_t){1, NUMBER_MAX_DIGITS}, RANGE_MAX_ROWS, err);
     case FORM_BASE:
-        ok = read_integer(&span.lo, text, (span_t){2, RANGE_MAX_VALUE}, err);
-        range->base = (uint64_t)span.lo;
-        return ok;
+        return list_read(&args->base, text, (list_span_t){2, RANGE_MAX_VALUE}, RANGE_MAX_ROWS, err);
     case FORM_A:
-        return read_integer(&range->a, text, (span_t){1, RANGE_MAX_VALUE}, err);
+        return list_read_one(&args->a, text, (list_span_t){1, RANGE_MAX_VALUE}, err);
     case FORM_C:
-        ok = read_integer(&span.lo, text, (span_t){-1, 1}, err) && span.lo != 0;
-        range->c = (int)span.lo;
+        ok = list_read_one(&span.lo, text, (list_span_t){-1, 1}, err) && span.lo != 0;
+        args->c = (int)span.lo;
         return ok || err_set(err, ERR_INPUT, "it must be 1 or -1");
     default:
-        range->by_f = flag == FORM_F;
-        return read_list(range, text, err);
+        range->by_f = args->by_f = flag == FORM_F;
+        span = (list_span_t){-RANGE_MAX_VALUE, RANGE_MAX_VALUE};
+        return list_read(&args->d, text, span, RANGE_MAX_ROWS, err);
     }
 }
 
 bool range_set(range_t *range, const char *name, const char *value, err_t *err)
 {
+    assert(!range->rows);
     unsigned flag = flag_of(name);
     if (flag == 0)
         return err_set(err, ERR_INPUT, "a range has no parameter '%.40s'", name);
+    if (!range->body) {
+        range->body = mem_alloc(1, sizeof *range->body);
+        atomic_init(&range->body->holders, 1);
+    }
     range->given |= flag;
     if (flag == GIVEN_FORM)
         return (range->form = form_find(value, err)) != NULL;
@@ -184,99 +120,231 @@ bool range_set(range_t *range, const char *name, const char *value, err_t *err)
     return ok || err_prefix(err, "--%s", name);
 }
 
+/* ---- Finishing ---- */
+
+static bool check_variable(const range_t *range, char letter, unsigned flag, err_t *err)
+{
+    bool is_used = expr_uses(&range->body->formula.expr, letter);
+    if (is_used == ((range->given & flag) != 0))
+        return true;
+    return is_used ? err_set(err, ERR_INPUT, "the formula has %c, so it needs --%c LIST", letter,
+                             letter)
+                   : err_set(err, ERR_INPUT, "the formula has no %c, so it takes no --%c", letter,
+                             letter);
+}
+
+static bool check_formula(range_t *range, err_t *err)
+{
+    if (range->form)
+        return err_set(err, ERR_INPUT, "give --form or --formula, not both");
+    range->form = &FORM_OF_FORMULA;
+    if (!expr_uses(&range->body->formula.expr, 'n')) {
+        range->given |= GIVEN_N;
+        if (range->n_lo != range->n_hi)
+            return err_set(err, ERR_INPUT, "the formula has no n, so it takes no span of --n");
+    }
+    return check_variable(range, 'd', FORM_D, err) && check_variable(range, 'm', FORM_M, err);
+}
+
 static bool check_given(const range_t *range, err_t *err)
 {
     if (!range->form)
         return err_set(err, ERR_INPUT, "a range needs --form NAME");
     if (!(range->given & GIVEN_N))
         return err_set(err, ERR_INPUT, "a range needs --n LO..HI");
+    unsigned allowed = range->form->parameters | GIVEN_FORM | GIVEN_FORMULA | GIVEN_N;
     for (size_t i = 0; i < COUNT_OF(FLAGS); i++) {
-        if (range->given & FLAGS[i] & ~(range->form->parameters | GIVEN_FORM | GIVEN_N))
-            return err_set(err, ERR_INPUT, "the form %s takes no --%s", range->form->name,
-                           RANGE_PARAMETERS[i]);
+        if (!(range->given & FLAGS[i] & ~allowed))
+            continue;
+        return range->form->formula
+                   ? err_set(err, ERR_INPUT, "the form %s takes no --%s", range->form->name,
+                             RANGE_PARAMETERS[i])
+                   : err_set(err, ERR_INPUT, "a formula takes no --%s", RANGE_PARAMETERS[i]);
     }
     if ((range->given & FORM_D) && (range->given & FORM_F))
         return err_set(err, ERR_INPUT, "give --d or --f, not both");
     return true;
 }
 
-static bool check_size(const range_t *range, err_t *err)
+static bool complete_form(range_body_t *body, const form_t *form, err_t *err)
 {
-    sequence_t sequence;
-    sparse_t largest;
-    range_sequence(&sequence, range, range->d[range->d_count - 1]);
-    bool fits = (double)range->n_hi <
-                (sequence.kind == SEQUENCE_FERMAT ? log2(MAX_EXPONENT) : MAX_EXPONENT);
-    if (fits) {
-        sequence_at(&largest, &sequence, range->n_hi);
-        fits = sparse_log10(&largest) < NUMBER_MAX_DIGITS + 1 &&
-               sparse_digits(&largest) <= NUMBER_MAX_DIGITS;
+    form_args_t *args = &body->args;
+    args->form = form;
+    if ((form->parameters & FORM_BASE) && args->base.count == 0 && form->base == 0)
+        return err_set(err, ERR_INPUT, "the form %s needs --base", form->name);
+    if (args->base.count > 1 && !form->has_base_list)
+        return err_set(err, ERR_INPUT, "the form %s takes only one --base", form->name);
+    if (form->complete && !form->complete(args, err))
+        return false;
+    if ((form->parameters & FORM_D) && args->d.count == 0)
+        return err_set(err, ERR_INPUT, "the form %s needs --d LIST%s", form->name,
+                       form->parameters & FORM_F ? " or --f LIST" : "");
+    return formula_read(&body->formula, args->by_f ? form->formula_by_f : form->formula,
+                        FORMULA_FORM_LETTERS, err);
+}
+
+/* Takes the value at `*place` in a list, and leaves the place in the lists that change slower. */
+static int64_t pick(const list_of_values_t *list, size_t *place, int64_t otherwise)
+{
+    if (list->count == 0)
+        return otherwise;
+    int64_t value = list->items[*place % list->count];
+    *place /= list->count;
+    return value;
+}
+
+static bool make_rows(range_t *range, err_t *err)
+{
+    range_body_t *body = range->body;
+    const form_args_t *args = &body->args;
+    size_t count = MAX(args->d.count, 1) * MAX(args->m.count, 1) * MAX(args->base.count, 1);
+    if (count > RANGE_MAX_ROWS)
+        return err_set(err, ERR_INPUT, "the lists make %zu combinations: the limit is %d", count,
+                       RANGE_MAX_ROWS);
+    body->rows = mem_resize(NULL, count, sizeof *body->rows);
+    for (size_t row = 0; row < count; row++) {
+        size_t place = row;
+        expr_values_t values = {.a = args->a, .c = args->c, .d = pick(&args->d, &place, 1)};
+        values.m = pick(&args->m, &place, form_middle_length(values.d));
+        values.b = pick(&args->base, &place, (int64_t)range->form->base);
+        sequence_read(&body->rows[row], &body->formula, &values);
+        bool is_alike = row == 0 || body->rows[row].kind == range->kind;
+        range->kind = is_alike ? body->rows[row].kind : SEQUENCE_GENERAL;
     }
-    return fits ||
-           err_set(err, ERR_INPUT,
-                   "the number at n = %" PRIu64 " is too large: the limit is %d million digits",
-                   range->n_hi, NUMBER_MAX_DIGITS / 1000000);
+    range->rows = body->rows;
+    range->row_count = count;
+    range->varying = (args->d.count > 1 ? FORM_D : 0) | (args->m.count > 1 ? FORM_M : 0) |
+                     (args->base.count > 1 ? FORM_BASE : 0);
+    return true;
+}
+
+static bool check_count(const range_t *range, err_t *err)
+{
+    if (range->n_hi > RANGE_MAX_N)
+        return err_set(err, ERR_INPUT, "n = %" PRIu64 " is too large: the limit is %" PRIu64,
+                       range->n_hi, RANGE_MAX_N);
+    return range_size(range) <= RANGE_MAX_SIZE ||
+           err_set(err, ERR_INPUT, "the range has %" PRIu64 " candidates: the limit is %" PRIu64,
+                   range_size(range), RANGE_MAX_SIZE);
 }
 
 bool range_finish(range_t *range, err_t *err)
 {
-    if (!check_given(range, err))
-        return false;
-    const form_t *form = range->form;
-    if (!(range->given & FORM_BASE))
-        range->base = form->base;
-    if (range->base == 0)
-        return err_set(err, ERR_INPUT, "the form %s needs --base", form->name);
-    if (!(form->parameters & FORM_D)) {
-        range->d = mem_resize(range->d, 1, sizeof *range->d);
-        range->d[0] = 1;
-        range->d_count = 1;
-    }
-    if (form->complete && !form->complete(range, err))
-        return false;
-    if (range->d_count == 0)
-        return err_set(err, ERR_INPUT, "the form %s needs --d LIST%s", form->name,
-                       form->parameters & FORM_F ? " or --f LIST" : "");
-    return check_size(range, err);
+    assert(!range->rows);
+    bool is_named = !(range->given & GIVEN_FORMULA);
+    return (is_named || check_formula(range, err)) && check_given(range, err) &&
+           (!is_named || complete_form(range->body, range->form, err)) && make_rows(range, err) &&
+           bounds_check(range->rows, range->row_count, range->n_lo, range->n_hi, err) &&
+           check_count(range, err);
 }
 
-/* Three values in a row, or more, are written as a span. */
-static char *list_text(const range_t *range)
+/* ---- Rows ---- */
+
+range_t range_part(const range_t *range, size_t first_row, size_t row_count)
 {
-    size_t room = 22 * range->d_count + 1, used = 0;
-    char *text = mem_alloc(room, 1);
-    for (size_t first = 0, last; first < range->d_count; first = last + 1) {
-        for (last = first; last + 1 < range->d_count && range->d[last + 1] == range->d[last] + 1;)
-            last++;
-        used += (size_t)snprintf(text + used, room - used, "%s%" PRId64, first > 0 ? "," : "",
-                                 range->d[first]);
-        if (last - first >= 2)
-            used += (size_t)snprintf(text + used, room - used, "..%" PRId64, range->d[last]);
-        else
-            last = first;
+    range_t part = *range;
+    part.rows += first_row;
+    part.row_count = row_count;
+    part.varying = 0;
+    for (const sequence_t *row = part.rows; row < part.rows + row_count; row++) {
+        part.varying |= (row->values.d != part.rows->values.d ? FORM_D : 0) |
+                        (row->values.m != part.rows->values.m ? FORM_M : 0) |
+                        (row->values.b != part.rows->values.b ? FORM_BASE : 0);
     }
+    part.varying &= range->varying;
+    return part;
+}
+
+bool range_is_released(const range_t *range)
+{
+    return range->form->is_released && !(range->varying & (FORM_M | FORM_BASE));
+}
+
+const char *range_worker_form(const range_t *range)
+{
+    return range->form->is_released && !range_is_released(range) ? FORM_OF_FORMULA.name
+                                                                 : range->form->name;
+}
+
+static int compare_values(const expr_values_t *x, const expr_values_t *y, unsigned varying)
+{
+    if ((varying & FORM_BASE) && x->b != y->b)
+        return x->b < y->b ? -1 : 1;
+    if ((varying & FORM_M) && x->m != y->m)
+        return x->m < y->m ? -1 : 1;
+    return (x->d > y->d) - (x->d < y->d);
+}
+
+ptrdiff_t range_find_row(const range_t *range, const expr_values_t *values)
+{
+    for (size_t lo = 0, hi = range->row_count; lo < hi;) {
+        size_t middle = lo + (hi - lo) / 2;
+        int order = compare_values(values, &range->rows[middle].values, range->varying);
+        if (order == 0)
+            return (ptrdiff_t)middle;
+        if (order < 0)
+            hi = middle;
+        else
+            lo = middle + 1;
+    }
+    return -1;
+}
+
+ptrdiff_t range_find_d(const range_t *range, int64_t d)
+{
+    expr_values_t values = range->rows->values;
+    values.d = d;
+    return range_find_row(range, &values);
+}
+
+bool range_is_trivial(const range_t *range, size_t row, uint64_t n)
+{
+    candidate_t candidate;
+    sparse_t factor;
+    range_candidate(&candidate, range, row, n);
+    return !candidate_is_valid(&candidate) ||
+           (candidate.has_terms && algebraic_factor(&factor, &candidate.terms));
+}
+
+/* ---- Writing ---- */
+
+static char *values_text(const range_t *range, unsigned flag)
+{
+    list_of_values_t list = {.count = range->varying & flag ? range->row_count : 1};
+    list.items = mem_alloc(list.count, sizeof *list.items);
+    for (size_t i = 0; i < list.count; i++) {
+        const expr_values_t *values = &range->rows[i].values;
+        list.items[i] = flag == FORM_D ? values->d : flag == FORM_M ? values->m : values->b;
+    }
+    list_sort(&list);
+    char *text = list_text(&list);
+    free(list.items);
     return text;
 }
 
 char *range_get(const range_t *range, const char *name)
 {
-    switch (flag_of(name) & (range->form->parameters | GIVEN_FORM | GIVEN_N)) {
+    const form_args_t *args = &range->body->args;
+    unsigned source = range->form->formula ? GIVEN_FORM : GIVEN_FORMULA;
+    switch (flag_of(name) & (range->form->parameters | source | GIVEN_N)) {
     case GIVEN_FORM:
         return mem_strdup(range->form->name);
+    case GIVEN_FORMULA:
+        return mem_strdup(range->body->formula.expr.text);
     case GIVEN_N:
         return mem_printf("%" PRIu64 "..%" PRIu64, range->n_lo, range->n_hi);
     case FORM_M:
-        return range->m ? mem_printf("%" PRIu64, range->m) : NULL;
+        return args->m.count ? values_text(range, FORM_M) : NULL;
     case FORM_D:
-        return range->by_f ? NULL : list_text(range);
+        return args->d.count && !range->by_f ? values_text(range, FORM_D) : NULL;
     case FORM_F:
-        return range->by_f ? list_text(range) : NULL;
+        return range->by_f ? values_text(range, FORM_D) : NULL;
     case FORM_BASE:
-        return mem_printf("%" PRIu64, range->base);
+        return values_text(range, FORM_BASE);
     case FORM_A:
-        return mem_printf("%" PRId64, range->a);
+        return mem_printf("%" PRId64, args->a);
     case FORM_C:
-        return mem_printf("%d", range->c);
+        return mem_printf("%d", args->c);
     default:
         return NULL;
     }

@@ -4,6 +4,7 @@
 
 #include "common/number/algebraic.h"
 #include "common/range/factor.h"
+#include "common/range/locate.h"
 #include "server/scheduler/ranges.h"
 #include "server/store/masks.h"
 #include "server/store/numbers.h"
@@ -23,19 +24,23 @@ static json_t *evident_factor(const sparse_t *number)
     return algebraic_factor(&factor, number) ? json_string(sparse_text(text, &factor)) : NULL;
 }
 
-static json_t *unstored_candidate(store_t *store, const public_range_t *range, int64_t d,
+static json_t *unstored_candidate(store_t *store, const public_range_t *range, size_t row,
                                   uint64_t n)
 {
-    sparse_t number;
-    char text[SPARSE_TEXT_SIZE];
-    range_candidate(&number, &range->range, d, n);
-    json_t *factor = evident_factor(&number);
-    bool removed = factor || sparse_compare(&number, 2) < 0 ||
-                   !store_mask_allows(store, range->id, &range->range, d, n);
-    return json_pack("{ss sI ss so? sn sn sI}", "number", sparse_text(text, &number), "digits",
-                     (json_int_t)sparse_digits(&number), "state",
-                     shown_names[removed ? SHOWN_SIEVED : SHOWN_WAITING], "factor", factor, "res64",
-                     "prime", "range", (json_int_t)range->id);
+    candidate_t number;
+    range_candidate(&number, &range->range, row, n);
+    if (!candidate_has_value(&number))
+        return NULL;
+    char *text = candidate_text(&number);
+    json_t *factor = number.has_terms ? evident_factor(&number.terms) : NULL;
+    bool removed = factor || !candidate_is_valid(&number) ||
+                   !store_mask_allows(store, range->id, &range->range, row, n);
+    json_t *json = json_pack("{ss sI ss so? sn sn sI}", "number", text, "digits",
+                             (json_int_t)candidate_digits(&number), "state",
+                             shown_names[removed ? SHOWN_SIEVED : SHOWN_WAITING], "factor", factor,
+                             "res64", "prime", "range", (json_int_t)range->id);
+    free(text);
+    return json;
 }
 
 static json_t *stored_candidate(store_t *store, const sparse_t *number)
@@ -49,10 +54,10 @@ static json_t *find_by_terms(store_t *store, const sparse_t *number)
     json_t *found = stored_candidate(store, number);
     public_range_t range = {0};
     while (!found && public_range_find(store, public_range_after(store, range.id), &range)) {
-        int64_t d;
+        size_t row;
         uint64_t n;
-        if (range.has_form && range_locate(&range.range, number, &d, &n))
-            found = unstored_candidate(store, &range, d, n);
+        if (range.has_form && range_locate(&range.range, number, &row, &n))
+            found = unstored_candidate(store, &range, row, n);
         public_range_clear(&range);
     }
     return found;
@@ -77,7 +82,7 @@ static bool find_by_expression(store_t *store, const char *expression, json_t **
 static bool find_by_place(const question_t *question, const public_range_t *range, json_t **found,
                           err_t *err)
 {
-    int64_t n = -1, d = range->has_form ? range->range.d[0] : 0;
+    int64_t n = -1, d = range->has_form ? range_d(&range->range, 0) : 0;
     if (!question_int(question, "n", 0, INT64_MAX, &n, err) ||
         !question_int(question, "d", -RANGE_MAX_VALUE, RANGE_MAX_VALUE, &d, err))
         return false;
@@ -86,11 +91,12 @@ static bool find_by_place(const question_t *question, const public_range_t *rang
     if (!range->has_form) {
         place_t place = {.range_id = range->id, .n = (uint64_t)n};
         *found = public_candidate(question->store, store_number_at(question->store, &place));
-    } else if (range_d_index(&range->range, d) >= 0) {
-        sparse_t number;
-        range_candidate(&number, &range->range, d, (uint64_t)n);
-        *found = stored_candidate(question->store, &number);
-        *found = *found ? *found : unstored_candidate(question->store, range, d, (uint64_t)n);
+    } else if (range_find_d(&range->range, d) >= 0) {
+        size_t row = (size_t)range_find_d(&range->range, d);
+        candidate_t number;
+        range_candidate(&number, &range->range, row, (uint64_t)n);
+        *found = number.has_terms ? stored_candidate(question->store, &number.terms) : NULL;
+        *found = *found ? *found : unstored_candidate(question->store, range, row, (uint64_t)n);
     }
     return true;
 }

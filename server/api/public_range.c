@@ -116,7 +116,8 @@ static bool put_d_values(question_t *question, const public_range_t *range, err_
         return false;
     json_t *values = json_array(), *next = json_null();
     for (; row < total && limit > 0; row++, limit--)
-        json_array_append_new(values, json_sprintf("%" PRId64, range->range.d[row]));
+        json_array_append_new(values,
+                              json_sprintf("%" PRId64, range_d(&range->range, (size_t)row)));
     if (row < total)
         next = question_next_page(
             question, mem_printf("/api/v1/ranges/%" PRId64 "/d?offset=%" PRId64, range->id, row));

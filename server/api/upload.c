@@ -3,6 +3,7 @@
 #include "common/base/memory.h"
 #include "common/number/quick.h"
 #include "common/range/factor.h"
+#include "common/range/locate.h"
 #include "common/range/mask.h"
 #include "server/scheduler/ranges.h"
 
@@ -78,9 +79,10 @@ static void keep(upload_t *upload, record_t record, uint64_t d_index)
 }
 
 /* Such a candidate has no row. A larger factor is kept without looking, which would be slow. */
-static bool is_presieved(const range_t *range, const record_t *record, const sparse_t *number)
+static bool is_presieved(const range_t *range, size_t row, const record_t *record,
+                         const sparse_t *number)
 {
-    if (range_is_trivial(range, record->d, record->n))
+    if (range_is_trivial(range, row, record->n))
         return true;
     return record->kind == RECORD_FACTOR ? strtod(record->factor, NULL) <= FACTOR_TINY_MAX
                                          : quick_tiny_factor(number) != 0;
@@ -90,12 +92,13 @@ static bool place(upload_t *upload, record_t *record, err_t *err)
 {
     const snapshot_t *target = &upload->target;
     const sparse_t *number = &upload->subject.sparse;
-    if (!range_locate(&target->range, number, &record->d, &record->n)) {
+    size_t d_index;
+    if (!range_locate(&target->range, number, &d_index, &record->n)) {
         imports_leave_out(&upload->counts.outside, record->number);
         return true;
     }
-    size_t d_index = (size_t)range_d_index(&target->range, record->d);
-    if (is_presieved(&target->range, record, number)) {
+    record->d = range_d(&target->range, d_index);
+    if (is_presieved(&target->range, d_index, record, number)) {
         if (record->kind == RECORD_PRIME)
             imports_leave_out(&upload->counts.not_prime, record->number);
         else

@@ -34,7 +34,7 @@ static uint64_t band_end(const range_t *range, uint64_t n_lo, uint64_t n_hi)
 {
     double first = ranges_digits_at(range, n_lo), most = fmax(first * BAND_GROWTH, SMALL_DIGITS);
     uint64_t size = first * BAND_GROWTH < SMALL_DIGITS ? SMALL_BAND_CANDIDATES : BAND_CANDIDATES;
-    uint64_t low = n_lo, high = n_lo + size / range->d_count;
+    uint64_t low = n_lo, high = n_lo + size / range->row_count;
     /* A sliver is not left for a band of its own. */
     if (n_hi <= high && ranges_digits_at(range, n_hi) <= most * 1.5)
         return n_hi;
@@ -51,23 +51,23 @@ static uint64_t band_end(const range_t *range, uint64_t n_lo, uint64_t n_hi)
 static void add_tiles(store_t *store, int64_t range_id, const range_t *range, uint64_t n_lo,
                       uint64_t n_hi)
 {
-    uint64_t height = (range->d_count - 1) / TILE_MAX_GROUPS + 1;
+    uint64_t height = (range->row_count - 1) / TILE_MAX_GROUPS + 1;
     uint64_t width = (range->n_hi - range->n_lo) / PICTURE_WIDTH + 1;
     if (width * height > TILE_CANDIDATES)
         width = TILE_CANDIDATES / height;
     for (uint64_t n = n_lo; n <= n_hi; n += width)
-        for (uint64_t d = 0; d < range->d_count; d += height)
+        for (uint64_t d = 0; d < range->row_count; d += height)
             store_add_tile(store, range_id,
                            &(tile_t){.n_lo = n,
                                      .n_hi = MIN(n + width - 1, n_hi),
                                      .d_lo = d,
-                                     .d_hi = MIN(d + height, range->d_count) - 1});
+                                     .d_hi = MIN(d + height, range->row_count) - 1});
 }
 
 int64_t bands_add(store_t *store, int64_t range_id, const range_t *range, uint64_t n_lo,
                   uint64_t n_hi)
 {
-    if (n_hi - n_lo > BAND_CANDIDATES / range->d_count)
+    if (n_hi - n_lo > BAND_CANDIDATES / range->row_count)
         return 0;
     add_tiles(store, range_id, range, n_lo, n_hi);
     return store_add_band(store, range_id, n_lo, n_hi);
@@ -131,13 +131,13 @@ static void start_opening(band_opener_t *opener, const band_row_t *row)
 
 static bool add_candidate(coordinator_t *coordinator, const band_t *band, const place_t *place)
 {
-    sparse_t number;
-    char text[SPARSE_TEXT_SIZE];
+    candidate_t number;
     band_candidate(&number, band, band_index(band, place->d_index, place->n));
-    uint64_t digits = sparse_digits(&number);
-    new_number_t entry = {ranges_key_of_sparse(&number, digits), digits,
-                          sparse_text(text, &number)};
+    uint64_t digits = candidate_digits(&number);
+    char *text = candidate_text(&number);
+    new_number_t entry = {ranges_key_of_candidate(&number, digits), digits, text};
     number_row_t row = ranges_place(coordinator->store, place, &entry);
+    free(text);
     if (row.state == STATE_COMPOSITE || row.state == STATE_VERIFIED)
         judge_again(coordinator, row.id); /* this range's rule may be another */
     return row.state == STATE_WAITING;
@@ -148,7 +148,7 @@ static int add_column(coordinator_t *coordinator, const band_t *band, band_row_t
                       int most_rows)
 {
     store_t *store = coordinator->store;
-    uint64_t d_count = band->range.d_count, alive = 0;
+    uint64_t d_count = band->range.row_count, alive = 0;
     tile_t tiles[TILE_MAX_GROUPS] = {0};
     int64_t presieved[TILE_MAX_GROUPS] = {0};
     size_t count = store_tiles_at(store, row->range_id, row->n_lo + row->laid_to / d_count, tiles);

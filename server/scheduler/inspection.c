@@ -49,14 +49,16 @@ static bool has_true_factor(const inspected_t *candidate)
 static bool cross_off(range_tally_t *tally, const inspected_t *candidate)
 {
     band_t *band = tally->band;
-    if (candidate->d_index >= band->range.d_count)
+    if (candidate->d_index >= band->range.row_count)
         return false;
     uint64_t index = band_index(band, candidate->d_index, candidate->n);
     tally->removed -= !band_is_alive(band, index);
     band_remove(band, index);
-    sparse_t number;
+    candidate_t number;
     band_candidate(&number, band, index);
-    number_key_t key = ranges_key_of_sparse(&number, sparse_digits(&number));
+    if (!candidate_has_value(&number))
+        return false;
+    number_key_t key = ranges_key_of_candidate(&number, candidate_digits(&number));
     return memcmp(&key, &candidate->key, sizeof key) == 0;
 }
 
@@ -117,10 +119,11 @@ static void inspect_band(range_tally_t *tally, const range_t *span)
     store_inspect_candidates(tally->store, tally->range_id, span->n_lo, span->n_hi, visit, tally);
     tally->band = NULL;
     for (uint64_t i = band_next(&band, 0); i < band.size; i = band_next(&band, i + 1)) {
-        sparse_t number;
-        char text[SPARSE_TEXT_SIZE];
+        candidate_t number;
         band_candidate(&number, &band, i);
-        add_hole(tally, sparse_text(text, &number), "is missing");
+        char *text = candidate_text(&number);
+        add_hole(tally, text, "is missing");
+        free(text);
     }
     band_clear(&band);
 }

@@ -29,6 +29,12 @@ number_key_t ranges_key_of_sparse(const sparse_t *number, uint64_t digits)
     return make_key(digits, sparse_mod(number, key_primes[0]), sparse_mod(number, key_primes[1]));
 }
 
+number_key_t ranges_key_of_candidate(const candidate_t *number, uint64_t digits)
+{
+    return make_key(digits, candidate_mod(number, key_primes[0]),
+                    candidate_mod(number, key_primes[1]));
+}
+
 number_key_t ranges_key_of_number(const number_t *number)
 {
     return make_key(number->digits, mpz_fdiv_ui(number->value, key_primes[0]),
@@ -69,9 +75,9 @@ bool ranges_load(store_t *store, int64_t range_id, const band_row_t *band, range
 
 double ranges_digits_at(const range_t *range, uint64_t n)
 {
-    sparse_t number;
-    range_candidate(&number, range, range->d[0], n);
-    return sparse_log10(&number);
+    candidate_t number;
+    range_candidate(&number, range, 0, n);
+    return candidate_size(&number);
 }
 
 void ranges_look_ahead(store_t *store, int64_t range_id, const range_t *range)
@@ -99,11 +105,11 @@ static range_shape_t shape_of(const range_t *range)
         free(value);
     }
     return (range_shape_t){.title = title,
-                           .form = range->form->name,
+                           .form = range_worker_form(range),
                            .spec = range_text(range),
                            .n_lo = range->n_lo,
                            .n_hi = range->n_hi,
-                           .d_count = range->d_count};
+                           .d_count = range->row_count};
 }
 
 static void clear_shape(range_shape_t *shape)

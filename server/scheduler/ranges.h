@@ -36,6 +36,7 @@ bool ranges_load(store_t *store, int64_t range_id, const band_row_t *band, range
 
 /* A number's key, for store_number_by_key. These may be called from any thread. */
 number_key_t ranges_key_of_sparse(const sparse_t *number, uint64_t digits);
+number_key_t ranges_key_of_candidate(const candidate_t *number, uint64_t digits);
 number_key_t ranges_key_of_number(const number_t *number);
 
 /* Slow for an expression that has no sparse form. */

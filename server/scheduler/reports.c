@@ -70,12 +70,12 @@ bool reports_prepare(incoming_report_t *incoming, store_t *store, const worker_t
 
 static bool divides_candidate(const range_t *band, const unit_factor_t *factor)
 {
-    if ((uint64_t)factor->d_index >= band->d_count || (uint64_t)factor->n < band->n_lo ||
+    if ((uint64_t)factor->d_index >= band->row_count || (uint64_t)factor->n < band->n_lo ||
         (uint64_t)factor->n > band->n_hi)
         return false;
-    sparse_t number;
-    range_candidate(&number, band, band->d[factor->d_index], (uint64_t)factor->n);
-    return sparse_has_factor_ui(&number, factor->p);
+    candidate_t number;
+    range_candidate(&number, band, (size_t)factor->d_index, (uint64_t)factor->n);
+    return candidate_has_factor_ui(&number, factor->p);
 }
 
 bool reports_is_factor(const char *expression, const mpz_t factor)

@@ -1,6 +1,7 @@
 #include "server/scheduler/reservations.h"
 
 #include "common/base/memory.h"
+#include "common/range/locate.h"
 #include "server/scheduler/ranges.h"
 #include "server/store/keeping.h"
 #include "server/store/masks.h"
@@ -52,11 +53,11 @@ static bool refresh(reservations_t *reservations, store_t *store)
 static bool will_hold(store_t *store, const assigned_range_t *assigned, const sparse_t *number,
                       double digits)
 {
-    int64_t d;
+    size_t row;
     uint64_t n;
     return digits >= assigned->least_digits && digits <= assigned->most_digits &&
-           range_locate(&assigned->range, number, &d, &n) &&
-           store_mask_allows(store, assigned->id, &assigned->range, d, n);
+           range_locate(&assigned->range, number, &row, &n) &&
+           store_mask_allows(store, assigned->id, &assigned->range, row, n);
 }
 
 /* The range for which the number is reserved; or 0. */

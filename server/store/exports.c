@@ -79,9 +79,9 @@ static void put_number(const export_t *export, row_t *row)
     const range_t *range = &export->range;
     size_t d_index = (size_t)sql_int(row, 1);
     record_t record = {RECORD_CANDIDATE, sql_text(row, 3), (uint64_t)sql_int(row, 4),
-                       .has_place = d_index < range->d_count, .n = (uint64_t)sql_int(row, 0)};
+                       .has_place = d_index < range->row_count, .n = (uint64_t)sql_int(row, 0)};
     if (record.has_place)
-        record.d = range->d[d_index];
+        record.d = range_d(range, d_index);
     else if (!export->primes_only)
         record_put_json(export->out, &record);
 

@@ -62,7 +62,7 @@ void store_apply_mask(store_t *store, int64_t range_id, band_t *band)
         return;
     uint8_t *bytes = mem_alloc((hi - lo) / 8 + 2, 1);
     sqlite3_blob *blob = sql_open_blob(store, "range_file", "mask", range_id);
-    for (size_t i = 0; i < span.d_count; i++) {
+    for (size_t i = 0; i < span.row_count; i++) {
         uint64_t first = i * (span.n_hi - span.n_lo + 1) + lo - span.n_lo, bit = first % 8;
         sql_read_blob(store, blob, bytes, first / 8, (bit + hi - lo) / 8 + 1);
         for (uint64_t n = lo; n <= hi; n++, bit++) {
@@ -74,13 +74,13 @@ void store_apply_mask(store_t *store, int64_t range_id, band_t *band)
     free(bytes);
 }
 
-bool store_mask_allows(store_t *store, int64_t range_id, const range_t *range, int64_t d,
+bool store_mask_allows(store_t *store, int64_t range_id, const range_t *range, size_t row,
                        uint64_t n)
 {
     range_t span = *range;
     if (!read_span(store, range_id, &span) || n < span.n_lo || n > span.n_hi)
         return true;
-    uint64_t bit = (uint64_t)range_d_index(range, d) * (span.n_hi - span.n_lo + 1) + n - span.n_lo;
+    uint64_t bit = row * (span.n_hi - span.n_lo + 1) + n - span.n_lo;
     uint8_t byte = 0;
     sqlite3_blob *blob = sql_open_blob(store, "range_file", "mask", range_id);
     sql_read_blob(store, blob, &byte, bit / 8, 1);

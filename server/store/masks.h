@@ -23,5 +23,5 @@ bool store_mask(store_t *store, int64_t range_id, const range_t *range, band_t *
 void store_apply_mask(store_t *store, int64_t range_id, band_t *band);
 
 /* False if the range came from a file that did not have this candidate of it. */
-bool store_mask_allows(store_t *store, int64_t range_id, const range_t *range, int64_t d,
+bool store_mask_allows(store_t *store, int64_t range_id, const range_t *range, size_t row,
                        uint64_t n);

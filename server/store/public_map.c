@@ -200,7 +200,7 @@ static void count_the_rest_as_waiting(grid_t *grid)
 static void print_d(FILE *file, const char *name, const public_range_t *range, int64_t place)
 {
     if (range->has_form)
-        fprintf(file, ",\"%s\":\"%" PRId64 "\"", name, range->range.d[place]);
+        fprintf(file, ",\"%s\":\"%" PRId64 "\"", name, range_d(&range->range, (size_t)place));
     else
         fprintf(file, ",\"%s\":null", name);
 }

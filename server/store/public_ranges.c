@@ -1,7 +1,7 @@
 #include "server/store/public.h"
 
 #include "common/base/memory.h"
-#include "common/range/formula.h"
+#include "common/range/label.h"
 #include "server/store/sql.h"
 
 #include <math.h>

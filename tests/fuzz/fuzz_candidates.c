@@ -31,11 +31,11 @@ static void look_in_band(numbers_t *all, const band_t *band)
 {
     static const uint64_t P = 2305843009213693951;
     for (uint64_t at = band_next(band, 0); at < band->size; at = band_next(band, at + 1)) {
-        sparse_t number;
+        candidate_t number;
         band_candidate(&number, band, at);
         bool is_known = false;
         for (size_t i = 0; i < all->count; i++) {
-            if (sparse_mod(&number, P) == sparse_mod(&all->numbers[i], P))
+            if (candidate_mod(&number, P) == sparse_mod(&all->numbers[i], P))
                 is_known = all->found[i] = true;
         }
         if (!is_known)

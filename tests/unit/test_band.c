@@ -25,7 +25,7 @@ static void test_bits_past_the_end_do_not_count(void **state)
         if (i != band_index(&band, 2, 11))
             band_remove(&band, i);
     uint64_t only = band_next(&band, 0);
-    assert_int_equal(band_d(&band, only), 7);
+    assert_int_equal(band_row(&band, only), 2);
     assert_int_equal(band_n(&band, only), 11);
     assert_int_equal(band_next(&band, only + 1), band.size);
     assert_int_equal(band_count(&band), 1);
@@ -39,9 +39,9 @@ static void test_tiny_factors_are_found_again(void **state)
     band_t band = band_of("--form nines --n 0..150");
     factor_remove_tiny(&band);
     for (uint64_t i = 0; i < band.size; i++) {
-        sparse_t number;
+        candidate_t number;
         band_candidate(&number, &band, i);
-        assert_int_equal(quick_tiny_factor(&number) == 0, band_is_alive(&band, i));
+        assert_int_equal(quick_tiny_factor(&number.terms) == 0, band_is_alive(&band, i));
     }
     band_clear(&band);
 }

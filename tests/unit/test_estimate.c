@@ -1,7 +1,7 @@
 #include "tests/unit/unit.h"
 
 #include "common/range/estimate.h"
-#include "common/range/formula.h"
+#include "common/range/label.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -31,10 +31,9 @@ static double count_primes(const char *text)
     mpz_init(value);
     double count = 0;
     for (uint64_t i = 0; i < range_size(&range); i++) {
-        sparse_t number;
-        range_candidate(&number, &range, range.d[i % range.d_count],
-                        range.n_lo + i / range.d_count);
-        sparse_value(value, &number);
+        candidate_t number;
+        range_candidate(&number, &range, i % range.row_count, range.n_lo + i / range.row_count);
+        candidate_value(value, &number);
         count += mpz_probab_prime_p(value, 1) > 0;
     }
     mpz_clear(value);

@@ -129,10 +129,9 @@ typedef struct {
 static void add_names(names_t *names, const band_t *band)
 {
     for (uint64_t i = band_next(band, 0); i < band->size; i = band_next(band, i + 1)) {
-        sparse_t number;
-        char text[SPARSE_TEXT_SIZE];
+        candidate_t number;
         band_candidate(&number, band, i);
-        names->items[names->count++] = mem_strdup(sparse_text(text, &number));
+        names->items[names->count++] = candidate_text(&number);
     }
     qsort(names->items, names->count, sizeof *names->items, compare_texts);
 }

@@ -2,7 +2,8 @@
 
 #include "common/base/memory.h"
 #include "common/number/algebraic.h"
-#include "common/range/range.h"
+#include "common/range/label.h"
+#include "common/range/locate.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -86,15 +87,19 @@ static void check_arithmetic(const sparse_t *candidate, const mpz_t value)
     }
 }
 
-static void check_candidate(const range_t *range, const char *formula, int64_t d, uint64_t n)
+static void check_candidate(const range_t *range, const char *formula, size_t row, uint64_t n)
 {
-    sparse_t candidate, other;
+    int64_t d = range_d(range, row);
+    candidate_t place;
+    sparse_t other;
     char text[SPARSE_TEXT_SIZE];
     err_t err;
     mpz_t value, from_template;
     mpz_inits(value, from_template, NULL);
     evaluate(value, formula, d, n);
-    range_candidate(&candidate, range, d, n);
+    range_candidate(&place, range, row, n);
+    assert_true(place.is_named_by_terms);
+    sparse_t candidate = place.terms;
     assert_value(&candidate, value);
     check_arithmetic(&candidate, value);
 
@@ -102,18 +107,16 @@ static void check_candidate(const range_t *range, const char *formula, int64_t d
     if (!sparse_equal(&other, &candidate))
         fail_msg("%s does not read back", text);
 
-    sequence_t sequence;
-    range_sequence(&sequence, range, d);
-    char *template = sequence_template(&sequence, "N");
+    char *template = range_row_formula(range, row, "N");
     evaluate(from_template, template, d, n);
     assert_true(mpz_cmp(from_template, value) == 0);
     free(template);
 
     if (mpz_cmp_ui(value, 2) >= 0) {
-        if (!range_locate(range, &candidate, &d, &n))
+        if (!range_locate(range, &candidate, &row, &n))
             fail_msg("%s is not found", text);
-        range_candidate(&other, range, d, n);
-        assert_value(&other, value);
+        range_candidate(&place, range, row, n);
+        assert_value(&place.terms, value);
     }
     mpz_clears(value, from_template, NULL);
 }
@@ -128,9 +131,9 @@ static void candidates_match_their_formulas(void **state)
         char *text = range_text(&range);
         assert_string_equal(text, RANGES[i][0]);
         free(text);
-        for (size_t j = 0; j < range.d_count; j++) {
+        for (size_t j = 0; j < range.row_count; j++) {
             for (uint64_t n = range.n_lo; n <= range.n_hi; n++)
-                check_candidate(&range, RANGES[i][1], range.d[j], n);
+                check_candidate(&range, RANGES[i][1], j, n);
         }
         range_clear(&range);
     }
@@ -142,6 +145,15 @@ static void defaults_are_filled_in(void **state)
     static const char *const CASES[][2] = {
         {"--form NINES --n 3..2e3", "--form nines --n 3..2000 --m 1 --d 1,2,4,5,7,8"},
         {"--n 7 --d 5,3,3,4 --form riesel", "--form riesel --n 7..7 --d 3..5 --base 2"},
+        {"--form wing --a 3 --n 1..9", "--form wing --n 1..9 --d 1,5,7,8 --a 3"},
+        {"--form repunit --n 2..9", "--form repunit --n 2..9 --base 10"},
+        {"--form primorial --n 2..9", "--form primorial --n 2..9 --d -1,1"},
+        {"--form fermat --n 2..9 --base 6,2,4", "--form fermat --n 2..9 --base 2,4,6"},
+        {"--form nines --n 2..9 --m 3..5 --f 1", "--form nines --n 2..9 --m 3..5 --f 1"},
+        {"--formula 10^(2N+m)−D·10^n-1 --n 2 --m 3,1 --d 4",
+         "--formula 10^(2*n+m)-d*10^n-1 --n 2..2 --m 1,3 --d 4"},
+        {"--formula 2(n+1)phi(5,n)+f(n) --n 2", "--formula 2*(n+1)*Phi(5,n)+F(n) --n 2..2"},
+        {"--formula d*2^1000-1 --d 1..9", "--formula d*2^1000-1 --n 0..0 --d 1..9"},
         {"--form trinomial --n 1..2 --base 10 --d 1,-1",
          "--form trinomial --n 1..2 --d -1,1 --base 10 --a 1 --c -1"},
     };
@@ -179,6 +191,29 @@ static void bad_ranges_are_refused(void **state)
         {"--form riesel --n 1..2 --d -1e18..1e18", "too many"},
         {"--form trinomial --n 1..2 --d 1", "needs --base"},
         {"--form trinomial --n 1..2 --d 1 --base 2 --c 0", "1 or -1"},
+        {"--form riesel --n 1..2 --d 1 --base 2,3", "only one --base"},
+        {"--form nines --n 1..2 --m 1,3 --d 10", "more than m = 1"},
+        {"--form wing --n 1..2", "needs --a"},
+        {"--form wing --n 1..2 --a 5", "1, 3, 7 or 9"},
+        {"--form wing --n 1..2 --a 1 --d 10", "a digit"},
+        {"--form factorial --n 1..2e7", "100 million digits"},
+        {"--form nines --formula n --n 1..2", "not both"},
+        {"--formula k*2^n+1 --n 1..2", "'k'"},
+        {"--formula b^n+1 --n 1..2", "'b'"},
+        {"--formula 10^2n+1 --n 1..2", "ambiguous"},
+        {"--formula 2^n+1 --n 1..2 --d 1", "has no d"},
+        {"--formula 2^n+m --n 1..2", "needs --m"},
+        {"--formula 2^n+1 --n 1..2 --base 3", "takes no --base"},
+        {"--formula 2^n+1", "needs --n"},
+        {"--formula 2^7+1 --n 1..2", "has no n"},
+        {"--formula (10^n+1)/3 --n 1..1e6", "no whole number"},
+        {"--formula (n^3+2)/7 --n 1..1e6", "no whole number"},
+        {"--formula 10^(n-50)+1 --n 1..49", "no whole number"},
+        {"--formula m*2^n+d --n 1..2 --m 1..101 --d 1..100", "the limit is 10000"},
+        {"--formula n^2+1 --n 1..1e14", "candidates: the limit"},
+        {"--formula n^2+1 --n 2e15", "too large"},
+        {"--formula 3^n+2^n --n 1..9e18", "100 million digits"},
+        {"--formula 10^(200000000-n)+1 --n 1..2e8", "n = 1 is too large"},
     };
     for (size_t i = 0; i < COUNT_OF(CASES); i++) {
         range_t range;
@@ -199,20 +234,48 @@ static void strangers_are_not_located(void **state)
     assert_true(range_parse(&range, "--form nines --n 3..2000", &err));
     for (size_t i = 0; i < COUNT_OF(STRANGERS); i++) {
         sparse_t number;
-        int64_t d;
+        size_t row;
         uint64_t n;
         assert_true(number_parse_sparse(&number, STRANGERS[i], &err));
-        assert_false(range_locate(&range, &number, &d, &n));
+        assert_false(range_locate(&range, &number, &row, &n));
     }
     range_clear(&range);
+}
+
+static void rows_have_names(void **state)
+{
+    (void)state;
+    /* A range, its formula, the label of its last row, and the form that a worker must know. */
+    static const char *const CASES[][4] = {
+        {"--form nines --n 1..9", "10^(2*n+1)-d*10^n-1", "d = 8", "nines"},
+        {"--form nines --n 1..9 --m 3,5 --d 1,2", "10^(2*n+m)-d*10^n-1", "m = 5, d = 2", "formula"},
+        {"--form fermat --n 1..9 --base 2,6", "b^(2^n)+1", "b = 6", "formula"},
+        {"--form repunit --n 1..9", "(10^n-1)/9", "", "repunit"},
+        {"--form factorial --n 1..9", "n!+d", "d = 1", "factorial"},
+        {"--formula m*2^n+d --n 1..9 --m 3,5 --d -1", "m*2^n-1", "m = 5", "formula"},
+    };
+    for (size_t i = 0; i < COUNT_OF(CASES); i++) {
+        range_t range;
+        err_t err;
+        assert_true(range_parse(&range, CASES[i][0], &err));
+        char *formula = range_formula(&range),
+             *label = range_row_label(&range, range.row_count - 1);
+        assert_string_equal(formula, CASES[i][1]);
+        assert_string_equal(label, CASES[i][2]);
+        assert_string_equal(range_worker_form(&range), CASES[i][3]);
+        for (size_t row = 0; row < range.row_count; row++)
+            assert_int_equal(range_find_row(&range, &range.rows[row].values), row);
+        free(formula);
+        free(label);
+        range_clear(&range);
+    }
 }
 
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(candidates_match_their_formulas),
-        cmocka_unit_test(defaults_are_filled_in),
-        cmocka_unit_test(bad_ranges_are_refused),
+        cmocka_unit_test(candidates_match_their_formulas), cmocka_unit_test(defaults_are_filled_in),
+        cmocka_unit_test(bad_ranges_are_refused),          cmocka_unit_test(rows_have_names),
         cmocka_unit_test(strangers_are_not_located),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -42,30 +42,30 @@ static void add_term(mpz_t value, int64_t coeff, uint64_t base, uint64_t exp, mp
     mpz_clear(term);
 }
 
-static void candidate_value(mpz_t value, const band_t *band, uint64_t index, mpz_srcptr modulus)
+static void plain_value(mpz_t value, const band_t *band, uint64_t index, mpz_srcptr modulus)
 {
     const range_t *range = &band->range;
     const char *form = range->form->name;
-    int64_t d = band_d(band, index);
-    uint64_t n = band_n(band, index), m = range->m;
+    const expr_values_t *values = &range->rows[band_row(band, index)].values;
+    int64_t d = values->d;
+    uint64_t n = band_n(band, index), m = (uint64_t)values->m, base = (uint64_t)values->b;
     mpz_set_si(value, -1);
     if (strcmp(form, "nines") == 0) {
         add_term(value, 1, 10, 2 * n + m, modulus);
         add_term(value, -d, 10, n, modulus);
         add_term(value, range->by_f ? -d : 0, 10, n + m - 1, modulus);
     } else if (strcmp(form, "zeros") == 0) {
-        m = m ? m : (uint64_t)snprintf(NULL, 0, "%" PRId64, d);
         mpz_set_si(value, 1);
         add_term(value, 1, 10, 2 * n + m - 1, modulus);
         add_term(value, d, 10, n, modulus);
     } else if (strcmp(form, "trinomial") == 0) {
-        mpz_set_si(value, range->c);
-        add_term(value, range->a, range->base, 2 * n, modulus);
-        add_term(value, d, range->base, n, modulus);
+        mpz_set_si(value, values->c);
+        add_term(value, values->a, base, 2 * n, modulus);
+        add_term(value, d, base, n, modulus);
     } else {
         bool fermat = strcmp(form, "fermat") == 0;
         mpz_set_si(value, fermat || strcmp(form, "proth") == 0 ? 1 : -1);
-        add_term(value, d, range->base, fermat ? UINT64_C(1) << n : n, modulus);
+        add_term(value, d, base, fermat ? UINT64_C(1) << n : n, modulus);
     }
 }
 
@@ -80,7 +80,7 @@ static uint64_t *trial_divide(const band_t *band, uint64_t from, uint64_t to)
 
     uint64_t *least = mem_alloc(band->size, sizeof *least);
     for (uint64_t i = band_next(band, 0); i < band->size; i = band_next(band, i + 1)) {
-        candidate_value(value, band, i, NULL);
+        plain_value(value, band, i, NULL);
         for (size_t k = 0; k < primes.count && !least[i]; k++)
             if (mpz_divisible_ui_p(value, primes.items[k].p) &&
                 mpz_cmp_ui(value, primes.items[k].p) > 0)
@@ -292,18 +292,18 @@ static void step_through(uint64_t *least, const band_t *band, uint64_t p)
     mpz_t x, value, modulus;
     mpz_inits(x, value, NULL);
     mpz_init_set_ui(modulus, p);
-    add_term(x, 1, band->range.base, band->range.n_lo, modulus);
+    add_term(x, 1, band->range.rows->base, band->range.n_lo, modulus);
     __extension__ unsigned __int128 power = mpz_get_ui(x);
     bool quadratic = strcmp(band->range.form->name, "trinomial") == 0;
     for (uint64_t offset = 0; offset < band->width; offset++) {
         uint64_t top = quadratic ? (uint64_t)(power * power % p) : 0;
-        for (size_t i = 0; i < band->range.d_count; i++) {
+        for (size_t i = 0; i < band->range.row_count; i++) {
             uint64_t index = i * band->width + offset;
             if (band_is_alive(band, index) && !least[index] &&
-                (top + (uint64_t)band->range.d[i] * power) % p == 1)
+                (top + (uint64_t)range_d(&band->range, i) * power) % p == 1)
                 least[index] = p;
         }
-        power = power * band->range.base % p;
+        power = power * band->range.rows->base % p;
     }
     mpz_clears(x, value, modulus, NULL);
 }
@@ -362,7 +362,7 @@ static void plant_and_find(const char *form, uint64_t width, mpz_t p)
     band_t band;
     open_band(&band, text);
     uint64_t planted = band_index(&band, 1, n), prime = mpz_get_ui(p);
-    candidate_value(x, &band, planted, p);
+    plain_value(x, &band, planted, p);
     assert_true(mpz_divisible_p(x, p));
     for (size_t k = 0; k < COUNT_OF(KERNELS); k++) {
         if (!kernel_available(KERNELS[k]))

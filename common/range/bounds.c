@@ -1,0 +1,105 @@
+#include "common/range/bounds.h"
+
+#include "common/base/memory.h"
+#include "common/number/terms.h"
+#include "common/range/candidate.h"
+
+#include <inttypes.h>
+#include <math.h>
+
+/* 2^n passes NUMBER_MAX_DIGITS before this, so no sum of exponents can overflow. */
+#define MAX_EXPONENT (4 * (uint64_t)NUMBER_MAX_DIGITS)
+
+/* The search for a whole value: the n tried in each stretch of a row, and in all the rows. */
+#define FEWEST_TRIES 4
+#define MOST_TRIES 4096
+#define ALL_TRIES 65536
+
+/* A GENERAL value may have to be evaluated, so the digits of those that are tried are limited. */
+#define GENERAL_DIGITS 5e6
+
+/* Powers mod a word fall into their cycle within this many steps. */
+#define SETTLING 64
+
+static uint64_t largest_n(const sequence_t *row)
+{
+    if (row->kind == SEQUENCE_FERMAT)
+        return (uint64_t)log2(MAX_EXPONENT);
+    bool is_steep = row->kind != SEQUENCE_POWER && row->kind != SEQUENCE_PROGRESSION &&
+                    row->kind != SEQUENCE_GENERAL;
+    return is_steep ? MAX_EXPONENT - 1 : TERMS_COEFF_LIMIT - 1;
+}
+
+static bool fits_at(const sequence_t *rows, size_t count, uint64_t n)
+{
+    candidate_t candidate, largest;
+    double most = -1;
+    for (const sequence_t *row = rows; row < rows + count; row++) {
+        if (n > largest_n(row))
+            return false;
+        candidate_init(&candidate, row, n);
+        double size = candidate_size(&candidate);
+        if (size >= most) {
+            most = size;
+            largest = candidate;
+        }
+    }
+    return most < NUMBER_MAX_DIGITS - 1 ||
+           (most < NUMBER_MAX_DIGITS + 1 &&
+            (!largest.has_terms || candidate_digits(&largest) <= NUMBER_MAX_DIGITS));
+}
+
+static bool check_size(const sequence_t *rows, size_t count, uint64_t n, err_t *err)
+{
+    return fits_at(rows, count, n) ||
+           err_set(err, ERR_INPUT,
+                   "the number at n = %" PRIu64 " is too large: the limit is %d million digits", n,
+                   NUMBER_MAX_DIGITS / 1000000);
+}
+
+static bool has_whole_value(const sequence_t *row, uint64_t from, uint64_t to, uint64_t tries)
+{
+    for (uint64_t n = from; n <= to && n - from < tries; n++) {
+        candidate_t candidate;
+        candidate_init(&candidate, row, n);
+        if (candidate.state != CANDIDATE_NOT_WHOLE)
+            return true;
+    }
+    return false;
+}
+
+/* Remainders mod q repeat, so one cycle settles a shape. A GENERAL row is judged by its start. */
+static bool may_be_whole(const sequence_t *row, uint64_t lo, uint64_t hi, uint64_t tries)
+{
+    double cycle = (double)row->q * (row->kind == SEQUENCE_CULLEN ? (double)row->q : 1);
+    if (row->kind == SEQUENCE_GENERAL) {
+        candidate_t first;
+        candidate_init(&first, row, lo);
+        tries =
+            (uint64_t)fmin((double)tries, GENERAL_DIGITS / (candidate_size(&first) + MOST_TRIES));
+        return has_whole_value(row, lo, hi, tries) || (hi - lo >= tries && tries <= SETTLING);
+    }
+    if (has_whole_value(row, lo, hi, tries))
+        return true;
+    return hi - lo >= tries && (cycle + SETTLING > (double)tries ||
+                                has_whole_value(row, MAX(lo, row->regular_lo), hi, tries) ||
+                                has_whole_value(row, hi - tries + 1, hi, tries));
+}
+
+bool bounds_check(const sequence_t *rows, size_t count, uint64_t n_lo, uint64_t n_hi, err_t *err)
+{
+    bool may_fall = false;
+    for (size_t i = 0; i < count; i++)
+        may_fall |= rows[i].s > 0 || rows[i].kind == SEQUENCE_GENERAL;
+    if (!check_size(rows, count, n_hi, err) || (may_fall && !check_size(rows, count, n_lo, err)))
+        return false;
+    uint64_t tries = MAX(FEWEST_TRIES, MIN(MOST_TRIES, ALL_TRIES / count));
+    for (size_t i = 0; i < count; i++) {
+        if (may_be_whole(&rows[i], n_lo, n_hi, tries))
+            return true;
+    }
+    return err_set(err, ERR_INPUT, "the formula gives no whole number for %s",
+                   rows->kind == SEQUENCE_GENERAL && n_hi - n_lo > SETTLING
+                       ? "the first values of n"
+                       : "any n of the range");
+}

@@ -1,0 +1,7 @@
+/* What a range's numbers must satisfy as a whole. For range.c. */
+#pragma once
+
+#include "common/range/sequence.h"
+
+/* Refuses rows that at n_lo or n_hi have too many digits, or that are never whole between them. */
+bool bounds_check(const sequence_t *rows, size_t count, uint64_t n_lo, uint64_t n_hi, err_t *err);

@@ -1,0 +1,182 @@
+#include "common/range/walk.h"
+
+#include "common/base/memory.h"
+#include "common/number/primes.h"
+#include "common/number/word.h"
+#include "common/range/candidate.h"
+
+/* Up to this many integers are tested for primes one by one. */
+#define SHORT_GAP 200
+
+/* No candidate has the factorial or primorial of more than this. */
+#define MAX_ARGUMENT (INT64_C(4) * NUMBER_MAX_DIGITS)
+
+/* A value on the stack. Exponents and the arguments of ! and # must be known exactly. */
+typedef struct {
+    uint64_t remainder;
+    bool is_exact;
+    int64_t exact;
+} slot_t;
+
+/* What a step was last asked, and its answer. */
+typedef struct {
+    bool is_set;
+    uint64_t operand, count, result;
+} memo_t;
+
+typedef struct {
+    slot_t slot; /* there are no more slots than steps */
+    memo_t memo;
+} cell_t;
+
+struct walk {
+    const sequence_t *sequence;
+    expr_values_t values;
+    uint64_t p;
+    cell_t cells[];
+};
+
+walker_t *walk_new(const sequence_t *sequence, uint64_t p)
+{
+    walker_t *walk =
+        mem_alloc(1, sizeof *walk + (sequence->formula->expr.count + 1) * sizeof(cell_t));
+    walk->sequence = sequence;
+    walk->values = sequence->values;
+    walk->p = p;
+    return walk;
+}
+
+static slot_t exactly(int64_t value, uint64_t p)
+{
+    return (slot_t){word_reduce(value, p), true, value};
+}
+
+static slot_t decimal(const expr_step_t *step, memo_t *memo, uint64_t p)
+{
+    for (size_t i = 0; !memo->is_set && i < step->length; i++) {
+        uint64_t digit = (uint64_t)(step->digits[i] - '0');
+        memo->result = word_add(word_mul(memo->result, 10, p), digit % p, p);
+        memo->count = 10 * memo->count + digit;
+    }
+    memo->is_set = true;
+    return (slot_t){memo->result, step->length <= 18, (int64_t)memo->count};
+}
+
+static bool divide(slot_t *x, slot_t y, memo_t *memo, uint64_t p)
+{
+    if (x->is_exact && y.is_exact && y.exact > 0) {
+        *x = exactly(x->exact / y.exact, p);
+        return true;
+    }
+    if (!memo->is_set || memo->operand != y.remainder)
+        *memo = (memo_t){true, y.remainder, .result = word_pow(y.remainder, p - 2, p)};
+    *x = (slot_t){word_mul(x->remainder, memo->result, p)};
+    return y.remainder != 0;
+}
+
+static bool raise_to(slot_t *x, slot_t y, memo_t *memo, uint64_t p)
+{
+    if (!y.is_exact || y.exact < 0)
+        return false;
+    uint64_t exponent = (uint64_t)y.exact;
+    if (!memo->is_set || memo->operand != x->remainder || memo->count > exponent)
+        *memo = (memo_t){true, x->remainder, 0, 1};
+    if (memo->count < exponent)
+        memo->result = word_mul(memo->result, word_pow(x->remainder, exponent - memo->count, p), p);
+    memo->count = exponent;
+
+    int64_t base = x->exact;
+    *x = (slot_t){memo->result, x->is_exact && exponent < 63, 1};
+    for (; x->is_exact && exponent > 0; exponent--)
+        x->is_exact = !__builtin_mul_overflow(x->exact, base, &x->exact);
+    return true;
+}
+
+static void multiply_by_primes(memo_t *memo, uint64_t to, uint64_t p)
+{
+    if (to - memo->count <= SHORT_GAP) {
+        for (uint64_t i = memo->count + 1; i <= to; i++)
+            memo->result = word_is_prime(i) ? word_mul(memo->result, i, p) : memo->result;
+        return;
+    }
+    primes_t *primes = primes_open(memo->count + 1, to);
+    for (uint64_t prime; (prime = primes_next(primes));)
+        memo->result = word_mul(memo->result, prime, p);
+    primes_close(primes);
+}
+
+static bool multiply_up_to(slot_t *x, char op, memo_t *memo, uint64_t p)
+{
+    if (!x->is_exact || x->exact < 0 || x->exact > MAX_ARGUMENT)
+        return false;
+    uint64_t to = (uint64_t)x->exact;
+    if (!memo->is_set || memo->count > to)
+        *memo = (memo_t){true, .result = 1};
+    if (to >= p) {
+        memo->result = 0;
+    } else if (op == EXPR_PRIMORIAL) {
+        multiply_by_primes(memo, to, p);
+    } else {
+        for (uint64_t i = memo->count + 1; i <= to; i++)
+            memo->result = word_mul(memo->result, i, p);
+    }
+    memo->count = to;
+    *x = (slot_t){memo->result};
+    return true;
+}
+
+static bool combine(slot_t *x, slot_t y, char op, uint64_t p)
+{
+    bool overflows = op == '+'   ? __builtin_add_overflow(x->exact, y.exact, &x->exact)
+                     : op == '-' ? __builtin_sub_overflow(x->exact, y.exact, &x->exact)
+                                 : __builtin_mul_overflow(x->exact, y.exact, &x->exact);
+    x->is_exact = x->is_exact && y.is_exact && !overflows;
+    x->remainder = op == '+'   ? word_add(x->remainder, y.remainder, p)
+                   : op == '-' ? word_sub(x->remainder, y.remainder, p)
+                               : word_mul(x->remainder, y.remainder, p);
+    return true;
+}
+
+static bool take_step(walker_t *walk, const expr_step_t *step, memo_t *memo)
+{
+    slot_t *x = &walk->cells[step->slot].slot, y = walk->cells[step->slot + 1].slot;
+    uint64_t p = walk->p;
+    switch (step->op) {
+    case EXPR_DECIMAL:
+        *x = decimal(step, memo, p);
+        return true;
+    case EXPR_VARIABLE:
+        *x = exactly(expr_value_of(step, &walk->values), p);
+        return true;
+    case EXPR_NEGATE:
+        return combine(x, exactly(-1, p), '*', p);
+    case '+':
+    case '-':
+    case '*':
+        return combine(x, y, step->op, p);
+    case '/':
+        return divide(x, y, memo, p);
+    case '^':
+        return raise_to(x, y, memo, p);
+    case EXPR_FACTORIAL:
+        return y.is_exact && y.exact == 1 && multiply_up_to(x, step->op, memo, p);
+    case EXPR_PRIMORIAL:
+        return multiply_up_to(x, step->op, memo, p);
+    default:
+        return false;
+    }
+}
+
+uint64_t walk_to(walker_t *walk, uint64_t n)
+{
+    const expr_t *expr = &walk->sequence->formula->expr;
+    walk->values.n = (int64_t)n;
+    size_t done = 0;
+    while (done < expr->count && take_step(walk, &expr->steps[done], &walk->cells[done].memo))
+        done++;
+    if (done == expr->count)
+        return walk->cells[0].slot.remainder;
+    candidate_t candidate;
+    candidate_init(&candidate, walk->sequence, n);
+    return candidate_is_valid(&candidate) ? candidate_mod(&candidate, walk->p) : 1;
+}
