@@ -11,15 +11,15 @@ client_sources = files(
 
   'net/async.c', 'net/remote.c', 'net/request.c', 'net/transfer.c',
 
-  'sieve/classes.c', 'sieve/finder.c', 'sieve/journal.c', 'sieve/lanes.c', 'sieve/narrow.c',
-  'sieve/parts.c', 'sieve/plan.c', 'sieve/primes.c', 'sieve/roots.c', 'sieve/shaped.c',
-  'sieve/sieve.c', 'sieve/steps.c',
+  'sieve/band_plan.c', 'sieve/classes.c', 'sieve/finder.c', 'sieve/journal.c', 'sieve/lanes.c',
+  'sieve/logarithms.c', 'sieve/narrow.c', 'sieve/parts.c', 'sieve/primes.c', 'sieve/roots.c',
+  'sieve/shaped.c', 'sieve/sieve.c',
 
   'worker/backoff.c', 'worker/compute.c', 'worker/control.c', 'worker/control_server.c',
-  'worker/courtesy.c', 'worker/finds.c', 'worker/folder.c', 'worker/heartbeat.c', 'worker/home.c',
-  'worker/hours.c', 'worker/identity.c', 'worker/job.c', 'worker/leasing.c', 'worker/link.c',
-  'worker/pace.c', 'worker/plan.c', 'worker/registration.c', 'worker/reporting.c',
-  'worker/runners.c', 'worker/spool.c', 'worker/status.c', 'worker/worker.c',
+  'worker/finds.c', 'worker/folder.c', 'worker/heartbeat.c', 'worker/home.c', 'worker/hours.c',
+  'worker/identity.c', 'worker/job.c', 'worker/leasing.c', 'worker/link.c', 'worker/pace.c',
+  'worker/registration.c', 'worker/reporting.c', 'worker/resources.c', 'worker/runners.c',
+  'worker/spool.c', 'worker/status.c', 'worker/throttle.c', 'worker/worker.c',
 )
 
 client_kernels = []

@@ -22,9 +22,9 @@ common_sources = files(
   'base/memory.c', 'base/options.c', 'base/options_parse.c', 'base/pack.c', 'base/settings.c',
   'base/text.c', 'base/value.c',
 
-  'files/batch.c', 'files/bookmark.c', 'files/candidates.c', 'files/csv.c', 'files/export.c',
-  'files/fields.c', 'files/grid.c', 'files/header.c', 'files/pfgw.c', 'files/phrases.c',
-  'files/pile.c', 'files/record.c', 'files/results.c', 'files/series.c', 'files/snapshot.c',
+  'files/bookmark.c', 'files/candidates.c', 'files/csv.c', 'files/export.c', 'files/fields.c',
+  'files/file_bands.c', 'files/file_test.c', 'files/grid.c', 'files/header.c', 'files/pfgw.c',
+  'files/record.c', 'files/result_line.c', 'files/results.c', 'files/series.c', 'files/snapshot.c',
   'files/table.c', 'files/writer.c',
 
   'number/algebraic.c', 'number/expr.c', 'number/modular.c', 'number/number.c', 'number/primes.c',

@@ -13,7 +13,8 @@
 
 static bool download(call_t *call, FILE *stream, err_t *err)
 {
-    request_t request = {.path = call->path, .download = stream, .patience = PATIENCE_SECONDS};
+    remote_request_t request = {
+        .path = call->path, .download = stream, .patience = PATIENCE_SECONDS};
     reply_t reply;
     bool ok = request_send(&call->remote, &request, &reply, err);
     reply_clear(&reply);
@@ -79,7 +80,7 @@ static void print_findings(const json_t *findings)
 bool admin_check(call_t *call, err_t *err)
 {
     char *path = mem_printf("%s?range=%d", call->path, call->args.range);
-    request_t request = {.path = path, .patience = PATIENCE_SECONDS};
+    remote_request_t request = {.path = path, .patience = PATIENCE_SECONDS};
     reply_t reply;
     bool ok = request_send(&call->remote, &request, &reply, err);
     if (ok && call->json)

@@ -200,7 +200,7 @@ static bool cli_work_offline(int argc, char **argv, err_t *err)
         .about = "Works a bundle's units with no network, and keeps the results in the bundle. Run "
                  "again after a stop, it goes on from its checkpoints.",
         .groups = {{"Limits", work_machine_options, &args.setup},
-                   {NULL, work_courtesy_options, &args.setup},
+                   {NULL, work_throttle_options, &args.setup},
                    {NULL, work_options, &args}},
     };
     return run(&args, &options, work, argc, argv, err);

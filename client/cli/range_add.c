@@ -127,9 +127,10 @@ static bool send_range(const adding_t *adding, const range_t *range, json_t *bod
     json_object_set_new(body, "range", json_string(text));
     free(text);
     reply_t reply;
-    bool ok = request_send(&adding->remote, &(request_t){.path = "/api/v1/ranges", .json = body},
-                           &reply, err) &&
-              finish_adding(adding, &reply, err);
+    bool ok =
+        request_send(&adding->remote, &(remote_request_t){.path = "/api/v1/ranges", .json = body},
+                     &reply, err) &&
+        finish_adding(adding, &reply, err);
     reply_clear(&reply);
     return ok;
 }

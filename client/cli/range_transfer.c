@@ -2,7 +2,7 @@
 
 #include "common/base/log.h"
 #include "common/base/memory.h"
-#include "common/files/pile.h"
+#include "common/files/file_bands.h"
 #include "common/files/snapshot.h"
 #include "common/os/file.h"
 
@@ -43,10 +43,10 @@ bool transfer_upload(const remote_t *remote, uint64_t id, FILE *scratch, reply_t
     *reply = (reply_t){0};
     char *path = id ? mem_printf("/api/v1/ranges/%" PRIu64 "/import", id)
                     : mem_strdup("/api/v1/ranges/import");
-    request_t request = {.path = path,
-                         .upload = scratch,
-                         .content_type = "application/jsonl",
-                         .patience = TRANSFER_PATIENCE};
+    remote_request_t request = {.path = path,
+                                .upload = scratch,
+                                .content_type = "application/jsonl",
+                                .patience = TRANSFER_PATIENCE};
     bool ok = transfer_rewind(scratch, err) && request_send(remote, &request, reply, err) &&
               (reply->json ||
                err_set(err, ERR_SYSTEM, "%s did not answer as a coordinator does", remote->url));
@@ -60,9 +60,9 @@ typedef struct {
     transfer_range_fn *add;
     void *context;
     FILE *copy; /* of a file that can be read only once */
-} source_t;
+} range_file_t;
 
-static bool keep_copy(source_t *source, err_t *err)
+static bool keep_copy(range_file_t *source, err_t *err)
 {
     bool is_stdin = strcmp(source->path, "-") == 0;
     if (!is_stdin && !os_status(source->path).is_pipe)
@@ -76,12 +76,12 @@ static bool keep_copy(source_t *source, err_t *err)
     return ok;
 }
 
-static const char *name_of(const source_t *source)
+static const char *name_of(const range_file_t *source)
 {
     return strcmp(source->path, "-") == 0 ? "standard input" : source->path;
 }
 
-static candidates_t *open_source(const source_t *source, err_t *err)
+static candidates_t *open_source(const range_file_t *source, err_t *err)
 {
     if (!source->copy)
         return candidates_open(text_open(source->path, err));
@@ -91,7 +91,7 @@ static candidates_t *open_source(const source_t *source, err_t *err)
 }
 
 /* Takes over `text`, which is the range, or the title of a list. */
-static void put_first_line(FILE *scratch, const source_t *source, const char *key, char *text,
+static void put_first_line(FILE *scratch, const range_file_t *source, const char *key, char *text,
                            uint64_t depth)
 {
     json_t *line = json_deep_copy(source->settings);
@@ -101,7 +101,7 @@ static void put_first_line(FILE *scratch, const source_t *source, const char *ke
     free(text);
 }
 
-static bool add_band(const source_t *source, const band_t *band, uint64_t depth, err_t *err)
+static bool add_band(const range_file_t *source, const band_t *band, uint64_t depth, err_t *err)
 {
     FILE *scratch = transfer_scratch(err);
     if (!scratch)
@@ -116,7 +116,7 @@ static bool add_band(const source_t *source, const band_t *band, uint64_t depth,
 }
 
 /* {number_primes,$a,1} becomes a range for each d, which stops at its first prime. */
-static bool add_each_d(source_t source, const band_t *band, uint64_t depth, err_t *err)
+static bool add_each_d(range_file_t source, const band_t *band, uint64_t depth, err_t *err)
 {
     json_t *settings = json_deep_copy(source.settings);
     json_object_set_new(settings, "stop_at_prime", json_true());
@@ -140,13 +140,13 @@ static bool add_each_d(source_t source, const band_t *band, uint64_t depth, err_
     return ok;
 }
 
-static bool add_bands(const source_t *source, const pile_t *pile, err_t *err)
+static bool add_bands(const range_file_t *source, const file_bands_t *bands, err_t *err)
 {
-    uint64_t primes_per_d = pile_primes_per_d(pile), depth = pile_depth(pile);
+    uint64_t primes_per_d = file_bands_primes_per_d(bands), depth = file_bands_depth(bands);
     bool ok = true;
-    for (size_t i = 0; ok && i < pile_band_count(pile); i++) {
+    for (size_t i = 0; ok && i < file_bands_count(bands); i++) {
         band_t band;
-        pile_band(&band, pile, i);
+        file_bands_build(&band, bands, i);
         bool can_stop = primes_per_d == 1 && band.range.d_count <= MAX_STOPPING_RANGES;
         if (primes_per_d > 0 && !can_stop)
             log_warning("{number_primes,...} is left out: ranges can stop only at the first prime, "
@@ -178,7 +178,7 @@ static bool put_members(FILE *scratch, const candidate_row_t *row, err_t *err)
 }
 
 /* The depth is known only after the last row, so the rows are read once more than they are sent. */
-static bool read_list(FILE *scratch, const source_t *source, uint64_t *depth, err_t *err)
+static bool read_list(FILE *scratch, const range_file_t *source, uint64_t *depth, err_t *err)
 {
     candidates_t *file = open_source(source, err);
     if (!file)
@@ -196,7 +196,7 @@ static bool read_list(FILE *scratch, const source_t *source, uint64_t *depth, er
     return ok;
 }
 
-static bool add_list(const source_t *source, err_t *err)
+static bool add_list(const range_file_t *source, err_t *err)
 {
     uint64_t depth;
     FILE *scratch = read_list(NULL, source, &depth, err) ? transfer_scratch(err) : NULL;
@@ -218,20 +218,20 @@ static bool add_list(const source_t *source, err_t *err)
 bool transfer_candidates(const char *path, const json_t *settings, transfer_range_fn *add,
                          void *context, err_t *err)
 {
-    source_t source = {path, settings, add, context, NULL};
+    range_file_t source = {path, settings, add, context, NULL};
     candidates_t *file = keep_copy(&source, err) ? open_source(&source, err) : NULL;
     bool formless = false;
-    pile_t *pile = file ? pile_read(file, &formless, err) : NULL;
+    file_bands_t *bands = file ? file_bands_read(file, &formless, err) : NULL;
     candidates_close(file);
 
-    size_t count = pile ? pile_band_count(pile) : 0;
+    size_t count = bands ? file_bands_count(bands) : 0;
     bool ok =
-        pile && (count > 0 || err_set(err, ERR_INPUT, "%s has no candidates", name_of(&source)));
+        bands && (count > 0 || err_set(err, ERR_INPUT, "%s has no candidates", name_of(&source)));
     if (formless || count > MAX_RANGES)
         ok = add_list(&source, err);
     else if (ok)
-        ok = add_bands(&source, pile, err);
-    pile_free(pile);
+        ok = add_bands(&source, bands, err);
+    file_bands_free(bands);
     if (source.copy)
         fclose(source.copy);
     return ok;

@@ -6,7 +6,7 @@
 #include "client/cli/range_options.h"
 #include "common/base/log.h"
 #include "common/base/memory.h"
-#include "common/files/pile.h"
+#include "common/files/file_bands.h"
 #include "common/files/writer.h"
 #include "common/os/clock.h"
 #include "common/os/machine.h"
@@ -47,8 +47,8 @@ static const option_t sieve_options[] = {
 
 typedef struct {
     const args_t *args;
-    range_t range; /* without --input */
-    pile_t *pile;  /* with it */
+    range_t range;       /* without --input */
+    file_bands_t *input; /* with it */
     size_t bands;
     uint64_t depth; /* to which the candidates that are left will have been sieved */
 
@@ -60,11 +60,11 @@ typedef struct {
     uint64_t removed, left;
     meter_t meter;
     const atomic_bool *stop_asked;
-} run_t;
+} sieve_command_t;
 
 static void on_removed(void *context, factor_t factor)
 {
-    run_t *run = context;
+    sieve_command_t *run = context;
     run->removed++;
     if (run->factors.stream)
         writer_factor(run->factors.stream, factor.p, &run->band.range,
@@ -73,7 +73,7 @@ static void on_removed(void *context, factor_t factor)
 
 static bool on_progress(void *context, const sieve_progress_t *progress)
 {
-    run_t *run = context;
+    sieve_command_t *run = context;
     if (progress->reached <= FACTOR_TINY_MAX) /* their pace says nothing of the rest */
         log_progress("p = %" PRIu64 ", %" PRIu64 " candidates", progress->reached, progress->alive);
     else
@@ -102,23 +102,23 @@ static bool check_args(const args_t *args, err_t *err)
     return true;
 }
 
-static bool load_band(run_t *run, size_t index, err_t *err)
+static bool load_band(sieve_command_t *run, size_t index, err_t *err)
 {
     band_clear(&run->band);
-    if (!run->pile)
+    if (!run->input)
         return band_init(&run->band, &run->range, err);
-    pile_band(&run->band, run->pile, index);
+    file_bands_build(&run->band, run->input, index);
     return true;
 }
 
 /* Everything that can be refused is refused here, before any work. */
-static bool load_candidates(run_t *run, err_t *err)
+static bool load_candidates(sieve_command_t *run, err_t *err)
 {
     const args_t *args = run->args;
-    if (args->input ? !(run->pile = pile_load(args->input, err))
+    if (args->input ? !(run->input = file_bands_load(args->input, err))
                     : !range_from_args(&run->range, &args->range, err))
         return false;
-    run->bands = run->pile ? pile_band_count(run->pile) : 1;
+    run->bands = run->input ? file_bands_count(run->input) : 1;
     for (size_t i = 0; i < run->bands; i++)
         if (!load_band(run, i, err) ||
             !writer_check((writer_format_t)args->format, &run->band.range, err))
@@ -127,26 +127,26 @@ static bool load_candidates(run_t *run, err_t *err)
 }
 
 /* The depth that is written is one that no prime has been skipped below. */
-static void choose_stretch(run_t *run, bool from_given)
+static void choose_stretch(sieve_command_t *run, bool from_given)
 {
-    uint64_t depth = run->pile ? pile_depth(run->pile) : 0;
+    uint64_t depth = run->input ? file_bands_depth(run->input) : 0;
     uint64_t next = depth < 2 ? 2 : depth < FACTOR_MAX ? depth + 1 : FACTOR_MAX + 1;
     run->job.from = from_given ? run->args->from : next;
     run->job.to = run->args->to;
     run->depth = run->job.from <= next && run->job.to > depth ? run->job.to : depth;
-    if (run->pile && run->job.from > run->job.to)
+    if (run->input && run->job.from > run->job.to)
         log_info("the file has been sieved to %" PRIu64 " already", depth);
 }
 
-static bool open_files(run_t *run, err_t *err)
+static bool open_files(sieve_command_t *run, err_t *err)
 {
     const args_t *args = run->args;
     return output_open(&run->output, args->output ? args->output : "-", false, err) &&
-           (!args->factors || output_open(&run->factors, args->factors, run->pile != NULL, err)) &&
+           (!args->factors || output_open(&run->factors, args->factors, run->input != NULL, err)) &&
            foreground_folder(&run->dir, args->dir, err);
 }
 
-static bool sieve_band(run_t *run, err_t *err)
+static bool sieve_band(sieve_command_t *run, err_t *err)
 {
     if (run->job.from > run->job.to)
         return true;
@@ -160,7 +160,7 @@ static bool sieve_band(run_t *run, err_t *err)
 }
 
 /* A checkpoint is known by the band as it was at the start, so each is loaded again. */
-static void discard_checkpoints(run_t *run)
+static void discard_checkpoints(sieve_command_t *run)
 {
     err_t ignored;
     for (size_t i = 0; i < run->bands && run->job.dir && load_band(run, i, &ignored); i++) {
@@ -171,14 +171,14 @@ static void discard_checkpoints(run_t *run)
     }
 }
 
-static bool sieve_all(run_t *run, err_t *err)
+static bool sieve_all(sieve_command_t *run, err_t *err)
 {
     double started = os_awake_clock();
     run->job.dir = run->dir;
     run->stop_asked = os_catch_stop_signals();
     writer_t writer;
     writer_init(&writer, run->output.stream, (writer_format_t)run->args->format, run->depth,
-                run->pile);
+                run->input);
     for (size_t i = 0; i < run->bands; i++) {
         if (!load_band(run, i, err) || !sieve_band(run, err))
             return false;
@@ -197,7 +197,7 @@ static bool sieve_all(run_t *run, err_t *err)
 
 static bool run_command(const args_t *args, bool from_given, err_t *err)
 {
-    run_t run = {.args = args};
+    sieve_command_t run = {.args = args};
     run.job = (sieve_job_t){
         .band = &run.band,
         .threads = args->threads ? args->threads : os_cpus(),
@@ -215,7 +215,7 @@ static bool run_command(const args_t *args, bool from_given, err_t *err)
     output_close(&run.output);
     output_close(&run.factors);
     band_clear(&run.band);
-    pile_free(run.pile);
+    file_bands_free(run.input);
     range_clear(&run.range);
     free(run.dir);
     return ok;

@@ -6,7 +6,7 @@
 #include "common/base/log.h"
 #include "common/base/memory.h"
 #include "common/base/options.h"
-#include "common/files/batch.h"
+#include "common/files/file_test.h"
 #include "common/files/pfgw.h"
 #include "common/number/quick.h"
 #include "common/os/process.h"
@@ -169,7 +169,8 @@ static bool test_file(session_t *session, err_t *err)
     for (size_t i = 0; i < args->params.count; i++)
         (void)fprintf(stream, " %s", args->params.items[i]);
     (void)fclose(stream);
-    bool ok = batch_run(&(batch_t){args->file, session->dir, job, test_expression, session}, err);
+    bool ok =
+        file_test_run(&(file_test_t){args->file, session->dir, job, test_expression, session}, err);
     free(job);
     return ok;
 }

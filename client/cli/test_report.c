@@ -30,7 +30,7 @@ static void put_evidence(FILE *file, const result_t *result)
 
 void test_report_result(FILE *file, const number_t *number, const result_t *result)
 {
-    static const char *const phrases[] = {
+    static const char *const wordings[] = {
         [VERDICT_NOT_APPLICABLE] = "was not tested",
         [VERDICT_INCONCLUSIVE] = "is undecided",
         [VERDICT_COMPOSITE] = "is composite",
@@ -39,7 +39,7 @@ void test_report_result(FILE *file, const number_t *number, const result_t *resu
     };
     if (result->explanation)
         (void)fprintf(file, "N = %s\n%s", number->text, result->explanation);
-    (void)fprintf(file, "%s %s", number->text, phrases[result->verdict]);
+    (void)fprintf(file, "%s %s", number->text, wordings[result->verdict]);
     if (result->reason)
         (void)fprintf(file, ": %s", result->reason);
     (void)fprintf(file, " (%" PRIu64 " digit%s, %s", number->digits, number->digits == 1 ? "" : "s",

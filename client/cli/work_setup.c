@@ -66,7 +66,7 @@ const option_t work_machine_options[] = {
     {0},
 };
 
-const option_t work_courtesy_options[] = {
+const option_t work_throttle_options[] = {
     {"priority", AT(CHOICE, priority), "LEVEL", "How to compete with other programs",
      .initial = "lowest", .choices = (const char *const[]){"normal", "lowest", NULL}},
     {"hours", AT(CUSTOM, worker.hours), "SPANS",
@@ -187,7 +187,7 @@ bool work_setup_run(work_setup_t *setup, worker_mode_t mode, worker_outcome_t *o
     if (lowest && !setup->worker.gives_way)
         log_warning("the system does not let the worker lower its priority");
     setup->worker.mode = mode;
-    setup->worker.machine = plan_machine(setup->threads, setup->memory);
+    setup->worker.machine = resources_machine(setup->threads, setup->memory);
     return worker_run(&setup->worker, outcome, err);
 }
 

@@ -31,7 +31,7 @@ extern const option_t work_place_options[];    /* --dir, --config */
 extern const option_t work_name_options[];     /* --name, --team */
 extern const option_t work_secret_options[];   /* --key, --key-file, --invitation, --token-file */
 extern const option_t work_machine_options[];  /* --threads, --memory, ... */
-extern const option_t work_courtesy_options[]; /* --priority, --hours, --pause-on-battery, ... */
+extern const option_t work_throttle_options[]; /* --priority, --hours, --pause-on-battery, ... */
 extern const option_t work_stock_options[];    /* --stock, --unit-time */
 
 /* The options of `curio work` that its settings file may hold, as groups of an options_t. */
@@ -41,7 +41,7 @@ extern const option_t work_stock_options[];    /* --stock, --unit-time */
     {"Joining", work_name_options, (setup)},                                                       \
     {NULL, work_secret_options, (setup)},                                                          \
     {"Limits", work_machine_options, (setup)},                                                     \
-    {NULL, work_courtesy_options, (setup)},                                                        \
+    {NULL, work_throttle_options, (setup)},                                                        \
     {NULL, work_stock_options, (setup)}
 // clang-format on
 

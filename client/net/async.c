@@ -146,7 +146,8 @@ void async_close(async_t *async)
     uv_close((uv_handle_t *)&async->timer, free_owner);
 }
 
-async_call_t *async_send(async_t *async, const request_t *request, async_fn *done, void *context)
+async_call_t *async_send(async_t *async, const remote_request_t *request, async_fn *done,
+                         void *context)
 {
     async_call_t *call = mem_alloc(1, sizeof *call);
     *call = (async_call_t){.async = async, .done = done, .context = context};

@@ -18,7 +18,8 @@ async_t *async_new(uv_loop_t *loop, const remote_t *remote);
 void async_close(async_t *async);
 
 /* `done` runs later, from the loop. The result is valid until then. */
-async_call_t *async_send(async_t *async, const request_t *request, async_fn *done, void *context);
+async_call_t *async_send(async_t *async, const remote_request_t *request, async_fn *done,
+                         void *context);
 
 /* Abandons a call, whose callback will not run. Accepts NULL. */
 void async_cancel(async_call_t *call);

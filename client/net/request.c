@@ -1,6 +1,5 @@
 #include "client/net/request.h"
 
-#include "client/net/transfer.h"
 #include "common/base/memory.h"
 
 #include <stdlib.h>
@@ -12,14 +11,8 @@ enum {
     MAX_WAIT_SECONDS = 10,
 };
 
-void reply_clear(reply_t *reply)
-{
-    free(reply->body);
-    json_decref(reply->json);
-    *reply = (reply_t){0};
-}
-
-static bool send_once(const remote_t *remote, const request_t *request, reply_t *reply, err_t *err)
+static bool send_once(const remote_t *remote, const remote_request_t *request, reply_t *reply,
+                      err_t *err)
 {
     transfer_t transfer;
     transfer_init(&transfer, remote, request);
@@ -36,7 +29,8 @@ static bool asks_for_short_wait(const reply_t *reply)
            reply->retry_after <= MAX_WAIT_SECONDS;
 }
 
-bool request_send(const remote_t *remote, const request_t *request, reply_t *reply, err_t *err)
+bool request_send(const remote_t *remote, const remote_request_t *request, reply_t *reply,
+                  err_t *err)
 {
     int64_t start = request->upload ? ftello(request->upload) : 0;
     for (int tries = 1; !send_once(remote, request, reply, err); tries++) {
@@ -55,7 +49,7 @@ json_t *request_json(const remote_t *remote, const char *method, const char *pat
 {
     reply_t reply;
     json_t *json = NULL;
-    request_t request = {.method = method, .path = path, .json = body};
+    remote_request_t request = {.method = method, .path = path, .json = body};
     if (request_send(remote, &request, &reply, err)) {
         json = reply.size ? json_incref(reply.json) : json_object();
         if (!json)

@@ -15,6 +15,13 @@ enum {
     CONNECT_SECONDS = 20,  /* enough for four tries of a lost SYN */
 };
 
+void reply_clear(reply_t *reply)
+{
+    free(reply->body);
+    json_decref(reply->json);
+    *reply = (reply_t){0};
+}
+
 static long status_of(const transfer_t *transfer)
 {
     long status = 0;
@@ -72,7 +79,7 @@ static curl_off_t bytes_left(FILE *file)
     return position >= 0 && status.is_regular ? (int64_t)status.size - position : -1;
 }
 
-static void set_body(transfer_t *transfer, const request_t *request)
+static void set_body(transfer_t *transfer, const remote_request_t *request)
 {
     CURL *easy = transfer->easy;
     const char *type = request->content_type ? request->content_type : "application/octet-stream";
@@ -116,7 +123,7 @@ static void set_connection(CURL *easy, const remote_t *remote, double patience)
     curl_easy_setopt(easy, CURLOPT_LOW_SPEED_TIME, lround(ceil(patience)));
 }
 
-void transfer_init(transfer_t *transfer, const remote_t *remote, const request_t *request)
+void transfer_init(transfer_t *transfer, const remote_t *remote, const remote_request_t *request)
 {
     CURL *easy = mem_or_exit(curl_easy_init());
     *transfer = (transfer_t){

@@ -4,15 +4,15 @@
 
 #include <stdlib.h>
 
-/* The primes of a batch that have a root, with their groups of g-th roots of unity. */
+/* The primes of a chunk that have a root, with their groups of g-th roots of unity. */
 typedef struct {
     size_t count;
-    uint64_t p[PRIMES_BATCH];
-    uint64_t base[PRIMES_BATCH];
-    uint64_t cofactor[PRIMES_BATCH]; /* (p - 1) / g, or for g = 1 the equal and cheaper 0 */
-    uint64_t image[PRIMES_BATCH];    /* base^cofactor */
-    uint32_t g[PRIMES_BATCH];
-    size_t first[PRIMES_BATCH + 1];
+    uint64_t p[PRIMES_CHUNK];
+    uint64_t base[PRIMES_CHUNK];
+    uint64_t cofactor[PRIMES_CHUNK]; /* (p - 1) / g, or for g = 1 the equal and cheaper 0 */
+    uint64_t image[PRIMES_CHUNK];    /* base^cofactor */
+    uint32_t g[PRIMES_CHUNK];
+    size_t first[PRIMES_CHUNK + 1];
 } groups_t;
 
 static void reserve(equations_t *equations, size_t more)
@@ -43,7 +43,8 @@ void classes_clear(classes_t *classes)
 
 /* Packs the roots that exist. Each entry is written whether or not it is then counted, since a
  * branch here could not be predicted. */
-static void gather(groups_t *groups, equations_t *whole, const plan_t *plan, const roots_t *roots)
+static void gather(groups_t *groups, equations_t *whole, const band_plan_t *plan,
+                   const roots_t *roots)
 {
     whole->count = 0;
     reserve(whole, roots->count * roots->slots);
@@ -68,10 +69,11 @@ static void gather(groups_t *groups, equations_t *whole, const plan_t *plan, con
 }
 
 /* Takes the bases and the roots into their groups. The roots' images go in the column n. */
-static void project(groups_t *groups, equations_t *whole, const plan_t *plan, const lanes_t *lanes)
+static void project(groups_t *groups, equations_t *whole, const band_plan_t *plan,
+                    const lanes_t *lanes)
 {
     for (size_t i = 0; i < groups->count; i++) {
-        groups->g[i] = plan_divisor(plan, groups->p[i]);
+        groups->g[i] = band_plan_divisor(plan, groups->p[i]);
         groups->cofactor[i] = groups->g[i] > 1 ? (groups->p[i] - 1) / groups->g[i] : 0;
         for (size_t k = groups->first[i]; k < groups->first[i + 1]; k++) {
             whole->p[k] = groups->p[i];
@@ -82,7 +84,7 @@ static void project(groups_t *groups, equations_t *whole, const plan_t *plan, co
     lanes->power(whole->n, whole->y, whole->n, whole->p, whole->count);
 }
 
-static void narrow(classes_t *classes, const plan_t *plan, const lanes_t *lanes,
+static void narrow(classes_t *classes, const band_plan_t *plan, const lanes_t *lanes,
                    const groups_t *groups, size_t i)
 {
     uint64_t powers[PLAN_MAX_G]; /* image^(j + 1) */
@@ -92,7 +94,7 @@ static void narrow(classes_t *classes, const plan_t *plan, const lanes_t *lanes,
     if (order > groups->g[i]) /* p is not prime */
         return;
 
-    const plan_split_t *split = &plan->splits[order];
+    const band_plan_split_t *split = &plan->splits[order];
     const equations_t *whole = &classes->whole;
     equations_t *out = &classes->equations;
     size_t end = out->count;
@@ -110,7 +112,8 @@ static void narrow(classes_t *classes, const plan_t *plan, const lanes_t *lanes,
             out->y[at] = whole->y[k];
             out->n[at] = n_lo + offset;
             out->sequence[at] = whole->sequence[k];
-            out->count += plan_is_occupied(&plan->sequences[whole->sequence[k]], split, offset);
+            out->count +=
+                band_plan_is_occupied(&plan->sequences[whole->sequence[k]], split, offset);
         }
     }
     classes->p[classes->count] = p;
@@ -120,7 +123,7 @@ static void narrow(classes_t *classes, const plan_t *plan, const lanes_t *lanes,
     classes->count += out->count > end;
 }
 
-void classes_find(classes_t *classes, const plan_t *plan, const lanes_t *lanes,
+void classes_find(classes_t *classes, const band_plan_t *plan, const lanes_t *lanes,
                   const roots_t *roots)
 {
     groups_t groups;

@@ -1,4 +1,4 @@
-/* From the roots of a batch of primes to the classes of n that are left to search: those that the
+/* From the roots of a chunk of primes to the classes of n that are left to search: those that the
  * power residues allow, and that still hold a candidate. plan.h explains both. */
 #pragma once
 
@@ -17,10 +17,10 @@ typedef struct {
 
     /* The primes that have any equation. */
     size_t count;
-    uint64_t p[PRIMES_BATCH];
-    uint64_t base[PRIMES_BATCH];
-    uint64_t stride[PRIMES_BATCH];  /* the modulus of its classes */
-    size_t first[PRIMES_BATCH + 1]; /* its first equation, and the next prime's */
+    uint64_t p[PRIMES_CHUNK];
+    uint64_t base[PRIMES_CHUNK];
+    uint64_t stride[PRIMES_CHUNK];  /* the modulus of its classes */
+    size_t first[PRIMES_CHUNK + 1]; /* its first equation, and the next prime's */
 
     /* Private. */
     equations_t whole; /* one for each root, before it is narrowed */
@@ -29,5 +29,5 @@ typedef struct {
 /* All zeros is ready for use. */
 void classes_clear(classes_t *classes);
 
-void classes_find(classes_t *classes, const plan_t *plan, const lanes_t *lanes,
+void classes_find(classes_t *classes, const band_plan_t *plan, const lanes_t *lanes,
                   const roots_t *roots);

@@ -1,8 +1,8 @@
 #include "client/sieve/finder.h"
 
+#include "client/sieve/logarithms.h"
 #include "client/sieve/narrow.h"
 #include "client/sieve/shaped.h"
-#include "client/sieve/steps.h"
 #include "common/base/memory.h"
 #include "common/number/word.h"
 
@@ -24,7 +24,7 @@ typedef struct {
     uv_thread_t thread;
     roots_t roots;
     classes_t classes;
-    steps_t *steps;
+    logarithms_table_t *logs;
     factor_list_t found;
     factor_t wrong; /* p is 0 unless a check has failed */
 } hand_t;
@@ -32,7 +32,7 @@ typedef struct {
 struct finder {
     const band_t *band;
     kernel_t kernel;
-    plan_t *plan; /* NULL when the factors have a known shape */
+    band_plan_t *plan; /* NULL when the factors have a known shape */
     hand_t *hands;
     size_t threads;
 
@@ -47,7 +47,7 @@ finder_t *finder_new(const band_t *band, kernel_t kernel, int threads)
     finder_t *finder = mem_alloc(1, sizeof *finder);
     finder->band = band;
     finder->kernel = kernel;
-    finder->plan = shaped_applies(band) ? NULL : plan_new(band);
+    finder->plan = shaped_applies(band) ? NULL : band_plan_new(band);
     finder->threads = threads > 1 ? (size_t)threads : 1;
     finder->hands = mem_alloc(finder->threads, sizeof *finder->hands);
     for (size_t i = 0; i < finder->threads; i++) {
@@ -55,7 +55,7 @@ finder_t *finder_new(const band_t *band, kernel_t kernel, int threads)
         hand->finder = finder;
         if (finder->plan) {
             roots_init(&hand->roots, finder->plan);
-            hand->steps = steps_new(finder->plan);
+            hand->logs = logarithms_new(finder->plan);
         }
     }
     return finder;
@@ -69,10 +69,10 @@ void finder_free(finder_t *finder)
         hand_t *hand = &finder->hands[i];
         roots_clear(&hand->roots);
         classes_clear(&hand->classes);
-        steps_free(hand->steps);
+        logarithms_free(hand->logs);
         free(hand->found.items);
     }
-    plan_free(finder->plan);
+    band_plan_free(finder->plan);
     free(finder->hands);
     free(finder);
 }
@@ -111,7 +111,7 @@ static void solve_for_n(void *context, const uint64_t *p, size_t count)
         roots_find(&hand->roots, finder->plan, finder->lanes, p + done,
                    left < hand->roots.capacity ? left : hand->roots.capacity);
         classes_find(&hand->classes, finder->plan, finder->lanes, &hand->roots);
-        steps_solve(hand->steps, finder->lanes, &hand->classes, &hand->found);
+        logarithms_solve(hand->logs, finder->lanes, &hand->classes, &hand->found);
     }
 }
 

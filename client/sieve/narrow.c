@@ -60,7 +60,7 @@ void narrow_find(const band_t *band, const lanes_t *lanes, const uint64_t *p, si
 {
     sequence_t sequence;
     range_sequence(&sequence, &band->range, band->range.d[0]);
-    uint64_t inverses[PRIMES_BATCH] = {0}, starts[PRIMES_BATCH] = {0};
+    uint64_t inverses[PRIMES_CHUNK] = {0}, starts[PRIMES_CHUNK] = {0};
     for (size_t i = 0; i < count; i++) {
         inverses[i] = word_reduce((int64_t)sequence.base, p[i]);
         starts[i] = p[i] - 2;

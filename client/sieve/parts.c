@@ -6,7 +6,7 @@ enum {
     /* The tables of the plan and of the steps, and the factors with their report. */
     FIXED_BYTES = 4 << 20,
 
-    /* Its place in the plan, and its roots and equations for the smallest batch of primes. */
+    /* Its place in the plan, and its roots and equations for the smallest chunk of primes. */
     BYTES_PER_D = 2048,
 
     /* A unit's bitmap is also held as text, as JSON and in the job's record. */

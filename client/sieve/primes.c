@@ -9,9 +9,9 @@ void primes_in_progression(uint64_t from, uint64_t to, uint64_t step, primes_fn 
                            void *context)
 {
     progression_t *progression = progression_new(from, to, step);
-    uint64_t batch[PRIMES_BATCH];
-    for (size_t count = 0; (count = progression_read(progression, batch, PRIMES_BATCH)) > 0;)
-        take(context, batch, count);
+    uint64_t chunk[PRIMES_CHUNK];
+    for (size_t count = 0; (count = progression_read(progression, chunk, PRIMES_CHUNK)) > 0;)
+        take(context, chunk, count);
     free(progression);
 }
 
@@ -19,7 +19,7 @@ typedef struct {
     const lanes_t *lanes;
     primes_fn *take;
     void *context;
-    uint64_t passed[PRIMES_BATCH];
+    uint64_t passed[PRIMES_CHUNK];
     size_t count;
 } filter_t;
 
@@ -34,14 +34,14 @@ static void filter_flush(filter_t *filter)
 static void filter_take(void *context, const uint64_t *p, size_t count)
 {
     filter_t *filter = context;
-    uint64_t powers[PRIMES_BATCH];
-    for (size_t i = 0; i < PRIMES_BATCH; i++)
+    uint64_t powers[PRIMES_CHUNK];
+    for (size_t i = 0; i < PRIMES_CHUNK; i++)
         powers[i] = 2;
     filter->lanes->power(powers, powers, p, p, count);
     for (size_t i = 0; i < count; i++) {
         filter->passed[filter->count] = p[i];
         filter->count += powers[i] == 2;
-        if (filter->count == PRIMES_BATCH)
+        if (filter->count == PRIMES_CHUNK)
             filter_flush(filter);
     }
 }
@@ -51,7 +51,7 @@ static void list_exactly(uint64_t from, uint64_t to, filter_t *filter)
     primes_t *primes = primes_open(from, to);
     for (uint64_t p = 0; (p = primes_next(primes)) != 0;) {
         filter->passed[filter->count++] = p;
-        if (filter->count == PRIMES_BATCH)
+        if (filter->count == PRIMES_CHUNK)
             filter_flush(filter);
     }
     primes_close(primes);

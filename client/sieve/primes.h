@@ -3,9 +3,9 @@
 
 #include "client/sieve/lanes.h"
 
-#define PRIMES_BATCH 512
+#define PRIMES_CHUNK 512
 
-/* Takes from 1 to PRIMES_BATCH numbers. */
+/* Takes from 1 to PRIMES_CHUNK numbers. */
 typedef void primes_fn(void *context, const uint64_t *p, size_t count);
 
 /* Every prime in from..to, and perhaps a rare pseudoprime to the base 2. */

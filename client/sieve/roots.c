@@ -1,4 +1,4 @@
-/* Square roots are taken by Tonelli and Shanks's method, in step for the whole batch. With
+/* Square roots are taken by Tonelli and Shanks's method, in step for the whole chunk. With
  * p - 1 = 2^s * t and t odd, a prime joins in at level s and goes down to level 2. The primes are
  * sorted by falling s, so those at work are always the first so many. */
 #include "client/sieve/roots.h"
@@ -9,13 +9,13 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* The slots of a batch, if that leaves MIN_BATCH primes, so that it stays in the level 2 cache. */
-#define BATCH_SLOTS 8192
-#define MIN_BATCH 16
+/* The slots of a chunk, if that leaves MIN_CHUNK primes, so that it stays in the level 2 cache. */
+#define CHUNK_SLOTS 8192
+#define MIN_CHUNK 16
 
 #define LEVELS 64
 
-typedef uint64_t column_t[PRIMES_BATCH];
+typedef uint64_t column_t[PRIMES_CHUNK];
 
 typedef struct {
     const lanes_t *lanes;
@@ -24,14 +24,14 @@ typedef struct {
     size_t at_level[LEVELS + 1]; /* how many primes have s >= the level */
     column_t half_odd;           /* (t - 1) / 2 */
     column_t generator;          /* of order 2^s, where s >= 2 */
-} batch_t;
+} roots_chunk_t;
 
-void roots_init(roots_t *roots, const plan_t *plan)
+void roots_init(roots_t *roots, const band_plan_t *plan)
 {
     roots->slots = plan->quadratic ? 2 * plan->count : plan->count;
-    size_t fitting = BATCH_SLOTS / roots->slots;
-    roots->capacity = PRIMES_BATCH;
-    while (roots->capacity > MIN_BATCH && roots->capacity > fitting)
+    size_t fitting = CHUNK_SLOTS / roots->slots;
+    roots->capacity = PRIMES_CHUNK;
+    while (roots->capacity > MIN_CHUNK && roots->capacity > fitting)
         roots->capacity /= 2;
     roots->y = mem_alloc(roots->capacity * roots->slots, sizeof *roots->y);
 }
@@ -77,34 +77,35 @@ static uint64_t non_residue(uint64_t p)
     return z;
 }
 
-static void find_generators(batch_t *batch)
+static void find_generators(roots_chunk_t *chunk)
 {
-    const uint64_t *p = batch->roots->p;
+    const uint64_t *p = chunk->roots->p;
     column_t odd;
-    for (size_t i = 0; i < batch->count; i++) {
+    for (size_t i = 0; i < chunk->count; i++) {
         odd[i] = (p[i] - 1) >> level_of(p[i]);
-        batch->half_odd[i] = odd[i] / 2;
+        chunk->half_odd[i] = odd[i] / 2;
     }
-    for (size_t i = 0; i < batch->at_level[2]; i++)
-        batch->generator[i] = non_residue(p[i]);
-    batch->lanes->power(batch->generator, batch->generator, odd, p, batch->at_level[2]);
+    for (size_t i = 0; i < chunk->at_level[2]; i++)
+        chunk->generator[i] = non_residue(p[i]);
+    chunk->lanes->power(chunk->generator, chunk->generator, odd, p, chunk->at_level[2]);
 }
 
 /* A square root of each x for which one exists. */
-static void square_roots(const batch_t *batch, uint64_t *root, bool *exists, const uint64_t *x)
+static void square_roots(const roots_chunk_t *chunk, uint64_t *root, bool *exists,
+                         const uint64_t *x)
 {
-    const lanes_t *lanes = batch->lanes;
-    const uint64_t *p = batch->roots->p;
-    size_t count = batch->count;
+    const lanes_t *lanes = chunk->lanes;
+    const uint64_t *p = chunk->roots->p;
+    size_t count = chunk->count;
 
     /* Throughout, root^2 = x * error, and the order of the error divides 2^(level - 1). */
     column_t error, generator, scratch;
-    lanes->power(scratch, x, batch->half_odd, p, count);
+    lanes->power(scratch, x, chunk->half_odd, p, count);
     lanes->multiply(root, scratch, x, p, count);
     lanes->multiply(error, scratch, root, p, count);
-    memcpy(generator, batch->generator, batch->at_level[2] * sizeof *generator);
+    memcpy(generator, chunk->generator, chunk->at_level[2] * sizeof *generator);
     for (int level = level_of(p[0]); level >= 2; level--) {
-        size_t active = batch->at_level[level];
+        size_t active = chunk->at_level[level];
         for (size_t i = 0; i < active; i++)
             scratch[i] = UINT64_C(1) << (level - 2);
         lanes->power(scratch, error, scratch, p, active);
@@ -119,20 +120,21 @@ static void square_roots(const batch_t *batch, uint64_t *root, bool *exists, con
         exists[i] = error[i] <= 1;
 }
 
-static void evaluate(const batch_t *batch, uint64_t *value, const plan_coefficient_t *coefficient)
+static void evaluate(const roots_chunk_t *chunk, uint64_t *value,
+                     const band_plan_coefficient_t *coefficient)
 {
-    const roots_t *roots = batch->roots;
-    for (size_t i = 0; i < batch->count; i++)
+    const roots_t *roots = chunk->roots;
+    for (size_t i = 0; i < chunk->count; i++)
         value[i] = word_reduce(coefficient->constant, roots->p[i]);
     for (int k = 0; k < coefficient->rest.count; k++) {
         column_t power, factor;
-        for (size_t i = 0; i < batch->count; i++) {
+        for (size_t i = 0; i < chunk->count; i++) {
             power[i] = coefficient->rest.terms[k].exp;
             factor[i] = word_reduce(coefficient->rest.terms[k].coeff, roots->p[i]);
         }
-        batch->lanes->power(power, roots->base, power, roots->p, batch->count);
-        batch->lanes->multiply(power, power, factor, roots->p, batch->count);
-        for (size_t i = 0; i < batch->count; i++)
+        chunk->lanes->power(power, roots->base, power, roots->p, chunk->count);
+        chunk->lanes->multiply(power, power, factor, roots->p, chunk->count);
+        for (size_t i = 0; i < chunk->count; i++)
             value[i] = word_add(value[i], power[i], roots->p[i]);
     }
 }
@@ -143,51 +145,52 @@ static uint64_t over_minus_c(uint64_t x, int c, uint64_t p)
     return c < 0 ? x : word_sub(0, x, p);
 }
 
-static void solve_linear(const batch_t *batch, uint64_t *y, const plan_sequence_t *sequence, int c)
+static void solve_linear(const roots_chunk_t *chunk, uint64_t *y,
+                         const band_plan_sequence_t *sequence, int c)
 {
-    const roots_t *roots = batch->roots;
+    const roots_t *roots = chunk->roots;
     column_t b;
-    evaluate(batch, b, &sequence->b);
-    for (size_t i = 0; i < batch->count; i++)
+    evaluate(chunk, b, &sequence->b);
+    for (size_t i = 0; i < chunk->count; i++)
         y[i * roots->slots] = over_minus_c(b[i], c, roots->p[i]);
 }
 
 /* y = h +- sqrt(h^2 - a*c), where h = -c*b/2. */
-static void solve_quadratic(const batch_t *batch, uint64_t *y, const plan_sequence_t *sequence,
-                            int c)
+static void solve_quadratic(const roots_chunk_t *chunk, uint64_t *y,
+                            const band_plan_sequence_t *sequence, int c)
 {
-    const roots_t *roots = batch->roots;
+    const roots_t *roots = chunk->roots;
     const uint64_t *p = roots->p;
     column_t a, h, square, root;
-    bool exists[PRIMES_BATCH] = {0};
-    evaluate(batch, a, &sequence->a);
-    evaluate(batch, h, &sequence->b);
-    for (size_t i = 0; i < batch->count; i++)
+    bool exists[PRIMES_CHUNK] = {0};
+    evaluate(chunk, a, &sequence->a);
+    evaluate(chunk, h, &sequence->b);
+    for (size_t i = 0; i < chunk->count; i++)
         h[i] = word_half(over_minus_c(h[i], c, p[i]), p[i]);
-    batch->lanes->multiply(square, h, h, p, batch->count);
-    for (size_t i = 0; i < batch->count; i++)
+    chunk->lanes->multiply(square, h, h, p, chunk->count);
+    for (size_t i = 0; i < chunk->count; i++)
         square[i] = word_add(square[i], over_minus_c(a[i], c, p[i]), p[i]);
-    square_roots(batch, root, exists, square);
-    for (size_t i = 0; i < batch->count; i++) {
+    square_roots(chunk, root, exists, square);
+    for (size_t i = 0; i < chunk->count; i++) {
         y[i * roots->slots] = exists[i] * word_add(h[i], root[i], p[i]);
         y[i * roots->slots + 1] = exists[i] * word_sub(h[i], root[i], p[i]);
     }
 }
 
-void roots_find(roots_t *roots, const plan_t *plan, const lanes_t *lanes, const uint64_t *p,
+void roots_find(roots_t *roots, const band_plan_t *plan, const lanes_t *lanes, const uint64_t *p,
                 size_t count)
 {
-    batch_t batch = {.lanes = lanes, .roots = roots, .count = count};
+    roots_chunk_t chunk = {.lanes = lanes, .roots = roots, .count = count};
     roots->count = count;
-    sort_by_level(roots->p, batch.at_level, p, count);
+    sort_by_level(roots->p, chunk.at_level, p, count);
     for (size_t i = 0; i < count; i++)
         roots->base[i] = word_reduce((int64_t)plan->band->range.base, roots->p[i]);
     if (plan->quadratic)
-        find_generators(&batch);
+        find_generators(&chunk);
     for (size_t k = 0; k < plan->count; k++) {
         if (plan->quadratic)
-            solve_quadratic(&batch, roots->y + 2 * k, &plan->sequences[k], plan->c);
+            solve_quadratic(&chunk, roots->y + 2 * k, &plan->sequences[k], plan->c);
         else
-            solve_linear(&batch, roots->y + k, &plan->sequences[k], plan->c);
+            solve_linear(&chunk, roots->y + k, &plan->sequences[k], plan->c);
     }
 }

@@ -15,7 +15,7 @@ typedef struct {
     uint64_t index, exponent; /* of the candidate whose trials are being added */
 
     size_t count;
-    uint64_t p[PRIMES_BATCH], indexes[PRIMES_BATCH], exponents[PRIMES_BATCH];
+    uint64_t p[PRIMES_CHUNK], indexes[PRIMES_CHUNK], exponents[PRIMES_CHUNK];
 } trials_t;
 
 bool shaped_applies(const band_t *band)
@@ -30,7 +30,7 @@ bool shaped_applies(const band_t *band)
 
 static void run_trials(trials_t *trials)
 {
-    uint64_t powers[PRIMES_BATCH];
+    uint64_t powers[PRIMES_CHUNK];
     for (size_t i = 0; i < trials->count; i++)
         powers[i] = word_reduce((int64_t)trials->base, trials->p[i]);
     trials->lanes->power(powers, powers, trials->exponents, trials->p, trials->count);
@@ -48,7 +48,7 @@ static void add_trials(void *context, const uint64_t *p, size_t count)
         trials->indexes[trials->count] = trials->index;
         trials->exponents[trials->count] = trials->exponent;
         trials->count += !trials->mersenne || (p[i] + 1) % 8 <= 2;
-        if (trials->count == PRIMES_BATCH)
+        if (trials->count == PRIMES_CHUNK)
             run_trials(trials);
     }
 }

@@ -1,8 +1,8 @@
 #include "client/worker/compute.h"
 
 #include "client/sieve/parts.h"
-#include "client/worker/courtesy.h"
 #include "client/worker/pace.h"
+#include "client/worker/throttle.h"
 #include "common/base/durable.h"
 #include "common/base/log.h"
 #include "common/base/memory.h"
@@ -49,7 +49,7 @@ static void note_progress(computation_t *work, double fraction, const char *stag
     job->fraction = fraction;
     job->seconds_left = pace_left(&work->pace, (1 - fraction) * job->unit.seconds);
     job->stage = stage;
-    courtesy_rest(os_awake_clock() - work->rested_at, &job->share, &job->stop);
+    throttle_rest(os_awake_clock() - work->rested_at, &job->share, &job->stop);
     work->rested_at = os_awake_clock();
 }
 
@@ -172,7 +172,7 @@ static bool answer_claim(computation_t *work, unit_result_t *reported,
 
 static bool check_size(const computation_t *work, uint64_t digits, err_t *err)
 {
-    return digits <= plan_max_digits(work->options->machine) ||
+    return digits <= resources_max_digits(work->options->machine) ||
            err_set(err, ERR_INPUT, "a number of %" PRIu64 " digits needs more memory than allowed",
                    digits);
 }
@@ -201,8 +201,8 @@ static bool evaluate(const computation_t *work, number_t *number, const char *te
 static void choose_arithmetic(computation_t *work, const number_t *number)
 {
     work->task.arithmetic = work->options->arithmetic;
-    uint64_t wanted = plan_fastest_memory(number->digits, mod_is_dense(&number->sparse),
-                                          work->job->unit.kind == UNIT_CLAIM);
+    uint64_t wanted = resources_fastest_memory(number->digits, mod_is_dense(&number->sparse),
+                                               work->job->unit.kind == UNIT_CLAIM);
     if (wanted <= work->options->machine->memory)
         return;
     work->task.arithmetic.kernel = KERNEL_GMP;

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "client/worker/job.h"
-#include "client/worker/plan.h"
+#include "client/worker/resources.h"
 #include "common/arith/mod.h"
 
 typedef struct {

@@ -4,7 +4,7 @@
 #include "client/net/remote.h"
 #include "client/worker/home.h"
 #include "client/worker/hours.h"
-#include "client/worker/plan.h"
+#include "client/worker/resources.h"
 #include "common/arith/mod.h"
 
 typedef enum {
@@ -32,11 +32,11 @@ typedef struct {
     const char *bundle_token; /* of the worker that a bundle belongs to */
 
     machine_t machine;
-    int threads_per_job; /* 0 chooses by plan_threads */
+    int threads_per_job; /* 0 chooses by resources_threads */
     kernel_t kernel;
     hours_t hours;
     bool pause_on_battery;
-    bool gives_way; /* as courtesy.h says. It needs os_lowest_priority() */
+    bool gives_way; /* as throttle.h says. It needs os_lowest_priority() */
 
     /* In seconds. Each may be 0. */
     double stock;        /* of work to hold beyond what is running, for the whole machine */

@@ -4,7 +4,7 @@
 #include "client/worker/job.h"
 
 #include "client/sieve/parts.h"
-#include "client/worker/plan.h"
+#include "client/worker/resources.h"
 #include "common/base/durable.h"
 #include "common/base/log.h"
 #include "common/base/memory.h"
@@ -33,12 +33,12 @@ static void measure_number(job_t *job, const char *text)
     bool is_dense = !has_terms || mod_is_dense(&sparse);
     job->digits = MAX(job->digits, digits);
     job->memory =
-        MAX(job->memory, plan_fastest_memory(digits, is_dense, job->unit.kind == UNIT_CLAIM));
+        MAX(job->memory, resources_fastest_memory(digits, is_dense, job->unit.kind == UNIT_CLAIM));
 }
 
 static void measure(job_t *job)
 {
-    job->memory = plan_memory(0);
+    job->memory = resources_memory(0);
     for (size_t i = 0; i < job->unit.candidates.count; i++)
         measure_number(job, job->unit.candidates.items[i].number);
     range_t range;

@@ -132,7 +132,7 @@ void leasing_ask(leasing_t *leasing, link_t *link, int64_t want, int width, doub
         .forms = known_forms(),
         .kinds = {(const char **)unit_kind_names + UNIT_SIEVE, UNIT_KINDS - UNIT_SIEVE},
         .threads = MAX(1, config->machine.threads / width),
-        .max_digits = (int64_t)plan_max_digits(&config->machine),
+        .max_digits = (int64_t)resources_max_digits(&config->machine),
         .want = want,
         .seconds = unit_seconds(config, age),
         .held = spool_leases(leasing->spool),

@@ -130,7 +130,7 @@ double link_ready_at(const link_t *link, link_channel_t which)
     return channel->call ? INFINITY : fmax(channel->backoff.not_before, link->quiet_until);
 }
 
-static void send_request(link_t *link, link_channel_t which, request_t request)
+static void send_request(link_t *link, link_channel_t which, remote_request_t request)
 {
     const worker_config_t *config = link->config;
     const identity_t *identity = &config->home->identity;
@@ -151,14 +151,14 @@ static void send_request(link_t *link, link_channel_t which, request_t request)
 void link_post(link_t *link, link_channel_t which, const void *message)
 {
     json_t *json = message_encode(routes[which].type, message);
-    send_request(link, which, (request_t){.path = routes[which].path, .json = json});
+    send_request(link, which, (remote_request_t){.path = routes[which].path, .json = json});
     json_decref(json);
 }
 
 void link_put_proof(link_t *link, int64_t lease, int64_t candidate, const void *bytes, size_t size)
 {
     char *path = mem_printf("/api/v1/leases/%" PRId64 "/proofs/%" PRId64, lease, candidate);
-    send_request(link, LINK_REPORT, (request_t){"PUT", path, .bytes = bytes, .size = size});
+    send_request(link, LINK_REPORT, (remote_request_t){"PUT", path, .bytes = bytes, .size = size});
     free(path);
 }
 

@@ -55,8 +55,8 @@ static width_t width_of(const worker_config_t *config, const job_t *job)
         !number_parse_sparse(&sparse, job->unit.candidates.items[0].number, &ignored))
         return (width_t){1, 1};
     size_t bytes = mod_working_set(&sparse);
-    return (width_t){plan_threads(&config->machine, job->digits, bytes),
-                     plan_most_threads(&config->machine, bytes)};
+    return (width_t){resources_threads(&config->machine, job->digits, bytes),
+                     resources_most_threads(&config->machine, bytes)};
 }
 
 /* The cores that a job may take because no other work would use them. */
@@ -161,10 +161,10 @@ static void widen(runners_t *runners)
 
 static void give_way(runners_t *runners)
 {
-    int free_cores = courtesy_free_cores(&runners->courtesy, os_awake_clock());
+    int free_cores = throttle_free_cores(&runners->throttle, os_awake_clock());
     for (job_t *job = runners->spool->first; job; job = job->next) {
         if (job->threads > 0)
-            job->share = courtesy_share(free_cores, job->threads);
+            job->share = throttle_share(free_cores, job->threads);
         free_cores -= job->threads;
     }
 }

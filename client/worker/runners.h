@@ -4,8 +4,8 @@
 
 #include "client/worker/backoff.h"
 #include "client/worker/config.h"
-#include "client/worker/courtesy.h"
 #include "client/worker/spool.h"
+#include "client/worker/throttle.h"
 
 /* What becomes of the jobs as the worker ends. An ending can only give way to a later one. */
 typedef enum {
@@ -23,7 +23,7 @@ typedef struct {
     int width;        /* the usual threads for the job that started last */
     int count, threads;
     uint64_t memory;
-    courtesy_t courtesy;
+    throttle_t throttle;
     backoff_t after_failure; /* keeps a broken machine from spoiling unit after unit */
 } runners_t;
 
@@ -31,5 +31,5 @@ typedef struct {
 void runners_collect(runners_t *runners, double now);
 
 /* Starts, stops and hands back jobs. With `is_dry` no more are expected, so spare threads go to
- * those that are held. If the worker gives way, call it every COURTESY_SECONDS. */
+ * those that are held. If the worker gives way, call it every THROTTLE_SECONDS. */
 void runners_advance(runners_t *runners, ending_t ending, bool may_run, bool is_dry);

@@ -172,7 +172,7 @@ static void run_jobs(daemon_t *worker)
     bool is_dry = !may_lease(worker) || is_due(worker, leasing_dry_at(&worker->leasing));
     runners_advance(&worker->runners, worker->ending, may_run, is_dry);
     if (worker->config->gives_way && worker->runners.count > 0)
-        is_due(worker, worker->now + COURTESY_SECONDS);
+        is_due(worker, worker->now + THROTTLE_SECONDS);
 }
 
 static bool is_ready(daemon_t *worker, link_channel_t which)

@@ -3,7 +3,6 @@
 #include "common/base/memory.h"
 #include "common/base/value.h"
 #include "common/files/grid.h"
-#include "common/files/header.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -26,10 +25,10 @@ struct candidates {
     uint64_t header_depth; /* of the latest header that gave one */
     bool has_depth;
 
-    char *joined;                            /* a list's lines that ended in a backslash */
-    int64_t running[CANDIDATES_MAX_COLUMNS]; /* ABCD */
-    char decimals[CANDIDATES_MAX_COLUMNS][FIELDS_INTEGER_SIZE];
-    grid_t grid; /* ABC2 */
+    char *joined;                        /* a list's lines that ended in a backslash */
+    int64_t running[HEADER_MAX_COLUMNS]; /* ABCD */
+    char decimals[HEADER_MAX_COLUMNS][FIELDS_INTEGER_SIZE];
+    abc2_grid_t grid; /* ABC2 */
     bool in_grid;
 };
 
@@ -101,7 +100,7 @@ static bool read_abcd_header(candidates_t *file, char *text, err_t *err)
     *open = *close = '\0';
     if (!header_set_templates(&file->header, text, err))
         return false;
-    char *fields[CANDIDATES_MAX_COLUMNS + 1];
+    char *fields[HEADER_MAX_COLUMNS + 1];
     memset(file->running, 0, sizeof file->running);
     return split_row(file, open + 1, fields, err) && add_deltas(file, fields, err);
 }
@@ -169,7 +168,7 @@ static bool read_expression(candidates_t *file, char *line, err_t *err)
 
 static bool read_values(candidates_t *file, char *line, err_t *err)
 {
-    char *fields[CANDIDATES_MAX_COLUMNS + 1];
+    char *fields[HEADER_MAX_COLUMNS + 1];
     if (!split_row(file, line, fields, err))
         return false;
     if (file->format == FORMAT_ABCD)

@@ -3,32 +3,11 @@
 #pragma once
 
 #include "common/base/text.h"
-
-/* An ABC2 file of more rows than this is refused. */
-#define CANDIDATES_MAX_COMBINATIONS 4e9
-
-#define CANDIDATES_MAX_COLUMNS 26
-
-/* {number_primes,$a,1} or {number_comps,$a,1} */
-typedef struct {
-    uint64_t limit; /* 0 when there is none */
-    int column;
-    bool counts_primes;
-} stop_rule_t;
-
-/* What the rows under one header share. A plain list has the one template "$a". */
-typedef struct {
-    uint64_t serial;  /* changes with each header */
-    char **templates; /* in plain ASCII, with variables from $a to $z */
-    char *joints;     /* '&' or '|' before each template; the first is '|' */
-    size_t count;
-    int columns;
-    stop_rule_t stop;
-} header_t;
+#include "common/files/header.h"
 
 typedef struct {
     const header_t *header;
-    const char *values[CANDIDATES_MAX_COLUMNS];
+    const char *values[HEADER_MAX_COLUMNS];
 } candidate_row_t;
 
 typedef struct candidates candidates_t;

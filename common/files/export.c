@@ -25,7 +25,7 @@ typedef struct {
     char *member;     /* of a list: the latest, until a record shows that it is settled */
     uint64_t member_digits;
     bool has_header;
-} export_t;
+} exporter_t;
 
 bool export_can_hold(export_format_t format, record_kind_t kind)
 {
@@ -34,7 +34,7 @@ bool export_can_hold(export_format_t format, record_kind_t kind)
     return format != EXPORT_TEXT || kind != RECORD_CANDIDATE;
 }
 
-static void put_record(const export_t *export, const record_t *record)
+static void put_record(const exporter_t *export, const record_t *record)
 {
     bool is_word_factor = record->factor && strlen(record->factor) <= WORD_DIGITS;
     if (export->format == EXPORT_JSONL)
@@ -51,7 +51,7 @@ static void put_record(const export_t *export, const record_t *record)
 }
 
 /* The ABC file of a list has whole expressions for values, and so keeps its depth. */
-static void put_member(export_t *export)
+static void put_member(exporter_t *export)
 {
     if (export->format == (export_format_t)WRITER_ABC && !export->has_header)
         fprintf(export->out, "ABC $a // Sieved to %" PRIu64 "\n", export->snapshot.sieved_to);
@@ -63,7 +63,7 @@ static void put_member(export_t *export)
     export->member = NULL;
 }
 
-static void take_member(export_t *export, const record_t *record)
+static void take_member(exporter_t *export, const record_t *record)
 {
     if (record->kind == RECORD_CANDIDATE)
         put_member(export);
@@ -73,7 +73,7 @@ static void take_member(export_t *export, const record_t *record)
 }
 
 /* The layout is whole by the first record. */
-static bool start_remaining(export_t *export, err_t *err)
+static bool start_remaining(exporter_t *export, err_t *err)
 {
     const snapshot_t *snapshot = &export->snapshot;
     if (export->kind != RECORD_CANDIDATE || export->remaining.alive)
@@ -92,7 +92,7 @@ static bool start_remaining(export_t *export, err_t *err)
     return true;
 }
 
-static bool take_record(export_t *export, const record_t *record, err_t *err)
+static bool take_record(exporter_t *export, const record_t *record, err_t *err)
 {
     const range_t *range = &export->snapshot.range;
     ptrdiff_t d_index = record->has_place && range->d ? range_d_index(range, record->d) : -1;
@@ -113,7 +113,7 @@ static bool take_record(export_t *export, const record_t *record, err_t *err)
 }
 
 /* The least depth of any candidate that remains. */
-static uint64_t remaining_depth(const export_t *export)
+static uint64_t remaining_depth(const exporter_t *export)
 {
     const snapshot_t *snapshot = &export->snapshot;
     const band_t *band = &export->remaining;
@@ -136,7 +136,7 @@ static uint64_t remaining_depth(const export_t *export)
     return least == UINT64_MAX || least < FACTOR_TINY_MAX ? FACTOR_TINY_MAX : least;
 }
 
-static void put_remaining(export_t *export)
+static void put_remaining(exporter_t *export)
 {
     band_t *band = &export->remaining;
     band_remove_trivial(band);
@@ -157,7 +157,7 @@ static void put_remaining(export_t *export)
 bool export_write(FILE *out, export_format_t format, record_kind_t kind, text_t *snapshot,
                   err_t *err)
 {
-    export_t export = {.out = out, .format = format, .kind = kind};
+    exporter_t export = {.out = out, .format = format, .kind = kind};
     results_t results = {.text = snapshot};
     if (format == EXPORT_CSV)
         fputs(RECORD_CSV_HEADER "\r\n", out);

@@ -2,8 +2,8 @@
  * as in PFGW. For this folder only. */
 #pragma once
 
-#include "common/files/candidates.h"
 #include "common/files/fields.h"
+#include "common/files/header.h"
 
 typedef struct {
     int64_t from, to, step; /* for a set, places in it */
@@ -12,22 +12,22 @@ typedef struct {
     char **set;
     int64_t value;
     char text[FIELDS_INTEGER_SIZE];
-} axis_t;
+} variable_t;
 
 /* All zeros is a grid with no variables. */
 typedef struct {
-    axis_t axes[CANDIDATES_MAX_COLUMNS];
+    variable_t variables[HEADER_MAX_COLUMNS];
     uint32_t given; /* a bit for each variable */
     bool started;
-} grid_t;
+} abc2_grid_t;
 
-void grid_clear(grid_t *grid);
+void grid_clear(abc2_grid_t *grid);
 
 /* Reads a line such as "a: from 1 to 500", and may change it. */
-bool grid_add(grid_t *grid, char *line, int columns, err_t *err);
+bool grid_add(abc2_grid_t *grid, char *line, int columns, err_t *err);
 
 /* Whether each of the first `columns` variables has its line. */
-bool grid_is_complete(const grid_t *grid, int columns);
+bool grid_is_complete(const abc2_grid_t *grid, int columns);
 
 /* Gives the next row of a complete grid, or returns false at its end. */
-bool grid_next(grid_t *grid, int columns, const char **values);
+bool grid_next(abc2_grid_t *grid, int columns, const char **values);

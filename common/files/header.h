@@ -1,7 +1,29 @@
-/* The header lines of candidate files. For this folder only. */
+/* The header lines of candidate files. */
 #pragma once
 
-#include "common/files/candidates.h"
+#include "common/base/err.h"
+
+#include <stddef.h>
+#include <stdint.h>
+
+#define HEADER_MAX_COLUMNS 26
+
+/* {number_primes,$a,1} or {number_comps,$a,1} */
+typedef struct {
+    uint64_t limit; /* 0 when there is none */
+    int column;
+    bool counts_primes;
+} stop_rule_t;
+
+/* What the rows under one header share. A plain list has the one template "$a". */
+typedef struct {
+    uint64_t serial;  /* changes with each header */
+    char **templates; /* in plain ASCII, with variables from $a to $z */
+    char *joints;     /* '&' or '|' before each template; the first is '|' */
+    size_t count;
+    int columns;
+    stop_rule_t stop;
+} header_t;
 
 typedef enum {
     FORMAT_LIST,

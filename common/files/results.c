@@ -2,7 +2,6 @@
 
 #include "common/base/log.h"
 #include "common/files/fields.h"
-#include "common/files/phrases.h"
 #include "common/os/text.h"
 
 #include <ctype.h>
@@ -122,14 +121,14 @@ static bool read_line(results_t *results, char *text, err_t *err)
     }
     if (results->columns)
         return read_csv(results, text, err);
-    if (phrases_is_remark(text)) {
+    if (result_line_is_remark(text)) {
         results->remarks++;
         return true;
     }
     char *bar = strchr(text, '|');
     if (bar)
         return read_factor(&results->line, text, bar);
-    if (phrases_read(&results->line, text))
+    if (result_line_read_verdict(&results->line, text))
         return true;
 
     bool is_prose = fields_is_prose(text);

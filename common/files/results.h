@@ -4,32 +4,7 @@
 #pragma once
 
 #include "common/base/text.h"
-#include "common/files/record.h"
-
-typedef enum {
-    LINE_END,
-    LINE_RECORD,
-    LINE_UNUSABLE, /* says "composite", with no factor and no residue that could be like ours */
-    LINE_LAYOUT,   /* JSON that is no record: see snapshot.h */
-} line_kind_t;
-
-/* Only our own lines say which test a residue is from. Those of the others may be of any base. */
-typedef enum {
-    PROGRAM_CURIO,
-    PROGRAM_PFGW,
-    PROGRAM_LLR,
-    PROGRAM_PRST,
-    PROGRAM_COUNT,
-} program_t;
-
-/* It lasts until the next is read. */
-typedef struct {
-    line_kind_t kind;
-    record_t record; /* not yet checked */
-    program_t program;
-    bool is_other_base; /* a probable prime to a base other than 3 */
-    json_t *json;
-} result_line_t;
+#include "common/files/result_line.h"
 
 /* Starts as all zeros but for `text`, which the caller closes. */
 typedef struct {
@@ -44,5 +19,5 @@ typedef struct {
 
 void results_clear(results_t *results);
 
-/* Reads results->line. */
+/* Reads results->line, which lasts until the next is read. */
 bool results_next(results_t *results, err_t *err);

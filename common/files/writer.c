@@ -211,10 +211,10 @@ static void put_newpgen(const writer_t *writer, const band_t *band)
 }
 
 /* Whether every band is of k*b^n+c with one base, and for NewPGen with one sign. */
-static bool has_one_family(const pile_t *pile, writer_format_t format)
+static bool has_one_family(const file_bands_t *input, writer_format_t format)
 {
-    for (size_t i = 0; i < pile_band_count(pile); i++) {
-        const range_t *first = pile_range(pile, 0), *range = pile_range(pile, i);
+    for (size_t i = 0; i < file_bands_count(input); i++) {
+        const range_t *first = file_bands_range(input, 0), *range = file_bands_range(input, i);
         if (!is_linear(range) || range->base != first->base ||
             (format == WRITER_NEWPGEN && sequence_of(range, 0).c != sequence_of(first, 0).c))
             return false;
@@ -223,21 +223,21 @@ static bool has_one_family(const pile_t *pile, writer_format_t format)
 }
 
 void writer_init(writer_t *writer, FILE *file, writer_format_t format, uint64_t depth,
-                 const pile_t *pile)
+                 const file_bands_t *input)
 {
     *writer = (writer_t){file, format, .depth = depth};
-    if (!pile)
+    if (!input)
         return;
-    bool is_one_family = has_one_family(pile, format);
-    writer->has_many_bands = pile_band_count(pile) > 1;
+    bool is_one_family = has_one_family(input, format);
+    writer->has_many_bands = file_bands_count(input) > 1;
     if (writer->has_many_bands && !is_one_family &&
         (format == WRITER_ABC || format == WRITER_NEWPGEN)) {
         log_warning("these candidates need several headers, so they are written as ABCD");
         writer->format = WRITER_ABCD;
     }
     if (is_one_family && format == WRITER_ABC)
-        writer->primes_per_d = pile_primes_per_d(pile);
-    else if (pile_primes_per_d(pile) > 0)
+        writer->primes_per_d = file_bands_primes_per_d(input);
+    else if (file_bands_primes_per_d(input) > 0)
         log_warning("{number_primes,...} is left out: only an ABC file of k*b^n+c can hold it");
 }
 

@@ -2,7 +2,7 @@
  * when you close it. */
 #pragma once
 
-#include "common/files/pile.h"
+#include "common/files/file_bands.h"
 
 #include <stdio.h>
 
@@ -22,7 +22,7 @@ bool writer_check(writer_format_t format, const range_t *range, err_t *err);
 /* Writes a whole file: a header, and the candidates that are alive. */
 void writer_band(FILE *file, writer_format_t format, const band_t *band, uint64_t depth);
 
-/* The same for the bands that come from a pile, each in its turn. */
+/* The same for the bands that come from a file, each in its turn. */
 typedef struct {
     FILE *file;
     writer_format_t format;
@@ -30,11 +30,11 @@ typedef struct {
     bool has_many_bands, has_header;
 } writer_t;
 
-/* `pile` is NULL for a single band. PFGW reads several headers only in ABCD, so that is written,
+/* `input` is NULL for a single band. PFGW reads several headers only in ABCD, so that is written,
  * with a warning, for bands that cannot share one. It also warns if the stop rule cannot be kept.
  */
 void writer_init(writer_t *writer, FILE *file, writer_format_t format, uint64_t depth,
-                 const pile_t *pile);
+                 const file_bands_t *input);
 void writer_put(writer_t *writer, const band_t *band);
 
 /* Writes the line "p | EXPR" for the candidate (d, n). */

@@ -1,5 +1,5 @@
 /* Candidate files, in any encoding. A file that is sorted into bands keeps all of its numbers. */
-#include "common/files/pile.h"
+#include "common/files/file_bands.h"
 
 #include <stdlib.h>
 
@@ -43,11 +43,11 @@ static void look_in_band(numbers_t *all, const band_t *band)
     }
 }
 
-static void check_pile(numbers_t *all, const pile_t *pile)
+static void check_bands(numbers_t *all, const file_bands_t *bands)
 {
-    for (size_t i = 0; i < pile_band_count(pile); i++) {
+    for (size_t i = 0; i < file_bands_count(bands); i++) {
         band_t band;
-        pile_band(&band, pile, i);
+        file_bands_build(&band, bands, i);
         look_in_band(all, &band);
         band_clear(&band);
     }
@@ -70,12 +70,12 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         return 0;
 
     file = candidates_open(text_open_memory("fuzz", data, size));
-    pile_t *pile = pile_read(file, NULL, &err);
-    if (pile)
-        check_pile(&all, pile);
+    file_bands_t *bands = file_bands_read(file, NULL, &err);
+    if (bands)
+        check_bands(&all, bands);
     else if (err.kind != ERR_INPUT)
         abort();
-    pile_free(pile);
+    file_bands_free(bands);
     candidates_close(file);
     return 0;
 }

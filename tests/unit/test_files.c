@@ -2,7 +2,7 @@
 
 #include "common/base/log.h"
 #include "common/base/memory.h"
-#include "common/files/pile.h"
+#include "common/files/file_bands.h"
 #include "common/files/writer.h"
 
 #include <stdlib.h>
@@ -105,15 +105,15 @@ static void bad_lines_are_named(void **state)
     }
 }
 
-static pile_t *load(const char *content)
+static file_bands_t *load(const char *content)
 {
     err_t err;
     candidates_t *file = open_text(content);
-    pile_t *pile = pile_read(file, NULL, &err);
+    file_bands_t *bands = file_bands_read(file, NULL, &err);
     candidates_close(file);
-    if (!pile)
+    if (!bands)
         fail_msg("%s", err.message);
-    return pile;
+    return bands;
 }
 
 static int compare_texts(const void *left, const void *right)
@@ -147,11 +147,11 @@ static void round_trip(const band_t *band, writer_format_t format, const char *r
 
     names_t written = {0}, read = {0};
     add_names(&written, band);
-    pile_t *pile = load(content);
-    assert_int_equal(pile_depth(pile), format == WRITER_LIST ? 0 : 12345);
-    for (size_t i = 0; i < pile_band_count(pile); i++) {
+    file_bands_t *bands = load(content);
+    assert_int_equal(file_bands_depth(bands), format == WRITER_LIST ? 0 : 12345);
+    for (size_t i = 0; i < file_bands_count(bands); i++) {
         band_t again;
-        pile_band(&again, pile, i);
+        file_bands_build(&again, bands, i);
         add_names(&read, &again);
         char *text = range_text(&again.range);
         if (range && format != WRITER_LIST)
@@ -165,7 +165,7 @@ static void round_trip(const band_t *band, writer_format_t format, const char *r
         free(read.items[i]);
         free(written.items[i]);
     }
-    pile_free(pile);
+    file_bands_free(bands);
     free(content);
 }
 
@@ -222,7 +222,7 @@ static void other_numbers_are_formless(void **state)
         err_t err;
         bool formless;
         candidates_t *file = open_text(CASES[i]);
-        assert_null(pile_read(file, &formless, &err));
+        assert_null(file_bands_read(file, &formless, &err));
         assert_int_equal(formless, i + 1 < COUNT_OF(CASES));
         candidates_close(file);
     }

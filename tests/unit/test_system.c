@@ -1,5 +1,5 @@
 /* The system layer, on machines that are described under $CURIO_SYSROOT. */
-#include "client/worker/courtesy.h"
+#include "client/worker/throttle.h"
 #include "common/base/durable.h"
 #include "common/base/memory.h"
 #include "common/base/settings.h"
@@ -96,20 +96,20 @@ static void a_core_is_free_unless_a_program_that_is_not_niced_wants_it(void **st
     CPU_SET((size_t)cpu, &one);
     assert_int_equal(sched_getaffinity(0, sizeof all, &all), 0);
     assert_int_equal(sched_setaffinity(0, sizeof one, &one), 0);
-    courtesy_t courtesy = {0};
-    assert_true(courtesy_free_cores(&courtesy, 50) > 1000); /* nothing is known */
+    throttle_t throttle = {0};
+    assert_true(throttle_free_cores(&throttle, 50) > 1000); /* nothing is known */
     describe_load(cpu, 500, 0, 0);
-    assert_true(courtesy_free_cores(&courtesy, 100) > 1000);
+    assert_true(throttle_free_cores(&throttle, 100) > 1000);
     describe_load(cpu, 500, 100, 0);
-    assert_int_equal(courtesy_free_cores(&courtesy, 200), 1);
+    assert_int_equal(throttle_free_cores(&throttle, 200), 1);
     describe_load(cpu, 525, 150, 25);
-    assert_int_equal(courtesy_free_cores(&courtesy, 300), 0);
+    assert_int_equal(throttle_free_cores(&throttle, 300), 0);
     describe_load(cpu, 535, 240, 25);
-    assert_int_equal(courtesy_free_cores(&courtesy, 400), 1);
+    assert_int_equal(throttle_free_cores(&throttle, 400), 1);
     assert_int_equal(sched_setaffinity(0, sizeof all, &all), 0);
 
-    assert_true(courtesy_share(2, 1) == 1 && courtesy_share(6, 8) == 0.75);
-    assert_true(courtesy_share(-1, 1) > 0 && courtesy_share(0, 1) < 0.05);
+    assert_true(throttle_share(2, 1) == 1 && throttle_share(6, 8) == 0.75);
+    assert_true(throttle_share(-1, 1) > 0 && throttle_share(0, 1) < 0.05);
 }
 
 static void supply(const char *name, const char *attribute, const char *value)

@@ -4,7 +4,7 @@
 #include "client/worker/backoff.h"
 #include "client/worker/hours.h"
 #include "client/worker/pace.h"
-#include "client/worker/plan.h"
+#include "client/worker/resources.h"
 #include "common/base/memory.h"
 
 #include <math.h>
@@ -76,18 +76,20 @@ static void threads_join_a_job_only_when_that_makes_it_fit(void **state)
 {
     (void)state;
     machine_t machine = {8, MB, 32 * MB, 8000 * MB};
-    assert_int_equal(plan_threads(&machine, 20000, MB / 8), 1);
-    assert_int_equal(plan_threads(&machine, 1000000, 4 * MB), 1);
-    assert_int_equal(plan_threads(&machine, 2000000, 8 * MB), 2);
-    assert_int_equal(plan_threads(&machine, 3000000, 12 * MB), 4); /* 3 would leave two idle */
-    assert_int_equal(plan_threads(&machine, 8000000, 32 * MB), 8);
-    assert_int_equal(plan_threads(&machine, 10000000, 50 * MB), 1); /* nothing fits the cache */
+    assert_int_equal(resources_threads(&machine, 20000, MB / 8), 1);
+    assert_int_equal(resources_threads(&machine, 1000000, 4 * MB), 1);
+    assert_int_equal(resources_threads(&machine, 2000000, 8 * MB), 2);
+    assert_int_equal(resources_threads(&machine, 3000000, 12 * MB), 4); /* 3 would leave two idle */
+    assert_int_equal(resources_threads(&machine, 8000000, 32 * MB), 8);
+    assert_int_equal(resources_threads(&machine, 10000000, 50 * MB),
+                     1); /* nothing fits the cache */
 
-    machine.memory = 2 * plan_memory(1000000);
-    assert_int_equal(plan_threads(&machine, 1000000, 4 * MB), 4);
-    assert_in_range(plan_memory(plan_max_digits(&machine)), machine.memory - 100, machine.memory);
+    machine.memory = 2 * resources_memory(1000000);
+    assert_int_equal(resources_threads(&machine, 1000000, 4 * MB), 4);
+    assert_in_range(resources_memory(resources_max_digits(&machine)), machine.memory - 100,
+                    machine.memory);
     machine.threads = 1;
-    assert_int_equal(plan_threads(&machine, 8000000, 32 * MB), 1);
+    assert_int_equal(resources_threads(&machine, 8000000, 32 * MB), 1);
 }
 
 int main(void)

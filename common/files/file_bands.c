@@ -1,4 +1,4 @@
-#include "common/files/pile.h"
+#include "common/files/file_bands.h"
 
 #include "common/base/memory.h"
 #include "common/files/fields.h"
@@ -31,7 +31,7 @@ typedef struct {
     size_t count;
 } group_t;
 
-struct pile {
+struct file_bands {
     table_t heaps_by_series;
     heap_t **heaps;
     size_t heap_count;
@@ -45,29 +45,29 @@ struct pile {
 typedef struct {
     heap_t *heap; /* NULL if they must be parsed one by one */
     int64_t shift;
-} route_t;
+} shortcut_t;
 
 typedef struct {
-    pile_t *pile;
+    file_bands_t *bands;
     const text_t *text;
     uint64_t serial; /* of the header that the rest is for */
     int *n_columns;  /* for each template; -1 for none */
-    table_t routes;
+    table_t shortcuts;
     bool formless;
 } sorter_t;
 
-static heap_t *heap_of(pile_t *pile, const series_t *series)
+static heap_t *heap_of(file_bands_t *bands, const series_t *series)
 {
     char key[128];
     snprintf(key, sizeof key, "%" PRIu64 " %" PRId64 " %" PRIu64 " %" PRId64 " %d %d", series->base,
              series->a, series->m, series->d, series->by_f, series->c);
     bool is_new;
-    heap_t *heap = table_get(&pile->heaps_by_series, key, sizeof *heap, &is_new);
+    heap_t *heap = table_get(&bands->heaps_by_series, key, sizeof *heap, &is_new);
     if (is_new) {
         *heap = (heap_t){.series = *series, .n_lo = UINT64_MAX};
-        if ((pile->heap_count & (pile->heap_count - 1)) == 0)
-            pile->heaps = mem_resize(pile->heaps, 2 * pile->heap_count, sizeof(heap_t *));
-        pile->heaps[pile->heap_count++] = heap;
+        if ((bands->heap_count & (bands->heap_count - 1)) == 0)
+            bands->heaps = mem_resize(bands->heaps, 2 * bands->heap_count, sizeof(heap_t *));
+        bands->heaps[bands->heap_count++] = heap;
     }
     return heap;
 }
@@ -89,10 +89,10 @@ static void read_stop_rule(const sorter_t *sorter, const header_t *header)
     const char start[] = {'$', (char)('a' + stop->column), '*', '\0'};
     bool is_on_d = stop->counts_primes && header->count == 1 &&
                    strncmp(header->templates[0], start, strlen(start)) == 0;
-    uint64_t limit = is_on_d ? stop->limit : 0, before = sorter->pile->primes_per_d;
+    uint64_t limit = is_on_d ? stop->limit : 0, before = sorter->bands->primes_per_d;
     bool is_first = sorter->serial == 0;
-    sorter->pile->primes_per_d = is_first || limit == before ? limit : 0;
-    if (sorter->pile->primes_per_d == 0 && (stop->limit > 0 || before > 0))
+    sorter->bands->primes_per_d = is_first || limit == before ? limit : 0;
+    if (sorter->bands->primes_per_d == 0 && (stop->limit > 0 || before > 0))
         text_notice(sorter->text, "the rule for stopping is dropped: it is kept only as "
                                   "{number_primes,...} on the k of k*b^n+c, for the whole file");
 }
@@ -102,7 +102,7 @@ static bool start_header(sorter_t *sorter, const candidate_row_t *row, err_t *er
     const header_t *header = row->header;
     read_stop_rule(sorter, header);
     sorter->serial = header->serial;
-    table_clear(&sorter->routes);
+    table_clear(&sorter->shortcuts);
     sorter->n_columns = mem_resize(sorter->n_columns, header->count, sizeof *sorter->n_columns);
     for (size_t i = 0; i < header->count; i++) {
         series_t series;
@@ -117,7 +117,7 @@ static bool start_header(sorter_t *sorter, const candidate_row_t *row, err_t *er
 }
 
 /* NULL if the row's other values are too long to be those of a series. */
-static const route_t *find_route(sorter_t *sorter, const candidate_row_t *row, size_t index)
+static const shortcut_t *find_shortcut(sorter_t *sorter, const candidate_row_t *row, size_t index)
 {
     char key[256], digits[FIELDS_INTEGER_SIZE];
     char *end = stpcpy(key, fields_format(digits, (int64_t)index));
@@ -129,27 +129,28 @@ static const route_t *find_route(sorter_t *sorter, const candidate_row_t *row, s
             return NULL;
         end = stpcpy(stpcpy(end, " "), row->values[i]);
     }
-    if (sorter->routes.count > MAX_SERIES)
-        table_clear(&sorter->routes);
+    if (sorter->shortcuts.count > MAX_SERIES)
+        table_clear(&sorter->shortcuts);
     bool is_new;
-    route_t *route = table_get(&sorter->routes, key, sizeof *route, &is_new);
+    shortcut_t *shortcut = table_get(&sorter->shortcuts, key, sizeof *shortcut, &is_new);
     series_t series;
-    if (is_new && series_of_template(&series, &route->shift, row, index, n_column))
-        route->heap = heap_of(sorter->pile, &series);
-    return route;
+    if (is_new && series_of_template(&series, &shortcut->shift, row, index, n_column))
+        shortcut->heap = heap_of(sorter->bands, &series);
+    return shortcut;
 }
 
-static bool add_by_route(sorter_t *sorter, const candidate_row_t *row, size_t index)
+static bool add_by_shortcut(sorter_t *sorter, const candidate_row_t *row, size_t index)
 {
     int column = sorter->n_columns[index];
-    const route_t *route = column < 0 ? NULL : find_route(sorter, row, index);
-    if (!route || !route->heap || row->values[column][0] < '0')
+    const shortcut_t *shortcut = column < 0 ? NULL : find_shortcut(sorter, row, index);
+    if (!shortcut || !shortcut->heap || row->values[column][0] < '0')
         return false;
     int64_t n;
     err_t unused;
-    if (!fields_integer(&n, row->values[column], &unused) || n > INT32_MAX || n + route->shift < 0)
+    if (!fields_integer(&n, row->values[column], &unused) || n > INT32_MAX ||
+        n + shortcut->shift < 0)
         return false;
-    heap_add(route->heap, (uint64_t)(n + route->shift));
+    heap_add(shortcut->heap, (uint64_t)(n + shortcut->shift));
     return true;
 }
 
@@ -162,7 +163,7 @@ static bool add_by_parsing(sorter_t *sorter, const candidate_row_t *row, size_t 
     bool ok =
         number_parse_sparse(&number, expression, err) && series_of_number(&series, &n, &number);
     if (ok) {
-        heap_add(heap_of(sorter->pile, &series), n);
+        heap_add(heap_of(sorter->bands, &series), n);
     } else if (number_check(expression, err)) {
         sorter->formless = true;
         err_set(err, ERR_INPUT, "%.60s is of none of the forms that can be sieved", expression);
@@ -177,10 +178,10 @@ static bool add_row(sorter_t *sorter, const candidate_row_t *row, err_t *err)
     if (is_new && !start_header(sorter, row, err))
         return false;
     for (size_t i = 0; i < row->header->count; i++) {
-        if (!add_by_route(sorter, row, i) && !add_by_parsing(sorter, row, i, err))
+        if (!add_by_shortcut(sorter, row, i) && !add_by_parsing(sorter, row, i, err))
             return false;
     }
-    sorter->formless = sorter->pile->heap_count > MAX_SERIES;
+    sorter->formless = sorter->bands->heap_count > MAX_SERIES;
     return !sorter->formless ||
            err_set(err, ERR_INPUT, "too many sequences to sieve: the limit is %d", MAX_SERIES);
 }
@@ -245,25 +246,25 @@ static bool make_fermat(group_t *group)
     return ok;
 }
 
-static bool make_groups(pile_t *pile, err_t *err)
+static bool make_groups(file_bands_t *bands, err_t *err)
 {
     size_t total = 0;
-    for (size_t i = 0; i < pile->heap_count; i++) {
-        if (pile->heaps[i]->count > 0)
-            pile->heaps[total++] = pile->heaps[i];
+    for (size_t i = 0; i < bands->heap_count; i++) {
+        if (bands->heaps[i]->count > 0)
+            bands->heaps[total++] = bands->heaps[i];
     }
-    pile->heap_count = total;
+    bands->heap_count = total;
     if (total > 0)
-        qsort(pile->heaps, total, sizeof(heap_t *), compare_heaps);
-    pile->groups = mem_alloc(total, sizeof *pile->groups);
+        qsort(bands->heaps, total, sizeof(heap_t *), compare_heaps);
+    bands->groups = mem_alloc(total, sizeof *bands->groups);
     const series_t **series = mem_alloc(total, sizeof(series_t *));
     bool ok = true;
     for (size_t at = 0; ok && at < total;) {
-        group_t *group = &pile->groups[pile->group_count++];
-        group->heaps = &pile->heaps[at];
+        group_t *group = &bands->groups[bands->group_count++];
+        group->heaps = &bands->heaps[at];
         uint64_t span[2] = {UINT64_MAX, 0};
-        while (at < total && join(pile->heaps[at], &group->heaps[0]->series, group->count, span))
-            series[group->count++] = &pile->heaps[at++]->series;
+        while (at < total && join(bands->heaps[at], &group->heaps[0]->series, group->count, span))
+            series[group->count++] = &bands->heaps[at++]->series;
         ok = make_fermat(group) ||
              series_range(&group->range, series, group->count, span[0], span[1], err);
     }
@@ -271,72 +272,72 @@ static bool make_groups(pile_t *pile, err_t *err)
     return ok;
 }
 
-pile_t *pile_read(candidates_t *file, bool *formless, err_t *err)
+file_bands_t *file_bands_read(candidates_t *file, bool *formless, err_t *err)
 {
     const text_t *text = candidates_text(file);
-    sorter_t sorter = {.pile = mem_alloc(1, sizeof(pile_t)), .text = text};
+    sorter_t sorter = {.bands = mem_alloc(1, sizeof(file_bands_t)), .text = text};
     const candidate_row_t *row;
     bool ok;
     while ((ok = candidates_next(file, &row, err)) && row) {
         if (!(ok = add_row(&sorter, row, err) || text_blame(text, err)))
             break;
     }
-    table_clear(&sorter.routes);
+    table_clear(&sorter.shortcuts);
     free(sorter.n_columns);
     if (formless)
         *formless = sorter.formless;
-    sorter.pile->depth = candidates_depth(file);
-    if (ok && (make_groups(sorter.pile, err) || err_prefix(err, "%s", text_name(text))))
-        return sorter.pile;
-    pile_free(sorter.pile);
+    sorter.bands->depth = candidates_depth(file);
+    if (ok && (make_groups(sorter.bands, err) || err_prefix(err, "%s", text_name(text))))
+        return sorter.bands;
+    file_bands_free(sorter.bands);
     return NULL;
 }
 
-pile_t *pile_load(const char *path, err_t *err)
+file_bands_t *file_bands_load(const char *path, err_t *err)
 {
     candidates_t *file = candidates_open(text_open(path, err));
-    pile_t *pile = file ? pile_read(file, NULL, err) : NULL;
+    file_bands_t *bands = file ? file_bands_read(file, NULL, err) : NULL;
     candidates_close(file);
-    return pile;
+    return bands;
 }
 
-void pile_free(pile_t *pile)
+void file_bands_free(file_bands_t *bands)
 {
-    if (!pile)
+    if (!bands)
         return;
-    for (size_t i = 0; i < pile->group_count; i++)
-        range_clear(&pile->groups[i].range);
-    for (size_t i = 0; i < pile->heap_count; i++)
-        free(pile->heaps[i]->n);
-    table_clear(&pile->heaps_by_series);
-    free(pile->groups);
-    free(pile->heaps);
-    free(pile);
+    for (size_t i = 0; i < bands->group_count; i++)
+        range_clear(&bands->groups[i].range);
+    for (size_t i = 0; i < bands->heap_count; i++)
+        free(bands->heaps[i]->n);
+    table_clear(&bands->heaps_by_series);
+    free(bands->groups);
+    free(bands->heaps);
+    free(bands);
 }
 
-uint64_t pile_depth(const pile_t *pile)
+uint64_t file_bands_depth(const file_bands_t *bands)
 {
-    return pile->depth;
+    return bands->depth;
 }
 
-uint64_t pile_primes_per_d(const pile_t *pile)
+uint64_t file_bands_primes_per_d(const file_bands_t *bands)
 {
-    return pile->primes_per_d;
+    return bands->primes_per_d;
 }
 
-size_t pile_band_count(const pile_t *pile)
+size_t file_bands_count(const file_bands_t *bands)
 {
-    return pile->group_count;
+    return bands->group_count;
 }
 
-const range_t *pile_range(const pile_t *pile, size_t index)
+const range_t *file_bands_range(const file_bands_t *bands, size_t index)
 {
-    return &pile->groups[index].range;
+    return &bands->groups[index].range;
 }
 
-void pile_band(band_t *band, const pile_t *pile, size_t index)
+void file_bands_build(band_t *band, const file_bands_t *bands, size_t index)
 {
-    const group_t *group = &pile->groups[index];
+    const group_t *group = &bands->groups[index];
     err_t unused; /* neither BAND_BITS nor one series can pass BAND_MAX_SIZE */
     band_init(band, &group->range, &unused);
     band_remove_all(band);

@@ -1,4 +1,4 @@
-#include "common/files/batch.h"
+#include "common/files/file_test.h"
 
 #include "common/files/bookmark.h"
 #include "common/files/candidates.h"
@@ -10,12 +10,12 @@
 #include <string.h>
 
 typedef struct {
-    const batch_t *batch;
+    const file_test_t *config;
     candidates_t *file;
     bookmark_t bookmark;
     uint64_t serial; /* of the header that `counts` is for */
     table_t counts;  /* what each value of the stop rule's variable has given */
-} run_t;
+} tester_t;
 
 static bool has_only_decimals(const candidate_row_t *row)
 {
@@ -68,37 +68,38 @@ static bool check_file(const char *path, err_t *err)
     return ok;
 }
 
-static bool test_expression(run_t *run, const char *expression, bool *is_prime, err_t *err)
+static bool test_expression(tester_t *tester, const char *expression, bool *is_prime, err_t *err)
 {
-    if (bookmark_follow(&run->bookmark, expression, is_prime))
+    if (bookmark_follow(&tester->bookmark, expression, is_prime))
         return true;
-    if (!run->batch->test(run->batch->context, expression, is_prime, err))
-        return err->kind == ERR_INPUT && text_blame(candidates_text(run->file), err);
-    return bookmark_add(&run->bookmark, expression, *is_prime, err);
+    if (!tester->config->test(tester->config->context, expression, is_prime, err))
+        return err->kind == ERR_INPUT && text_blame(candidates_text(tester->file), err);
+    return bookmark_add(&tester->bookmark, expression, *is_prime, err);
 }
 
 /* NULL without a stop rule. */
-static uint64_t *count_of(run_t *run, const candidate_row_t *row)
+static uint64_t *count_of(tester_t *tester, const candidate_row_t *row)
 {
     const stop_rule_t *stop = &row->header->stop;
-    if (row->header->serial != run->serial)
-        table_clear(&run->counts);
-    run->serial = row->header->serial;
-    return stop->limit ? table_get(&run->counts, row->values[stop->column], sizeof(uint64_t), NULL)
-                       : NULL;
+    if (row->header->serial != tester->serial)
+        table_clear(&tester->counts);
+    tester->serial = row->header->serial;
+    return stop->limit
+               ? table_get(&tester->counts, row->values[stop->column], sizeof(uint64_t), NULL)
+               : NULL;
 }
 
-static bool test_row(run_t *run, const candidate_row_t *row, err_t *err)
+static bool test_row(tester_t *tester, const candidate_row_t *row, err_t *err)
 {
     const header_t *header = row->header;
-    uint64_t *count = count_of(run, row);
+    uint64_t *count = count_of(tester, row);
     if (count && *count >= header->stop.limit)
         return true;
     bool ok = true, is_prime = false, row_is_prime = false;
     for (size_t i = 0; ok && i < header->count; i++) {
         if (header->joints[i] == '|' || is_prime) {
             char *expression = candidates_expression(row, i);
-            ok = test_expression(run, expression, &is_prime, err);
+            ok = test_expression(tester, expression, &is_prime, err);
             free(expression);
         }
         /* A row counts as prime when a whole chain of & is. */
@@ -109,19 +110,20 @@ static bool test_row(run_t *run, const candidate_row_t *row, err_t *err)
     return ok;
 }
 
-bool batch_run(const batch_t *batch, err_t *err)
+bool file_test_run(const file_test_t *config, err_t *err)
 {
-    bool is_regular = strcmp(batch->path, "-") != 0 && os_status(batch->path).is_regular;
-    if (is_regular && !check_file(batch->path, err))
+    bool is_regular = strcmp(config->path, "-") != 0 && os_status(config->path).is_regular;
+    if (is_regular && !check_file(config->path, err))
         return false;
-    run_t run = {.batch = batch, .file = candidates_open(text_open(batch->path, err))};
-    bool ok = run.file && (!is_regular || !batch->dir ||
-                           bookmark_open(&run.bookmark, batch->dir, batch->path, batch->job, err));
+    tester_t tester = {.config = config, .file = candidates_open(text_open(config->path, err))};
+    bool ok = tester.file &&
+              (!is_regular || !config->dir ||
+               bookmark_open(&tester.bookmark, config->dir, config->path, config->job, err));
     const candidate_row_t *row;
-    while (ok && (ok = candidates_next(run.file, &row, err)) && row)
-        ok = test_row(&run, row, err);
-    bookmark_close(&run.bookmark, ok);
-    table_clear(&run.counts);
-    candidates_close(run.file);
+    while (ok && (ok = candidates_next(tester.file, &row, err)) && row)
+        ok = test_row(&tester, row, err);
+    bookmark_close(&tester.bookmark, ok);
+    table_clear(&tester.counts);
+    candidates_close(tester.file);
     return ok;
 }

@@ -1,4 +1,4 @@
-#include "client/worker/plan.h"
+#include "client/worker/resources.h"
 
 #include "common/base/memory.h"
 #include "common/os/machine.h"
@@ -17,7 +17,7 @@ enum {
     MIN_BYTES_PER_THREAD = 1 << 20,
 };
 
-machine_t plan_machine(int threads, uint64_t memory)
+machine_t resources_machine(int threads, uint64_t memory)
 {
     return (machine_t){
         .threads = threads ? threads : os_cpus(),
@@ -27,21 +27,21 @@ machine_t plan_machine(int threads, uint64_t memory)
     };
 }
 
-uint64_t plan_memory(uint64_t digits)
+uint64_t resources_memory(uint64_t digits)
 {
     return BYTES_PER_JOB + BYTES_PER_DIGIT * digits;
 }
 
-uint64_t plan_fastest_memory(uint64_t digits, bool is_dense, bool is_claim)
+uint64_t resources_fastest_memory(uint64_t digits, bool is_dense, bool is_claim)
 {
     if (is_dense)
         return BYTES_PER_JOB + BYTES_PER_DENSE_DIGIT * digits;
-    return is_claim ? BYTES_PER_JOB + BYTES_PER_CLAIM_DIGIT * digits : plan_memory(digits);
+    return is_claim ? BYTES_PER_JOB + BYTES_PER_CLAIM_DIGIT * digits : resources_memory(digits);
 }
 
-uint64_t plan_max_digits(const machine_t *machine)
+uint64_t resources_max_digits(const machine_t *machine)
 {
-    if (machine->memory <= plan_memory(1))
+    if (machine->memory <= resources_memory(1))
         return 1;
     return (machine->memory - BYTES_PER_JOB) / BYTES_PER_DIGIT;
 }
@@ -59,18 +59,18 @@ static size_t threads_to_fit(size_t cores, size_t most, uint64_t bytes, uint64_t
     return 0;
 }
 
-int plan_most_threads(const machine_t *machine, size_t working_set)
+int resources_most_threads(const machine_t *machine, size_t working_set)
 {
     return (int)MAX(1, MIN((size_t)machine->threads, working_set / MIN_BYTES_PER_THREAD));
 }
 
-int plan_threads(const machine_t *machine, uint64_t digits, size_t working_set)
+int resources_threads(const machine_t *machine, uint64_t digits, size_t working_set)
 {
     size_t cores = (size_t)machine->threads;
-    size_t most = (size_t)plan_most_threads(machine, working_set);
+    size_t most = (size_t)resources_most_threads(machine, working_set);
     size_t cache = machine->last_cache + cores * machine->own_cache;
     /* Where nothing fits the cache, threads cost their waiting and save no trips to memory. */
     size_t for_cache = threads_to_fit(cores, most, working_set, cache);
-    size_t for_memory = threads_to_fit(cores, most, plan_memory(digits), machine->memory);
+    size_t for_memory = threads_to_fit(cores, most, resources_memory(digits), machine->memory);
     return (int)MAX(for_cache, for_memory ? for_memory : most);
 }

@@ -21,46 +21,47 @@
 typedef struct {
     int64_t constant;
     sparse_t rest;
-} plan_coefficient_t;
+} band_plan_coefficient_t;
 
 /* The candidates of one d: a*x^2 + b*x + c at x = base^n. */
 typedef struct {
-    plan_coefficient_t a, b;
-    uint64_t first;                           /* the band's index at n_lo */
-    uint8_t occupied[(PLAN_CLASSES + 7) / 8]; /* a bit for each class, as plan_split_t places it */
-} plan_sequence_t;
+    band_plan_coefficient_t a, b;
+    uint64_t first; /* the band's index at n_lo */
+    uint8_t
+        occupied[(PLAN_CLASSES + 7) / 8]; /* a bit for each class, as band_plan_split_t places it */
+} band_plan_sequence_t;
 
 /* How to search one class of n - n_lo mod an order: as its occupied classes mod `stride`. */
 typedef struct {
     uint32_t stride;  /* a multiple of the order */
     uint32_t modulus; /* gcd(stride, PLAN_PERIOD) */
     uint32_t classes; /* the place in `occupied` of class 0 mod that */
-} plan_split_t;
+} band_plan_split_t;
 
 typedef struct {
     const band_t *band;
     bool quadratic; /* or else a = 0 */
     int c;
-    plan_sequence_t *sequences; /* those with a candidate alive */
+    band_plan_sequence_t *sequences; /* those with a candidate alive */
     size_t count;
     uint32_t divisors[PLAN_DIVISORS];
-    uint8_t best_divisor[PLAN_SMOOTH / 2]; /* by (p - 1)/2, its place in `divisors` */
-    plan_split_t splits[PLAN_MAX_G + 1];   /* by order */
-} plan_t;
+    uint8_t best_divisor[PLAN_SMOOTH / 2];    /* by (p - 1)/2, its place in `divisors` */
+    band_plan_split_t splits[PLAN_MAX_G + 1]; /* by order */
+} band_plan_t;
 
 /* The band must outlive the plan, and may lose candidates but not gain any. Not for `fermat`. */
-plan_t *plan_new(const band_t *band);
-void plan_free(plan_t *plan);
+band_plan_t *band_plan_new(const band_t *band);
+void band_plan_free(band_plan_t *plan);
 
 /* The g to use for an odd p. */
-static inline uint32_t plan_divisor(const plan_t *plan, uint64_t p)
+static inline uint32_t band_plan_divisor(const band_plan_t *plan, uint64_t p)
 {
     return plan->divisors[plan->best_divisor[p / 2 % (PLAN_SMOOTH / 2)]];
 }
 
 /* Whether any n - n_lo that is `offset` mod the split's stride may be alive. */
-static inline bool plan_is_occupied(const plan_sequence_t *sequence, const plan_split_t *split,
-                                    uint32_t offset)
+static inline bool band_plan_is_occupied(const band_plan_sequence_t *sequence,
+                                         const band_plan_split_t *split, uint32_t offset)
 {
     uint32_t bit = split->classes + offset % split->modulus;
     return (sequence->occupied[bit / 8] >> bit % 8) & 1;

@@ -1,4 +1,4 @@
-#include "client/sieve/plan.h"
+#include "client/sieve/band_plan.h"
 
 #include "common/base/memory.h"
 #include "common/number/word.h"
@@ -17,9 +17,9 @@
 /* With fewer n than this for each sequence, a root's whole walk costs less than its power. */
 #define RESIDUE_WIDTH 50
 
-static plan_coefficient_t split_coefficient(const sparse_t *sparse)
+static band_plan_coefficient_t split_coefficient(const sparse_t *sparse)
 {
-    plan_coefficient_t coefficient = {.rest.base = sparse->base};
+    band_plan_coefficient_t coefficient = {.rest.base = sparse->base};
     for (int i = 0; i < sparse->count; i++) {
         sparse_term_t term = sparse->terms[i];
         int64_t value = term.coeff;
@@ -49,7 +49,8 @@ static bool find_classes(bool seen[PLAN_PERIOD], const band_t *band, uint64_t fi
 }
 
 /* Adds the share of the classes mod each modulus that are occupied to shares[modulus]. */
-static void mark_classes(plan_sequence_t *sequence, const bool seen[PLAN_PERIOD], double *shares)
+static void mark_classes(band_plan_sequence_t *sequence, const bool seen[PLAN_PERIOD],
+                         double *shares)
 {
     uint32_t bit = 0;
     for (uint32_t modulus = 1; modulus <= PLAN_PERIOD; modulus++) {
@@ -67,7 +68,7 @@ static void mark_classes(plan_sequence_t *sequence, const bool seen[PLAN_PERIOD]
     }
 }
 
-static void add_sequence(plan_t *plan, size_t d_index, double *shares)
+static void add_sequence(band_plan_t *plan, size_t d_index, double *shares)
 {
     const band_t *band = plan->band;
     bool seen[PLAN_PERIOD];
@@ -78,7 +79,7 @@ static void add_sequence(plan_t *plan, size_t d_index, double *shares)
     plan->quadratic = sequence.kind == SEQUENCE_QUADRATIC;
     plan->c = sequence.c;
 
-    plan_sequence_t *added = &plan->sequences[plan->count++];
+    band_plan_sequence_t *added = &plan->sequences[plan->count++];
     added->a = split_coefficient(&sequence.a);
     added->b = split_coefficient(&sequence.b);
     added->first = d_index * band->width;
@@ -86,9 +87,9 @@ static void add_sequence(plan_t *plan, size_t d_index, double *shares)
 }
 
 /* A finer split leaves fewer n to search, in more classes that each have to be started. */
-static plan_split_t best_split(const plan_t *plan, uint32_t order, const double *shares)
+static band_plan_split_t best_split(const band_plan_t *plan, uint32_t order, const double *shares)
 {
-    plan_split_t best = {0};
+    band_plan_split_t best = {0};
     double least = INFINITY;
     uint32_t known = (uint32_t)word_gcd(order, PLAN_PERIOD), classes = 0;
     for (uint32_t modulus = 1; modulus <= PLAN_PERIOD; modulus++) {
@@ -100,7 +101,7 @@ static plan_split_t best_split(const plan_t *plan, uint32_t order, const double 
                           parts * (START_COST * shares[modulus] + SKIP_COST * (double)plan->count);
             if (cost < least) {
                 least = cost;
-                best = (plan_split_t){order * parts, modulus, classes};
+                best = (band_plan_split_t){order * parts, modulus, classes};
             }
         }
         classes += modulus;
@@ -108,7 +109,7 @@ static plan_split_t best_split(const plan_t *plan, uint32_t order, const double 
     return best;
 }
 
-static void choose_divisors(plan_t *plan, const double *shares)
+static void choose_divisors(band_plan_t *plan, const double *shares)
 {
     double limit = G_PER_CUBE_ROOT * cbrt((double)plan->count * (double)plan->band->width);
     limit = fmin(limit, PLAN_MAX_G);
@@ -125,9 +126,9 @@ static void choose_divisors(plan_t *plan, const double *shares)
     }
 }
 
-plan_t *plan_new(const band_t *band)
+band_plan_t *band_plan_new(const band_t *band)
 {
-    plan_t *plan = mem_alloc(1, sizeof *plan);
+    band_plan_t *plan = mem_alloc(1, sizeof *plan);
     plan->band = band;
     plan->sequences = mem_alloc(band->range.d_count, sizeof *plan->sequences);
     double shares[PLAN_PERIOD + 1] = {0};
@@ -137,7 +138,7 @@ plan_t *plan_new(const band_t *band)
     return plan;
 }
 
-void plan_free(plan_t *plan)
+void band_plan_free(band_plan_t *plan)
 {
     if (plan)
         free(plan->sequences);

@@ -1,4 +1,4 @@
-#include "common/files/phrases.h"
+#include "common/files/result_line.h"
 
 #include "common/base/memory.h"
 #include "common/os/text.h"
@@ -50,7 +50,7 @@ static const struct {
     meaning_t meaning;
     program_t program;
     const char *before_value;
-} PHRASES[] = {
+} VERDICTS[] = {
     {"is prime!*", SAYS_PRIME, 0, NULL},
     {"is trivially prime!*", SAYS_PRIME, 0, NULL},
     {"factors prime!*", SAYS_PRIME, 0, NULL},
@@ -77,7 +77,7 @@ static const struct {
     {"is not decided*", SAYS_COMPOSITE, 0, NULL},
 };
 
-bool phrases_is_remark(const char *text)
+bool result_line_is_remark(const char *text)
 {
     for (size_t i = 0; i < COUNT_OF(REMARKS); i++) {
         if (os_matches(REMARKS[i], text))
@@ -98,8 +98,8 @@ static void squeeze_blanks(char *text)
     *out = '\0';
 }
 
-/* An expression has no word of two letters, and every phrase starts with one. */
-static char *find_phrase(char *text)
+/* An expression has no word of two letters, and every verdict starts with one. */
+static char *find_verdict(char *text)
 {
     for (char *at = text; (at = strchr(at, ' ')); at++) {
         if (isalpha((unsigned char)at[1]) && isalpha((unsigned char)at[2]))
@@ -109,9 +109,9 @@ static char *find_phrase(char *text)
 }
 
 /* The letters and digits after `label`. Of a list of factors, that is the first. */
-static const char *cut_value(char *phrase, const char *label)
+static const char *cut_value(char *verdict, const char *label)
 {
-    char *value = strcasestr(phrase, label) + strlen(label);
+    char *value = strcasestr(verdict, label) + strlen(label);
     value += strspn(value, " [(");
     char *end = value;
     while (isalnum((unsigned char)*end))
@@ -137,17 +137,17 @@ static void fill(result_line_t *line, meaning_t meaning, const char *value)
     }
 }
 
-bool phrases_read(result_line_t *line, char *text)
+bool result_line_read_verdict(result_line_t *line, char *text)
 {
     squeeze_blanks(text);
-    char *phrase = find_phrase(text);
-    for (size_t i = 0; phrase && i < COUNT_OF(PHRASES); i++) {
-        if (os_matches(PHRASES[i].pattern, phrase)) {
-            const char *label = PHRASES[i].before_value;
-            phrase[-1] = '\0';
+    char *verdict = find_verdict(text);
+    for (size_t i = 0; verdict && i < COUNT_OF(VERDICTS); i++) {
+        if (os_matches(VERDICTS[i].pattern, verdict)) {
+            const char *label = VERDICTS[i].before_value;
+            verdict[-1] = '\0';
             line->record.number = text;
-            line->program = PHRASES[i].program;
-            fill(line, PHRASES[i].meaning, label ? cut_value(phrase, label) : NULL);
+            line->program = VERDICTS[i].program;
+            fill(line, VERDICTS[i].meaning, label ? cut_value(verdict, label) : NULL);
             return true;
         }
     }

@@ -1,4 +1,4 @@
-#include "client/worker/courtesy.h"
+#include "client/worker/throttle.h"
 
 #include "common/os/clock.h"
 #include "common/os/machine.h"
@@ -17,26 +17,26 @@
 #define LONGEST_REST 5.0
 #define NAP_SECONDS 0.05
 
-int courtesy_free_cores(courtesy_t *courtesy, double now)
+int throttle_free_cores(throttle_t *throttle, double now)
 {
-    bool is_first = courtesy->looked_at == 0;
-    double elapsed = now - courtesy->looked_at;
-    if (!is_first && elapsed < COURTESY_SECONDS)
-        return courtesy->free_cores;
+    bool is_first = throttle->looked_at == 0;
+    double elapsed = now - throttle->looked_at;
+    if (!is_first && elapsed < THROTTLE_SECONDS)
+        return throttle->free_cores;
     os_load_t load = os_load();
-    double in_use = fmax(0, load.seconds - courtesy->load.seconds) / elapsed;
-    bool is_known = !is_first && load.cpus > 0 && load.cpus == courtesy->load.cpus;
+    double in_use = fmax(0, load.seconds - throttle->load.seconds) / elapsed;
+    bool is_known = !is_first && load.cpus > 0 && load.cpus == throttle->load.cpus;
     int free_cores = is_known ? load.cpus - (int)(in_use + 1 - WANTED_PART) : INT_MAX;
-    *courtesy = (courtesy_t){load, now, free_cores};
+    *throttle = (throttle_t){load, now, free_cores};
     return free_cores;
 }
 
-double courtesy_share(int free_cores, int threads)
+double throttle_share(int free_cores, int threads)
 {
     return fmin(1, fmax(LEAST_SHARE, (double)free_cores / threads));
 }
 
-void courtesy_rest(double worked, const _Atomic double *share, const atomic_bool *stop)
+void throttle_rest(double worked, const _Atomic double *share, const atomic_bool *stop)
 {
     double start = os_awake_clock();
     while (!*stop) {
