@@ -5,7 +5,7 @@
 #include "common/os/process.h"
 #include "common/protocol/findings.h"
 #include "common/version.h"
-#include "server/api/public_desk.h"
+#include "server/api/public_queue.h"
 #include "server/api/waiting_room.h"
 #include "server/scheduler/inspection.h"
 #include "server/scheduler/scheduler.h"
@@ -93,7 +93,7 @@ static void run(coordinator_t *coordinator, http_t *http)
 {
     scheduler_start(coordinator);
     waiting_room_open(coordinator);
-    public_desk_open(coordinator, http_connections(http));
+    public_queue_open(coordinator, http_connections(http));
     printf("listening on %s\n", http_url(http));
     fflush(stdout);
     os_notify("READY=1");
@@ -119,13 +119,13 @@ static bool serve(store_t *store, const server_settings_t *settings, err_t *err)
     coordinator_stop(&coordinator);
     if (ok) {
         waiting_room_close(&coordinator);
-        public_desk_close(&coordinator);
+        public_queue_close(&coordinator);
     }
     if (http)
         http_stop(http);
     uv_run(coordinator.loop, UV_RUN_DEFAULT);
     http_free(http);
-    public_desk_free(&coordinator);
+    public_queue_free(&coordinator);
     notifier_free(notifier);
     if (ok)
         scheduler_clear(&coordinator);

@@ -3,7 +3,7 @@
  *     stage      after a batch has been read and checked on the thread pool
  *     load_list  for a new list
  *     apply      once the import is sealed
- *     answer     once a new range's bands are laid out
+ *     answer     once a new range's bands are opened
  *
  * Until it is sealed, nothing that anyone can see has changed. */
 #include "server/api/transfer.h"
@@ -33,18 +33,18 @@ typedef struct {
     fingerprint_t fingerprint;
     new_list_t list;
     bool is_new;
-} job_t;
+} import_request_t;
 
-static void free_job(void *data)
+static void free_import(void *data)
 {
-    job_t *job = data;
-    upload_free(job->upload);
-    free(job);
+    import_request_t *import = data;
+    upload_free(import->upload);
+    free(import);
 }
 
 static void read_batch(void *data)
 {
-    upload_read(((job_t *)data)->upload);
+    upload_read(((import_request_t *)data)->upload);
 }
 
 static void rest(void *data)
@@ -55,8 +55,9 @@ static void rest(void *data)
 
 static bool touch(request_t *request, err_t *err)
 {
-    const job_t *job = request->data;
-    return store_touch_import(request->store, job->row.id, coordinator_clock(job->coordinator)) ||
+    const import_request_t *import = request->data;
+    return store_touch_import(request->store, import->row.id,
+                              coordinator_clock(import->coordinator)) ||
            err_set(err, ERR_SYSTEM, "the import stalled: send it again");
 }
 
@@ -74,83 +75,83 @@ static json_t *counts_json(const import_counts_t *counts)
 
 static bool answer(request_t *request, err_t *err)
 {
-    const job_t *job = request->data;
-    if (job->is_new && job->upload->target.band_count > 0 &&
-        store_range_is_being_laid(request->store, job->row.range_id))
+    const import_request_t *import = request->data;
+    if (import->is_new && import->upload->target.band_count > 0 &&
+        store_range_is_being_opened(request->store, import->row.range_id))
         return request_defer(request, OFFLOAD_QUICK, rest, answer);
-    json_t *range = api_find_range(request, job->row.range_id, err);
+    json_t *range = api_find_range(request, import->row.range_id, err);
     if (!range)
         return false;
-    if (job->upload->has_own_range && !job->is_new)
-        api_note_ignored(range, job->upload->target.settings);
-    json_object_set_new(range, "imported", counts_json(&job->upload->counts));
-    return request_reply(request, job->is_new ? 201 : 200, range);
+    if (import->upload->has_own_range && !import->is_new)
+        api_note_ignored(range, import->upload->target.settings);
+    json_object_set_new(range, "imported", counts_json(&import->upload->counts));
+    return request_reply(request, import->is_new ? 201 : 200, range);
 }
 
 static bool apply(request_t *request, err_t *err)
 {
-    job_t *job = request->data;
-    bool goes_on =
-        touch(request, err) && imports_apply(job->coordinator, &job->row, &job->upload->counts);
+    import_request_t *import = request->data;
+    bool goes_on = touch(request, err) &&
+                   imports_apply(import->coordinator, &import->row, &import->upload->counts);
     return request_defer(request, OFFLOAD_QUICK, NULL, goes_on ? apply : answer);
 }
 
 static bool seal(request_t *request, int64_t range_id)
 {
-    job_t *job = request->data;
-    job->row.range_id = range_id;
-    job->row.resume = job->is_new && !job->options.paused;
-    store_seal_import(request->store, &job->row);
+    import_request_t *import = request->data;
+    import->row.range_id = range_id;
+    import->row.resume = import->is_new && !import->options.paused;
+    store_seal_import(request->store, &import->row);
     return request_defer(request, OFFLOAD_QUICK, NULL, apply);
 }
 
 static void add_member(void *context, const fact_t *fact)
 {
-    job_t *job = context;
+    import_request_t *import = context;
     int64_t id =
-        ranges_add_listed(job->coordinator->store, &job->list,
+        ranges_add_listed(import->coordinator->store, &import->list,
                           &(new_number_t){fact->key, fact->record.digits, fact->record.number});
     if (fact->record.factor)
-        record_factor(job->coordinator, id, fact->record.factor);
+        record_factor(import->coordinator, id, fact->record.factor);
 }
 
 static bool load_list(request_t *request, err_t *err)
 {
-    job_t *job = request->data;
+    import_request_t *import = request->data;
     if (!touch(request, err))
         return false;
-    if (store_take_facts(request->store, job->row.id, RECORD_CANDIDATE, LIST_SLICE, add_member,
-                         job))
+    if (store_take_facts(request->store, import->row.id, RECORD_CANDIDATE, LIST_SLICE, add_member,
+                         import))
         return request_defer(request, OFFLOAD_QUICK, NULL, load_list);
-    store_set_range_file(request->store, job->list.range_id, &job->fingerprint, NULL);
-    store_open_list(request->store, job->list.range_id, true);
-    if (job->list.has_results) /* which now come under its rule */
-        corrections_recall(job->coordinator,
-                           &(recall_t){.range_id = job->list.range_id, .proved_too = true});
-    return seal(request, job->list.range_id);
+    store_set_range_file(request->store, import->list.range_id, &import->fingerprint, NULL);
+    store_open_list(request->store, import->list.range_id, true);
+    if (import->list.has_results) /* which now come under its rule */
+        corrections_recall(import->coordinator,
+                           &(recall_t){.range_id = import->list.range_id, .despite_proof = true});
+    return seal(request, import->list.range_id);
 }
 
 static bool add_list(request_t *request)
 {
-    job_t *job = request->data;
-    const snapshot_t *snapshot = &job->upload->target;
+    import_request_t *import = request->data;
+    const snapshot_t *snapshot = &import->upload->target;
     const char *title = json_string_value(json_object_get(snapshot->settings, "title"));
-    job->list = ranges_begin_list(request->store,
-                                  title && strlen(title) <= MAX_TITLE_LENGTH ? title : "list",
-                                  job->upload->members, snapshot->sieved_to, &job->options);
+    import->list = ranges_begin_list(
+        request->store, title && strlen(title) <= MAX_TITLE_LENGTH ? title : "list",
+        import->upload->members, snapshot->sieved_to, &import->options);
     return request_defer(request, OFFLOAD_QUICK, NULL, load_list);
 }
 
 /* It is paused until the import is applied, so that nothing is tested that has a result here. */
 static bool add_range(request_t *request, err_t *err)
 {
-    job_t *job = request->data;
-    const snapshot_t *snapshot = &job->upload->target;
-    range_options_t options = job->options;
+    import_request_t *import = request->data;
+    const snapshot_t *snapshot = &import->upload->target;
+    range_options_t options = import->options;
     options.paused = true;
-    int64_t id = ranges_add(job->coordinator, &snapshot->range, snapshot->sieved_to, &options);
+    int64_t id = ranges_add(import->coordinator, &snapshot->range, snapshot->sieved_to, &options);
     if (snapshot->has_mask)
-        store_set_range_file(request->store, id, &job->fingerprint, &snapshot->mask);
+        store_set_range_file(request->store, id, &import->fingerprint, &snapshot->mask);
     for (const snapshot_band_t *band = snapshot->bands;
          snapshot->band_count > 0 && band < snapshot->bands + snapshot->band_count; band++) {
         int64_t band_id = bands_add(request->store, id, &snapshot->range, band->n_lo, band->n_hi);
@@ -164,40 +165,40 @@ static bool add_range(request_t *request, err_t *err)
 /* The same range again is no new range: its results go to the one that is there. */
 static bool find_or_add_range(request_t *request, err_t *err)
 {
-    job_t *job = request->data;
-    const snapshot_t *snapshot = &job->upload->target;
-    if (!api_read_range_options(&job->options, request, snapshot->settings, err))
+    import_request_t *import = request->data;
+    const snapshot_t *snapshot = &import->upload->target;
+    if (!api_read_range_options(&import->options, request, snapshot->settings, err))
         return false;
-    job->fingerprint = upload_fingerprint(job->upload);
+    import->fingerprint = upload_fingerprint(import->upload);
     char *spec = snapshot->has_form ? range_text(&snapshot->range) : NULL;
     int64_t id = spec && !snapshot->has_mask
                      ? store_range_by_spec(request->store, spec)
-                     : store_range_by_file(request->store, spec, &job->fingerprint);
+                     : store_range_by_file(request->store, spec, &import->fingerprint);
     free(spec);
-    job->is_new = id == 0;
-    if (!job->is_new)
+    import->is_new = id == 0;
+    if (!import->is_new)
         return seal(request, id);
     return snapshot->has_form ? add_range(request, err) : add_list(request);
 }
 
 static bool refuse(request_t *request, err_t *err)
 {
-    *err = ((job_t *)request->data)->upload->err;
+    *err = ((import_request_t *)request->data)->upload->err;
     return false;
 }
 
 static bool stage(request_t *request, err_t *err)
 {
-    const job_t *job = request->data;
-    const upload_t *upload = job->upload;
+    const import_request_t *import = request->data;
+    const upload_t *upload = import->upload;
     if (upload->err.kind != ERR_NONE) {
-        store_end_import(request->store, &job->row);
+        store_end_import(request->store, &import->row);
         return request_defer(request, OFFLOAD_QUICK, NULL, refuse);
     }
     if (!touch(request, err))
         return false;
     for (size_t i = 0; i < upload->count; i++)
-        store_stage_fact(request->store, job->row.id, &upload->facts[i]);
+        store_stage_fact(request->store, import->row.id, &upload->facts[i]);
     if (!upload->has_ended)
         return request_defer(request, OFFLOAD_QUICK, read_batch, stage);
     return upload->has_own_range ? find_or_add_range(request, err) : seal(request, request->ids[0]);
@@ -208,10 +209,10 @@ static upload_t *begin(request_t *request, bool has_own_range, err_t *err)
     upload_t *upload = upload_open(request->file, has_own_range, err);
     if (!upload)
         return NULL;
-    job_t *job = request->data = mem_alloc(1, sizeof *job);
-    request->free_data = free_job;
-    *job = (job_t){.coordinator = request->coordinator, .upload = upload};
-    job->row.id = store_add_import(request->store, coordinator_clock(request->coordinator));
+    import_request_t *import = request->data = mem_alloc(1, sizeof *import);
+    request->free_data = free_import;
+    *import = (import_request_t){.coordinator = request->coordinator, .upload = upload};
+    import->row.id = store_add_import(request->store, coordinator_clock(request->coordinator));
     request_defer(request, OFFLOAD_QUICK, read_batch, stage);
     return upload;
 }

@@ -18,45 +18,45 @@ typedef struct {
     json_t *findings;
     int copy;
     err_t err;
-} job_t;
+} upkeep_t;
 
-static void free_job(void *data)
+static void free_upkeep(void *data)
 {
-    job_t *job = data;
-    json_decref(job->findings);
-    if (job->copy >= 0)
-        close(job->copy);
-    free(job);
+    upkeep_t *upkeep = data;
+    json_decref(upkeep->findings);
+    if (upkeep->copy >= 0)
+        close(upkeep->copy);
+    free(upkeep);
 }
 
-static job_t *new_job(request_t *request)
+static upkeep_t *new_upkeep(request_t *request)
 {
-    job_t *job = request->data = mem_alloc(1, sizeof *job);
-    request->free_data = free_job;
-    *job = (job_t){.database = store_path(request->store),
-                   .stop = &request->coordinator->stopping,
-                   .copy = -1,
-                   .err = {ERR_SYSTEM, "the coordinator is stopping"}};
-    return job;
+    upkeep_t *upkeep = request->data = mem_alloc(1, sizeof *upkeep);
+    request->free_data = free_upkeep;
+    *upkeep = (upkeep_t){.database = store_path(request->store),
+                         .stop = &request->coordinator->stopping,
+                         .copy = -1,
+                         .err = {ERR_SYSTEM, "the coordinator is stopping"}};
+    return upkeep;
 }
 
 static void make_copy(void *data)
 {
-    job_t *job = data;
-    job->copy = store_snapshot(job->database, job->stop, &job->err);
+    upkeep_t *upkeep = data;
+    upkeep->copy = store_snapshot(upkeep->database, upkeep->stop, &upkeep->err);
 }
 
 static bool send_copy(request_t *request, err_t *err)
 {
-    job_t *job = request->data;
+    upkeep_t *upkeep = request->data;
     struct stat status;
-    *err = job->err;
-    if (job->copy < 0)
+    *err = upkeep->err;
+    if (upkeep->copy < 0)
         return false;
-    if (fstat(job->copy, &status) != 0)
+    if (fstat(upkeep->copy, &status) != 0)
         return err_errno(err, "cannot read the copy");
-    int copy = job->copy;
-    job->copy = -1;
+    int copy = upkeep->copy;
+    upkeep->copy = -1;
     request_add_header(request, "Content-Disposition", "attachment; filename=\"curio-backup.db\"");
     return request_reply_file(request, "application/vnd.sqlite3", copy, (uint64_t)status.st_size);
 }
@@ -64,30 +64,31 @@ static bool send_copy(request_t *request, err_t *err)
 bool operator_backup(request_t *request, err_t *err)
 {
     (void)err;
-    new_job(request);
+    new_upkeep(request);
     return request_defer(request, OFFLOAD_SLOW, make_copy, send_copy);
 }
 
 static void inspect(void *data)
 {
-    job_t *job = data;
-    job->findings = inspection_run(job->database, job->range_id, job->stop, &job->err);
+    upkeep_t *upkeep = data;
+    upkeep->findings =
+        inspection_run(upkeep->database, upkeep->range_id, upkeep->stop, &upkeep->err);
 }
 
 static bool send_findings(request_t *request, err_t *err)
 {
-    job_t *job = request->data;
-    *err = job->err;
-    return job->findings && request_reply(request, 200, json_incref(job->findings));
+    upkeep_t *upkeep = request->data;
+    *err = upkeep->err;
+    return upkeep->findings && request_reply(request, 200, json_incref(upkeep->findings));
 }
 
 bool operator_check(request_t *request, err_t *err)
 {
-    job_t *job = new_job(request);
-    if (!request_query_int(request, "range", 0, INT64_MAX, &job->range_id, err))
+    upkeep_t *upkeep = new_upkeep(request);
+    if (!request_query_int(request, "range", 0, INT64_MAX, &upkeep->range_id, err))
         return false;
-    if (job->range_id) {
-        json_t *range = api_find_range(request, job->range_id, err);
+    if (upkeep->range_id) {
+        json_t *range = api_find_range(request, upkeep->range_id, err);
         if (!range)
             return false;
         json_decref(range);

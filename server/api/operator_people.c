@@ -94,7 +94,7 @@ bool operator_retest_volunteer(request_t *request, err_t *err)
         return false;
     corrections_recall(
         request->coordinator,
-        &(recall_t){.volunteer_id = request->ids[0], .withdraws = true, .proved_too = true});
+        &(recall_t){.volunteer_id = request->ids[0], .withdraws = true, .despite_proof = true});
     return operator_done(request, NULL);
 }
 

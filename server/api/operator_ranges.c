@@ -75,7 +75,8 @@ bool operator_change_range(request_t *request, err_t *err)
     if (!read_change(request, &change, &span, err) || (span && !extend(request, span, err)))
         return false;
     if (store_changes_a_rule(request->store, id, &change))
-        corrections_recall(request->coordinator, &(recall_t){.range_id = id, .proved_too = true});
+        corrections_recall(request->coordinator,
+                           &(recall_t){.range_id = id, .despite_proof = true});
     store_change_range(request->store, id, &change);
     log_info("the operator changed range %" PRId64 "%s%s", id, change.state ? " to " : "",
              change.state ? change.state : "");

@@ -1,7 +1,7 @@
 #include "server/api/operator.h"
 
 #include "common/base/memory.h"
-#include "server/api/reading.h"
+#include "server/api/slow_reply.h"
 #include "server/scheduler/corrections.h"
 #include "server/scheduler/ranges.h"
 #include "server/scheduler/waiting.h"
@@ -28,7 +28,7 @@ bool operator_troubles(request_t *request, err_t *err)
         return false;
     json_object_set_new(page, "stretches",
                         store_list_stretches_aside(request->store, MOST_STRETCHES));
-    return reading_reply(request, page, add_stalled);
+    return slow_reply(request, page, add_stalled);
 }
 
 bool operator_accept_result(request_t *request, err_t *err)

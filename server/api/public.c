@@ -35,17 +35,17 @@ const route_t public_routes[] = {
     {0},
 };
 
-bool public_need_range(question_t *question, int64_t id, public_range_t *range, err_t *err)
+bool public_need_range(public_query_t *query, int64_t id, public_range_t *range, err_t *err)
 {
-    return public_range_find(question->store, id, range) ||
-           question_not_found(question, "there is no such range", err);
+    return public_range_find(query->store, id, range) ||
+           query_not_found(query, "there is no such range", err);
 }
 
-bool public_read_short_lists(const question_t *question, bool *short_lists, err_t *err)
+bool public_read_short_lists(const public_query_t *query, bool *short_lists, err_t *err)
 {
     static const char *const lengths[] = {"whole", "short", NULL};
     int length = 0;
-    bool ok = question_choice(question, "lists", lengths, &length, err);
+    bool ok = query_choice(query, "lists", lengths, &length, err);
     *short_lists = length == 1;
     return ok;
 }

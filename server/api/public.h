@@ -1,7 +1,7 @@
 /* The handlers of the public routes, and what they share. */
 #pragma once
 
-#include "server/api/public_desk.h"
+#include "server/api/public_queue.h"
 #include "server/store/public.h"
 
 handler_fn serve_status, serve_volunteers, serve_throughput;
@@ -22,19 +22,19 @@ handler_fn serve_page, serve_asset, serve_openapi, serve_nothing;
 #define PAGE_MAX 1000
 
 /* The parameters from which the order and the filters are read. The texts last as long as the
- * question. */
+ * query. */
 #define PRIME_PARAMETERS                                                                           \
     "sort", "verdict", "state", "form", "finder", "range", "min_digits", "max_digits"
-bool public_read_prime_query(const question_t *question, prime_query_t *query, err_t *err);
+bool public_read_prime_filter(const public_query_t *query, prime_filter_t *filter, err_t *err);
 
 /* Reads the parameter "lists". */
-bool public_read_short_lists(const question_t *question, bool *short_lists, err_t *err);
+bool public_read_short_lists(const public_query_t *query, bool *short_lists, err_t *err);
 
-/* Moves the query past the last of `primes`. */
-void public_turn_page(prime_query_t *query, const json_t *primes);
+/* Moves the filter past the last of `primes`. */
+void public_turn_page(prime_filter_t *filter, const json_t *primes);
 
 /* The range, or a 404. */
-bool public_need_range(question_t *question, int64_t id, public_range_t *range, err_t *err);
+bool public_need_range(public_query_t *query, int64_t id, public_range_t *range, err_t *err);
 
 /* A field of an object; NULL or 0 if it is absent or null. */
 const char *public_text(const json_t *object, const char *name);

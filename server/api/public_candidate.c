@@ -74,58 +74,58 @@ static bool find_by_expression(store_t *store, const char *expression, json_t **
 }
 
 /* `found` is left alone if the range has no such place. */
-static bool find_by_place(const question_t *question, const public_range_t *range, json_t **found,
+static bool find_by_place(const public_query_t *query, const public_range_t *range, json_t **found,
                           err_t *err)
 {
     int64_t n = -1, d = range->has_form ? range->range.d[0] : 0;
-    if (!question_int(question, "n", 0, INT64_MAX, &n, err) ||
-        !question_int(question, "d", -RANGE_MAX_VALUE, RANGE_MAX_VALUE, &d, err))
+    if (!query_int(query, "n", 0, INT64_MAX, &n, err) ||
+        !query_int(query, "d", -RANGE_MAX_VALUE, RANGE_MAX_VALUE, &d, err))
         return false;
     if (n < range->n_lo || n > range->n_hi)
         return true;
     if (!range->has_form) {
         place_t place = {.range_id = range->id, .n = (uint64_t)n};
-        *found = public_candidate(question->store, store_number_at(question->store, &place));
+        *found = public_candidate(query->store, store_number_at(query->store, &place));
     } else if (range_d_index(&range->range, d) >= 0) {
         sparse_t number;
         range_candidate(&number, &range->range, d, (uint64_t)n);
-        *found = stored_candidate(question->store, &number);
-        *found = *found ? *found : unstored_candidate(question->store, range, d, (uint64_t)n);
+        *found = stored_candidate(query->store, &number);
+        *found = *found ? *found : unstored_candidate(query->store, range, d, (uint64_t)n);
     }
     return true;
 }
 
-static bool find(question_t *question, json_t **found, err_t *err)
+static bool find(public_query_t *query, json_t **found, err_t *err)
 {
-    const char *expression = question_text(question, "number");
+    const char *expression = query_text(query, "number");
     if (expression)
-        return find_by_expression(question->store, expression, found, err);
-    if (!question_text(question, "range") || !question_text(question, "n"))
+        return find_by_expression(query->store, expression, found, err);
+    if (!query_text(query, "range") || !query_text(query, "n"))
         return err_set(err, ERR_INPUT, "give a number, or a range with n and d");
     int64_t id = 0;
     public_range_t range;
-    if (!question_int(question, "range", 1, INT64_MAX, &id, err) ||
-        !public_need_range(question, id, &range, err))
+    if (!query_int(query, "range", 1, INT64_MAX, &id, err) ||
+        !public_need_range(query, id, &range, err))
         return false;
-    bool ok = find_by_place(question, &range, found, err);
+    bool ok = find_by_place(query, &range, found, err);
     public_range_clear(&range);
     return ok;
 }
 
-static bool answer_candidate(question_t *question, err_t *err)
+static bool answer_candidate(public_query_t *query, err_t *err)
 {
     json_t *found = NULL;
-    if (!find(question, &found, err))
+    if (!find(query, &found, err))
         return false;
-    return found ? question_put(question, found)
-                 : question_not_found(question, "that number is in no range of this search", err);
+    return found ? query_put(query, found)
+                 : query_not_found(query, "that number is in no range of this search", err);
 }
 
 bool serve_candidate(request_t *request, err_t *err)
 {
     (void)err;
-    static const topic_t topic = {answer_candidate, TYPE_JSON, LIFETIME_STEADY,
-                                  .parameters = {"number", "range", "n", "d"}};
-    return public_ask(request, &topic,
+    static const resource_t resource = {answer_candidate, TYPE_JSON, LIFETIME_STEADY,
+                                        .parameters = {"number", "range", "n", "d"}};
+    return public_ask(request, &resource,
                       request_query(request, "number") ? LANE_LOOK_UPS : LANE_PAGES, NULL);
 }

@@ -12,18 +12,18 @@
 
 typedef void write_prime_fn(FILE *file, const json_t *prime, bool is_first);
 
-static bool write_primes(question_t *question, write_prime_fn *write_prime, err_t *err)
+static bool write_primes(public_query_t *query, write_prime_fn *write_prime, err_t *err)
 {
-    prime_query_t query;
-    if (!public_read_prime_query(question, &query, err))
+    prime_filter_t filter;
+    if (!public_read_prime_filter(query, &filter, err))
         return false;
-    query.limit = BATCH;
+    filter.limit = BATCH;
     for (size_t count = BATCH; count == BATCH;) {
-        json_t *primes = public_primes(question->store, &query);
+        json_t *primes = public_primes(query->store, &filter);
         count = json_array_size(primes);
         for (size_t i = 0; i < count; i++)
-            write_prime(question->file, json_array_get(primes, i), i == 0 && query.after_id == 0);
-        public_turn_page(&query, primes);
+            write_prime(query->file, json_array_get(primes, i), i == 0 && filter.after_id == 0);
+        public_turn_page(&filter, primes);
         json_decref(primes);
     }
     return true;
@@ -52,13 +52,13 @@ static void write_csv_row(FILE *file, const json_t *prime, bool is_first)
     }
 }
 
-static bool answer_csv(question_t *question, err_t *err)
+static bool answer_csv(public_query_t *query, err_t *err)
 {
     for (size_t i = 0; i < COUNT_OF(CSV_COLUMNS); i++) {
-        fputs(CSV_COLUMNS[i], question->file);
-        end_csv_field(question->file, i);
+        fputs(CSV_COLUMNS[i], query->file);
+        end_csv_field(query->file, i);
     }
-    return write_primes(question, write_csv_row, err);
+    return write_primes(query, write_csv_row, err);
 }
 
 static void write_json_row(FILE *file, const json_t *prime, bool is_first)
@@ -67,44 +67,44 @@ static void write_json_row(FILE *file, const json_t *prime, bool is_first)
     json_dumpf(prime, file, JSON_COMPACT);
 }
 
-static bool answer_json(question_t *question, err_t *err)
+static bool answer_json(public_query_t *query, err_t *err)
 {
-    fputs("{\"primes\":[", question->file);
-    bool ok = write_primes(question, write_json_row, err);
-    fputs("\n]}\n", question->file);
+    fputs("{\"primes\":[", query->file);
+    bool ok = write_primes(query, write_json_row, err);
+    fputs("\n]}\n", query->file);
     return ok;
 }
 
-static bool serve_list(request_t *request, const topic_t *topic, const char *name)
+static bool serve_list(request_t *request, const resource_t *resource, const char *name)
 {
     request_add_header(request, "Content-Disposition", "attachment; filename=\"%s\"", name);
-    return public_ask(request, topic, LANE_DOWNLOADS, NULL);
+    return public_ask(request, resource, LANE_DOWNLOADS, NULL);
 }
 
 bool serve_primes_csv(request_t *request, err_t *err)
 {
     (void)err;
-    static const topic_t topic = {answer_csv, "text/csv; charset=utf-8", LIFETIME_STEADY,
-                                  .parameters = {PRIME_PARAMETERS}};
-    return serve_list(request, &topic, "primes.csv");
+    static const resource_t resource = {answer_csv, "text/csv; charset=utf-8", LIFETIME_STEADY,
+                                        .parameters = {PRIME_PARAMETERS}};
+    return serve_list(request, &resource, "primes.csv");
 }
 
 bool serve_primes_json(request_t *request, err_t *err)
 {
     (void)err;
-    static const topic_t topic = {answer_json, TYPE_JSON, LIFETIME_STEADY,
-                                  .parameters = {PRIME_PARAMETERS}};
-    return serve_list(request, &topic, "primes.json");
+    static const resource_t resource = {answer_json, TYPE_JSON, LIFETIME_STEADY,
+                                        .parameters = {PRIME_PARAMETERS}};
+    return serve_list(request, &resource, "primes.json");
 }
 
-static bool answer_digits(question_t *question, err_t *err)
+static bool answer_digits(public_query_t *query, err_t *err)
 {
     number_t number;
     number_init(&number);
-    bool ok = number_parse(&number, question->subject, err);
+    bool ok = number_parse(&number, query->subject, err);
     if (ok) {
-        mpz_out_str(question->file, 10, number.value);
-        fputc('\n', question->file);
+        mpz_out_str(query->file, 10, number.value);
+        fputc('\n', query->file);
     }
     number_clear(&number);
     return ok;
@@ -113,14 +113,14 @@ static bool answer_digits(question_t *question, err_t *err)
 /* Digits never change, so they are kept through writes. Whether they may be shown is asked here. */
 bool serve_digits(request_t *request, err_t *err)
 {
-    static const topic_t topic = {answer_digits, "text/plain; charset=utf-8", INFINITY,
-                                  .fixed = true};
+    static const resource_t resource = {answer_digits, "text/plain; charset=utf-8", INFINITY,
+                                        .fixed = true};
     json_t *prime = public_prime(request->store, request->ids[0]);
     if (!prime)
         return request_refuse(request, 404, err, "there is no such prime");
     request_add_header(request, "Content-Disposition",
                        "attachment; filename=\"prime-%" PRId64 ".txt\"", request->ids[0]);
-    public_ask(request, &topic, LANE_DOWNLOADS, public_text(prime, "number"));
+    public_ask(request, &resource, LANE_DOWNLOADS, public_text(prime, "number"));
     json_decref(prime);
     return true;
 }

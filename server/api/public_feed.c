@@ -52,13 +52,13 @@ static void write_entry(FILE *file, const json_t *prime, const char *feed_id)
     fputs(".</summary></entry>\n", file);
 }
 
-static bool answer_feed(question_t *question, err_t *err)
+static bool answer_feed(public_query_t *query, err_t *err)
 {
     (void)err;
-    FILE *file = question->file;
-    prime_query_t query = {.order = PRIMES_NEWEST_FIRST, .verdict = "prime", .limit = ENTRIES};
-    json_t *primes = public_primes(question->store, &query);
-    json_t *summary = public_summary(question->store);
+    FILE *file = query->file;
+    prime_filter_t filter = {.order = PRIMES_NEWEST_FIRST, .verdict = "prime", .limit = ENTRIES};
+    json_t *primes = public_primes(query->store, &filter);
+    json_t *summary = public_summary(query->store);
     const char *name = public_text(summary, "coordinator"), *latest = NULL;
     for (size_t i = 0; i < json_array_size(primes); i++)
         if (!latest || strcmp(updated(json_array_get(primes, i)), latest) > 0)
@@ -87,7 +87,7 @@ static bool answer_feed(question_t *question, err_t *err)
 bool serve_feed(request_t *request, err_t *err)
 {
     (void)err;
-    static const topic_t topic = {answer_feed, "application/atom+xml; charset=utf-8",
-                                  LIFETIME_STEADY};
-    return public_ask(request, &topic, LANE_PAGES, NULL);
+    static const resource_t resource = {answer_feed, "application/atom+xml; charset=utf-8",
+                                        LIFETIME_STEADY};
+    return public_ask(request, &resource, LANE_PAGES, NULL);
 }

@@ -30,7 +30,7 @@ static double number(const json_t *object, const char *name)
     return json_number_value(json_object_get(object, name));
 }
 
-static void write_counts(FILE *file, const survey_t *survey)
+static void write_counts(FILE *file, const range_survey_t *survey)
 {
     describe(file, "range_candidates", "gauge", "Candidates of a range, by state.");
     for (size_t i = 0; i < survey->count; i++)
@@ -41,7 +41,7 @@ static void write_counts(FILE *file, const survey_t *survey)
 }
 
 /* A value that is unknown has no sample. */
-static void write_outlooks(FILE *file, const survey_t *survey)
+static void write_outlooks(FILE *file, const range_survey_t *survey)
 {
     static const char *const gauges[][2] = {
         {"range_tested_ratio", "Share of a range's cost that is tested."},
@@ -92,15 +92,15 @@ static void write_process(FILE *file, const counts_t *counts)
     gauge(file, "connections", (double)counts->connections, "Open connections.");
 }
 
-static bool answer_metrics(question_t *question, err_t *err)
+static bool answer_metrics(public_query_t *query, err_t *err)
 {
     (void)err;
-    write_process(question->file, &question->counts);
-    write_search(question->file, question->store);
-    survey_t survey = public_survey(question->store, 0, INT64_MAX);
-    public_add_outlooks(question->store, survey.ranges, survey.count);
-    write_counts(question->file, &survey);
-    write_outlooks(question->file, &survey);
+    write_process(query->file, &query->counts);
+    write_search(query->file, query->store);
+    range_survey_t survey = public_survey(query->store, 0, INT64_MAX);
+    public_add_outlooks(query->store, survey.ranges, survey.count);
+    write_counts(query->file, &survey);
+    write_outlooks(query->file, &survey);
     free(survey.ranges);
     return true;
 }
@@ -109,7 +109,7 @@ static bool answer_metrics(question_t *question, err_t *err)
 bool serve_metrics(request_t *request, err_t *err)
 {
     (void)err;
-    static const topic_t topic = {answer_metrics, "text/plain; version=0.0.4; charset=utf-8",
-                                  .lifetime = 0};
-    return public_ask(request, &topic, LANE_WHOLE, NULL);
+    static const resource_t resource = {answer_metrics, "text/plain; version=0.0.4; charset=utf-8",
+                                        .lifetime = 0};
+    return public_ask(request, &resource, LANE_WHOLE, NULL);
 }

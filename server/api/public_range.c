@@ -11,14 +11,14 @@
 #define VALUES_SHOWN 100
 #define REMEMBERED_RANGES 4096
 
-typedef bool range_answer_fn(question_t *question, const public_range_t *range, err_t *err);
+typedef bool range_answer_fn(public_query_t *query, const public_range_t *range, err_t *err);
 
-static bool with_range(question_t *question, range_answer_fn *answer, err_t *err)
+static bool with_range(public_query_t *query, range_answer_fn *answer, err_t *err)
 {
     public_range_t range;
-    if (!public_need_range(question, question->id, &range, err))
+    if (!public_need_range(query, query->id, &range, err))
         return false;
-    bool ok = answer(question, &range, err);
+    bool ok = answer(query, &range, err);
     public_range_clear(&range);
     return ok;
 }
@@ -53,86 +53,87 @@ static json_t *expected_primes(store_t *store, const public_range_t *range)
     return json_pack("{sf sf}", "so_far", so_far, "in_all", in_all);
 }
 
-static bool put_progress(question_t *question, const public_range_t *range, err_t *err)
+static bool put_progress(public_query_t *query, const public_range_t *range, err_t *err)
 {
     bool short_list;
-    if (!public_read_short_lists(question, &short_list, err))
+    if (!public_read_short_lists(query, &short_list, err))
         return false;
-    survey_t survey = public_survey(question->store, range->id, range->id);
-    public_add_outlooks(question->store, survey.ranges, survey.count);
-    json_t *json = public_range_json(question->store, survey.ranges, short_list);
-    json_object_set_new(json, "expected", expected_primes(question->store, range));
+    range_survey_t survey = public_survey(query->store, range->id, range->id);
+    public_add_outlooks(query->store, survey.ranges, survey.count);
+    json_t *json = public_range_json(query->store, survey.ranges, short_list);
+    json_object_set_new(json, "expected", expected_primes(query->store, range));
     free(survey.ranges);
-    return question_put(question, json);
+    return query_put(query, json);
 }
 
-static bool answer_progress(question_t *question, err_t *err)
+static bool answer_progress(public_query_t *query, err_t *err)
 {
-    return with_range(question, put_progress, err);
+    return with_range(query, put_progress, err);
 }
 
 bool serve_progress(request_t *request, err_t *err)
 {
     (void)err;
-    static const topic_t topic = {answer_progress, TYPE_JSON, LIFETIME_CLOCKED,
-                                  .parameters = {"lists"}};
-    return public_ask(request, &topic, LANE_PAGES, NULL);
+    static const resource_t resource = {answer_progress, TYPE_JSON, LIFETIME_CLOCKED,
+                                        .parameters = {"lists"}};
+    return public_ask(request, &resource, LANE_PAGES, NULL);
 }
 
-static bool put_map(question_t *question, const public_range_t *range, err_t *err)
+static bool put_map(public_query_t *query, const public_range_t *range, err_t *err)
 {
     int64_t last = range->d_count - 1;
     map_view_t view = {range->n_lo, range->n_hi, 0, last, MAP_MAX_COLUMNS};
-    bool ok = question_int(question, "from", range->n_lo, range->n_hi, &view.from, err) &&
-              question_int(question, "to", view.from, range->n_hi, &view.to, err) &&
-              question_int(question, "first_row", 0, last, &view.first_row, err) &&
-              question_int(question, "last_row", view.first_row, last, &view.last_row, err) &&
-              question_int(question, "columns", 1, MAP_MAX_COLUMNS, &view.columns, err);
+    bool ok = query_int(query, "from", range->n_lo, range->n_hi, &view.from, err) &&
+              query_int(query, "to", view.from, range->n_hi, &view.to, err) &&
+              query_int(query, "first_row", 0, last, &view.first_row, err) &&
+              query_int(query, "last_row", view.first_row, last, &view.last_row, err) &&
+              query_int(query, "columns", 1, MAP_MAX_COLUMNS, &view.columns, err);
     if (ok)
-        public_print_map(question->file, question->store, range, &view);
+        public_print_map(query->file, query->store, range, &view);
     return ok;
 }
 
-static bool answer_map(question_t *question, err_t *err)
+static bool answer_map(public_query_t *query, err_t *err)
 {
-    return with_range(question, put_map, err);
+    return with_range(query, put_map, err);
 }
 
 bool serve_map(request_t *request, err_t *err)
 {
     (void)err;
-    static const topic_t topic = {answer_map, TYPE_JSON, LIFETIME_STEADY,
-                                  .parameters = {"from", "to", "first_row", "last_row", "columns"}};
-    return public_ask(request, &topic, LANE_PAGES, NULL);
+    static const resource_t resource = {
+        answer_map, TYPE_JSON, LIFETIME_STEADY,
+        .parameters = {"from", "to", "first_row", "last_row", "columns"}};
+    return public_ask(request, &resource, LANE_PAGES, NULL);
 }
 
 /* As text, since a d may be too large for a JSON number. */
-static bool put_d_values(question_t *question, const public_range_t *range, err_t *err)
+static bool put_d_values(public_query_t *query, const public_range_t *range, err_t *err)
 {
     bool has_list = range->has_form && (range->range.form->parameters & FORM_D);
     int64_t total = has_list ? range->d_count : 0, row = 0, limit = VALUES_SHOWN;
-    if (!question_int(question, "offset", 0, INT64_MAX, &row, err) ||
-        !question_int(question, "limit", 1, PAGE_MAX, &limit, err))
+    if (!query_int(query, "offset", 0, INT64_MAX, &row, err) ||
+        !query_int(query, "limit", 1, PAGE_MAX, &limit, err))
         return false;
     json_t *values = json_array(), *next = json_null();
     for (; row < total && limit > 0; row++, limit--)
         json_array_append_new(values, json_sprintf("%" PRId64, range->range.d[row]));
     if (row < total)
-        next = question_next_page(
-            question, mem_printf("/api/v1/ranges/%" PRId64 "/d?offset=%" PRId64, range->id, row));
-    return question_put(question, json_pack("{so so sI}", "values", values, "next", next, "total",
-                                            (json_int_t)total));
+        next = query_next_page(
+            query, mem_printf("/api/v1/ranges/%" PRId64 "/d?offset=%" PRId64, range->id, row));
+    return query_put(
+        query, json_pack("{so so sI}", "values", values, "next", next, "total", (json_int_t)total));
 }
 
-static bool answer_d_values(question_t *question, err_t *err)
+static bool answer_d_values(public_query_t *query, err_t *err)
 {
-    return with_range(question, put_d_values, err);
+    return with_range(query, put_d_values, err);
 }
 
 bool serve_d_values(request_t *request, err_t *err)
 {
     (void)err;
-    static const topic_t topic = {answer_d_values, TYPE_JSON, LIFETIME_STEADY,
-                                  .parameters = {"offset", "limit"}};
-    return public_ask(request, &topic, LANE_PAGES, NULL);
+    static const resource_t resource = {answer_d_values, TYPE_JSON, LIFETIME_STEADY,
+                                        .parameters = {"offset", "limit"}};
+    return public_ask(request, &resource, LANE_PAGES, NULL);
 }

@@ -17,30 +17,30 @@ typedef struct {
     int after_state;
     int64_t after, limit;
     bool short_lists;
-} range_query_t;
+} range_filter_t;
 
-static bool read_range_query(const question_t *question, range_query_t *query, err_t *err)
+static bool read_range_filter(const public_query_t *query, range_filter_t *filter, err_t *err)
 {
-    *query = (range_query_t){.state = -1, .after_state = -1, .limit = INT64_MAX};
-    if (!question_choice(question, "sort", ORDERS, &query->by_state, err) ||
-        !question_choice(question, "state", phase_names, &query->state, err) ||
-        !question_choice(question, "after_state", phase_names, &query->after_state, err) ||
-        !question_int(question, "after", 0, INT64_MAX, &query->after, err) ||
-        !question_int(question, "limit", 0, PAGE_MAX, &query->limit, err) ||
-        !public_read_short_lists(question, &query->short_lists, err))
+    *filter = (range_filter_t){.state = -1, .after_state = -1, .limit = INT64_MAX};
+    if (!query_choice(query, "sort", ORDERS, &filter->by_state, err) ||
+        !query_choice(query, "state", phase_names, &filter->state, err) ||
+        !query_choice(query, "after_state", phase_names, &filter->after_state, err) ||
+        !query_int(query, "after", 0, INT64_MAX, &filter->after, err) ||
+        !query_int(query, "limit", 0, PAGE_MAX, &filter->limit, err) ||
+        !public_read_short_lists(query, &filter->short_lists, err))
         return false;
-    if (query->by_state && query->after && query->after_state < 0)
+    if (filter->by_state && filter->after && filter->after_state < 0)
         return err_set(err, ERR_INPUT, "with sort=state, after needs after_state");
     return true;
 }
 
-static bool is_wanted(const range_query_t *query, const range_progress_t *range)
+static bool is_wanted(const range_filter_t *filter, const range_progress_t *range)
 {
     int phase = (int)range->phase;
-    if (query->state >= 0 && phase != query->state)
+    if (filter->state >= 0 && phase != filter->state)
         return false;
-    return query->by_state && phase != query->after_state ? phase > query->after_state
-                                                          : range->id > query->after;
+    return filter->by_state && phase != filter->after_state ? phase > filter->after_state
+                                                            : range->id > filter->after;
 }
 
 static int compare_by_state(const void *left, const void *right)
@@ -50,18 +50,18 @@ static int compare_by_state(const void *left, const void *right)
 }
 
 /* Leaves this page and those after it, in order. */
-static void keep_wanted(survey_t *survey, const range_query_t *query)
+static void keep_wanted(range_survey_t *survey, const range_filter_t *filter)
 {
     size_t kept = 0;
     for (size_t i = 0; i < survey->count; i++)
-        if (is_wanted(query, &survey->ranges[i]))
+        if (is_wanted(filter, &survey->ranges[i]))
             survey->ranges[kept++] = survey->ranges[i];
     survey->count = kept;
-    if (query->by_state)
+    if (filter->by_state)
         qsort(survey->ranges, kept, sizeof *survey->ranges, compare_by_state);
 }
 
-static json_t *candidate_totals(const survey_t *survey)
+static json_t *candidate_totals(const range_survey_t *survey)
 {
     json_int_t sums[SHOWN_STATES] = {0}, tested = 0;
     for (size_t i = 0; i < survey->count; i++)
@@ -84,7 +84,7 @@ static void count_one(json_t *counts, const char *name)
         json_object_set_new(counts, name, json_integer(1));
 }
 
-static json_t *range_counts(const survey_t *survey)
+static json_t *range_counts(const range_survey_t *survey)
 {
     json_t *by_state = json_object(), *by_form = json_object();
     for (size_t i = 0; i < survey->count; i++) {
@@ -104,67 +104,66 @@ static json_t *forms_json(void)
 }
 
 /* The time comes first and is left out of the tag, which then lasts as long as the search rests. */
-static void put_totals(question_t *question, const survey_t *survey)
+static void put_totals(public_query_t *query, const range_survey_t *survey)
 {
-    json_t *status = public_summary(question->store);
-    question_put_fields(question, json_pack("{ss?}", "time", public_text(status, "time")));
-    fputc(',', question->file);
-    draft_restart_tag(question->draft);
+    json_t *status = public_summary(query->store);
+    query_put_fields(query, json_pack("{ss?}", "time", public_text(status, "time")));
+    fputc(',', query->file);
+    draft_restart_tag(query->draft);
     json_object_del(status, "time");
     json_object_update_new(json_object_get(status, "totals"), candidate_totals(survey));
     json_object_update_new(status, range_counts(survey));
-    json_object_update_new(status,
-                           json_pack("{ss si sb so}", "version", CURIO_VERSION, "protocol",
-                                     PROTOCOL_VERSION, "private_primes",
-                                     question->policy->private_primes, "forms", forms_json()));
-    question_put_fields(question, status);
+    json_object_update_new(status, json_pack("{ss si sb so}", "version", CURIO_VERSION, "protocol",
+                                             PROTOCOL_VERSION, "private_primes",
+                                             query->policy->private_primes, "forms", forms_json()));
+    query_put_fields(query, status);
 }
 
-static json_t *next_page(const question_t *question, const range_progress_t *last, bool by_state)
+static json_t *next_page(const public_query_t *query, const range_progress_t *last, bool by_state)
 {
-    return question_next_page(question, mem_printf("/api/v1/status?after=%" PRId64 "%s%s", last->id,
-                                                   by_state ? "&after_state=" : "",
-                                                   by_state ? phase_names[last->phase] : ""));
+    return query_next_page(query, mem_printf("/api/v1/status?after=%" PRId64 "%s%s", last->id,
+                                             by_state ? "&after_state=" : "",
+                                             by_state ? phase_names[last->phase] : ""));
 }
 
 /* One range is in memory at a time, however many there are. */
-static void put_ranges(question_t *question, const survey_t *wanted, const range_query_t *query)
+static void put_ranges(public_query_t *query, const range_survey_t *wanted,
+                       const range_filter_t *filter)
 {
-    size_t count = wanted->count < (uint64_t)query->limit ? wanted->count : (size_t)query->limit;
-    public_add_outlooks(question->store, wanted->ranges, count);
-    fputs(",\"ranges\":[", question->file);
+    size_t count = wanted->count < (uint64_t)filter->limit ? wanted->count : (size_t)filter->limit;
+    public_add_outlooks(query->store, wanted->ranges, count);
+    fputs(",\"ranges\":[", query->file);
     for (size_t i = 0; i < count; i++) {
-        fputs(i > 0 ? "," : "", question->file);
-        question_put(question,
-                     public_range_json(question->store, &wanted->ranges[i], query->short_lists));
+        fputs(i > 0 ? "," : "", query->file);
+        query_put(query, public_range_json(query->store, &wanted->ranges[i], filter->short_lists));
     }
-    fputs("],\"next\":", question->file);
-    question_put(question, count > 0 && count < wanted->count
-                               ? next_page(question, &wanted->ranges[count - 1], query->by_state)
-                               : json_null());
+    fputs("],\"next\":", query->file);
+    query_put(query, count > 0 && count < wanted->count
+                         ? next_page(query, &wanted->ranges[count - 1], filter->by_state)
+                         : json_null());
 }
 
-static bool answer_status(question_t *question, err_t *err)
+static bool answer_status(public_query_t *query, err_t *err)
 {
-    range_query_t query;
-    if (!read_range_query(question, &query, err))
+    range_filter_t filter;
+    if (!read_range_filter(query, &filter, err))
         return false;
-    survey_t survey = public_survey(question->store, 0, INT64_MAX);
-    fputc('{', question->file);
-    put_totals(question, &survey);
-    keep_wanted(&survey, &query);
-    put_ranges(question, &survey, &query);
-    fputc('}', question->file);
+    range_survey_t survey = public_survey(query->store, 0, INT64_MAX);
+    fputc('{', query->file);
+    put_totals(query, &survey);
+    keep_wanted(&survey, &filter);
+    put_ranges(query, &survey, &filter);
+    fputc('}', query->file);
     free(survey.ranges);
     return true;
 }
 
 bool serve_status(request_t *request, err_t *err)
 {
-    static const topic_t topic = {
+    static const resource_t resource = {
         answer_status, TYPE_JSON, LIFETIME_CLOCKED,
         .parameters = {"sort", "state", "lists", "limit", "after", "after_state"}};
     int64_t limit = INT64_MAX;
     return request_query_int(request, "limit", 0, PAGE_MAX, &limit, err) &&
-           public_ask(request, &topic, limit <= QUICK_RANGES ? LANE_PAGES : LANE_WHOLE, NULL);
+           public_ask(request, &resource, limit <= QUICK_RANGES ? LANE_PAGES : LANE_WHOLE, NULL);
 }

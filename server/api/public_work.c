@@ -12,30 +12,30 @@
 #define DAY (24 * HOUR)
 
 /* Every team that is listed has a member, so the volunteers are the longer list. */
-static bool answer_volunteers(question_t *question, err_t *err)
+static bool answer_volunteers(public_query_t *query, err_t *err)
 {
     int64_t offset = 0, limit = STANDINGS_SHOWN;
-    if (!question_int(question, "offset", 0, INT32_MAX, &offset, err) ||
-        !question_int(question, "limit", 1, PAGE_MAX, &limit, err))
+    if (!query_int(query, "offset", 0, INT32_MAX, &offset, err) ||
+        !query_int(query, "limit", 1, PAGE_MAX, &limit, err))
         return false;
-    json_t *standings = public_standings(question->store, offset, limit), *next = json_null();
+    json_t *standings = public_standings(query->store, offset, limit), *next = json_null();
     if (offset + limit < public_int(standings, "total"))
-        next = question_next_page(question,
-                                  mem_printf("/api/v1/volunteers?offset=%" PRId64, offset + limit));
+        next = query_next_page(query,
+                               mem_printf("/api/v1/volunteers?offset=%" PRId64, offset + limit));
     json_object_set_new(standings, "next", next);
-    return question_put(question, standings);
+    return query_put(query, standings);
 }
 
 bool serve_volunteers(request_t *request, err_t *err)
 {
     (void)err;
-    static const topic_t topic = {answer_volunteers, TYPE_JSON, LIFETIME_STEADY,
-                                  .parameters = {"offset", "limit"}};
-    return public_ask(request, &topic, LANE_PAGES, NULL);
+    static const resource_t resource = {answer_volunteers, TYPE_JSON, LIFETIME_STEADY,
+                                        .parameters = {"offset", "limit"}};
+    return public_ask(request, &resource, LANE_PAGES, NULL);
 }
 
 /* Without a period, it takes the shortest that holds the whole search, up to a month. */
-static bool answer_throughput(question_t *question, err_t *err)
+static bool answer_throughput(public_query_t *query, err_t *err)
 {
     static const char *const names[] = {"hour", "day", "week", "month", "year", NULL};
     static const struct {
@@ -43,23 +43,23 @@ static bool answer_throughput(question_t *question, err_t *err)
     } periods[] = {{60, 60}, {HOUR, 24}, {3 * HOUR, 56}, {12 * HOUR, 60}, {7 * DAY, 52}};
 
     int period = 0;
-    int64_t age = public_age(question->store);
+    int64_t age = public_age(query->store);
     while (names[period + 2] && periods[period].step * periods[period].count < age)
         period++;
-    const char *asked = question_text(question, "period");
+    const char *asked = query_text(query, "period");
     if (asked && !value_parse_choice(&period, asked, names, err))
         return err_prefix(err, "period");
 
     json_int_t step = periods[period].step;
-    json_t *points = public_throughput(question->store, step, periods[period].count);
-    return question_put(
-        question, json_pack("{ss sI so}", "period", names[period], "step", step, "points", points));
+    json_t *points = public_throughput(query->store, step, periods[period].count);
+    return query_put(
+        query, json_pack("{ss sI so}", "period", names[period], "step", step, "points", points));
 }
 
 bool serve_throughput(request_t *request, err_t *err)
 {
     (void)err;
-    static const topic_t topic = {answer_throughput, TYPE_JSON, LIFETIME_CLOCKED,
-                                  .parameters = {"period"}};
-    return public_ask(request, &topic, LANE_PAGES, NULL);
+    static const resource_t resource = {answer_throughput, TYPE_JSON, LIFETIME_CLOCKED,
+                                        .parameters = {"period"}};
+    return public_ask(request, &resource, LANE_PAGES, NULL);
 }

@@ -3,7 +3,7 @@
 #include "common/base/memory.h"
 #include "common/base/value.h"
 #include "server/api/operator.h"
-#include "server/api/reading.h"
+#include "server/api/slow_reply.h"
 #include "server/scheduler/ranges.h"
 #include "server/scheduler/waiting.h"
 
@@ -153,7 +153,7 @@ static json_t *page_of_ranges(store_t *store, const listing_t *listing)
 static bool list_ranges(request_t *request, err_t *err)
 {
     if (!request_query(request, "limit") && !request_query(request, "after"))
-        return reading_reply(request, json_object(), add_ranges);
+        return slow_reply(request, json_object(), add_ranges);
     json_t *page = operator_page(request, "ranges", page_of_ranges, err);
     waiting_annotate(request->store, &request->coordinator->policy,
                      json_object_get(page, "ranges"));

@@ -14,11 +14,11 @@ typedef struct {
     FILE *file;
     bool ok;
     err_t err;
-} export_t;
+} export_request_t;
 
 static void free_export(void *data)
 {
-    export_t *export = data;
+    export_request_t *export = data;
     if (export->file)
         fclose(export->file);
     free(export);
@@ -27,7 +27,7 @@ static void free_export(void *data)
 /* One transaction of a reader sees one state of the search, however long it takes. */
 static void write_export(void *data)
 {
-    export_t *export = data;
+    export_request_t *export = data;
     store_t *reader = store_open_reader(store_path(export->coordinator->store), &export->err);
     if (!reader)
         return;
@@ -42,7 +42,7 @@ static void write_export(void *data)
 
 static bool send_export(request_t *request, err_t *err)
 {
-    const export_t *export = request->data;
+    const export_request_t *export = request->data;
     if (!export->ok) {
         *err = export->err;
         return false;
@@ -55,9 +55,9 @@ static bool send_export(request_t *request, err_t *err)
 
 static bool export_range(request_t *request, err_t *err)
 {
-    export_t *export = request->data = mem_alloc(1, sizeof *export);
+    export_request_t *export = request->data = mem_alloc(1, sizeof *export);
     request->free_data = free_export;
-    *export = (export_t){request->coordinator, .range_id = request->ids[0]};
+    *export = (export_request_t){request->coordinator, .range_id = request->ids[0]};
     if (!request_query_int(request, "primes_only", 0, 1, &export->primes_only, err) ||
         !api_range_exists(request, export->range_id, err))
         return false;

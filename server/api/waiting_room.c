@@ -20,27 +20,27 @@
 
 #define TICK_MILLISECONDS 250
 
-typedef struct seat {
+typedef struct parked {
     request_t *request;
     int64_t worker_id;
     uint64_t changes; /* the room's count when it last looked */
-    TAILQ_ENTRY(seat) link;
-} seat_t;
+    TAILQ_ENTRY(parked) link;
+} parked_t;
 
 typedef struct waiting_room {
     uv_timer_t timer;
-    TAILQ_HEAD(, seat) seats; /* by when they last looked */
+    TAILQ_HEAD(, parked) requests; /* by when they last looked */
     uint64_t changes, entries;
     bool pausing;
 } waiting_room_t;
 
 static void on_timer(uv_timer_t *timer);
 
-static void look(waiting_room_t *room, seat_t *seat)
+static void look(waiting_room_t *room, parked_t *parked)
 {
-    request_t *request = seat->request;
-    TAILQ_REMOVE(&room->seats, seat, link);
-    free(seat);
+    request_t *request = parked->request;
+    TAILQ_REMOVE(&room->requests, parked, link);
+    free(parked);
     request->superseded = request->superseded || request_abandoned(request);
     request_resume(request);
 }
@@ -51,22 +51,22 @@ static void on_timer(uv_timer_t *timer)
     waiting_room_t *room = coordinator->waiting_room;
     uint64_t changes = room->changes, entries = room->entries;
     double now = coordinator_clock(coordinator), spent = 0;
-    seat_t *seat = TAILQ_FIRST(&room->seats);
+    parked_t *parked = TAILQ_FIRST(&room->requests);
     room->pausing = false;
-    for (int looks = 0; seat && !room->pausing && looks < MOST_LOOKS;) {
-        seat_t *next = TAILQ_NEXT(seat, link);
-        if (seat->changes < changes || now >= seat->request->next.until) {
-            look(room, seat);
+    for (int looks = 0; parked && !room->pausing && looks < MOST_LOOKS;) {
+        parked_t *next = TAILQ_NEXT(parked, link);
+        if (parked->changes < changes || now >= parked->request->next.until) {
+            look(room, parked);
             looks++;
             spent = coordinator_clock(coordinator) - now;
             uint64_t vain = room->entries - entries;
             room->pausing = vain >= VAIN_LOOKS || (vain > 0 && spent > VAIN_SECONDS);
         }
-        seat = next;
+        parked = next;
     }
     double pause = fmin(fmax(PAUSE_FACTOR * spent, LEAST_PAUSE_SECONDS), LONGEST_PAUSE_SECONDS);
-    bool more = seat || room->changes != changes;
-    if (!TAILQ_EMPTY(&room->seats))
+    bool more = parked || room->changes != changes;
+    if (!TAILQ_EMPTY(&room->requests))
         uv_timer_start(timer, on_timer,
                        room->pausing ? (uint64_t)(1000 * pause)
                        : more        ? 1
@@ -80,16 +80,16 @@ static void on_change(void *coordinator)
     if (!room)
         return;
     room->changes++;
-    if (!room->pausing && !TAILQ_EMPTY(&room->seats))
+    if (!room->pausing && !TAILQ_EMPTY(&room->requests))
         uv_timer_start(&room->timer, on_timer, 0, 0);
 }
 
 void waiting_room_enter(request_t *request)
 {
     waiting_room_t *room = request->coordinator->waiting_room;
-    seat_t *seat = mem_alloc(1, sizeof *seat);
-    *seat = (seat_t){request, request->worker.id, .changes = room->changes};
-    TAILQ_INSERT_TAIL(&room->seats, seat, link);
+    parked_t *parked = mem_alloc(1, sizeof *parked);
+    *parked = (parked_t){request, request->worker.id, .changes = room->changes};
+    TAILQ_INSERT_TAIL(&room->requests, parked, link);
     room->entries++;
     if (!uv_is_active((uv_handle_t *)&room->timer))
         uv_timer_start(&room->timer, on_timer, TICK_MILLISECONDS, 0);
@@ -98,11 +98,12 @@ void waiting_room_enter(request_t *request)
 void waiting_room_supersede(const request_t *request)
 {
     waiting_room_t *room = request->coordinator->waiting_room;
-    for (seat_t *seat = TAILQ_FIRST(&room->seats); seat; seat = TAILQ_NEXT(seat, link)) {
-        if (seat->worker_id != request->worker.id)
+    for (parked_t *parked = TAILQ_FIRST(&room->requests); parked;
+         parked = TAILQ_NEXT(parked, link)) {
+        if (parked->worker_id != request->worker.id)
             continue;
-        seat->request->superseded = true;
-        seat->request->next.until = 0;
+        parked->request->superseded = true;
+        parked->request->next.until = 0;
         uv_timer_start(&room->timer, on_timer, 0, 0);
     }
 }
@@ -110,7 +111,7 @@ void waiting_room_supersede(const request_t *request)
 void waiting_room_open(coordinator_t *coordinator)
 {
     waiting_room_t *room = coordinator->waiting_room = mem_alloc(1, sizeof *room);
-    TAILQ_INIT(&room->seats);
+    TAILQ_INIT(&room->requests);
     uv_timer_init(coordinator->loop, &room->timer);
     room->timer.data = coordinator;
     coordinator_watch(coordinator, on_change, coordinator);
@@ -124,9 +125,9 @@ static void free_room(uv_handle_t *timer)
 void waiting_room_close(coordinator_t *coordinator)
 {
     waiting_room_t *room = coordinator->waiting_room;
-    for (seat_t *seat = TAILQ_FIRST(&room->seats), *next; seat; seat = next) {
-        next = TAILQ_NEXT(seat, link);
-        look(room, seat);
+    for (parked_t *parked = TAILQ_FIRST(&room->requests), *next; parked; parked = next) {
+        next = TAILQ_NEXT(parked, link);
+        look(room, parked);
     }
     uv_close((uv_handle_t *)&room->timer, free_room);
     coordinator->waiting_room = NULL;

@@ -52,7 +52,7 @@ typedef struct coordinator_core {
     double locked_out_since; /* 0 if the lock was free at the last look */
     callbacks_t after_commit, put_off, watchers;
     list_head_t chores; /* the newest first */
-    crowd_t census;
+    census_t census;
     double census_until;
 } coordinator_core_t;
 
@@ -269,12 +269,12 @@ void coordinator_watch(coordinator_t *coordinator, void (*changed)(void *data), 
     add_callback(&coordinator->core->watchers, (callback_t){changed, .data = data});
 }
 
-crowd_t coordinator_census(coordinator_t *coordinator)
+census_t coordinator_census(coordinator_t *coordinator)
 {
     coordinator_core_t *core = coordinator->core;
     double now = coordinator_clock(coordinator);
     if (now >= core->census_until) {
-        core->census = store_crowd(coordinator->store, CENSUS_SECONDS);
+        core->census = store_census(coordinator->store, CENSUS_SECONDS);
         core->census.threads = MAX(core->census.threads, 1);
         /* Counting takes about a microsecond for each, so this keeps it to a thousandth. */
         core->census_until = now + 1e-3 * (double)core->census.counted;

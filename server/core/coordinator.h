@@ -41,7 +41,7 @@ typedef struct coordinator {
     struct coordinator_core *core;     /* core/coordinator.c */
     struct scheduler *scheduler;       /* scheduler/scheduler.c */
     struct waiting_room *waiting_room; /* api/waiting_room.c */
-    struct public_desk *public_desk;   /* api/public_desk.c */
+    struct public_queue *public_queue; /* api/public_queue.c */
 } coordinator_t;
 
 /* Needs `loop`, `store` and `policy`, the rest being zero. */
@@ -86,4 +86,4 @@ void coordinator_changed(coordinator_t *coordinator);
 void coordinator_watch(coordinator_t *coordinator, void (*changed)(void *data), void *data);
 
 /* Who has been working lately. Both counts are as of a moment ago, and `threads` is at least 1. */
-crowd_t coordinator_census(coordinator_t *coordinator);
+census_t coordinator_census(coordinator_t *coordinator);

@@ -77,7 +77,7 @@ void bands_add_if_needed(coordinator_t *coordinator)
 {
     store_t *store = coordinator->store;
     band_row_t row;
-    if (store_band_being_laid(store, &row))
+    if (store_band_being_opened(store, &row))
         return;
     int64_t units = UNITS_IN_HAND * coordinator_census(coordinator).threads;
     int64_t range_id = store_hungry_range(store, units, units * PROTOCOL_MAX_BATCH,
@@ -143,7 +143,7 @@ static bool add_candidate(coordinator_t *coordinator, const band_t *band, const 
     return row.state == STATE_WAITING;
 }
 
-/* Adds the candidates from row->laid_to on, within one column of tiles. Returns the rows made. */
+/* Adds the candidates from row->opened_to on, within one column of tiles. Returns the rows made. */
 static int add_column(coordinator_t *coordinator, const band_t *band, band_row_t *row,
                       int most_rows)
 {
@@ -151,12 +151,13 @@ static int add_column(coordinator_t *coordinator, const band_t *band, band_row_t
     uint64_t d_count = band->range.d_count, alive = 0;
     tile_t tiles[TILE_MAX_GROUPS] = {0};
     int64_t presieved[TILE_MAX_GROUPS] = {0};
-    size_t count = store_tiles_at(store, row->range_id, row->n_lo + row->laid_to / d_count, tiles);
+    size_t count =
+        store_tiles_at(store, row->range_id, row->n_lo + row->opened_to / d_count, tiles);
     uint64_t end = count ? (tiles[0].n_hi + 1 - row->n_lo) * d_count : 0;
     int rows = 0;
-    for (; row->laid_to < end && rows < most_rows; row->laid_to++) {
-        place_t place = {row->range_id, .n = row->n_lo + row->laid_to / d_count,
-                         .d_index = row->laid_to % d_count};
+    for (; row->opened_to < end && rows < most_rows; row->opened_to++) {
+        place_t place = {row->range_id, .n = row->n_lo + row->opened_to / d_count,
+                         .d_index = row->opened_to % d_count};
         uint64_t group = place.d_index / (tiles[0].d_hi + 1);
         place.tile_id = tiles[group].id;
         if (!band_is_alive(band, band_index(band, place.d_index, place.n))) {
@@ -169,7 +170,7 @@ static int add_column(coordinator_t *coordinator, const band_t *band, band_row_t
     for (size_t i = 0; i < count; i++)
         if (presieved[i])
             store_add_presieved(store, row->range_id, tiles[i].id, presieved[i]);
-    store_advance_band(store, row->id, row->laid_to, alive);
+    store_advance_band(store, row->id, row->opened_to, alive);
     return rows;
 }
 
@@ -178,14 +179,14 @@ static bool add_slice(band_opener_t *opener, band_row_t *row)
 {
     store_t *store = opener->coordinator->store;
     const band_t *band = &opener->band;
-    uint64_t end = row->laid_to + SLICE_PLACES;
+    uint64_t end = row->opened_to + SLICE_PLACES;
     int rows = 0;
-    while (row->laid_to < band->size && row->laid_to < end && rows < SLICE_ROWS &&
+    while (row->opened_to < band->size && row->opened_to < end && rows < SLICE_ROWS &&
            !store_failed(store))
         rows += 1 + add_column(opener->coordinator, band, row, SLICE_ROWS - rows);
     coordinator_changed(opener->coordinator);
     range_t range;
-    if (row->laid_to != band->size || !ranges_load(store, row->range_id, NULL, &range))
+    if (row->opened_to != band->size || !ranges_load(store, row->range_id, NULL, &range))
         return false;
     store_set_bitmap(store, row->id, band->alive, band_bytes(band));
     store_start_sieving(store, row->id);
@@ -206,7 +207,7 @@ static bool is_opening(const band_opener_t *opener, const band_row_t *row)
 bool bands_review(band_opener_t *opener)
 {
     band_row_t row;
-    if (opener->is_presieving || !store_band_being_laid(opener->coordinator->store, &row))
+    if (opener->is_presieving || !store_band_being_opened(opener->coordinator->store, &row))
         return false;
     if (is_opening(opener, &row))
         return add_slice(opener, &row);

@@ -45,7 +45,7 @@ static void follow(coordinator_t *coordinator, int64_t volunteer_id, const condu
                      "wrong: it gets work again and its results count, but any trust that its "
                      "workers had must be given again",
                      volunteer_id);
-    store_add_recall(store, &(recall_t){volunteer_id, .proved_too = true});
+    store_add_recall(store, &(recall_t){volunteer_id, .despite_proof = true});
     coordinator_changed(coordinator);
 }
 

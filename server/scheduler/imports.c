@@ -78,8 +78,8 @@ static void import_result(coordinator_t *coordinator, int64_t number_id, const r
         record_is_well_formed(&result) && store_number(coordinator->store, number_id, &number) &&
         !(says_prime && number.has_factor) && !is_known(coordinator->store, number_id, &result);
     if (is_news) {
-        source_t source = {
-            .origin = ORIGIN_IMPORT, .proved = record->verified && !says_prime, .version = ""};
+        result_source_t source = {
+            .origin = ORIGIN_IMPORT, .proof_holds = record->verified && !says_prime, .version = ""};
         record_result(coordinator, number_id, &source, &result);
         store_number(coordinator->store, number_id, &number);
     }

@@ -129,21 +129,21 @@ static void inspect_bands(range_tally_t *tally, const range_t *range)
 {
     range_t span = *range;
     for (uint64_t n = range->n_lo;
-         store_next_laid_band(tally->store, tally->range_id, n, &span.n_lo, &span.n_hi) &&
+         store_next_opened_band(tally->store, tally->range_id, n, &span.n_lo, &span.n_hi) &&
          span.n_lo <= span.n_hi && span.n_hi <= range->n_hi;
          n = span.n_hi + 1)
         inspect_band(tally, &span);
 }
 
 /* Candidates that were not met are in bands to come, unless none is to come. */
-static void account_for_the_rest(range_tally_t *tally, uint64_t candidates, bool laid_out)
+static void account_for_the_rest(range_tally_t *tally, uint64_t candidates, bool all_opened)
 {
     uint64_t met = tally->removed + tally->factored + tally->verified + tally->primes +
                    tally->unfinished + tally->holes;
     if (met >= candidates)
         return;
-    *(laid_out ? &tally->holes : &tally->unfinished) += candidates - met;
-    if (laid_out)
+    *(all_opened ? &tally->holes : &tally->unfinished) += candidates - met;
+    if (all_opened)
         json_array_append_new(tally->problems,
                               json_sprintf("range %" PRId64 ": %" PRIu64 " candidates are missing",
                                            tally->range_id, candidates - met));

@@ -45,7 +45,7 @@ static bool has_said_enough(store_t *store, int64_t number_id, int64_t volunteer
     return said >= MOST_RESULTS_OF_ONE;
 }
 
-double record_result(coordinator_t *coordinator, int64_t number_id, const source_t *source,
+double record_result(coordinator_t *coordinator, int64_t number_id, const result_source_t *source,
                      const unit_result_t *result)
 {
     assert(record_is_well_formed(result));
@@ -55,7 +55,7 @@ double record_result(coordinator_t *coordinator, int64_t number_id, const source
         return 0;
     bool is_stranger = source->volunteer_id && !source->trusted;
     bool is_kept = !is_stranger || !has_said_enough(store, number_id, source->volunteer_id, result);
-    source_t timed = *source;
+    result_source_t timed = *source;
     timed.late = is_stranger && could_be_copied(&number, source->lease_id, result);
     if (is_kept)
         store_add_result(store, number_id, &timed, result);
@@ -101,7 +101,7 @@ void record_proof(coordinator_t *coordinator, const proof_row_t *proof, proof_ou
     result_row_t result;
     if (!store_result(store, proof->result_id, &result))
         return;
-    result.said.proved = outcome == PROOF_HOLDS;
+    result.said.proof_holds = outcome == PROOF_HOLDS;
     result.said.suspect = outcome == PROOF_FAILS || outcome == PROOF_UNCONVINCING;
     store_save_result(store, &result);
     /* A fault while a proof is made leaves the residue right, so the residue decides, once it has

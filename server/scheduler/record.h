@@ -10,7 +10,7 @@
 bool record_is_well_formed(const unit_result_t *result);
 
 /* Returns the number's cost, or 0 if the result is of no help. */
-double record_result(coordinator_t *coordinator, int64_t number_id, const source_t *source,
+double record_result(coordinator_t *coordinator, int64_t number_id, const result_source_t *source,
                      const unit_result_t *result);
 
 /* False if the number had one already. */

@@ -215,12 +215,13 @@ static void record_contradiction(recording_t *rec, const unit_result_t *result)
 
 static void record_test(recording_t *rec, const unit_result_t *result)
 {
-    source_t source = {.lease_id = rec->lease.id,
-                       .worker_id = rec->worker->id,
-                       .volunteer_id = rec->worker->volunteer_id,
-                       .origin = rec->lease.kind == UNIT_CONFIRM ? ORIGIN_CONFIRM : ORIGIN_TEST,
-                       .trusted = rec->worker->trusted,
-                       .version = rec->version};
+    result_source_t source = {.lease_id = rec->lease.id,
+                              .worker_id = rec->worker->id,
+                              .volunteer_id = rec->worker->volunteer_id,
+                              .origin =
+                                  rec->lease.kind == UNIT_CONFIRM ? ORIGIN_CONFIRM : ORIGIN_TEST,
+                              .trusted = rec->worker->trusted,
+                              .version = rec->version};
     rec->cost += record_result(rec->coordinator, result->id, &source, result);
     rec->tests++;
 }

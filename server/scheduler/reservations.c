@@ -2,8 +2,8 @@
 
 #include "common/base/memory.h"
 #include "server/scheduler/ranges.h"
-#include "server/store/keeping.h"
 #include "server/store/masks.h"
+#include "server/store/reservations.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -29,7 +29,7 @@ void reservations_clear(reservations_t *reservations)
 /* False if no range reserves anything. */
 static bool refresh(reservations_t *reservations, store_t *store)
 {
-    char *mark = store_keepers_mark(store);
+    char *mark = store_reservations_mark(store);
     if (mark && reservations->mark && strcmp(mark, reservations->mark) == 0) {
         free(mark);
         return true;
@@ -37,7 +37,7 @@ static bool refresh(reservations_t *reservations, store_t *store)
     reservations_clear(reservations);
     reservations->mark = mark;
     for (assigned_range_t next = {0};
-         mark && (next.id = store_next_unlaid_keeper(store, next.id));) {
+         mark && (next.id = store_next_unopened_reserver(store, next.id));) {
         if (!ranges_load(store, next.id, NULL, &next.range))
             continue;
         next.least_digits = ranges_digits_at(&next.range, next.range.n_lo) - DIGITS_OF_D;
@@ -63,7 +63,7 @@ static bool will_hold(store_t *store, const assigned_range_t *assigned, const sp
 static int64_t reserved_for(const reservations_t *reservations, store_t *store, int64_t number_id,
                             uint64_t digits)
 {
-    int64_t range_id = store_keeper_of(store, number_id);
+    int64_t range_id = store_reserver_of(store, number_id);
     if (range_id || reservations->count == 0)
         return range_id;
     char *expression = store_expression(store, number_id);
@@ -87,7 +87,7 @@ size_t reservations_withhold(reservations_t *reservations, store_t *store, int64
         int64_t id = batch->numbers[i].id;
         int64_t assigned_id = reserved_for(reservations, store, id, batch->numbers[i].digits);
         if (assigned_id)
-            store_keep(store, range_id, id, assigned_id);
+            store_reserve(store, range_id, id, assigned_id);
         withheld += assigned_id != 0;
     }
     return withheld;

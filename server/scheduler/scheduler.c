@@ -8,7 +8,7 @@
 #include "server/scheduler/imports.h"
 #include "server/scheduler/leases.h"
 #include "server/scheduler/verifier.h"
-#include "server/store/keeping.h"
+#include "server/store/reservations.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -55,7 +55,7 @@ static void scan_ranges(coordinator_t *coordinator, scheduler_t *scheduler)
     scheduler->dispatcher.has_many_ranges = are_many;
     bands_add_if_needed(coordinator);
     bool has_changed = complete_ranges(coordinator);
-    if (store_release_kept(coordinator->store, RELEASE_AT_ONCE) || has_changed)
+    if (store_release_reserved(coordinator->store, RELEASE_AT_ONCE) || has_changed)
         coordinator_changed(coordinator);
     else if (are_many)
         scheduler->scan_at = now + SCAN_REST_SECONDS;

@@ -146,10 +146,11 @@ static void record_test(verification_t *work)
                             .res64 = found->has_res64 ? res64 : NULL,
                             .q = (int64_t)found->q,
                             .seconds = found->seconds};
-    source_t source = {.lease_id = LEASE_COORDINATOR,
-                       .origin = work->number.need == NEED_CONFIRM ? ORIGIN_CONFIRM : ORIGIN_TEST,
-                       .trusted = true,
-                       .version = CURIO_VERSION};
+    result_source_t source = {.lease_id = LEASE_COORDINATOR,
+                              .origin =
+                                  work->number.need == NEED_CONFIRM ? ORIGIN_CONFIRM : ORIGIN_TEST,
+                              .trusted = true,
+                              .version = CURIO_VERSION};
     if (found->factor)
         record_factor(work->coordinator, work->number.id, found->factor);
     else
@@ -241,9 +242,11 @@ static void start(coordinator_t *coordinator, int *under_way, int64_t number_id)
 
 static int64_t next_test(coordinator_t *coordinator)
 {
-    int64_t id = store_next_own(coordinator->store, NEED_CONFIRM, coordinator->policy.own_digits);
+    int64_t id =
+        store_next_for_verifier(coordinator->store, NEED_CONFIRM, coordinator->policy.own_digits);
     return id ? id
-              : store_next_own(coordinator->store, NEED_REFEREE, coordinator->policy.own_digits);
+              : store_next_for_verifier(coordinator->store, NEED_REFEREE,
+                                        coordinator->policy.own_digits);
 }
 
 void verifier_note_trusted_worker(verifier_t *verifier)
@@ -267,9 +270,9 @@ void verifier_review(verifier_t *verifier)
 {
     coordinator_t *coordinator = verifier->coordinator;
     if (!verifier->proofs && !verifier->tests) /* what a restart or a failed commit left */
-        store_release_own(coordinator->store);
+        store_release_from_verifier(coordinator->store);
     for (int room = coordinator->policy.proof_threads - verifier->proofs; room > 0; room--) {
-        int64_t id = store_next_own(coordinator->store, NEED_FOLD, UINT64_MAX);
+        int64_t id = store_next_for_verifier(coordinator->store, NEED_FOLD, UINT64_MAX);
         if (!id)
             break;
         start(coordinator, &verifier->proofs, id);
@@ -282,5 +285,5 @@ void verifier_review(verifier_t *verifier)
 bool verifier_has_work(const verifier_t *verifier)
 {
     return verifier->proofs || verifier->tests || next_test(verifier->coordinator) ||
-           store_next_own(verifier->coordinator->store, NEED_FOLD, UINT64_MAX);
+           store_next_for_verifier(verifier->coordinator->store, NEED_FOLD, UINT64_MAX);
 }

@@ -226,12 +226,12 @@ static void try_queue(diagnosis_t *diagnosis, const takers_t *takers, need_t nee
 static void try_search(diagnosis_t *diagnosis)
 {
     bool has_tests = diagnosis->offer.queues & 1U << NEED_TEST;
-    bool wants_band = !diagnosis->offer.laid_out && !has_tests;
+    bool wants_band = !diagnosis->offer.all_opened && !has_tests;
     if (diagnosis->testers.count == 0 && (diagnosis->facts.has_sieving || wants_band))
         note_nobody(diagnosis);
     else if (diagnosis->facts.has_sieving)
         note(diagnosis, WAIT_TURN, 0);
-    else if (diagnosis->facts.is_being_laid || wants_band)
+    else if (diagnosis->facts.is_being_opened || wants_band)
         note(diagnosis, WAIT_COORDINATOR, 0);
     try_queue(diagnosis, &diagnosis->testers, NEED_TEST);
 }
@@ -271,7 +271,7 @@ static diagnosis_t diagnose(const view_t *view, int64_t range_id);
 /* The other range is assigned, so this goes no deeper. */
 static void note_reserved(diagnosis_t *diagnosis)
 {
-    int64_t other_id = diagnosis->facts.keeper_id;
+    int64_t other_id = diagnosis->facts.reserver_id;
     if (!other_id || diagnosis->offer.assigned)
         return;
     diagnosis_t other = diagnose(diagnosis->view, other_id);

@@ -15,7 +15,7 @@ static bool read_band(row_t *row, band_row_t *band)
                          .range_id = sql_int(row, 1),
                          .n_lo = (uint64_t)sql_int(row, 2),
                          .n_hi = (uint64_t)sql_int(row, 3),
-                         .laid_to = (uint64_t)sql_int(row, 4),
+                         .opened_to = (uint64_t)sql_int(row, 4),
                          .alive = (uint64_t)sql_int(row, 5),
                          .issued_to = (uint64_t)sql_int(row, 6),
                          .sieved_to = (uint64_t)sql_int(row, 7),
@@ -29,7 +29,7 @@ bool store_band(store_t *store, int64_t id, band_row_t *band)
     return read_band(sql_query(store, SQL(SELECT_BAND "WHERE id = ?1", id)), band);
 }
 
-bool store_band_being_laid(store_t *store, band_row_t *band)
+bool store_band_being_opened(store_t *store, band_row_t *band)
 {
     return read_band(sql_query(store, SQL(SELECT_BAND "WHERE state = 'laying'")), band);
 }
@@ -96,10 +96,10 @@ int64_t store_add_band(store_t *store, int64_t range_id, uint64_t n_lo, uint64_t
                    range_id, n_lo, n_hi, FACTOR_TINY_MAX));
 }
 
-void store_advance_band(store_t *store, int64_t id, uint64_t laid_to, uint64_t alive)
+void store_advance_band(store_t *store, int64_t id, uint64_t opened_to, uint64_t alive)
 {
     sql_run(store, SQL("UPDATE band SET laid_to = ?2, alive = alive + ?3 WHERE id = ?1", id,
-                       laid_to, alive));
+                       opened_to, alive));
 }
 
 void store_start_sieving(store_t *store, int64_t band_id)

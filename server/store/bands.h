@@ -1,4 +1,4 @@
-/* The bands and tiles that a range is laid out in, and the stretches of p that sieve a band. */
+/* The bands and tiles that a range is divided into, and the stretches of p that sieve a band. */
 #pragma once
 
 #include "server/store/store.h"
@@ -7,18 +7,18 @@
 
 typedef struct {
     int64_t id, range_id;
-    uint64_t n_lo, n_hi, laid_to;
+    uint64_t n_lo, n_hi, opened_to;
     uint64_t alive, issued_to, sieved_to;
     bool sieving;
 } band_row_t;
 
 /* These fill `band`, and are false if there is none. The last gives the first that is being sieved
- * or laid out. */
+ * or opened. */
 bool store_band(store_t *store, int64_t id, band_row_t *band);
-bool store_band_being_laid(store_t *store, band_row_t *band);
+bool store_band_being_opened(store_t *store, band_row_t *band);
 bool store_unready_band(store_t *store, int64_t range_id, band_row_t *band);
 
-/* An active range with nothing to sieve, more to lay out, and fewer than `count` candidates
+/* An active range with nothing to sieve, more to open, and fewer than `count` candidates
  * waiting, or fewer than `many` that cost less than `cost`, or a lower gap; or 0. */
 int64_t store_hungry_range(store_t *store, int64_t count, int64_t many, double cost);
 
@@ -38,7 +38,7 @@ bool store_range_gap(store_t *store, int64_t range_id, uint64_t from, uint64_t *
 void store_set_ahead(store_t *store, int64_t range_id, bool no_gaps, double cost);
 
 int64_t store_add_band(store_t *store, int64_t range_id, uint64_t n_lo, uint64_t n_hi);
-void store_advance_band(store_t *store, int64_t id, uint64_t laid_to, uint64_t alive);
+void store_advance_band(store_t *store, int64_t id, uint64_t opened_to, uint64_t alive);
 void store_start_sieving(store_t *store, int64_t band_id);
 void store_end_sieving(store_t *store, int64_t band_id);
 void store_count_removed(store_t *store, int64_t band_id, int64_t count);

@@ -10,9 +10,9 @@ typedef struct {
     bool primes_only;
     FILE *out;
     range_t range; /* has no form for a list */
-} export_t;
+} range_export_t;
 
-static void put_layout(export_t *export)
+static void put_layout(range_export_t *export)
 {
     store_t *store = export->store;
     json_t *settings = sql_get_object(
@@ -42,7 +42,7 @@ static void put_layout(export_t *export)
 }
 
 /* False if the number is not listed as a prime. */
-static bool put_prime(const export_t *export, int64_t number_id, record_t record)
+static bool put_prime(const range_export_t *export, int64_t number_id, record_t record)
 {
     row_t *row =
         sql_query(export->store, SQL("SELECT state = 'confirmed', verdict = 'prime', method, "
@@ -61,7 +61,7 @@ static bool put_prime(const export_t *export, int64_t number_id, record_t record
 }
 
 /* Residues that disagree are all written, so that the dispute moves with the range. */
-static void put_unchecked_residues(const export_t *export, int64_t number_id, record_t record)
+static void put_unchecked_residues(const range_export_t *export, int64_t number_id, record_t record)
 {
     row_t *row = sql_query(export->store,
                            SQL("SELECT DISTINCT res64 FROM result WHERE number_id = ?1 AND "
@@ -74,7 +74,7 @@ static void put_unchecked_residues(const export_t *export, int64_t number_id, re
     }
 }
 
-static void put_number(const export_t *export, row_t *row)
+static void put_number(const range_export_t *export, row_t *row)
 {
     const range_t *range = &export->range;
     size_t d_index = (size_t)sql_int(row, 1);
@@ -105,7 +105,7 @@ static void put_number(const export_t *export, row_t *row)
 void store_export(store_t *store, int64_t range_id, bool primes_only, const atomic_bool *stop,
                   FILE *out)
 {
-    export_t export = {store, range_id, primes_only, .out = out};
+    range_export_t export = {store, range_id, primes_only, .out = out};
     range_init(&export.range);
     put_layout(&export);
     row_t *row = sql_query(store, SQL(SELECT_NUMBERS("candidate") "UNION " SELECT_NUMBERS(

@@ -140,7 +140,7 @@ void store_set_band_depth(store_t *store, int64_t band_id, uint64_t sieved_to)
                        band_id, sieved_to));
 }
 
-bool store_range_is_being_laid(store_t *store, int64_t range_id)
+bool store_range_is_being_opened(store_t *store, int64_t range_id)
 {
     return sql_get_int(
         store, SQL("SELECT 1 FROM band WHERE range_id = ?1 AND state = 'laying'", range_id));

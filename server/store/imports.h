@@ -44,11 +44,11 @@ bool store_idle_import(store_t *store, double clock, import_row_t *import);
 /* Deletes a few facts of imports that were given up. False if there are none. */
 bool store_sweep_facts(store_t *store);
 
-/* Notes the number's place, unless that is laid out already. */
+/* Notes the number's place, unless that is opened already. */
 void store_add_early_candidate(store_t *store, const place_t *place, int64_t number_id);
 
-/* The number with this key, if the range has it laid out; or 0. */
+/* The number with this key, if the range has it opened; or 0. */
 int64_t store_member_by_key(store_t *store, int64_t range_id, const number_key_t *key);
 
 void store_set_band_depth(store_t *store, int64_t band_id, uint64_t sieved_to);
-bool store_range_is_being_laid(store_t *store, int64_t range_id);
+bool store_range_is_being_opened(store_t *store, int64_t range_id);

@@ -54,8 +54,8 @@ void store_inspect_candidates(store_t *store, int64_t range_id, uint64_t n_lo, u
     }
 }
 
-bool store_next_laid_band(store_t *store, int64_t range_id, uint64_t n, uint64_t *n_lo,
-                          uint64_t *n_hi)
+bool store_next_opened_band(store_t *store, int64_t range_id, uint64_t n, uint64_t *n_lo,
+                            uint64_t *n_hi)
 {
     row_t *row = sql_query(store, SQL("SELECT n_lo, n_hi FROM band WHERE range_id = ?1 "
                                       "AND n_lo >= ?2 AND state <> 'laying' ORDER BY n_lo",

@@ -17,6 +17,6 @@ void store_inspect_candidates(store_t *store, int64_t range_id, uint64_t n_lo, u
                               void (*visit)(void *context, const inspected_t *candidate),
                               void *context);
 
-/* The range's first band from n on that is wholly laid out. False if there is none. */
-bool store_next_laid_band(store_t *store, int64_t range_id, uint64_t n, uint64_t *n_lo,
-                          uint64_t *n_hi);
+/* The range's first band from n on that is wholly opened. False if there is none. */
+bool store_next_opened_band(store_t *store, int64_t range_id, uint64_t n, uint64_t *n_lo,
+                            uint64_t *n_hi);

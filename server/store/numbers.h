@@ -63,7 +63,7 @@ int64_t store_number_at(store_t *store, const place_t *place);
 bool store_take_number(store_t *store, int64_t number_id, need_t need, int64_t lease_id);
 
 /* The smallest number that nobody has, with one of the coordinator's needs; or 0. */
-int64_t store_next_own(store_t *store, need_t need, uint64_t max_digits);
+int64_t store_next_for_verifier(store_t *store, need_t need, uint64_t max_digits);
 
 /* Frees the numbers that are marked as the coordinator's. */
-void store_release_own(store_t *store);
+void store_release_from_verifier(store_t *store);

@@ -23,7 +23,7 @@ bool store_offer(store_t *store, int64_t range_id, offer_t *offer)
                        .is_active = sql_int(row, 1),
                        .is_closed = sql_int(row, 2),
                        .assigned = sql_int(row, 3),
-                       .laid_out = sql_int(row, 4),
+                       .all_opened = sql_int(row, 4),
                        .only_confirmations = sql_int(row, 5),
                        .is_noted = sql_int(row, 6)};
     sql_copy(row, 0, offer->form, sizeof offer->form);

@@ -9,7 +9,7 @@ typedef struct {
     char form[32];
     bool is_active;
     bool is_closed; /* cancelled, or stopped at its prime */
-    bool assigned, laid_out;
+    bool assigned, all_opened;
     bool is_noted;           /* by store_note_queues */
     bool only_confirmations; /* it is to stop at a prime, and one is reported */
     unsigned queues;         /* left 0, for the caller to keep store_queues in */

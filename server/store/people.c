@@ -196,9 +196,9 @@ void store_halve_standing(store_t *store, int64_t volunteer_id)
             SQL("UPDATE participant SET standing = standing / 2 WHERE id = ?1", volunteer_id));
 }
 
-crowd_t store_crowd(store_t *store, int64_t seconds)
+census_t store_census(store_t *store, int64_t seconds)
 {
-    crowd_t crowd = {0};
+    census_t census = {0};
     row_t *row =
         sql_query(store, SQL("SELECT sum(threads) FILTER (WHERE works), "
                              "count(DISTINCT participant_id) FILTER (WHERE works), count(*) "
@@ -206,6 +206,6 @@ crowd_t store_crowd(store_t *store, int64_t seconds)
                              "AS works FROM worker WHERE seen_at > unixepoch() - ?1)",
                              seconds));
     while (sql_next(row))
-        crowd = (crowd_t){sql_int(row, 0), sql_int(row, 1), sql_int(row, 2)};
-    return crowd;
+        census = (census_t){sql_int(row, 0), sql_int(row, 1), sql_int(row, 2)};
+    return census;
 }

@@ -46,7 +46,7 @@ void public_each_exception(store_t *store, int64_t first_id, int64_t last_id, ex
 
 typedef struct {
     int64_t id, n_lo, n_hi, d_count;
-    bool laid_out;
+    bool all_opened;
     bool has_form; /* if not it is a list of numbers, in which n is the place */
     range_t range; /* only with has_form */
 } public_range_t;
@@ -82,7 +82,7 @@ typedef struct {
     double seconds_left; /* NAN if it is unknown */
 
     /* The rest is not for showing: the calls below work from it. */
-    bool laid_out;
+    bool all_opened;
     bool stored[SHOWN_STATES]; /* whether the tallies have any candidate in this state */
     int64_t first_private;     /* the least n of a private prime */
     double whole_cost, tested_cost, verified_cost, recent_cost, recent_seconds, age;
@@ -91,10 +91,10 @@ typedef struct {
 typedef struct {
     range_progress_t *ranges; /* by id; to be freed */
     size_t count;
-} survey_t;
+} range_survey_t;
 
 /* The ranges from `first_id` to `last_id`, at a microsecond or two for each. */
-survey_t public_survey(store_t *store, int64_t first_id, int64_t last_id);
+range_survey_t public_survey(store_t *store, int64_t first_id, int64_t last_id);
 
 /* Completes some of a survey's ranges, in any order, for showing. Call it once for each. */
 void public_add_outlooks(store_t *store, range_progress_t *ranges, size_t count);
@@ -140,12 +140,12 @@ typedef struct {
     int64_t range, min_digits, max_digits;
     int64_t after_digits, after_id; /* the last prime of the page before; 0 for the first page */
     int64_t limit;
-} prime_query_t;
+} prime_filter_t;
 
-json_t *public_primes(store_t *store, const prime_query_t *query);
+json_t *public_primes(store_t *store, const prime_filter_t *filter);
 
 /* Over all pages. */
-int64_t public_prime_count(store_t *store, const prime_query_t *query);
+int64_t public_prime_count(store_t *store, const prime_filter_t *filter);
 
 /* NULL if there is none. */
 json_t *public_prime(store_t *store, int64_t id);

@@ -18,14 +18,14 @@
 typedef struct {
     int64_t edges[MAP_MAX_COLUMNS + 1];
     int count;
-} axis_t;
+} map_axis_t;
 
 typedef struct {
     store_t *store;
     const public_range_t *range;
-    axis_t columns, rows;
+    map_axis_t columns, rows;
     int64_t counts[MAP_MAX_ROWS][MAP_MAX_COLUMNS][SHOWN_STATES];
-} grid_t;
+} map_grid_t;
 
 static int64_t least(int64_t x, int64_t y)
 {
@@ -38,7 +38,7 @@ static int64_t most(int64_t x, int64_t y)
 }
 
 /* Cells of one size, but for the last. */
-static void divide(axis_t *axis, int64_t first, int64_t last, int64_t cells)
+static void divide(map_axis_t *axis, int64_t first, int64_t last, int64_t cells)
 {
     int64_t step = (last - first) / cells + 1;
     for (axis->count = 0; first <= last; first += step)
@@ -46,18 +46,18 @@ static void divide(axis_t *axis, int64_t first, int64_t last, int64_t cells)
     axis->edges[axis->count] = last + 1;
 }
 
-static int64_t end_of(const axis_t *axis)
+static int64_t end_of(const map_axis_t *axis)
 {
     return axis->edges[axis->count];
 }
 
-static int64_t width_of(const axis_t *axis, int cell)
+static int64_t width_of(const map_axis_t *axis, int cell)
 {
     return axis->edges[cell + 1] - axis->edges[cell];
 }
 
 /* The cell that holds `value`, or -1. */
-static int cell_of(const axis_t *axis, int64_t value)
+static int cell_of(const map_axis_t *axis, int64_t value)
 {
     if (value < axis->edges[0] || value >= end_of(axis))
         return -1;
@@ -69,26 +69,26 @@ static int cell_of(const axis_t *axis, int64_t value)
     return low;
 }
 
-static void add(grid_t *grid, int64_t n, int64_t d_index, shown_t shown, int64_t count)
+static void add(map_grid_t *grid, int64_t n, int64_t d_index, shown_t shown, int64_t count)
 {
     int row = cell_of(&grid->rows, d_index), column = cell_of(&grid->columns, n);
     if (row >= 0 && column >= 0)
         grid->counts[row][column][shown] += count;
 }
 
-static bool has_every_row(const grid_t *grid)
+static bool has_every_row(const map_grid_t *grid)
 {
     return end_of(&grid->rows) - grid->rows.edges[0] == grid->range->d_count;
 }
 
-static bool is_small(const grid_t *grid)
+static bool is_small(const map_grid_t *grid)
 {
     int64_t height = end_of(&grid->rows) - grid->rows.edges[0];
     int64_t width = end_of(&grid->columns) - grid->columns.edges[0];
     return width * (has_every_row(grid) ? height : height + SEEK_COST) <= MOST_READ;
 }
 
-static void read_candidates(grid_t *grid, int64_t from, int64_t to)
+static void read_candidates(map_grid_t *grid, int64_t from, int64_t to)
 {
     row_t *row = sql_query(
         grid->store, SQL("SELECT n, d_index, state FROM candidate WHERE range_id = ?1"
@@ -101,8 +101,8 @@ static void read_candidates(grid_t *grid, int64_t from, int64_t to)
     }
 }
 
-/* Where n is laid out, a candidate without a row was removed by the sieve. */
-static void count_laid_out(grid_t *grid, int64_t from, int64_t to)
+/* Where n is opened, a candidate without a row was removed by the sieve. */
+static void count_opened(map_grid_t *grid, int64_t from, int64_t to)
 {
     const int64_t *edges = grid->columns.edges;
     from = most(from, edges[0]);
@@ -119,11 +119,11 @@ static void count_laid_out(grid_t *grid, int64_t from, int64_t to)
             read_candidates(grid, n, n);
 }
 
-static void count_candidates(grid_t *grid)
+static void count_candidates(map_grid_t *grid)
 {
     const public_range_t *range = grid->range;
-    if (range->laid_out) {
-        count_laid_out(grid, range->n_lo, range->n_hi);
+    if (range->all_opened) {
+        count_opened(grid, range->n_lo, range->n_hi);
         return;
     }
     row_t *row =
@@ -131,7 +131,7 @@ static void count_candidates(grid_t *grid)
                                    " AND state <> 'laying' AND n_hi >= ?2 AND n_lo < ?3",
                                    range->id, grid->columns.edges[0], end_of(&grid->columns)));
     while (sql_next(row))
-        count_laid_out(grid, sql_int(row, 0), sql_int(row, 1));
+        count_opened(grid, sql_int(row, 0), sql_int(row, 1));
 }
 
 /* Each gives the first value of a tile and the one past its last, for the last tile that starts at
@@ -143,7 +143,7 @@ static const char TILE_ROW[] = "SELECT d_lo, d_hi + 1 FROM tile WHERE range_id =
                                " ORDER BY d_lo DESC LIMIT 1";
 
 /* Moves each edge that cuts a tile to that tile's start, but the last edge to its end. */
-static void snap_to_tiles(grid_t *grid, axis_t *axis, const char *query)
+static void snap_to_tiles(map_grid_t *grid, map_axis_t *axis, const char *query)
 {
     int kept = 0;
     for (int i = 0; i <= axis->count; i++) {
@@ -158,7 +158,7 @@ static void snap_to_tiles(grid_t *grid, axis_t *axis, const char *query)
     axis->count = kept - 1;
 }
 
-static void count_tiles(grid_t *grid)
+static void count_tiles(map_grid_t *grid)
 {
     snap_to_tiles(grid, &grid->columns, TILE_COLUMN);
     snap_to_tiles(grid, &grid->rows, TILE_ROW);
@@ -173,17 +173,17 @@ static void count_tiles(grid_t *grid)
 
 static void move_exception(void *context, const exception_t *exception)
 {
-    grid_t *grid = context;
+    map_grid_t *grid = context;
     int row = cell_of(&grid->rows, exception->d_index);
     int column = cell_of(&grid->columns, exception->n);
-    /* It was not counted at all if its band is still being laid out. */
+    /* It was not counted at all if its band is still being opened. */
     if (row >= 0 && column >= 0 && grid->counts[row][column][SHOWN_PRIME] > 0) {
         grid->counts[row][column][SHOWN_PRIME]--;
         grid->counts[row][column][exception->shown]++;
     }
 }
 
-static void count_the_rest_as_waiting(grid_t *grid)
+static void count_the_rest_as_waiting(map_grid_t *grid)
 {
     for (int row = 0; row < grid->rows.count; row++) {
         for (int column = 0; column < grid->columns.count; column++) {
@@ -215,7 +215,7 @@ static void print_item(FILE *file, int place, int64_t item)
         fprintf(file, "%" PRId64, item);
 }
 
-static void print_row(FILE *file, const grid_t *grid, int row)
+static void print_row(FILE *file, const map_grid_t *grid, int row)
 {
     int64_t first = grid->rows.edges[row], last = grid->rows.edges[row + 1] - 1;
     fprintf(file, "{\"first_row\":%" PRId64 ",\"last_row\":%" PRId64, first, last);
@@ -229,7 +229,7 @@ static void print_row(FILE *file, const grid_t *grid, int row)
     fputs("]}}", file);
 }
 
-static void print_grid(FILE *file, const grid_t *grid)
+static void print_grid(FILE *file, const map_grid_t *grid)
 {
     fprintf(file, "{\"range\":%" PRId64 ",\"row_count\":%" PRId64 ",\"edges\":", grid->range->id,
             grid->range->d_count);
@@ -246,7 +246,7 @@ static void print_grid(FILE *file, const grid_t *grid)
 void public_print_map(FILE *file, store_t *store, const public_range_t *range,
                       const map_view_t *view)
 {
-    grid_t *grid = mem_alloc(1, sizeof *grid);
+    map_grid_t *grid = mem_alloc(1, sizeof *grid);
     grid->store = store;
     grid->range = range;
     divide(&grid->columns, view->from, view->to, view->columns);

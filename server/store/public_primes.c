@@ -28,8 +28,8 @@
     "  WHERE EXISTS (SELECT 1 FROM early_candidate) AND " IN_RANGE "))"
 #define IN_RANGE "(?6 = 0 OR range_id = ?6) AND (?7 IS NULL" \
     " OR range_id IN (SELECT id FROM range WHERE form = ?7 COLLATE NOCASE))"
-#define FILTER_VALUES(query) (query)->verdict, (query)->state, (query)->min_digits, \
-    (query)->max_digits, (query)->finder, (query)->range, (query)->form
+#define FILTER_VALUES(filter) (filter)->verdict, (filter)->state, (filter)->min_digits, \
+    (filter)->max_digits, (filter)->finder, (filter)->range, (filter)->form
 
 /* Each page starts after the digits ?8 and the id ?9, so that new primes never shift it. */
 static const char *const PAGES[] = {
@@ -45,19 +45,19 @@ static const char *const PAGES[] = {
 };
 // clang-format on
 
-json_t *public_primes(store_t *store, const prime_query_t *query)
+json_t *public_primes(store_t *store, const prime_filter_t *filter)
 {
-    bool falling = query->order == PRIMES_NEWEST_FIRST || query->order == PRIMES_LONGEST_FIRST;
-    bool from_top = falling && query->after_id == 0;
-    return sql_get_rows(store, SQL(PAGES[query->order], FILTER_VALUES(query),
-                                   from_top ? INT64_MAX : query->after_digits,
-                                   from_top ? INT64_MAX : query->after_id, query->limit));
+    bool falling = filter->order == PRIMES_NEWEST_FIRST || filter->order == PRIMES_LONGEST_FIRST;
+    bool from_top = falling && filter->after_id == 0;
+    return sql_get_rows(store, SQL(PAGES[filter->order], FILTER_VALUES(filter),
+                                   from_top ? INT64_MAX : filter->after_digits,
+                                   from_top ? INT64_MAX : filter->after_id, filter->limit));
 }
 
-int64_t public_prime_count(store_t *store, const prime_query_t *query)
+int64_t public_prime_count(store_t *store, const prime_filter_t *filter)
 {
     return sql_get_int(
-        store, SQL("SELECT count(*) FROM public_prime AS prime" FILTERS, FILTER_VALUES(query)));
+        store, SQL("SELECT count(*) FROM public_prime AS prime" FILTERS, FILTER_VALUES(filter)));
 }
 
 json_t *public_prime(store_t *store, int64_t id)

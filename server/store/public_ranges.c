@@ -19,7 +19,7 @@ bool public_range_find(store_t *store, int64_t id, public_range_t *range)
     if (!sql_next(row))
         return false;
     *range = (public_range_t){id, sql_int(row, 0), sql_int(row, 1), sql_int(row, 2),
-                              .laid_out = sql_int(row, 3)};
+                              .all_opened = sql_int(row, 3)};
     range_init(&range->range);
     err_t ignored;
     range->has_form = sql_text(row, 4) && range_parse(&range->range, sql_text(row, 4), &ignored);
@@ -56,10 +56,10 @@ static int64_t first_in(store_t *store, const range_progress_t *range, const cha
                                   range->id, state, bound));
 }
 
-/* The least n that has not been laid out. Extending a range downwards leaves a gap at its start. */
-static int64_t first_unlaid(store_t *store, const range_progress_t *range)
+/* The least n that has not been opened. Extending a range downwards leaves a gap at its start. */
+static int64_t first_unopened(store_t *store, const range_progress_t *range)
 {
-    if (range->laid_out)
+    if (range->all_opened)
         return range->n_hi + 1;
     int64_t n = range->n_lo;
     row_t *row = sql_query(store, SQL("SELECT n_lo, n_hi FROM band WHERE range_id = ?1"
@@ -78,7 +78,7 @@ static json_t *frontier(const range_progress_t *range, int64_t open)
 
 static void add_frontiers(json_t *json, store_t *store, const range_progress_t *range)
 {
-    int64_t open = first_unlaid(store, range);
+    int64_t open = first_unopened(store, range);
     open = range->first_private < open ? range->first_private : open;
     open = first_in(store, range, "waiting", open);
     open = first_in(store, range, "testing", open);
@@ -108,19 +108,19 @@ static void add_progress(json_t *json, const range_progress_t *range)
 typedef struct {
     const char *start, *end; /* equal if it has none */
     bool by_f;
-} list_t;
+} d_list_t;
 
-static list_t find_list(const char *spec)
+static d_list_t find_list(const char *spec)
 {
     const char *d = strstr(spec, "--d "), *option = d ? d : strstr(spec, "--f ");
     if (!option)
-        return (list_t){spec, spec};
+        return (d_list_t){spec, spec};
     const char *start = option + strlen("--d ");
-    return (list_t){start, start + strcspn(start, " "), .by_f = !d};
+    return (d_list_t){start, start + strcspn(start, " "), .by_f = !d};
 }
 
 /* What follows the last of these characters. */
-static const char *list_tail(const list_t *list, const char *separators)
+static const char *d_list_tail(const d_list_t *list, const char *separators)
 {
     const char *tail = list->end;
     while (tail > list->start && !strchr(separators, tail[-1]))
@@ -129,13 +129,13 @@ static const char *list_tail(const list_t *list, const char *separators)
 }
 
 /* The ends of the list settle the formula, so the thousands of values between are not read. */
-static json_t *formula_json(const char *spec, const list_t *list)
+static json_t *formula_json(const char *spec, const d_list_t *list)
 {
     char *ends =
         list->start == list->end
             ? mem_strdup(spec)
             : mem_printf("%.*s,%s", (int)(list->start + strcspn(list->start, ",. ") - spec), spec,
-                         list_tail(list, ",."));
+                         d_list_tail(list, ",."));
     range_t range;
     err_t ignored;
     char *formula = range_parse(&range, ends, &ignored) ? range_formula(&range) : NULL;
@@ -147,7 +147,7 @@ static json_t *formula_json(const char *spec, const list_t *list)
 }
 
 /* NULL if the list is short already. */
-static json_t *shortened(const list_t *list)
+static json_t *shortened(const d_list_t *list)
 {
     const char *at = list->start, *gap = NULL;
     for (int item = 1; item <= SHORT_LIST_ITEMS; item++) {
@@ -156,7 +156,7 @@ static json_t *shortened(const list_t *list)
         gap = item == SHORT_LIST_ITEMS - 2 ? at : gap;
         at++;
     }
-    const char *last = list_tail(list, ",");
+    const char *last = d_list_tail(list, ",");
     return json_sprintf("%.*s,…,%.*s", (int)(gap - list->start), list->start,
                         (int)(list->end - last), last);
 }
@@ -164,7 +164,7 @@ static json_t *shortened(const list_t *list)
 static void add_form(json_t *json, const range_progress_t *range, bool short_list)
 {
     const char *spec = json_string_value(json_object_get(json, "range"));
-    list_t list = find_list(spec ? spec : "");
+    d_list_t list = find_list(spec ? spec : "");
     json_t *cut = short_list ? shortened(&list) : NULL;
     set(json, "formula", spec ? formula_json(spec, &list) : json_null());
     set(json, "d_name", json_string(list.by_f ? "f" : "d"));

@@ -13,7 +13,7 @@
 #define PACE_HOURS 24
 
 /* Reading past the rows of this many ranges costs about as much as seeking afresh. */
-#define STRETCH_GAP 8
+#define GROUP_GAP 8
 
 const char *const shown_names[] = {
     "sieved", "waiting", "under_way", "composite", "verified", "probable_prime", "prime",
@@ -57,13 +57,13 @@ static int compare_id(const void *id, const void *range)
     return (x > y) - (x < y);
 }
 
-static range_progress_t *find(const survey_t *survey, int64_t id)
+static range_progress_t *find(const range_survey_t *survey, int64_t id)
 {
     return bsearch(&id, survey->ranges, survey->count, sizeof *survey->ranges, compare_id);
 }
 
-/* Whatever is not laid out yet is waiting. */
-static void read_ranges(survey_t *survey, store_t *store, int64_t first_id, int64_t last_id)
+/* Whatever is not opened yet is waiting. */
+static void read_ranges(range_survey_t *survey, store_t *store, int64_t first_id, int64_t last_id)
 {
     row_t *row = sql_query(
         store, SQL("SELECT id, n_lo, n_hi, d_count, iif(completed_at IS NULL, state, 'complete'),"
@@ -79,7 +79,7 @@ static void read_ranges(survey_t *survey, store_t *store, int64_t first_id, int6
                                     .n_hi = sql_int(row, 2),
                                     .d_count = sql_int(row, 3),
                                     .phase = (phase_t)sql_choice(row, 4, phase_names),
-                                    .laid_out = sql_int(row, 5),
+                                    .all_opened = sql_int(row, 5),
                                     .sieve_depth = sql_int(row, 6),
                                     .whole_cost = sql_real(row, 7),
                                     .age = sql_real(row, 8),
@@ -104,7 +104,7 @@ static void add_tally(range_progress_t *range, const char *state, int64_t count,
         range->verified_cost += cost;
 }
 
-static void read_tallies(survey_t *survey, store_t *store, int64_t first_id, int64_t last_id)
+static void read_tallies(range_survey_t *survey, store_t *store, int64_t first_id, int64_t last_id)
 {
     row_t *row = sql_query(store, SQL("SELECT range_id, state, count, cost FROM tally"
                                       " WHERE range_id BETWEEN ?1 AND ?2 AND count <> 0",
@@ -127,28 +127,28 @@ static void count_exception(void *survey, const exception_t *exception)
         range->first_private = exception->n;
 }
 
-survey_t public_survey(store_t *store, int64_t first_id, int64_t last_id)
+range_survey_t public_survey(store_t *store, int64_t first_id, int64_t last_id)
 {
-    survey_t survey = {.ranges = mem_alloc(1, sizeof *survey.ranges)};
+    range_survey_t survey = {.ranges = mem_alloc(1, sizeof *survey.ranges)};
     read_ranges(&survey, store, first_id, last_id);
     read_tallies(&survey, store, first_id, last_id);
     public_each_exception(store, first_id, last_id, count_exception, &survey);
     return survey;
 }
 
-/* For a stretch of rising ids. The rows of all the ranges lie together by the hour, so each hour is
- * sought once for the whole stretch. */
-static void read_recent_work(store_t *store, const survey_t *stretch)
+/* For a group of rising ids. The rows of all the ranges lie together by the hour, so each hour is
+ * sought once for the whole group. */
+static void read_recent_work(store_t *store, const range_survey_t *group)
 {
     row_t *row = sql_query(
         store, SQL("WITH RECURSIVE recent (hour) AS (SELECT unixepoch() / 3600"
                    "  UNION ALL SELECT hour - 1 FROM recent LIMIT ?3)"
                    " SELECT range_id, cost, hour FROM recent CROSS JOIN activity USING (hour)"
                    " WHERE range_id BETWEEN ?1 AND ?2",
-                   stretch->ranges[0].id, stretch->ranges[stretch->count - 1].id, PACE_HOURS));
+                   group->ranges[0].id, group->ranges[group->count - 1].id, PACE_HOURS));
     double now = (double)time(NULL);
     while (sql_next(row)) {
-        range_progress_t *range = find(stretch, sql_int(row, 0));
+        range_progress_t *range = find(group, sql_int(row, 0));
         if (!range)
             continue;
         range->recent_cost += sql_real(row, 1);
@@ -156,14 +156,13 @@ static void read_recent_work(store_t *store, const survey_t *stretch)
     }
 }
 
-static void read_depths(store_t *store, const survey_t *stretch)
+static void read_depths(store_t *store, const range_survey_t *group)
 {
-    row_t *row =
-        sql_query(store, SQL("SELECT range_id, max(sieved_to) FROM band"
-                             " WHERE range_id BETWEEN ?1 AND ?2 GROUP BY range_id",
-                             stretch->ranges[0].id, stretch->ranges[stretch->count - 1].id));
+    row_t *row = sql_query(store, SQL("SELECT range_id, max(sieved_to) FROM band"
+                                      " WHERE range_id BETWEEN ?1 AND ?2 GROUP BY range_id",
+                                      group->ranges[0].id, group->ranges[group->count - 1].id));
     while (sql_next(row)) {
-        range_progress_t *range = find(stretch, sql_int(row, 0));
+        range_progress_t *range = find(group, sql_int(row, 0));
         if (range && sql_int(row, 1) > range->sieve_depth)
             range->sieve_depth = sql_int(row, 1);
     }
@@ -172,7 +171,7 @@ static void read_depths(store_t *store, const survey_t *stretch)
 static void work_out_shares(range_progress_t *range)
 {
     double whole = range->whole_cost;
-    double tested = whole > 0 ? fmin(range->tested_cost / whole, 1) : range->laid_out;
+    double tested = whole > 0 ? fmin(range->tested_cost / whole, 1) : range->all_opened;
     double pace = range->recent_cost / fmax(1, fmin(range->recent_seconds, range->age));
     bool is_moving = range->phase == PHASE_ACTIVE && tested < 1 && pace > 0;
     range->share_tested = tested;
@@ -182,7 +181,7 @@ static void work_out_shares(range_progress_t *range)
 
 static bool is_close_after(const range_progress_t *range, const range_progress_t *before)
 {
-    return range->id > before->id && range->id - before->id <= STRETCH_GAP;
+    return range->id > before->id && range->id - before->id <= GROUP_GAP;
 }
 
 void public_add_outlooks(store_t *store, range_progress_t *ranges, size_t count)
@@ -190,9 +189,9 @@ void public_add_outlooks(store_t *store, range_progress_t *ranges, size_t count)
     for (size_t first = 0, end = 1; first < count; first = end++) {
         while (end < count && is_close_after(&ranges[end], &ranges[end - 1]))
             end++;
-        survey_t stretch = {ranges + first, end - first};
-        read_recent_work(store, &stretch);
-        read_depths(store, &stretch);
+        range_survey_t group = {ranges + first, end - first};
+        read_recent_work(store, &group);
+        read_depths(store, &group);
     }
     for (size_t i = 0; i < count; i++)
         work_out_shares(&ranges[i]);

@@ -57,7 +57,7 @@ int64_t store_count_unfinished(store_t *store, int64_t most);
 /* Stops the ranges that hold this number and wait for a prime. */
 void store_stop_ranges_at(store_t *store, int64_t number_id);
 
-/* The same for one range, into which a known prime is being laid out. */
+/* The same for one range, into which a known prime is being opened. */
 void store_stop_range(store_t *store, int64_t range_id);
 
 void store_add_activity(store_t *store, int64_t range_id, int64_t tests, int64_t factors,

@@ -12,7 +12,7 @@ void store_add_recall(store_t *store, const recall_t *recall)
                 "proved_too, last_result) SELECT ?1, ?2, ?3, ?4, ?5, ?6, coalesce(max(id), 0) "
                 "FROM result",
                 sql_id(recall->volunteer_id), sql_id(recall->worker_id), sql_id(recall->range_id),
-                recall->version, recall->withdraws, recall->proved_too));
+                recall->version, recall->withdraws, recall->despite_proof));
 }
 
 bool store_recall_pending(store_t *store)

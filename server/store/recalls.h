@@ -9,8 +9,8 @@
 typedef struct {
     int64_t volunteer_id, worker_id, range_id;
     const char *version;
-    bool withdraws;  /* them; otherwise their numbers are only ruled on again */
-    bool proved_too; /* even those whose proofs have checked */
+    bool withdraws;     /* them; otherwise their numbers are only ruled on again */
+    bool despite_proof; /* even those whose proofs have checked */
 } recall_t;
 
 void store_add_recall(store_t *store, const recall_t *recall);

@@ -7,7 +7,7 @@
 static const char *const origin_names[] = {"test", "confirm", "import", NULL};
 static const char *const state_names[] = {"pending", "accepted", "wrong", "void", NULL};
 
-void store_add_result(store_t *store, int64_t number_id, const source_t *source,
+void store_add_result(store_t *store, int64_t number_id, const result_source_t *source,
                       const unit_result_t *result)
 {
     sql_run(store,
@@ -16,7 +16,7 @@ void store_add_result(store_t *store, int64_t number_id, const source_t *source,
                 "VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, upper(?10), ?11, ?12, ?13, ?14)",
                 number_id, sql_id(source->lease_id), sql_id(source->worker_id),
                 sql_id(source->volunteer_id), origin_names[source->origin], source->trusted,
-                source->proved, source->version, reported_verdict_names[result->verdict],
+                source->proof_holds, source->version, reported_verdict_names[result->verdict],
                 result->res64, result->method, sql_id(result->q), result->seconds, source->late));
 }
 
@@ -40,7 +40,7 @@ static void read_result(row_t *row, result_row_t *result)
         .origin = (origin_t)sql_choice(row, 4, origin_names),
         .verdict = (reported_verdict_t)sql_choice(row, 5, reported_verdict_names),
         .trusted = sql_int(row, 9),
-        .proved = sql_int(row, 10),
+        .proof_holds = sql_int(row, 10),
         .suspect = sql_int(row, 11),
         .late = sql_int(row, 12),
         .withdrawn = sql_int(row, 13),
@@ -82,7 +82,7 @@ void store_save_result(store_t *store, const result_row_t *result)
             SQL("UPDATE result SET state = ?2, at_fault = ?3, trusted = ?4, proved = ?5, "
                 "suspect = ?6, withdrawn = ?7, recalled = ?8 WHERE id = ?1",
                 said->id, state_names[result->finding.state], result->finding.at_fault,
-                said->trusted, said->proved, said->suspect, said->withdrawn, said->recalled));
+                said->trusted, said->proof_holds, said->suspect, said->withdrawn, said->recalled));
 }
 
 void store_add_event(store_t *store, const event_t *event, const char *message)

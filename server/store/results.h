@@ -7,9 +7,9 @@
 typedef struct {
     int64_t lease_id, worker_id, volunteer_id;
     origin_t origin;
-    bool trusted, proved, late;
+    bool trusted, proof_holds, late;
     const char *version;
-} source_t;
+} result_source_t;
 
 typedef struct {
     testimony_t said;
@@ -17,14 +17,14 @@ typedef struct {
     int64_t number_id, lease_id, worker_id;
 } result_row_t;
 
-void store_add_result(store_t *store, int64_t number_id, const source_t *source,
+void store_add_result(store_t *store, int64_t number_id, const result_source_t *source,
                       const unit_result_t *result);
 
 /* Oldest first. Free the array. */
 result_row_t *store_results(store_t *store, int64_t number_id, size_t *count);
 bool store_result(store_t *store, int64_t id, result_row_t *result);
 
-/* Writes back its finding, and whether it is trusted, proved, suspect, withdrawn and recalled. */
+/* Writes back its finding, and `trusted`, `proof_holds`, `suspect`, `withdrawn`, `recalled`. */
 void store_save_result(store_t *store, const result_row_t *result);
 
 typedef struct {

@@ -99,7 +99,7 @@ static store_t *opened(store_t *store, bool ok, err_t *err)
 }
 
 /* The file holds residues that must stay hidden, so it is made for its owner alone. */
-static bool claim_file(store_t *store, err_t *err)
+static bool lock_file(store_t *store, err_t *err)
 {
     if (!os_access(store->path, F_OK)) {
         int file = os_open(store->path, UV_FS_O_WRONLY | UV_FS_O_CREAT, 0600);
@@ -113,7 +113,7 @@ static bool claim_file(store_t *store, err_t *err)
 store_t *store_open(const char *path, err_t *err)
 {
     store_t *store = store_new(path);
-    bool ok = claim_file(store, err) && connect_file(store, SQLITE_OPEN_READWRITE, err) &&
+    bool ok = lock_file(store, err) && connect_file(store, SQLITE_OPEN_READWRITE, err) &&
               store_execute(store, writer_settings, err) && store_migrate(store, err);
     return opened(store, ok, err);
 }

@@ -32,11 +32,11 @@ bool store_range_facts(store_t *store, int64_t range_id, range_facts_t *facts)
                              .is_importing = sql_int(row, 2),
                              .has_assignees = sql_int(row, 3),
                              .has_sieving = sql_int(row, 4),
-                             .is_being_laid = sql_int(row, 5),
+                             .is_being_opened = sql_int(row, 5),
                              .units = sql_int(row, 6),
                              .bundled = sql_int(row, 7),
                              .aside = sql_int(row, 8),
-                             .keeper_id = sql_int(row, 9)};
+                             .reserver_id = sql_int(row, 9)};
     sql_copy(row, 0, facts->state, sizeof facts->state);
     sql_done(row);
     return true;

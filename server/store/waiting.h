@@ -9,10 +9,10 @@ typedef struct {
     bool is_importing, private_primes;
     bool has_assignees; /* who are not shut out */
     bool has_sieving;   /* to hand out */
-    bool is_being_laid;
+    bool is_being_opened;
     int64_t units, bundled; /* under way, and those of them that are worked offline */
     int64_t aside;
-    int64_t keeper_id; /* an assigned range that keeps some of its numbers; or 0 */
+    int64_t reserver_id; /* an assigned range that reserves some of its numbers; or 0 */
 } range_facts_t;
 
 /* False if there is no such range, or it is complete. */

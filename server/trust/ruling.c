@@ -66,7 +66,7 @@ static bool stands(const testimony_t *result, bool with_proof)
 
 static bool counts(const testimony_t *result)
 {
-    return stands(result, result->proved);
+    return stands(result, result->proof_holds);
 }
 
 static bool is_suspect(const testimony_t *result)
@@ -142,7 +142,7 @@ static bool is_disputed(const trial_t *trial)
 
 static bool could_match(const testimony_t *result)
 {
-    return counts(result) && !is_suspect(result) && (!result->late || result->proved);
+    return counts(result) && !is_suspect(result) && (!result->late || result->proof_holds);
 }
 
 static bool is_matched(const trial_t *trial, const testimony_t *result)
@@ -159,7 +159,7 @@ static support_t support_for(const trial_t *trial, const testimony_t *result)
     verify_t verify = trial->evidence->verify;
     if (!says_composite(result) || !counts(result))
         return SUPPORT_NONE;
-    if (result->proved)
+    if (result->proof_holds)
         return SUPPORT_PROOF;
     if (verify == VERIFY_PROOF || !could_match(result))
         return SUPPORT_NONE;
@@ -279,7 +279,7 @@ static bool is_at_fault(const trial_t *trial, const testimony_t *result)
 
 static bool shows_work(const testimony_t *result)
 {
-    return !is_bare(result) && (!result->late || result->proved || result->trusted);
+    return !is_bare(result) && (!result->late || result->proof_holds || result->trusted);
 }
 
 static bool is_borne_out(const trial_t *trial, const testimony_t *result)
@@ -290,7 +290,7 @@ static bool is_borne_out(const trial_t *trial, const testimony_t *result)
 
 static int strength(const testimony_t *result)
 {
-    return result->withdrawn ? 0 : 1 + result->proved;
+    return result->withdrawn ? 0 : 1 + result->proof_holds;
 }
 
 static bool is_stronger(const testimony_t *a, const testimony_t *b)

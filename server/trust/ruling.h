@@ -65,7 +65,7 @@ typedef struct {
     bool trusted;               /* its worker was when it came, or the operator vouches for it */
     bool owed_proof;            /* its unit asked for a proof */
     bool awaits_proof;          /* it came with a proof that is not checked yet */
-    bool proved;                /* that proof holds, or it was imported as verified */
+    bool proof_holds;           /* that proof holds, or it was imported as verified */
     bool suspect;               /* that proof fails, or its residue could disguise a prime */
     bool late;                  /* it came when it could have been copied from the public pages */
     bool withdrawn;             /* by the operator */

@@ -28,7 +28,7 @@ HOURS = 365 * 24
 TILE_COLUMNS = 256
 # As in server/store/public_map.c.
 MOST_READ = 100_000
-# As in server/api/public_desk.c.
+# As in server/api/public_queue.c.
 SMALLEST_SHARE = 0.05
 
 PAGES = {

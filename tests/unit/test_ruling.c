@@ -89,7 +89,7 @@ static const move_t for_a_prime[] = {
     {SEND, IMPORTER, SAYS(PROBABLE, .origin = ORIGIN_IMPORT)},
     {SEND, LIAR, SAYS(PRIME, .late = true)},
     {SEND, LIAR, true, SAYS(COMPOSITE(ONE))},
-    {SEND, LIAR, true, SAYS(COMPOSITE(FALSE_RESIDUE), .proved = true)}, /* a forgery */
+    {SEND, LIAR, true, SAYS(COMPOSITE(FALSE_RESIDUE), .proof_holds = true)}, /* a forgery */
     {SEND, SOUND, SAYS(PRIME, TRUSTED)},
     {SEND, SOUND, SAYS(PRIME, CONFIRMS)},
 };
@@ -97,7 +97,7 @@ static const move_t for_a_prime[] = {
 static const move_t for_a_composite[] = {
     IN_EVERY_WORLD,
     {SEND, ANN, SAYS(COMPOSITE(TRUE_RESIDUE))},
-    {SEND, ANN, SAYS(COMPOSITE(TRUE_RESIDUE), .proved = true)},
+    {SEND, ANN, SAYS(COMPOSITE(TRUE_RESIDUE), .proof_holds = true)},
     {SEND, BOB, SAYS(COMPOSITE(TRUE_RESIDUE))},
     {SEND, BOB, SAYS(COMPOSITE(TRUE_RESIDUE), .suspect = true)},
     {SEND, IMPORTER, SAYS(COMPOSITE(TRUE_RESIDUE), .origin = ORIGIN_IMPORT)},
@@ -172,7 +172,7 @@ static bool recount_faults(game_t *game)
             continue;
         conduct->first_fault = conduct->first_fault ? conduct->first_fault : result->id;
         conduct->last_fault = result->id;
-        conduct->last_forgery = result->proved ? result->id : conduct->last_forgery;
+        conduct->last_forgery = result->proof_holds ? result->id : conduct->last_forgery;
     }
     bool changed = false;
     for (int who = ANN; who < PEOPLE; who++) {
@@ -315,11 +315,11 @@ static bool is_misled(const game_t *game, bool confirming)
     return false;
 }
 
-static bool has_lie(const game_t *game, int who, bool proved)
+static bool has_lie(const game_t *game, int who, bool proof_holds)
 {
     EACH (i, game)
         if (game->moves[i]->is_false && game->moves[i]->who == who && !game->results[i].withdrawn &&
-            (!proved || game->results[i].proved))
+            (!proof_holds || game->results[i].proof_holds))
             return true;
     return false;
 }
@@ -375,7 +375,7 @@ static bool is_witness(const game_t *game, const testimony_t *result, const test
     if (other->withdrawn || trust_contradicts(result, other) || !other->res64[0])
         return false;
     bool is_independent = other->volunteer_id != result->volunteer_id && !other->late;
-    return other->trusted || other->proved || is_independent || run.verify == VERIFY_NONE ||
+    return other->trusted || other->proof_holds || is_independent || run.verify == VERIFY_NONE ||
            game->ruling.confirmation;
 }
 
@@ -470,7 +470,7 @@ static void the_table_of_the_manual(void **state)
     (void)state;
     const move_t ann = {SEND, ANN, SAYS(COMPOSITE(TRUE_RESIDUE))};
     const move_t bob = {SEND, BOB, SAYS(COMPOSITE(TRUE_RESIDUE))};
-    const move_t proved = {SEND, ANN, SAYS(COMPOSITE(TRUE_RESIDUE), .proved = true)};
+    const move_t proof_holds = {SEND, ANN, SAYS(COMPOSITE(TRUE_RESIDUE), .proof_holds = true)};
     const move_t sound = {SEND, SOUND, SAYS(COMPOSITE(TRUE_RESIDUE), TRUSTED)};
     const move_t lie = {SEND, LIAR, true, SAYS(COMPOSITE(FALSE_RESIDUE))};
     const move_t offence = {OFFEND, ANN}, pardon = {PARDON, ANN};
@@ -478,7 +478,7 @@ static void the_table_of_the_manual(void **state)
     assert_int_equal(GAME(VERIFY_DOUBLE, ann, ann).ruling.need, NEED_CHECK);
     assert_int_equal(GAME(VERIFY_DOUBLE, ann, bob).findings[1].state, RESULT_ACCEPTED);
     assert_int_equal(GAME(VERIFY_PROOF, ann, bob).ruling.need, NEED_CHECK);
-    assert_int_equal(GAME(VERIFY_PROOF, proved).ruling.state, STATE_VERIFIED);
+    assert_int_equal(GAME(VERIFY_PROOF, proof_holds).ruling.state, STATE_VERIFIED);
     assert_int_equal(GAME(VERIFY_PROOF, sound).ruling.state, STATE_VERIFIED);
     assert_int_equal(GAME(VERIFY_DOUBLE, lie, ann, bob).ruling.need, NEED_REFEREE);
     assert_false(GAME(VERIFY_DOUBLE, lie, ann, bob).findings[0].at_fault);
@@ -487,7 +487,7 @@ static void the_table_of_the_manual(void **state)
     assert_int_equal(GAME(VERIFY_DOUBLE, ann, bob, offence).ruling.need, NEED_CHECK);
     assert_int_equal(GAME(VERIFY_DOUBLE, ann, bob, offence, pardon).ruling.need, NEED_CHECK);
     assert_int_equal(GAME(VERIFY_DOUBLE, offence, pardon, ann, bob).ruling.need, NEED_NONE);
-    assert_int_equal(GAME(VERIFY_PROOF, proved, offence).ruling.state, STATE_VERIFIED);
+    assert_int_equal(GAME(VERIFY_PROOF, proof_holds, offence).ruling.state, STATE_VERIFIED);
 }
 
 static void audits_and_failures(void **state)

@@ -4,8 +4,8 @@
 
 #include "server/api/request.h"
 
-typedef void reading_fn(json_t *reply, store_t *store, const policy_t *policy);
+typedef void slow_reply_fn(json_t *reply, store_t *store, const policy_t *policy);
 
 /* In place of a reply: has `read` finish `reply` on the thread pool, from a connection of its own,
  * and sends that. It takes `reply`, and uses request->data. Returns true. */
-bool reading_reply(request_t *request, json_t *reply, reading_fn *read);
+bool slow_reply(request_t *request, json_t *reply, slow_reply_fn *read);

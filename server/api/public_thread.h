@@ -13,16 +13,16 @@ typedef struct {
     void *data;
 
     /* The rest is its own. */
-    uv_thread_t thread;
+    uv_thread_t id;
     uv_sem_t wanted;
     uv_async_t finished;
     bool started;
     atomic_bool has_finished, closing;
-} builder_t;
+} build_thread_t;
 
 /* Runs the job, which must not be under way. Fails if there is no thread yet and none can be made.
  */
-bool builder_run(builder_t *builder, uv_loop_t *loop, err_t *err);
+bool build_thread_run(build_thread_t *thread, uv_loop_t *loop, err_t *err);
 
-/* Waits for work that has begun, but calls no `done`. Run the loop before freeing the builder. */
-void builder_close(builder_t *builder);
+/* Waits for work that has begun, but calls no `done`. Run the loop before freeing the thread. */
+void build_thread_close(build_thread_t *thread);

@@ -2,10 +2,10 @@
  * used longest ago makes way. */
 #pragma once
 
-#include "server/api/public_question.h"
+#include "server/api/public_query.h"
 
-#define SHELF_IN_MEMORY 128
-#define SHELF_IN_FILES 8
+#define CACHE_IN_MEMORY 128
+#define CACHE_IN_FILES 8
 
 /* A point in the coordinator's life. */
 typedef struct {
@@ -15,24 +15,24 @@ typedef struct {
 
 typedef struct {
     answer_t *answer; /* NULL in a free place */
-    const topic_t *topic;
-    question_key_t key;
+    const resource_t *resource;
+    query_key_t key;
     moment_t begun; /* it shows every commit up to then */
     double used;
-} edition_t;
+} cache_entry_t;
 
 /* Empty when zeroed. */
 typedef struct {
-    edition_t places[SHELF_IN_MEMORY + SHELF_IN_FILES];
-} shelf_t;
+    cache_entry_t places[CACHE_IN_MEMORY + CACHE_IN_FILES];
+} answer_cache_t;
 
 /* Whether it shows all that had happened by the time of asking. */
-bool edition_is_current(const edition_t *edition, moment_t asked);
+bool cache_entry_is_current(const cache_entry_t *entry, moment_t asked);
 
 /* A current answer or NULL, which the caller must hold to keep. Drops those that are outdated. */
-answer_t *shelf_find(shelf_t *shelf, const question_key_t *key, moment_t now);
+answer_t *cache_find(answer_cache_t *cache, const query_key_t *key, moment_t now);
 
-/* Holds the edition's answer. */
-void shelf_put(shelf_t *shelf, const edition_t *edition, moment_t now);
+/* Holds the entry's answer. */
+void cache_put(answer_cache_t *cache, const cache_entry_t *entry, moment_t now);
 
-void shelf_clear(shelf_t *shelf);
+void cache_clear(answer_cache_t *cache);

@@ -1,4 +1,4 @@
-#include "server/api/public_question.h"
+#include "server/api/public_query.h"
 
 #include "common/base/memory.h"
 #include "common/base/value.h"
@@ -16,44 +16,44 @@ static void hash_text(crypto_generichash_state *hash, const char *text)
     crypto_generichash_update(hash, (const uint8_t *)(text ? text : ""), size);
 }
 
-question_key_t question_key(const question_t *question)
+query_key_t query_key(const public_query_t *query)
 {
-    question_key_t key;
+    query_key_t key;
     crypto_generichash_state hash;
     crypto_generichash_init(&hash, NULL, 0, sizeof key.bytes);
-    const uint64_t route[] = {(uintptr_t)question->topic, (uint64_t)question->id};
+    const uint64_t route[] = {(uintptr_t)query->resource, (uint64_t)query->id};
     crypto_generichash_update(&hash, (const uint8_t *)route, sizeof route);
-    hash_text(&hash, question->subject);
-    for (size_t i = 0; i < QUESTION_MAX_PARAMETERS; i++)
-        hash_text(&hash, question->values[i]);
+    hash_text(&hash, query->subject);
+    for (size_t i = 0; i < QUERY_MAX_PARAMETERS; i++)
+        hash_text(&hash, query->values[i]);
     crypto_generichash_final(&hash, key.bytes, sizeof key.bytes);
     return key;
 }
 
-bool question_key_equal(const question_key_t *key, const question_key_t *other)
+bool query_key_equal(const query_key_t *key, const query_key_t *other)
 {
     return memcmp(key->bytes, other->bytes, sizeof key->bytes) == 0;
 }
 
-const char *question_text(const question_t *question, const char *name)
+const char *query_text(const public_query_t *query, const char *name)
 {
-    const char *const *names = question->topic->parameters;
-    for (size_t i = 0; i < QUESTION_MAX_PARAMETERS && names[i]; i++)
+    const char *const *names = query->resource->parameters;
+    for (size_t i = 0; i < QUERY_MAX_PARAMETERS && names[i]; i++)
         if (strcmp(names[i], name) == 0)
-            return question->values[i];
+            return query->values[i];
     abort();
 }
 
-bool question_int(const question_t *question, const char *name, int64_t min, int64_t max,
-                  int64_t *value, err_t *err)
+bool query_int(const public_query_t *query, const char *name, int64_t min, int64_t max,
+               int64_t *value, err_t *err)
 {
-    return parameter_read_int(name, question_text(question, name), min, max, value, err);
+    return parameter_read_int(name, query_text(query, name), min, max, value, err);
 }
 
-bool question_choice(const question_t *question, const char *name, const char *const *choices,
-                     int *index, err_t *err)
+bool query_choice(const public_query_t *query, const char *name, const char *const *choices,
+                  int *index, err_t *err)
 {
-    const char *text = question_text(question, name);
+    const char *text = query_text(query, name);
     return !text || !*text || value_parse_choice(index, text, choices, err) ||
            err_prefix(err, "%s", name);
 }
@@ -67,14 +67,14 @@ static bool has_parameter(const char *path, const char *name)
     return false;
 }
 
-json_t *question_next_page(const question_t *question, char *start)
+json_t *query_next_page(const public_query_t *query, char *start)
 {
     char *text = NULL;
     size_t size = 0;
     FILE *file = mem_stream(&text, &size);
     fputs(start, file);
-    for (size_t i = 0; i < QUESTION_MAX_PARAMETERS; i++) {
-        const char *name = question->topic->parameters[i], *value = question->values[i];
+    for (size_t i = 0; i < QUERY_MAX_PARAMETERS; i++) {
+        const char *name = query->resource->parameters[i], *value = query->values[i];
         if (!value || !*value || has_parameter(start, name))
             continue;
         fprintf(file, "&%s=", name);
@@ -89,27 +89,27 @@ json_t *question_next_page(const question_t *question, char *start)
 }
 
 /* Through a text, since a stream is slow to take it a token at a time. */
-static bool put(question_t *question, json_t *json, size_t flags)
+static bool put(public_query_t *query, json_t *json, size_t flags)
 {
     char *text = json_dumps(json, REQUEST_JSON_STYLE | JSON_ENCODE_ANY | flags);
-    fputs(text ? text : "", question->file);
+    fputs(text ? text : "", query->file);
     free(text);
     json_decref(json);
     return true;
 }
 
-bool question_put(question_t *question, json_t *json)
+bool query_put(public_query_t *query, json_t *json)
 {
-    return put(question, json, 0);
+    return put(query, json, 0);
 }
 
-bool question_put_fields(question_t *question, json_t *object)
+bool query_put_fields(public_query_t *query, json_t *object)
 {
-    return put(question, object, JSON_EMBED);
+    return put(query, object, JSON_EMBED);
 }
 
-bool question_not_found(question_t *question, const char *detail, err_t *err)
+bool query_not_found(public_query_t *query, const char *detail, err_t *err)
 {
-    question->status = 404;
+    query->status = 404;
     return err_set(err, ERR_INPUT, "%s", detail);
 }

@@ -1,4 +1,4 @@
-/* A public question, as the function that answers it sees it. That runs off the loop and serves all
+/* A public query, as the function that answers it sees it. That runs off the loop and serves all
  * who ask the same, so it is not given a request: it cannot learn who is asking, and it can read
  * only those parameters by which answers are told apart. */
 #pragma once
@@ -8,7 +8,7 @@
 
 #include <jansson.h>
 
-#define QUESTION_MAX_PARAMETERS 12
+#define QUERY_MAX_PARAMETERS 12
 
 /* Each lane builds one answer at a time, so a dear kind never holds up a cheap one. */
 typedef enum {
@@ -19,24 +19,24 @@ typedef enum {
     LANE_COUNT,
 } lane_id_t;
 
-typedef struct question question_t;
+typedef struct public_query public_query_t;
 
-/* Writes to question->file. An error goes out as a handler's would. */
-typedef bool answer_fn(question_t *question, err_t *err);
+/* Writes to query->file. An error goes out as a handler's would. */
+typedef bool answer_fn(public_query_t *query, err_t *err);
 
 typedef struct {
     answer_fn *answer;
     const char *type;
     double lifetime; /* the seconds for which an answer holds if nothing is written meanwhile */
     bool fixed;      /* it does not depend on the database, and holds through writes too */
-    const char *parameters[QUESTION_MAX_PARAMETERS];
-} topic_t;
+    const char *parameters[QUERY_MAX_PARAMETERS];
+} resource_t;
 
-struct question {
-    const topic_t *topic;
+struct public_query {
+    const resource_t *resource;
     int64_t id;          /* from the path */
     const char *subject; /* the handler's own addition, or NULL */
-    const char *values[QUESTION_MAX_PARAMETERS];
+    const char *values[QUERY_MAX_PARAMETERS];
 
     /* Only while it is being answered. */
     store_t *store; /* a reader, at one committed state */
@@ -47,31 +47,31 @@ struct question {
     unsigned status;
 };
 
-/* Equal for questions that have the same answer. */
+/* Equal for querys that have the same answer. */
 typedef struct {
     uint8_t bytes[16];
-} question_key_t;
+} query_key_t;
 
-question_key_t question_key(const question_t *question);
-bool question_key_equal(const question_key_t *key, const question_key_t *other);
+query_key_t query_key(const public_query_t *query);
+bool query_key_equal(const query_key_t *key, const query_key_t *other);
 
-/* As request_query and request_query_int. `name` must be among the topic's parameters. */
-const char *question_text(const question_t *question, const char *name);
-bool question_int(const question_t *question, const char *name, int64_t min, int64_t max,
-                  int64_t *value, err_t *err);
+/* As request_query and request_query_int. `name` must be among the resource's parameters. */
+const char *query_text(const public_query_t *query, const char *name);
+bool query_int(const public_query_t *query, const char *name, int64_t min, int64_t max,
+               int64_t *value, err_t *err);
 
 /* Reads one of `choices` as its place. Without the parameter, or if it is empty as the field of a
  * form may be, `index` is left alone. */
-bool question_choice(const question_t *question, const char *name, const char *const *choices,
-                     int *index, err_t *err);
+bool query_choice(const public_query_t *query, const char *name, const char *const *choices,
+                  int *index, err_t *err);
 
-/* The path of the next page: `start`, which it frees, and the topic's parameters that this question
+/* The path of the next page: `start`, which it frees, and the resource's parameters that this query
  * gives and `start` does not. */
-json_t *question_next_page(const question_t *question, char *start);
+json_t *query_next_page(const public_query_t *query, char *start);
 
 /* Write a value, or an object's fields without its braces. They take the JSON, and return true. */
-bool question_put(question_t *question, json_t *json);
-bool question_put_fields(question_t *question, json_t *object);
+bool query_put(public_query_t *query, json_t *json);
+bool query_put_fields(public_query_t *query, json_t *object);
 
 /* Refuses with 404, and returns false. */
-bool question_not_found(question_t *question, const char *detail, err_t *err);
+bool query_not_found(public_query_t *query, const char *detail, err_t *err);
