@@ -13,11 +13,11 @@
 #include "server/store/maintenance.h"
 #include "server/store/token_file.h"
 
+#include "common/os/file.h"
 #include <microhttpd.h>
 #include <sodium.h>
 #include <sqlite3.h>
 #include <stdlib.h>
-#include <unistd.h>
 
 /* What ends the loop. */
 typedef struct {
@@ -63,7 +63,7 @@ static void on_input(uv_poll_t *input, int status, int events)
 {
     (void)events;
     char ignored[256];
-    if (status < 0 || read(STDIN_FILENO, ignored, sizeof ignored) == 0)
+    if (status < 0 || os_read(fileno(stdin), ignored, sizeof ignored) == 0)
         uv_stop(input->loop);
 }
 
@@ -75,7 +75,7 @@ static bool watch_exits(exits_t *exits, uv_loop_t *loop, bool with_stdin, err_t 
     uv_signal_start(&exits->interrupt, on_signal, SIGINT);
     if (!with_stdin)
         return true;
-    if (uv_poll_init(loop, &exits->input, STDIN_FILENO) != 0)
+    if (uv_poll_init(loop, &exits->input, fileno(stdin)) != 0)
         return err_set(err, ERR_INPUT, "--exit-with-stdin needs a pipe as standard input");
     uv_poll_start(&exits->input, UV_READABLE, on_input);
     return true;
@@ -93,8 +93,8 @@ static void run(coordinator_t *coordinator, http_t *http)
 {
     scheduler_start(coordinator);
     waiting_room_open(coordinator);
-    public_queue_open(coordinator, http_connections(http));
-    printf("listening on %s\n", http_url(http));
+    public_queue_open(coordinator, http->settings.connections);
+    printf("listening on %s\n", http->url);
     fflush(stdout);
     os_notify("READY=1");
     uv_run(coordinator->loop, UV_RUN_DEFAULT);
@@ -151,8 +151,8 @@ static bool start(const server_settings_t *settings, err_t *err)
         return err_set(err, ERR_SYSTEM, "cannot start libsodium");
     /* Counting its memory takes one lock, on which the loop would wait for threads that read. */
     sqlite3_config(SQLITE_CONFIG_MEMSTATUS, 0);
-    signal(SIGPIPE, SIG_IGN);
-    signal(SIGXFSZ, SIG_IGN); /* a limit on file size is then a full disk like any other */
+    os_survive_broken_pipes();
+    os_survive_file_size_limit(); /* which is then a full disk like any other */
     log_set_level((log_level_t)settings->log_level);
     log_use_timestamps();
     if (settings->check)

@@ -7,14 +7,14 @@ server_deps = [
 server_sources = files(
   'settings.c',
 
-  'api/import.c', 'api/leases.c', 'api/operator.c', 'api/operator_access.c',
+  'api/export.c', 'api/import.c', 'api/leases.c', 'api/operator.c', 'api/operator_access.c',
   'api/operator_database.c', 'api/operator_people.c', 'api/operator_ranges.c',
   'api/operator_troubles.c', 'api/public.c', 'api/public_answer.c', 'api/public_cache.c',
   'api/public_candidate.c', 'api/public_downloads.c', 'api/public_feed.c', 'api/public_metrics.c',
   'api/public_pages.c', 'api/public_primes.c', 'api/public_query.c', 'api/public_queue.c',
   'api/public_range.c', 'api/public_status.c', 'api/public_thread.c', 'api/public_work.c',
-  'api/ranges.c', 'api/registration.c', 'api/reports.c', 'api/request.c', 'api/slow_reply.c',
-  'api/transfer.c', 'api/upload.c', 'api/waiting_room.c', 'api/work.c',
+  'api/ranges.c', 'api/registration.c', 'api/reports.c', 'api/request.c', 'api/routes.c',
+  'api/slow_reply.c', 'api/upload.c', 'api/waiting_room.c', 'api/work.c',
 
   'core/coordinator.c', 'core/offload.c',
 
@@ -30,11 +30,12 @@ server_sources = files(
 
   'store/admission.c', 'store/bands.c', 'store/conduct.c', 'store/deliveries.c', 'store/exports.c',
   'store/imports.c', 'store/inspection.c', 'store/leases.c', 'store/maintenance.c', 'store/masks.c',
-  'store/migrate.c', 'store/numbers.c', 'store/offers.c', 'store/people.c', 'store/primes.c',
-  'store/proofs.c', 'store/public_map.c', 'store/public_primes.c', 'store/public_ranges.c',
-  'store/public_survey.c', 'store/public_totals.c', 'store/queues.c', 'store/ranges.c',
-  'store/recalls.c', 'store/reservations.c', 'store/results.c', 'store/roster.c', 'store/sql.c',
-  'store/steering.c', 'store/store.c', 'store/token_file.c', 'store/troubles.c', 'store/waiting.c',
+  'store/migrate.c', 'store/numbers.c', 'store/offers.c', 'store/open.c', 'store/people.c',
+  'store/primes.c', 'store/proofs.c', 'store/public_map.c', 'store/public_primes.c',
+  'store/public_ranges.c', 'store/public_survey.c', 'store/public_totals.c', 'store/queues.c',
+  'store/ranges.c', 'store/recalls.c', 'store/reservations.c', 'store/results.c', 'store/roster.c',
+  'store/sql.c', 'store/steering.c', 'store/step.c', 'store/token_file.c', 'store/troubles.c',
+  'store/waiting.c',
 
   'trust/conduct.c', 'trust/ruling.c',
 )

@@ -6,10 +6,9 @@
  *     answer     once a new range's bands are opened
  *
  * Until it is sealed, nothing that anyone can see has changed. */
-#include "server/api/transfer.h"
+#include "server/api/ranges.h"
 
 #include "common/base/memory.h"
-#include "server/api/ranges.h"
 #include "server/api/upload.h"
 #include "server/scheduler/bands.h"
 #include "server/scheduler/corrections.h"

@@ -1,3 +1,4 @@
+/* A worker's requests for units, and its heartbeats. */
 #include "server/api/work.h"
 
 #include "common/base/memory.h"
@@ -45,7 +46,7 @@ static bool try_lease(request_t *request, err_t *err)
     if (stays && may_wait) {
         double until = fmin(asking->until, now + reply.retry_after);
         message_clear(&lease_reply_type, &reply);
-        return request_park(request, until, try_lease);
+        return waiting_room_park(request, until, try_lease);
     }
     if (stays && now >= asking->until && message->wait > 0) /* it has done its waiting here */
         reply.retry_after = 0;

@@ -5,50 +5,6 @@
 #define USUAL_PAGE 100
 #define LARGEST_PAGE 1000
 
-#define RANGES "/api/v1/ranges"
-#define ADMIN "/api/v1/admin"
-
-const route_t operator_routes[] = {
-    {"POST", RANGES "/estimate", ACCESS_OPERATOR, BODY_JSON, operator_estimate},
-    {"PATCH", RANGES "/{id}", ACCESS_OPERATOR, BODY_JSON, operator_change_range},
-    {"GET", RANGES "/{id}/assignment", ACCESS_OPERATOR, BODY_NONE, operator_assignment},
-    {"PUT", RANGES "/{id}/assignment", ACCESS_OPERATOR, BODY_JSON, operator_assign},
-
-    {"GET", ADMIN "/workers", ACCESS_OPERATOR, BODY_NONE, operator_workers},
-    {"PATCH", ADMIN "/workers/{id}", ACCESS_OPERATOR, BODY_JSON, operator_change_worker},
-    {"POST", ADMIN "/workers/{id}/retest", ACCESS_OPERATOR, BODY_JSON, operator_retest_worker},
-    {"GET", ADMIN "/volunteers", ACCESS_OPERATOR, BODY_NONE, operator_volunteers},
-    {"PATCH", ADMIN "/volunteers/{id}", ACCESS_OPERATOR, BODY_JSON, operator_change_volunteer},
-    {"DELETE", ADMIN "/volunteers/{id}", ACCESS_OPERATOR, BODY_NONE, operator_erase_volunteer},
-    {"POST", ADMIN "/volunteers/{id}/key", ACCESS_OPERATOR, BODY_JSON, operator_new_key},
-    {"POST", ADMIN "/volunteers/{id}/retest", ACCESS_OPERATOR, BODY_JSON,
-     operator_retest_volunteer},
-    {"GET", ADMIN "/teams", ACCESS_OPERATOR, BODY_NONE, operator_teams},
-    {"PATCH", ADMIN "/teams/{id}", ACCESS_OPERATOR, BODY_JSON, operator_change_team},
-    {"DELETE", ADMIN "/teams/{id}", ACCESS_OPERATOR, BODY_NONE, operator_erase_team},
-
-    {"GET", ADMIN "/troubles", ACCESS_OPERATOR, BODY_NONE, operator_troubles},
-    {"POST", ADMIN "/results/{id}/accept", ACCESS_OPERATOR, BODY_JSON, operator_accept_result},
-    {"POST", ADMIN "/numbers/{id}/retry", ACCESS_OPERATOR, BODY_JSON, operator_retry_number},
-    {"POST", ADMIN "/stretches/{id}/retry", ACCESS_OPERATOR, BODY_JSON, operator_retry_stretch},
-    {"POST", ADMIN "/retest", ACCESS_OPERATOR, BODY_JSON, operator_retest},
-    {"GET", ADMIN "/events", ACCESS_OPERATOR, BODY_NONE, operator_events},
-    {"POST", ADMIN "/events", ACCESS_OPERATOR, BODY_JSON, operator_test_event},
-
-    {"GET", ADMIN "/invitations", ACCESS_OPERATOR, BODY_NONE, operator_invitations},
-    {"POST", ADMIN "/invitations", ACCESS_OPERATOR, BODY_JSON, operator_invite},
-    {"DELETE", ADMIN "/invitations/{id}", ACCESS_OPERATOR, BODY_NONE, operator_withdraw_invitation},
-    {"GET", ADMIN "/registration", ACCESS_OPERATOR, BODY_NONE, operator_registration},
-    {"PUT", ADMIN "/registration", ACCESS_OPERATOR, BODY_JSON, operator_set_registration},
-    {"GET", ADMIN "/versions", ACCESS_OPERATOR, BODY_NONE, operator_versions},
-    {"PATCH", ADMIN "/versions", ACCESS_OPERATOR, BODY_JSON, operator_block_version},
-    {"POST", ADMIN "/token", ACCESS_OPERATOR, BODY_JSON, operator_new_token},
-
-    {"GET", ADMIN "/backup", ACCESS_OPERATOR, BODY_NONE, operator_backup},
-    {"GET", ADMIN "/check", ACCESS_OPERATOR, BODY_NONE, operator_check},
-    {0},
-};
-
 static const json_t *field(const request_t *request, const char *name)
 {
     const json_t *value = json_object_get(request->json, name);

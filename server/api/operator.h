@@ -1,4 +1,4 @@
-/* The handlers of the operator's routes, and what they share. operator.c has the table. */
+/* The handlers of the operator's routes, and what they share. */
 #pragma once
 
 #include "server/api/request.h"

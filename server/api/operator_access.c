@@ -1,3 +1,4 @@
+/* The operator's say in who may work: invitations, registration, versions, and the token. */
 #include "server/api/operator.h"
 
 #include "common/base/log.h"

@@ -7,9 +7,8 @@
 #include "server/scheduler/inspection.h"
 #include "server/store/maintenance.h"
 
+#include "common/os/file.h"
 #include <stdlib.h>
-#include <sys/stat.h>
-#include <unistd.h>
 
 typedef struct {
     const char *database;
@@ -24,8 +23,7 @@ static void free_upkeep(void *data)
 {
     upkeep_t *upkeep = data;
     json_decref(upkeep->findings);
-    if (upkeep->copy >= 0)
-        close(upkeep->copy);
+    os_close(upkeep->copy);
     free(upkeep);
 }
 
@@ -49,16 +47,16 @@ static void make_copy(void *data)
 static bool send_copy(request_t *request, err_t *err)
 {
     upkeep_t *upkeep = request->data;
-    struct stat status;
     *err = upkeep->err;
     if (upkeep->copy < 0)
         return false;
-    if (fstat(upkeep->copy, &status) != 0)
+    os_status_t status = os_file_status(upkeep->copy);
+    if (!status.exists)
         return err_errno(err, "cannot read the copy");
     int copy = upkeep->copy;
     upkeep->copy = -1;
     request_add_header(request, "Content-Disposition", "attachment; filename=\"curio-backup.db\"");
-    return request_reply_file(request, "application/vnd.sqlite3", copy, (uint64_t)status.st_size);
+    return request_reply_file(request, "application/vnd.sqlite3", copy, status.size);
 }
 
 bool operator_backup(request_t *request, err_t *err)

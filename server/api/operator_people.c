@@ -1,3 +1,4 @@
+/* The operator's routes for workers, volunteers and teams. */
 #include "server/api/operator.h"
 
 #include "common/base/log.h"

@@ -1,3 +1,4 @@
+/* The operator's routes that estimate, change and assign a range. */
 #include "server/api/operator.h"
 
 #include "common/base/log.h"

@@ -1,3 +1,4 @@
+/* The operator's routes for what is in doubt or set aside, and for events. */
 #include "server/api/operator.h"
 
 #include "common/base/memory.h"

@@ -1,39 +1,14 @@
 #include "server/api/public.h"
 
-#define PUBLIC(path, handler)                                                                      \
-    {                                                                                              \
-        "GET", path, ACCESS_PUBLIC, BODY_NONE, handler                                             \
-    }
-
-const route_t public_routes[] = {
-    PUBLIC("/api/v1/status", serve_status),
-    PUBLIC("/api/v1/ranges/{id}/progress", serve_progress),
-    PUBLIC("/api/v1/ranges/{id}/map", serve_map),
-    PUBLIC("/api/v1/ranges/{id}/d", serve_d_values),
-    PUBLIC("/api/v1/primes", serve_primes),
-    PUBLIC("/api/v1/primes.csv", serve_primes_csv),
-    PUBLIC("/api/v1/primes.json", serve_primes_json),
-    PUBLIC("/api/v1/primes/{id}", serve_prime),
-    PUBLIC("/api/v1/primes/{id}/digits", serve_digits),
-    PUBLIC("/api/v1/candidate", serve_candidate),
-    PUBLIC("/api/v1/volunteers", serve_volunteers),
-    PUBLIC("/api/v1/throughput", serve_throughput),
-    PUBLIC("/api/v1/openapi.yaml", serve_openapi),
-    PUBLIC("/feed.atom", serve_feed),
-    PUBLIC("/metrics", serve_metrics),
-    PUBLIC("/", serve_page),
-    PUBLIC("/primes", serve_page),
-    PUBLIC("/primes/{id}", serve_page),
-    PUBLIC("/ranges", serve_page),
-    PUBLIC("/ranges/{id}", serve_page),
-    PUBLIC("/ranges/{id}/d", serve_page),
-    PUBLIC("/volunteers", serve_page),
-    PUBLIC("/lookup", serve_page),
-    PUBLIC("/operator", serve_page),
-    PUBLIC("/assets/*", serve_asset),
-    PUBLIC("/*", serve_nothing),
-    {0},
-};
+bool public_serve(request_t *request, err_t *err)
+{
+    (void)err;
+    const resource_t *resource = request->route->resource;
+    if (resource->download)
+        request_add_header(request, "Content-Disposition", "attachment; filename=\"%s\"",
+                           resource->download);
+    return public_ask(request, resource, resource->lane, NULL);
+}
 
 bool public_need_range(public_query_t *query, int64_t id, public_range_t *range, err_t *err)
 {

@@ -4,11 +4,13 @@
 #include "server/api/public_queue.h"
 #include "server/store/public.h"
 
-handler_fn serve_status, serve_volunteers, serve_throughput;
-handler_fn serve_progress, serve_map, serve_d_values;
-handler_fn serve_primes, serve_prime, serve_candidate;
-handler_fn serve_primes_csv, serve_primes_json, serve_digits;
-handler_fn serve_feed, serve_metrics;
+/* Answers with the route's resource. */
+handler_fn public_serve;
+extern const resource_t progress_resource, map_resource, d_values_resource, primes_resource,
+    prime_resource, volunteers_resource, throughput_resource, feed_resource, metrics_resource,
+    primes_csv_resource, primes_json_resource;
+
+handler_fn serve_status, serve_candidate, serve_digits;
 handler_fn serve_page, serve_asset, serve_openapi, serve_nothing;
 
 /* Seconds for which an answer holds while nothing is written. Some change with the clock alone; the

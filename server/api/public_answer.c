@@ -3,12 +3,11 @@
 #include "common/base/memory.h"
 #include "server/api/request.h"
 
-#include <errno.h>
+#include "common/os/file.h"
+#include "common/os/text.h"
 #include <sodium.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/statvfs.h>
-#include <unistd.h>
 
 /* A longer answer is cheaper to send from a file, which the kernel need not copy. */
 #define LONGEST_IN_MEMORY (128 << 10)
@@ -27,8 +26,7 @@ struct draft {
 static void drop_bytes(answer_t *answer)
 {
     *(answer->file < 0 ? &answer->room->in_memory : &answer->room->on_disk) -= answer->size;
-    if (answer->file >= 0)
-        close(answer->file);
+    os_close(answer->file);
     free(answer->bytes);
     answer->bytes = NULL;
     answer->file = -1;
@@ -39,17 +37,14 @@ static void drop_bytes(answer_t *answer)
 static bool fits_on_disk(const answer_t *answer, size_t size)
 {
     size_t total = answer->room->on_disk + size;
-    struct statvfs disk;
-    return total <= MOST_ON_DISK &&
-           (fstatvfs(answer->file, &disk) != 0 || total <= (uint64_t)disk.f_bavail * disk.f_frsize);
+    return total <= MOST_ON_DISK && total <= os_free_space(answer->file);
 }
 
 static bool add_to_file(answer_t *answer, const char *bytes, size_t size, err_t *err)
 {
     if (!fits_on_disk(answer, size))
         return err_set(err, ERR_SYSTEM, "there is no room on disk for a long answer");
-    errno = ENOSPC; /* what a short write means */
-    if (size > 0 && write(answer->file, bytes, size) != (ssize_t)size)
+    if (!os_write_at(answer->file, bytes, size, -1))
         return err_errno(err, "cannot write the answer");
     answer->size += size;
     answer->room->on_disk += size;
@@ -81,12 +76,12 @@ static bool add(answer_t *answer, const char *bytes, size_t size, err_t *err)
 }
 
 /* After a failure the rest is dropped, and draft_close tells of it. */
-static ssize_t on_write(void *data, const char *bytes, size_t size)
+static ptrdiff_t on_write(void *data, const char *bytes, size_t size)
 {
     draft_t *draft = data;
     if (draft->failure.kind == ERR_NONE && add(draft->answer, bytes, size, &draft->failure))
         crypto_generichash_update(&draft->hash, (const uint8_t *)bytes, size);
-    return (ssize_t)size;
+    return (ptrdiff_t)size;
 }
 
 draft_t *draft_open(answer_room_t *room)
@@ -94,9 +89,7 @@ draft_t *draft_open(answer_room_t *room)
     draft_t *draft = mem_alloc_aligned(_Alignof(draft_t), sizeof *draft);
     draft->answer = mem_alloc(1, sizeof *draft->answer);
     *draft->answer = (answer_t){.file = -1, .holders = 1, .room = room};
-    draft->file = fopencookie(draft, "w", (cookie_io_functions_t){.write = on_write});
-    if (!draft->file)
-        abort(); /* out of memory */
+    draft->file = mem_or_exit(os_callback_stream(on_write, draft));
     setvbuf(draft->file, draft->buffer, _IOFBF, sizeof draft->buffer);
     draft_restart_tag(draft);
     return draft;

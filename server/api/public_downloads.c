@@ -75,27 +75,19 @@ static bool answer_json(public_query_t *query, err_t *err)
     return ok;
 }
 
-static bool serve_list(request_t *request, const resource_t *resource, const char *name)
-{
-    request_add_header(request, "Content-Disposition", "attachment; filename=\"%s\"", name);
-    return public_ask(request, resource, LANE_DOWNLOADS, NULL);
-}
+const resource_t primes_csv_resource = {answer_csv,
+                                        "text/csv; charset=utf-8",
+                                        LIFETIME_STEADY,
+                                        .parameters = {PRIME_PARAMETERS},
+                                        .lane = LANE_DOWNLOADS,
+                                        .download = "primes.csv"};
 
-bool serve_primes_csv(request_t *request, err_t *err)
-{
-    (void)err;
-    static const resource_t resource = {answer_csv, "text/csv; charset=utf-8", LIFETIME_STEADY,
-                                        .parameters = {PRIME_PARAMETERS}};
-    return serve_list(request, &resource, "primes.csv");
-}
-
-bool serve_primes_json(request_t *request, err_t *err)
-{
-    (void)err;
-    static const resource_t resource = {answer_json, TYPE_JSON, LIFETIME_STEADY,
-                                        .parameters = {PRIME_PARAMETERS}};
-    return serve_list(request, &resource, "primes.json");
-}
+const resource_t primes_json_resource = {answer_json,
+                                         TYPE_JSON,
+                                         LIFETIME_STEADY,
+                                         .parameters = {PRIME_PARAMETERS},
+                                         .lane = LANE_DOWNLOADS,
+                                         .download = "primes.json"};
 
 static bool answer_digits(public_query_t *query, err_t *err)
 {

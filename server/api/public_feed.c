@@ -84,10 +84,5 @@ static bool answer_feed(public_query_t *query, err_t *err)
     return true;
 }
 
-bool serve_feed(request_t *request, err_t *err)
-{
-    (void)err;
-    static const resource_t resource = {answer_feed, "application/atom+xml; charset=utf-8",
-                                        LIFETIME_STEADY};
-    return public_ask(request, &resource, LANE_PAGES, NULL);
-}
+const resource_t feed_resource = {answer_feed, "application/atom+xml; charset=utf-8",
+                                  LIFETIME_STEADY};

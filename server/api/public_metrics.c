@@ -106,10 +106,5 @@ static bool answer_metrics(public_query_t *query, err_t *err)
 }
 
 /* The counters move with every request, so only those who wait together share an answer. */
-bool serve_metrics(request_t *request, err_t *err)
-{
-    (void)err;
-    static const resource_t resource = {answer_metrics, "text/plain; version=0.0.4; charset=utf-8",
-                                        .lifetime = 0};
-    return public_ask(request, &resource, LANE_WHOLE, NULL);
-}
+const resource_t metrics_resource = {answer_metrics, "text/plain; version=0.0.4; charset=utf-8",
+                                     .lifetime = 0, .lane = LANE_WHOLE};

@@ -79,14 +79,9 @@ static bool answer_primes(public_query_t *query, err_t *err)
                      json_pack("{so so sI}", "primes", primes, "next", next, "total", total));
 }
 
-bool serve_primes(request_t *request, err_t *err)
-{
-    (void)err;
-    static const resource_t resource = {
-        answer_primes, TYPE_JSON, LIFETIME_STEADY,
-        .parameters = {PRIME_PARAMETERS, "limit", "after", "after_digits"}};
-    return public_ask(request, &resource, LANE_PAGES, NULL);
-}
+const resource_t primes_resource = {
+    answer_primes, TYPE_JSON, LIFETIME_STEADY,
+    .parameters = {PRIME_PARAMETERS, "limit", "after", "after_digits"}};
 
 static void add_source(json_t *prime, const char *name, const char *method)
 {
@@ -103,9 +98,4 @@ static bool answer_prime(public_query_t *query, err_t *err)
     return query_put(query, prime);
 }
 
-bool serve_prime(request_t *request, err_t *err)
-{
-    (void)err;
-    static const resource_t resource = {answer_prime, TYPE_JSON, LIFETIME_STEADY};
-    return public_ask(request, &resource, LANE_PAGES, NULL);
-}
+const resource_t prime_resource = {answer_prime, TYPE_JSON, LIFETIME_STEADY};

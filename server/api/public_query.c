@@ -4,6 +4,7 @@
 #include "common/base/value.h"
 #include "server/api/request.h"
 
+#include <assert.h>
 #include <ctype.h>
 #include <sodium.h>
 #include <stdlib.h>
@@ -38,10 +39,11 @@ bool query_key_equal(const query_key_t *key, const query_key_t *other)
 const char *query_text(const public_query_t *query, const char *name)
 {
     const char *const *names = query->resource->parameters;
-    for (size_t i = 0; i < QUERY_MAX_PARAMETERS && names[i]; i++)
-        if (strcmp(names[i], name) == 0)
-            return query->values[i];
-    abort();
+    size_t i = 0;
+    while (i < QUERY_MAX_PARAMETERS && names[i] && strcmp(names[i], name) != 0)
+        i++;
+    assert(i < QUERY_MAX_PARAMETERS && names[i]);
+    return query->values[i];
 }
 
 bool query_int(const public_query_t *query, const char *name, int64_t min, int64_t max,

@@ -24,12 +24,15 @@ typedef struct public_query public_query_t;
 /* Writes to query->file. An error goes out as a handler's would. */
 typedef bool answer_fn(public_query_t *query, err_t *err);
 
-typedef struct {
+/* What a public route serves. */
+typedef struct resource {
     answer_fn *answer;
     const char *type;
     double lifetime; /* the seconds for which an answer holds if nothing is written meanwhile */
     bool fixed;      /* it does not depend on the database, and holds through writes too */
     const char *parameters[QUERY_MAX_PARAMETERS];
+    lane_id_t lane;
+    const char *download; /* the name under which a browser saves it, or NULL */
 } resource_t;
 
 struct public_query {
@@ -47,7 +50,7 @@ struct public_query {
     unsigned status;
 };
 
-/* Equal for querys that have the same answer. */
+/* Equal for queries that have the same answer. */
 typedef struct {
     uint8_t bytes[16];
 } query_key_t;

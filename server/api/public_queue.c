@@ -11,12 +11,11 @@
 #include "common/os/clock.h"
 #include "server/api/public_cache.h"
 #include "server/api/public_thread.h"
-#include "server/store/maintenance.h"
 
-#include <fcntl.h>
+#include "common/base/list.h"
+#include "common/os/file.h"
 #include <math.h>
 #include <stdlib.h>
-#include <sys/queue.h>
 
 /* Of the time. Together they come to half a core. */
 static const double SHARES[LANE_COUNT] = {
@@ -37,7 +36,8 @@ static const double SHARES[LANE_COUNT] = {
 
 static const char STOPPING[] = "the coordinator is stopping";
 
-typedef struct visitor {
+typedef struct {
+    list_link_t link;
     request_t *request;
     struct lane *lane;
     public_query_t query;
@@ -46,13 +46,12 @@ typedef struct visitor {
     moment_t asked;
     uint64_t client, turn;
     answer_t *answer; /* held until it is sent */
-    TAILQ_ENTRY(visitor) link;
 } visitor_t;
 
 typedef struct lane {
     struct public_queue *queue;
     double share;
-    TAILQ_HEAD(visitors, visitor) visitors; /* by turn */
+    list_head_t visitors; /* by turn */
     int visitor_count, count_of[CLIENT_SLOTS];
     uint64_t turn;     /* of the latest build */
     double paid_until; /* when the builds so far are within its share */
@@ -83,7 +82,7 @@ static void serve(visitor_t *visitor, answer_t *answer)
 {
     request_t *request = visitor->request;
     const char *type = visitor->query.resource->type;
-    int file = answer->file < 0 ? -1 : fcntl(answer->file, F_DUPFD_CLOEXEC, 0);
+    int file = answer->file < 0 ? -1 : os_duplicate(answer->file);
     if (answer->status != 200) {
         request_turn_away(request, answer->status, answer->refusal.message);
     } else if (answer->file >= 0 && file < 0) {
@@ -101,7 +100,7 @@ static void serve(visitor_t *visitor, answer_t *answer)
 
 static visitor_t *dequeue(visitor_t *visitor)
 {
-    TAILQ_REMOVE(&visitor->lane->visitors, visitor, link);
+    list_remove(&visitor->lane->visitors, visitor);
     visitor->lane->visitor_count--;
     visitor->lane->count_of[visitor->client]--;
     return visitor;
@@ -111,8 +110,7 @@ static bool answer_query(lane_t *lane, public_query_t *query, err_t *err)
 {
     public_queue_t *queue = lane->queue;
     if (!lane->reader)
-        lane->reader =
-            store_open_stoppable(queue->room.database, &queue->coordinator->stopping, err);
+        lane->reader = store_open_reader(queue->room.database, &queue->coordinator->stopping, err);
     if (!lane->reader)
         return false;
     query->store = lane->reader;
@@ -140,8 +138,8 @@ static void advance(lane_t *lane);
 
 static void hand_out(lane_t *lane, const cache_entry_t *entry)
 {
-    for (visitor_t *visitor = TAILQ_FIRST(&lane->visitors), *next; visitor; visitor = next) {
-        next = TAILQ_NEXT(visitor, link);
+    for (visitor_t *visitor = lane->visitors.first, *next; visitor; visitor = next) {
+        next = visitor->link.next;
         if (query_key_equal(&visitor->key, &entry->key) &&
             cache_entry_is_current(entry, visitor->asked))
             serve(dequeue(visitor), entry->answer);
@@ -192,15 +190,15 @@ static void after_rest(uv_timer_t *timer)
 static void advance(lane_t *lane)
 {
     moment_t now = this_moment(lane->queue);
-    while (!lane->building && !TAILQ_EMPTY(&lane->visitors) && now.time >= lane->paid_until) {
-        visitor_t *visitor = dequeue(TAILQ_FIRST(&lane->visitors));
+    while (!lane->building && lane->visitors.first && now.time >= lane->paid_until) {
+        visitor_t *visitor = dequeue(lane->visitors.first);
         if (now.time > visitor->asked.time + PATIENCE_SECONDS &&
             request_abandoned(visitor->request))
             request_turn_away(visitor->request, 503, "the client has hung up");
         else
             start_build(lane, visitor, now);
     }
-    if (!lane->building && !TAILQ_EMPTY(&lane->visitors))
+    if (!lane->building && lane->visitors.first)
         uv_timer_start(&lane->rest, after_rest, (uint64_t)((lane->paid_until - now.time) * 1e3) + 1,
                        0);
 }
@@ -210,13 +208,10 @@ static void advance(lane_t *lane)
 static void enqueue(lane_t *lane, visitor_t *visitor)
 {
     visitor->turn = lane->turn + (uint64_t)++lane->count_of[visitor->client];
-    visitor_t *before = TAILQ_LAST(&lane->visitors, visitors);
+    visitor_t *before = lane->visitors.last;
     while (before && before->turn > visitor->turn)
-        before = TAILQ_PREV(before, visitors, link);
-    if (before)
-        TAILQ_INSERT_AFTER(&lane->visitors, before, visitor, link);
-    else
-        TAILQ_INSERT_HEAD(&lane->visitors, visitor, link);
+        before = before->link.previous;
+    list_insert(&lane->visitors, before, visitor);
     lane->visitor_count++;
 }
 
@@ -230,7 +225,7 @@ static void make_room(public_queue_t *queue)
         longest = lane->visitor_count > longest->visitor_count ? lane : longest;
     }
     if (visitors > queue->most_visitors)
-        request_turn_away(dequeue(TAILQ_LAST(&longest->visitors, visitors))->request, 503,
+        request_turn_away(dequeue(longest->visitors.last)->request, 503,
                           "too many visitors are waiting");
 }
 
@@ -286,7 +281,6 @@ void public_queue_open(coordinator_t *coordinator, int connections)
         lane->share = SHARES[i];
         lane->paid_until = -INFINITY;
         lane->thread = (build_thread_t){.work = build, .done = after_build, .data = lane};
-        TAILQ_INIT(&lane->visitors);
         uv_timer_init(coordinator->loop, &lane->rest);
         lane->rest.data = lane;
     }
@@ -300,8 +294,8 @@ void public_queue_close(coordinator_t *coordinator)
         answer_release(lane->entry.answer);
         if (lane->building)
             request_turn_away(lane->building->request, 503, STOPPING);
-        while (!TAILQ_EMPTY(&lane->visitors))
-            request_turn_away(dequeue(TAILQ_FIRST(&lane->visitors))->request, 503, STOPPING);
+        while (lane->visitors.first)
+            request_turn_away(dequeue(lane->visitors.first)->request, 503, STOPPING);
         uv_close((uv_handle_t *)&lane->rest, NULL);
     }
 }

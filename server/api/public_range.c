@@ -71,13 +71,8 @@ static bool answer_progress(public_query_t *query, err_t *err)
     return with_range(query, put_progress, err);
 }
 
-bool serve_progress(request_t *request, err_t *err)
-{
-    (void)err;
-    static const resource_t resource = {answer_progress, TYPE_JSON, LIFETIME_CLOCKED,
-                                        .parameters = {"lists"}};
-    return public_ask(request, &resource, LANE_PAGES, NULL);
-}
+const resource_t progress_resource = {answer_progress, TYPE_JSON, LIFETIME_CLOCKED,
+                                      .parameters = {"lists"}};
 
 static bool put_map(public_query_t *query, const public_range_t *range, err_t *err)
 {
@@ -98,14 +93,8 @@ static bool answer_map(public_query_t *query, err_t *err)
     return with_range(query, put_map, err);
 }
 
-bool serve_map(request_t *request, err_t *err)
-{
-    (void)err;
-    static const resource_t resource = {
-        answer_map, TYPE_JSON, LIFETIME_STEADY,
-        .parameters = {"from", "to", "first_row", "last_row", "columns"}};
-    return public_ask(request, &resource, LANE_PAGES, NULL);
-}
+const resource_t map_resource = {answer_map, TYPE_JSON, LIFETIME_STEADY,
+                                 .parameters = {"from", "to", "first_row", "last_row", "columns"}};
 
 /* As text, since a d may be too large for a JSON number. */
 static bool put_d_values(public_query_t *query, const public_range_t *range, err_t *err)
@@ -130,10 +119,5 @@ static bool answer_d_values(public_query_t *query, err_t *err)
     return with_range(query, put_d_values, err);
 }
 
-bool serve_d_values(request_t *request, err_t *err)
-{
-    (void)err;
-    static const resource_t resource = {answer_d_values, TYPE_JSON, LIFETIME_STEADY,
-                                        .parameters = {"offset", "limit"}};
-    return public_ask(request, &resource, LANE_PAGES, NULL);
-}
+const resource_t d_values_resource = {answer_d_values, TYPE_JSON, LIFETIME_STEADY,
+                                      .parameters = {"offset", "limit"}};

@@ -2,7 +2,7 @@
 
 #include "common/os/process.h"
 
-#include <stdlib.h>
+#include <assert.h>
 
 static void on_thread(void *data)
 {
@@ -24,9 +24,9 @@ static void on_finished(uv_async_t *finished)
 
 static bool start(build_thread_t *thread, uv_loop_t *loop, err_t *err)
 {
-    if (uv_sem_init(&thread->wanted, 0) != 0)
-        abort(); /* only for a count that is too large */
-    int status = uv_thread_create(&thread->id, on_thread, thread);
+    int status = uv_sem_init(&thread->wanted, 0);
+    assert(status == 0); /* it fails only for a count that is too large */
+    status = uv_thread_create(&thread->id, on_thread, thread);
     if (status != 0) {
         uv_sem_destroy(&thread->wanted);
         return err_set(err, ERR_SYSTEM, "cannot start a thread: %s", uv_strerror(status));

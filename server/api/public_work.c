@@ -26,13 +26,8 @@ static bool answer_volunteers(public_query_t *query, err_t *err)
     return query_put(query, standings);
 }
 
-bool serve_volunteers(request_t *request, err_t *err)
-{
-    (void)err;
-    static const resource_t resource = {answer_volunteers, TYPE_JSON, LIFETIME_STEADY,
+const resource_t volunteers_resource = {answer_volunteers, TYPE_JSON, LIFETIME_STEADY,
                                         .parameters = {"offset", "limit"}};
-    return public_ask(request, &resource, LANE_PAGES, NULL);
-}
 
 /* Without a period, it takes the shortest that holds the whole search, up to a month. */
 static bool answer_throughput(public_query_t *query, err_t *err)
@@ -56,10 +51,5 @@ static bool answer_throughput(public_query_t *query, err_t *err)
         query, json_pack("{ss sI so}", "period", names[period], "step", step, "points", points));
 }
 
-bool serve_throughput(request_t *request, err_t *err)
-{
-    (void)err;
-    static const resource_t resource = {answer_throughput, TYPE_JSON, LIFETIME_CLOCKED,
+const resource_t throughput_resource = {answer_throughput, TYPE_JSON, LIFETIME_CLOCKED,
                                         .parameters = {"period"}};
-    return public_ask(request, &resource, LANE_PAGES, NULL);
-}

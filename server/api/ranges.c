@@ -119,7 +119,7 @@ static bool reply_added(request_t *request, bool is_new, int64_t id, err_t *err)
 }
 
 /* The same range again is no new range, so a command that lost its answer can be repeated. */
-static bool add_range(request_t *request, err_t *err)
+bool api_add_range(request_t *request, err_t *err)
 {
     range_t range;
     range_options_t options;
@@ -150,7 +150,7 @@ static json_t *page_of_ranges(store_t *store, const listing_t *listing)
     return store_ranges_json(store, listing->after, listing->limit);
 }
 
-static bool list_ranges(request_t *request, err_t *err)
+bool api_list_ranges(request_t *request, err_t *err)
 {
     if (!request_query(request, "limit") && !request_query(request, "after"))
         return slow_reply(request, json_object(), add_ranges);
@@ -160,7 +160,7 @@ static bool list_ranges(request_t *request, err_t *err)
     return page && request_reply(request, 200, page);
 }
 
-static bool show_range(request_t *request, err_t *err)
+bool api_show_range(request_t *request, err_t *err)
 {
     int64_t id = request->ids[0], after = 0;
     if (!request_query_int(request, "after", 0, INT64_MAX, &after, err))
@@ -172,10 +172,3 @@ static bool show_range(request_t *request, err_t *err)
                         store_range_primes_json(request->store, id, after, PRIMES_IN_A_REPLY));
     return request_reply(request, 200, range);
 }
-
-const route_t range_routes[] = {
-    {"POST", "/api/v1/ranges", ACCESS_OPERATOR, BODY_JSON, add_range},
-    {"GET", "/api/v1/ranges", ACCESS_OPERATOR, BODY_NONE, list_ranges},
-    {"GET", "/api/v1/ranges/{id}", ACCESS_OPERATOR, BODY_NONE, show_range},
-    {0},
-};

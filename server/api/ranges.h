@@ -1,9 +1,12 @@
-/* What the routes that take a range share. */
+/* The handlers that add, show, import and export ranges, and what such routes share. */
 #pragma once
 
 #include "common/range/range.h"
 #include "server/api/request.h"
 #include "server/store/ranges.h"
+
+handler_fn api_add_range, api_list_ranges, api_show_range;
+handler_fn api_import_range, api_import_into_range, api_export_range;
 
 #define API_MAX_PRIORITY 1000000 /* in size */
 

@@ -1,3 +1,4 @@
+/* A new worker joins, and is given its token. */
 #include "server/api/work.h"
 
 #include "common/base/log.h"

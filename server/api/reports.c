@@ -1,10 +1,11 @@
+/* Taking in a worker's reports and residue proofs. */
 #include "server/api/work.h"
 
 #include "common/base/memory.h"
 #include "server/scheduler/reports.h"
 
+#include "common/os/file.h"
 #include <stdlib.h>
-#include <unistd.h>
 
 /* Results and factors in one step: about 20 ms. */
 #define STEP_ITEMS 600
@@ -82,8 +83,8 @@ bool api_put_proof(request_t *request, err_t *err)
     if (size > limit)
         return request_refuse(request, 413, err, "the proof is over its limit of %zu bytes", limit);
     void *data = mem_resize(NULL, size + 1, 1);
-    bool ok = pread(request->file, data, size, 0) == (ssize_t)size ||
-              err_errno(err, "cannot read the upload back");
+    bool ok =
+        os_read_at(request->file, data, size, 0) || err_errno(err, "cannot read the upload back");
     if (ok)
         reports_add_proof(request->coordinator, lease, number, data, size);
     free(data);

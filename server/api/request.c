@@ -2,15 +2,14 @@
 
 #include "common/base/memory.h"
 #include "common/base/value.h"
-#include "server/api/waiting_room.h"
 
-#include <fcntl.h>
+#include "common/os/file.h"
+#include <assert.h>
 #include <inttypes.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 /* Long enough for a busy moment to pass, and short enough that a restart is hardly noticed. */
 #define RETRY_SECONDS 2
@@ -27,8 +26,7 @@ void request_init(request_t *request, coordinator_t *coordinator, const transpor
 static void drop_reply(request_t *request)
 {
     free(request->reply.own_body);
-    if (request->reply.file >= 0)
-        close(request->reply.file);
+    os_close(request->reply.file);
     for (int i = 0; i < request->reply.header_count; i++)
         free(request->reply.headers[i].value);
     memset(&request->reply, 0, sizeof request->reply);
@@ -41,8 +39,7 @@ void request_clear(request_t *request)
         request->free_data(request->data);
     drop_reply(request);
     json_decref(request->json);
-    if (request->file >= 0)
-        close(request->file);
+    os_close(request->file);
 }
 
 const char *request_query(const request_t *request, const char *name)
@@ -130,8 +127,7 @@ void request_add_header(request_t *request, const char *name, const char *format
     vsnprintf(value, sizeof value, format, arguments);
     va_end(arguments);
     value[strcspn(value, "\r\n")] = '\0';
-    if (request->reply.header_count == REQUEST_MAX_HEADERS)
-        abort();
+    assert(request->reply.header_count < REQUEST_MAX_HEADERS);
     int place = request->reply.header_count++;
     request->reply.headers[place].name = name;
     request->reply.headers[place].value = mem_strdup(value);
@@ -175,11 +171,9 @@ int request_scratch_file(const request_t *request, err_t *err)
 int scratch_file_beside(const char *database, err_t *err)
 {
     char *path = mem_printf("%s.scratch-XXXXXX", database);
-    int file = mkostemp(path, O_CLOEXEC);
+    int file = os_open_scratch(path);
     if (file < 0)
         err_errno(err, "cannot create a file beside the database");
-    else
-        unlink(path);
     free(path);
     return file;
 }
@@ -193,11 +187,10 @@ bool request_defer(request_t *request, offload_speed_t speed, void (*work)(void 
     return true;
 }
 
-bool request_park(request_t *request, double until, handler_fn *next)
+bool request_park(request_t *request, void (*take)(request_t *request), handler_fn *next)
 {
-    request->next.until = until;
+    request->next.take = take;
     request->next.handler = next;
-    request->next.parked = true;
     return true;
 }
 
@@ -260,7 +253,8 @@ static void after_commit(void *data, const err_t *failure)
 
 void request_resume(request_t *request)
 {
-    if (request->may_write && coordinator_put_off(request->coordinator, resume, request))
+    bool may_write = strcmp(request->route->method, "GET") != 0;
+    if (may_write && coordinator_put_off(request->coordinator, resume, request))
         return;
     err_t err = {0};
     if (!coordinator_step(request->coordinator, run_handler, request, &err)) {
@@ -268,15 +262,14 @@ void request_resume(request_t *request)
         request_set_problem(request, err.kind == ERR_INPUT ? status : 503, err.message);
         memset(&request->next, 0, sizeof request->next);
     }
-    if (request->next.parked)
-        waiting_room_enter(request);
+    if (request->next.take && request->next.handler) /* it is parked */
+        request->next.take(request);
     else
         coordinator_after_commit(request->coordinator, after_commit, request);
 }
 
-void request_start(request_t *request, const route_t *route)
+void request_start(request_t *request)
 {
-    request->may_write = strcmp(route->method, "GET") != 0;
-    request->next.handler = route->handler;
+    request->next.handler = request->route->handler;
     request_resume(request);
 }

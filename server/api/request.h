@@ -1,4 +1,4 @@
-/* A request as its handler sees it, and the tables of routes.
+/* A request as its handler sees it.
  *
  *     static bool pause_range(request_t *request, err_t *err)
  *     {
@@ -7,10 +7,9 @@
  *         return request_reply(request, 200, json_pack("{sb}", "paused", true));
  *     }
  *
- *     const route_t operator_routes[] = {
- *         {"POST", "/api/v1/ranges/{id}/pause", ACCESS_OPERATOR, BODY_JSON, pause_range},
- *         {0},
- *     };
+ * and its row in routes.c:
+ *
+ *     {"POST", "/api/v1/ranges/{id}/pause", ACCESS_OPERATOR, BODY_JSON, pause_range},
  *
  * A handler is one step on the database, and its reply is held until that is on disk. If it returns
  * false the step is undone and the error goes out as application/problem+json: 400 for ERR_INPUT,
@@ -49,15 +48,13 @@ typedef struct {
     access_t access;
     body_t body;
     handler_fn *handler;
+    const struct resource *resource; /* for public_serve */
 } route_t;
-
-/* Each ends with {0}. */
-extern const route_t work_routes[], range_routes[], operator_routes[], transfer_routes[],
-    public_routes[];
 
 struct request {
     coordinator_t *coordinator;
     store_t *store;
+    const route_t *route;
     const char *path;
     int64_t ids[2];
     bool is_operator; /* it carries the operator's token, whatever the route's access */
@@ -73,7 +70,6 @@ struct request {
 
     /* The rest is between request.c and the listener. */
     const struct transport *transport;
-    bool may_write;
     struct {
         unsigned status;
         const char *type;
@@ -92,8 +88,7 @@ struct request {
         void (*work)(void *data);
         void (*take)(request_t *request);
         offload_speed_t speed;
-        bool parked;
-        double until;
+        double until; /* the waiting room's */
     } next;
 };
 
@@ -138,9 +133,10 @@ bool request_refuse(request_t *request, unsigned status, err_t *err, const char 
 bool request_defer(request_t *request, offload_speed_t speed, void (*work)(void *data),
                    handler_fn *next);
 
-/* In place of a reply: runs `next` when there may be new work to lease, or when the coordinator's
- * clock reaches `until`. Nothing may depend on this step being kept. Returns true. */
-bool request_park(request_t *request, double until, handler_fn *next);
+/* In place of a reply: calls `take` as soon as this step has ended, so nothing may depend on its
+ * being kept. The request then waits for request_resume, which runs `next`. Returns true. */
+bool request_park(request_t *request, void (*take)(request_t *request), handler_fn *next);
+void request_resume(request_t *request);
 
 /* In place of a reply: once this step is on disk, calls `take`, outside any step. From then on the
  * request waits until it is turned away, or is given a reply and sent. Returns true. */
@@ -170,9 +166,9 @@ typedef struct transport {
     void (*send)(request_t *request); /* request->reply is final */
 } transport_t;
 
-/* For the listener. `send` is called once, never before request_start returns. */
+/* For the listener. Set `route` before the start. `send` is called once, never before request_start
+ * returns. */
 void request_init(request_t *request, coordinator_t *coordinator, const transport_t *transport);
-void request_start(request_t *request, const route_t *route);
-void request_resume(request_t *request);
+void request_start(request_t *request);
 void request_set_problem(request_t *request, unsigned status, const char *detail);
 void request_clear(request_t *request);

@@ -25,7 +25,7 @@ static void free_slow_reply(void *data)
 static void read_reply(void *data)
 {
     slow_reply_t *slow = data;
-    store_t *store = store_open_reader(slow->database, &slow->err);
+    store_t *store = store_open_reader(slow->database, NULL, &slow->err);
     if (!store)
         return;
     store_begin(store);

@@ -2,9 +2,9 @@
 
 #include "common/base/memory.h"
 
+#include "common/base/list.h"
 #include <math.h>
 #include <stdlib.h>
-#include <sys/queue.h>
 
 /* Most changes are of no use to most of those who wait. After this many have looked in vain, or
  * fewer for this long, the rest wait for a multiple of that time. So neither a room of thousands
@@ -20,26 +20,24 @@
 
 #define TICK_MILLISECONDS 250
 
-typedef struct parked {
+typedef struct {
+    list_link_t link;
     request_t *request;
     int64_t worker_id;
     uint64_t changes; /* the room's count when it last looked */
-    TAILQ_ENTRY(parked) link;
 } parked_t;
 
 typedef struct waiting_room {
     uv_timer_t timer;
-    TAILQ_HEAD(, parked) requests; /* by when they last looked */
+    list_head_t requests; /* by when they last looked */
     uint64_t changes, entries;
     bool pausing;
 } waiting_room_t;
 
-static void on_timer(uv_timer_t *timer);
-
 static void look(waiting_room_t *room, parked_t *parked)
 {
     request_t *request = parked->request;
-    TAILQ_REMOVE(&room->requests, parked, link);
+    list_remove(&room->requests, parked);
     free(parked);
     request->superseded = request->superseded || request_abandoned(request);
     request_resume(request);
@@ -51,10 +49,10 @@ static void on_timer(uv_timer_t *timer)
     waiting_room_t *room = coordinator->waiting_room;
     uint64_t changes = room->changes, entries = room->entries;
     double now = coordinator_clock(coordinator), spent = 0;
-    parked_t *parked = TAILQ_FIRST(&room->requests);
+    parked_t *parked = room->requests.first;
     room->pausing = false;
     for (int looks = 0; parked && !room->pausing && looks < MOST_LOOKS;) {
-        parked_t *next = TAILQ_NEXT(parked, link);
+        parked_t *next = parked->link.next;
         if (parked->changes < changes || now >= parked->request->next.until) {
             look(room, parked);
             looks++;
@@ -66,7 +64,7 @@ static void on_timer(uv_timer_t *timer)
     }
     double pause = fmin(fmax(PAUSE_FACTOR * spent, LEAST_PAUSE_SECONDS), LONGEST_PAUSE_SECONDS);
     bool more = parked || room->changes != changes;
-    if (!TAILQ_EMPTY(&room->requests))
+    if (room->requests.first)
         uv_timer_start(timer, on_timer,
                        room->pausing ? (uint64_t)(1000 * pause)
                        : more        ? 1
@@ -80,26 +78,31 @@ static void on_change(void *coordinator)
     if (!room)
         return;
     room->changes++;
-    if (!room->pausing && !TAILQ_EMPTY(&room->requests))
+    if (!room->pausing && room->requests.first)
         uv_timer_start(&room->timer, on_timer, 0, 0);
 }
 
-void waiting_room_enter(request_t *request)
+static void enter(request_t *request)
 {
     waiting_room_t *room = request->coordinator->waiting_room;
     parked_t *parked = mem_alloc(1, sizeof *parked);
-    *parked = (parked_t){request, request->worker.id, .changes = room->changes};
-    TAILQ_INSERT_TAIL(&room->requests, parked, link);
+    *parked = (parked_t){.request = request, request->worker.id, room->changes};
+    list_insert(&room->requests, room->requests.last, parked);
     room->entries++;
     if (!uv_is_active((uv_handle_t *)&room->timer))
         uv_timer_start(&room->timer, on_timer, TICK_MILLISECONDS, 0);
 }
 
+bool waiting_room_park(request_t *request, double until, handler_fn *next)
+{
+    request->next.until = until;
+    return request_park(request, enter, next);
+}
+
 void waiting_room_supersede(const request_t *request)
 {
     waiting_room_t *room = request->coordinator->waiting_room;
-    for (parked_t *parked = TAILQ_FIRST(&room->requests); parked;
-         parked = TAILQ_NEXT(parked, link)) {
+    for (parked_t *parked = room->requests.first; parked; parked = parked->link.next) {
         if (parked->worker_id != request->worker.id)
             continue;
         parked->request->superseded = true;
@@ -111,7 +114,6 @@ void waiting_room_supersede(const request_t *request)
 void waiting_room_open(coordinator_t *coordinator)
 {
     waiting_room_t *room = coordinator->waiting_room = mem_alloc(1, sizeof *room);
-    TAILQ_INIT(&room->requests);
     uv_timer_init(coordinator->loop, &room->timer);
     room->timer.data = coordinator;
     coordinator_watch(coordinator, on_change, coordinator);
@@ -125,8 +127,8 @@ static void free_room(uv_handle_t *timer)
 void waiting_room_close(coordinator_t *coordinator)
 {
     waiting_room_t *room = coordinator->waiting_room;
-    for (parked_t *parked = TAILQ_FIRST(&room->requests), *next; parked; parked = next) {
-        next = TAILQ_NEXT(parked, link);
+    for (parked_t *parked = room->requests.first, *next; parked; parked = next) {
+        next = parked->link.next;
         look(room, parked);
     }
     uv_close((uv_handle_t *)&room->timer, free_room);

@@ -24,7 +24,7 @@ bool api_reply_message(request_t *request, const message_type_t *type, void *mes
 }
 
 /* It answers only after a turn of the loop and a look at the database. */
-static bool health(request_t *request, err_t *err)
+bool api_health(request_t *request, err_t *err)
 {
     (void)err;
     static const char text[] = "ok\n";
@@ -32,13 +32,3 @@ static bool health(request_t *request, err_t *err)
     return request_reply_bytes(request, 200, "text/plain; charset=utf-8", mem_strdup(text),
                                strlen(text));
 }
-
-const route_t work_routes[] = {
-    {"POST", "/api/v1/leases", ACCESS_WORKER, BODY_JSON, api_lease},
-    {"POST", "/api/v1/reports", ACCESS_WORKER, BODY_JSON, api_report},
-    {"POST", "/api/v1/heartbeats", ACCESS_WORKER, BODY_JSON, api_heartbeat},
-    {"PUT", "/api/v1/leases/{lease}/proofs/{candidate}", ACCESS_WORKER, BODY_PROOF, api_put_proof},
-    {"POST", "/api/v1/workers", ACCESS_PUBLIC, BODY_JSON, api_register},
-    {"GET", "/healthz", ACCESS_PUBLIC, BODY_NONE, health},
-    {0},
-};

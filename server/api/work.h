@@ -9,4 +9,4 @@ bool api_read_message(request_t *request, const message_type_t *type, void *mess
 /* Sets the message's `protocol`, and answers with it. */
 bool api_reply_message(request_t *request, const message_type_t *type, void *message);
 
-handler_fn api_register, api_lease, api_heartbeat, api_report, api_put_proof;
+handler_fn api_register, api_lease, api_heartbeat, api_report, api_put_proof, api_health;

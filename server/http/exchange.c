@@ -132,7 +132,8 @@ static bool refuse_for(exchange_t *exchange, const err_t *err)
 static bool open_body(exchange_t *exchange)
 {
     err_t err = {0};
-    if (exchange->route->body != BODY_PROOF && exchange->route->body != BODY_FILE)
+    body_t body = exchange->request.route->body;
+    if (body != BODY_PROOF && body != BODY_FILE)
         return true;
     exchange->request.file = request_scratch_file(&exchange->request, &err);
     return exchange->request.file >= 0 || refuse_for(exchange, &err);
@@ -161,7 +162,7 @@ static bool close_body(exchange_t *exchange)
 {
     request_t *request = &exchange->request;
     request->file_size = exchange->size;
-    if (exchange->route->body != BODY_JSON)
+    if (request->route->body != BODY_JSON)
         return true;
     err_t err = {0};
     request->json =
@@ -208,7 +209,7 @@ enum MHD_Result exchange_advance(void *http, struct MHD_Connection *handle, cons
     if (exchange->answered || !close_body(exchange))
         return send_reply(exchange);
     MHD_suspend_connection(handle);
-    request_start(&exchange->request, exchange->route);
+    request_start(&exchange->request);
     return MHD_YES;
 }
 

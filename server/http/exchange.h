@@ -1,12 +1,9 @@
-/* The inside of the listener. http.c keeps the connections, exchange.c carries one request from its
- * headers to its reply, and gate.c decides from the headers whether it may go on. */
+/* One request and its reply on a connection. exchange.c carries it from its headers to its reply,
+ * and gate.c decides from the headers whether it may go on. */
 #pragma once
 
-#include "common/base/list.h"
 #include "server/api/request.h"
-#include "server/http/address.h"
-#include "server/http/http.h"
-#include "server/http/rate.h"
+#include "server/http/listener.h"
 
 #include <microhttpd.h>
 
@@ -17,28 +14,11 @@ typedef struct {
     bool surplus;    /* it came past the limit, and is only told so */
 } connection_t;
 
-struct http {
-    coordinator_t *coordinator;
-    http_settings_t settings;
-    char *url;
-    network_t *proxies;
-    struct MHD_Daemon *daemon;
-    uv_poll_t poll;
-    uv_prepare_t prepare;
-    uv_timer_t wake, sweep;
-    bool due;      /* the daemon has something to do */
-    bool accepted; /* a connection, in its latest run */
-    list_head_t connections;
-    uint64_t bytes_in_memory, bytes_on_disk; /* of strangers' bodies under way */
-    rate_t by_address, by_worker, registrations;
-};
-
 typedef struct {
     request_t request; /* first, so that the transport's calls can find the rest */
     http_t *http;
     struct MHD_Connection *handle;
     connection_t *connection;
-    const route_t *route;
     address_t client;
     char *text;      /* the body of a JSON request */
     uint64_t size;   /* of the body so far */

@@ -1,8 +1,9 @@
+/* What is decided before a body is read: the route, the caller, and the limits on both. */
 #include "server/http/exchange.h"
 
-#include "common/base/memory.h"
 #include "common/os/clock.h"
 
+#include "server/api/routes.h"
 #include <inttypes.h>
 #include <math.h>
 #include <stdio.h>
@@ -20,9 +21,6 @@
 #define BYTES_PER_REQUEST 4096
 
 #define MAX_ID_DIGITS 18 /* always fits an int64_t */
-
-static const route_t *const tables[] = {work_routes, range_routes, operator_routes, transfer_routes,
-                                        public_routes};
 
 static bool refuse(exchange_t *exchange, unsigned status, const char *detail)
 {
@@ -52,21 +50,18 @@ static bool find_route(exchange_t *exchange, const char *method)
 {
     request_t *request = &exchange->request;
     char allowed[64] = "";
-    for (size_t i = 0; i < COUNT_OF(tables); i++) {
-        for (const route_t *route = tables[i]; route->path; route++) {
-            bool is_fallback = strchr(route->path, '*');
-            if (!path_matches(route->path, request->path, request->ids) ||
-                (is_fallback && *allowed))
-                continue;
-            if (strcmp(route->method, strcmp(method, "HEAD") == 0 ? "GET" : method) == 0) {
-                exchange->route = route;
-                return true;
-            }
-            size_t used = strlen(allowed);
-            if (!is_fallback)
-                snprintf(allowed + used, sizeof allowed - used, "%s%s", used ? ", " : "",
-                         route->method);
+    for (const route_t *route = api_routes; route->path; route++) {
+        bool is_fallback = strchr(route->path, '*');
+        if (!path_matches(route->path, request->path, request->ids) || (is_fallback && *allowed))
+            continue;
+        if (strcmp(route->method, strcmp(method, "HEAD") == 0 ? "GET" : method) == 0) {
+            request->route = route;
+            return true;
         }
+        size_t used = strlen(allowed);
+        if (!is_fallback)
+            snprintf(allowed + used, sizeof allowed - used, "%s%s", used ? ", " : "",
+                     route->method);
     }
     if (!*allowed)
         return refuse(exchange, 404, "there is nothing at this address");
@@ -160,7 +155,7 @@ static bool within_rates(exchange_t *exchange, const char *method)
 static bool has_access(exchange_t *exchange)
 {
     request_t *request = &exchange->request;
-    access_t access = exchange->route->access;
+    access_t access = request->route->access;
     if (access == ACCESS_PUBLIC)
         request->worker = (worker_t){0};
     if (access == ACCESS_PUBLIC ||
@@ -188,7 +183,7 @@ static uint64_t body_limit(const route_t *route)
 
 bool gate_allow_body(exchange_t *exchange, uint64_t size)
 {
-    uint64_t limit = body_limit(exchange->route);
+    uint64_t limit = body_limit(exchange->request.route);
     if (size > limit) {
         char detail[80];
         snprintf(detail, sizeof detail, "the body is over the limit of %" PRIu64 " bytes", limit);
@@ -198,7 +193,7 @@ bool gate_allow_body(exchange_t *exchange, uint64_t size)
     if (size <= MAX_PUBLIC_BODY || size > exchange->size || exchange->request.is_operator)
         return true;
     http_t *http = exchange->http;
-    bool on_disk = exchange->route->body == BODY_PROOF;
+    bool on_disk = exchange->request.route->body == BODY_PROOF;
     exchange->pool = on_disk ? &http->bytes_on_disk : &http->bytes_in_memory;
     *exchange->pool += size - exchange->pooled;
     exchange->pooled = size;

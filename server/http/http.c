@@ -1,4 +1,4 @@
-#include "server/http/exchange.h"
+#include "server/http/http.h"
 
 #include "common/base/log.h"
 #include "common/base/memory.h"
@@ -6,6 +6,7 @@
 #include "common/os/process.h"
 #include "common/os/socket.h"
 
+#include "server/http/exchange.h"
 #include <math.h>
 #include <stdlib.h>
 
@@ -172,16 +173,6 @@ http_t *http_open(coordinator_t *coordinator, const http_settings_t *settings, e
     }
     watch_daemon(http);
     return http;
-}
-
-const char *http_url(const http_t *http)
-{
-    return http->url;
-}
-
-int http_connections(const http_t *http)
-{
-    return http->settings.connections;
 }
 
 void http_stop(http_t *http)

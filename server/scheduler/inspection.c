@@ -190,7 +190,7 @@ static json_t *inspect(store_t *store, int64_t range_id)
 
 json_t *inspection_run(const char *database, int64_t range_id, const atomic_bool *stop, err_t *err)
 {
-    store_t *store = store_open_stoppable(database, stop, err);
+    store_t *store = store_open_reader(database, stop, err);
     if (!store)
         return NULL;
     store_begin(store);

@@ -10,22 +10,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* SQLite's instructions between two looks at the stop flag: about a millisecond. */
-#define STOP_INTERVAL 100000
-
-static int is_stopped(void *stop)
-{
-    return atomic_load((const atomic_bool *)stop);
-}
-
-store_t *store_open_stoppable(const char *path, const atomic_bool *stop, err_t *err)
-{
-    store_t *store = store_open_reader(path, err);
-    if (store && stop)
-        sqlite3_progress_handler(store->db, STOP_INTERVAL, is_stopped, (void *)stop);
-    return store;
-}
-
 int store_snapshot(const char *path, const atomic_bool *stop, err_t *err)
 {
     /* The name is always the same, so that a crash leaves one stray copy at most. */
@@ -34,7 +18,7 @@ int store_snapshot(const char *path, const atomic_bool *stop, err_t *err)
     store_t *store = NULL;
     int copy = -1;
     if (durable_lock(&lock, name, ".lock", "the room for a backup", err) &&
-        (store = store_open_stoppable(path, stop, err)) && store_copy(store, name, err)) {
+        (store = store_open_reader(path, stop, err)) && store_copy(store, name, err)) {
         copy = os_open(name, UV_FS_O_RDONLY, 0);
         if (copy < 0)
             err_errno(err, "cannot read %s", name);
@@ -151,7 +135,7 @@ bool store_restore(const char *path, const char *backup, err_t *err)
     durable_lock_t lock;
     store_t *source = NULL;
     bool ok = durable_lock(&lock, path, ".lock", "the database", err) &&
-              (source = store_open_reader(backup, err)) && is_sound_backup(source, err) &&
+              (source = store_open_reader(backup, NULL, err)) && is_sound_backup(source, err) &&
               store_copy(source, copy, err);
     store_close(source);
     if (ok) {

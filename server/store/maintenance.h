@@ -4,10 +4,6 @@
 #include "server/store/store.h"
 
 #include <jansson.h>
-#include <stdatomic.h>
-
-/* As store_open_reader(), but its queries fail once `stop`, which may be NULL, is set. */
-store_t *store_open_stoppable(const char *path, const atomic_bool *stop, err_t *err);
 
 /* Copies the database, which may be in use, to a file with no name beside it. Returns that file's
  * descriptor, or -1. */

@@ -30,10 +30,8 @@ bool store_check_version(store_t *store, err_t *err)
     int64_t application = sql_get_int(store, SQL("PRAGMA application_id"));
     int64_t version = stored_version(store);
     int64_t tables = sql_get_int(store, SQL("SELECT count(*) FROM sqlite_schema"));
-    if (store_failed(store)) {
-        *err = store->failure;
+    if (!store_take_failure(store, err))
         return false;
-    }
     if (version < 0 || (application != APPLICATION_ID && (application || version || tables)))
         return err_set(err, ERR_SYSTEM, "it belongs to another program");
     if (version > latest_version())
@@ -53,10 +51,8 @@ bool store_copy(store_t *store, const char *path, err_t *err)
     char *name = mem_printf("%s%s", file.temporary[0] == '/' ? "" : "./", file.temporary);
     sql_run(store, SQL("VACUUM INTO ?1", name));
     free(name);
-    if (!store_failed(store))
+    if (store_take_failure(store, err))
         return durable_commit(&file, err);
-    *err = store->failure;
-    store->failure.kind = ERR_NONE;
     durable_abandon(&file);
     return err_prefix(err, "cannot write %s", path);
 }
@@ -72,12 +68,12 @@ static bool back_up(store_t *store, int64_t version, err_t *err)
 
 bool store_migrate(store_t *store, err_t *err)
 {
-    int64_t version = stored_version(store);
-    if (version == latest_version())
+    int64_t version = stored_version(store), latest = latest_version();
+    if (version == latest)
         return true;
     bool ok = (version == 0 || back_up(store, version, err)) &&
               store_execute(store, "BEGIN IMMEDIATE", err);
-    for (; ok && version < latest_version(); version++)
+    for (; ok && version < latest; version++)
         ok = store_execute(store, migrations_folder.files[version].bytes, err) ||
              err_prefix(err, "migration %" PRId64, version + 1);
     char *finish =

@@ -1,3 +1,4 @@
+/* The primes that the public may see, filtered and in pages. */
 #include "server/store/public.h"
 
 #include "server/store/sql.h"

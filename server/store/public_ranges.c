@@ -1,3 +1,4 @@
+/* A range as the public sees it. */
 #include "server/store/public.h"
 
 #include "common/base/memory.h"

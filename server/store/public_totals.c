@@ -1,3 +1,4 @@
+/* The totals, standings and throughput that the public sees. */
 #include "server/store/public.h"
 
 #include "server/store/sql.h"

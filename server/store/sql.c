@@ -5,6 +5,44 @@
 #include <stdlib.h>
 #include <string.h>
 
+bool store_describe_error(store_t *store, err_t *err)
+{
+    int code = sqlite3_errcode(store->db), cause = sqlite3_system_errno(store->db);
+    if (code == SQLITE_BUSY)
+        return err_set(err, ERR_SYSTEM, "it is locked by another program");
+    bool has_cause = cause && (code == SQLITE_IOERR || code == SQLITE_CANTOPEN);
+    return err_set(err, ERR_SYSTEM, "%s%s%s", sqlite3_errmsg(store->db), has_cause ? ": " : "",
+                   has_cause ? strerror(cause) : "");
+}
+
+void store_fail(store_t *store)
+{
+    if (store_failed(store))
+        return;
+    store->failure_code = sqlite3_errcode(store->db);
+    store_describe_error(store, &store->failure);
+}
+
+bool store_failed(const store_t *store)
+{
+    return store->failure.kind != ERR_NONE;
+}
+
+bool store_execute(store_t *store, const char *script, err_t *err)
+{
+    return sqlite3_exec(store->db, script, NULL, NULL, NULL) == SQLITE_OK ||
+           store_describe_error(store, err);
+}
+
+bool store_take_failure(store_t *store, err_t *err)
+{
+    if (!store_failed(store))
+        return true;
+    *err = store->failure;
+    store->failure.kind = ERR_NONE;
+    return false;
+}
+
 sql_value_t sql_of_integer(int64_t integer)
 {
     return (sql_value_t){SQLITE_INTEGER, .integer = integer};

@@ -7,6 +7,7 @@
 
 #include "common/base/err.h"
 
+#include <stdatomic.h>
 #include <stdint.h>
 
 typedef struct store store_t;
@@ -17,8 +18,9 @@ typedef struct store store_t;
 store_t *store_open(const char *path, err_t *err);
 
 /* Another connection, which only reads, for long queries on the thread pool. Between store_begin
- * and store_end it sees one committed state. */
-store_t *store_open_reader(const char *path, err_t *err);
+ * and store_end it sees one committed state. Its queries fail once `stop`, which may be NULL, is
+ * set. */
+store_t *store_open_reader(const char *path, const atomic_bool *stop, err_t *err);
 
 void store_close(store_t *store);
 

@@ -1,12 +1,11 @@
-/* Moving a range in or out, as JSON Lines: see common/files/snapshot.h. */
-#include "server/api/transfer.h"
+/* Exporting a range, as JSON Lines: see common/files/snapshot.h. */
+#include "server/api/ranges.h"
 
 #include "common/base/memory.h"
-#include "server/api/ranges.h"
 #include "server/store/exports.h"
 
+#include "common/os/file.h"
 #include <stdlib.h>
-#include <unistd.h>
 
 typedef struct {
     const coordinator_t *coordinator;
@@ -28,7 +27,7 @@ static void free_export(void *data)
 static void write_export(void *data)
 {
     export_request_t *export = data;
-    store_t *reader = store_open_reader(store_path(export->coordinator->store), &export->err);
+    store_t *reader = store_open_reader(store_path(export->coordinator->store), NULL, &export->err);
     if (!reader)
         return;
     store_begin(reader);
@@ -47,13 +46,13 @@ static bool send_export(request_t *request, err_t *err)
         *err = export->err;
         return false;
     }
-    int file = dup(fileno(export->file));
+    int file = os_duplicate(fileno(export->file));
     return file >= 0 ? request_reply_file(request, "application/jsonl", file,
                                           (uint64_t)ftello(export->file))
                      : err_errno(err, "cannot send the export");
 }
 
-static bool export_range(request_t *request, err_t *err)
+bool api_export_range(request_t *request, err_t *err)
 {
     export_request_t *export = request->data = mem_alloc(1, sizeof *export);
     request->free_data = free_export;
@@ -67,10 +66,3 @@ static bool export_range(request_t *request, err_t *err)
     export->file = fdopen(file, "w");
     return request_defer(request, OFFLOAD_QUICK, write_export, send_export);
 }
-
-const route_t transfer_routes[] = {
-    {"POST", "/api/v1/ranges/import", ACCESS_OPERATOR, BODY_FILE, api_import_range},
-    {"POST", "/api/v1/ranges/{id}/import", ACCESS_OPERATOR, BODY_FILE, api_import_into_range},
-    {"GET", "/api/v1/ranges/{id}/export", ACCESS_OPERATOR, BODY_NONE, export_range},
-    {0},
-};
