@@ -1,3 +1,4 @@
+/* The program curio: its table of commands. */
 #include "client/cli/commands.h"
 #include "common/arith/mod.h"
 #include "common/version.h"

@@ -107,19 +107,23 @@ static void print_list(const call_t *call, const json_t *rows)
         columns_print(call->action->columns, rows);
 }
 
-void action_print(const call_t *call, const json_t *reply)
+bool action_print(const call_t *call, json_t *reply)
 {
+    if (!reply)
+        return false;
     const action_t *action = call->action;
-    if (action->list) {
+    if (action->list)
         print_list(call, json_object_get(reply, action->list));
-    } else if (call->json) {
+    else if (call->json)
         columns_print_json(reply);
-    } else if (action->shown) {
-        field_print(reply, action->shown, 0);
-        putchar('\n');
-    } else {
+    else if (action->print)
+        action->print(call, reply);
+    else if (action->shown)
+        field_print_line(reply, action->shown);
+    else
         print_done(call);
-    }
+    json_decref(reply);
+    return true;
 }
 
 bool action_send(call_t *call, err_t *err)
@@ -128,11 +132,7 @@ bool action_send(call_t *call, err_t *err)
     json_t *reply = action->list
                         ? action_fetch_all(&call->remote, call->path, action->list, err)
                         : request_json(&call->remote, action->method, call->path, call->body, err);
-    if (!reply)
-        return false;
-    action_print(call, reply);
-    json_decref(reply);
-    return true;
+    return action_print(call, reply);
 }
 
 static bool make_path(call_t *call, err_t *err)
@@ -175,11 +175,11 @@ static int count_operands(const char *usage)
     return count;
 }
 
-static bool carry_out(const char *parent, const action_t *action, int argc, char **argv, err_t *err)
+static bool carry_out(const char *command, const action_t *action, int argc, char **argv,
+                      err_t *err)
 {
     static const option_t none[] = {{0}};
     const char *words = action->usage ? action->usage : "";
-    char *command = mem_printf("%s %s", parent, action->name);
     char *usage = mem_printf("%s%s--server URL --token-file FILE", words, *words ? " " : "");
     char *about = mem_printf("%s.%s%s", action->summary, action->about ? " " : "",
                              action->about ? action->about : "");
@@ -204,7 +204,6 @@ static bool carry_out(const char *parent, const action_t *action, int argc, char
     options_clear(&options);
     free(about);
     free(usage);
-    free(command);
     return ok;
 }
 
@@ -217,7 +216,12 @@ static bool run_current(int argc, char **argv, err_t *err)
     const action_t *action = current_actions;
     while (strcmp(action->name, argv[0]) != 0)
         action++;
-    return carry_out(current_parent, action, argc, argv, err);
+    char *command = mem_printf("%s %s", current_parent, action->name);
+    bool ok = action->actions
+                  ? action_dispatch(command, action->about, action->actions, argc, argv, err)
+                  : carry_out(command, action, argc, argv, err);
+    free(command);
+    return ok;
 }
 
 bool action_dispatch(const char *parent, const char *about, const action_t *actions, int argc,

@@ -33,7 +33,10 @@ struct action {
     const char *name;    /* NULL ends a table */
     const char *summary; /* as in command_t */
     const char *about;   /* further sentences for --help, or NULL */
-    command_fn *command; /* if set, it does everything, and the rest is unused */
+
+    /* If either is set, it does everything, and the rest is unused. */
+    command_fn *command;
+    const action_t *actions; /* a group of commands, whose --help opens with `about` */
 
     const char *usage; /* the operands, and any options that must be given */
     const option_t *options;
@@ -47,10 +50,11 @@ struct action {
     /* Takes the place of action_send(), which it may call. */
     bool (*run)(call_t *call, err_t *err);
 
-    /* What is printed without --json: the reply's list `list` in `columns`, or else its field
-     * `shown`, or else `done`, in which a % stands for the first operand. */
+    /* What is printed without --json: the reply's list `list` in `columns`, or else what `print`
+     * makes of it, its field `shown`, or `done`, in which a % stands for the first operand. */
     const char *list;
     const column_t *columns;
+    void (*print)(const call_t *call, const json_t *reply);
     const char *shown;
     const char *done;
 };
@@ -61,7 +65,9 @@ bool action_dispatch(const char *parent, const char *about, const action_t *acti
 
 /* Sends the request and prints the reply. A list is followed through all its pages. */
 bool action_send(call_t *call, err_t *err);
-void action_print(const call_t *call, const json_t *reply);
+
+/* Prints the reply and releases it. It fails only for NULL, as from a request that failed. */
+bool action_print(const call_t *call, json_t *reply);
 
 /* Every page of a list: the first reply, with the later rows added to its array `list`. */
 json_t *action_fetch_all(const remote_t *remote, const char *path, const char *list, err_t *err);

@@ -11,14 +11,11 @@ static bool list_events(call_t *call, err_t *err)
     char *path = mem_printf("%s?limit=%d", call->path, call->args.count);
     json_t *reply = request_json(&call->remote, "GET", path, NULL, err);
     free(path);
-    if (!reply)
-        return false;
-    action_print(call, reply);
     json_int_t undelivered = json_integer_value(json_object_get(reply, "undelivered"));
+    bool ok = action_print(call, reply);
     if (undelivered > 0)
         log_info("notifications that have yet to get through: %" JSON_INTEGER_FORMAT, undelivered);
-    json_decref(reply);
-    return true;
+    return ok;
 }
 
 // clang-format off
@@ -40,12 +37,17 @@ static const column_t event_columns[] = {
 };
 
 static const action_t actions[] = {
-    {"worker", "List, trust and revoke workers", .command = cli_admin_worker},
+    {"worker", "List, trust and revoke workers",
+     "Manages the machines. A WORKER is an id, or a name that only one has.",
+     .actions = admin_worker_actions},
     {"volunteer", "Rename, hide or erase a volunteer, or replace a lost key",
-     .command = cli_admin_volunteer},
-    {"team", "Rename, hide or erase a team", .command = cli_admin_team},
+     "Manages the people. A VOLUNTEER is an id, or a name that only one has.",
+     .actions = admin_volunteer_actions},
+    {"team", "Rename, hide or erase a team",
+     "Manages the teams. A TEAM is an id or a name.", .actions = admin_team_actions},
     {"trouble", "See and settle mismatches, and work that is set aside",
-     .command = cli_admin_trouble},
+     "Shows and settles results that disagree, and work that keeps failing.",
+     .actions = admin_trouble_actions},
     {"retest", "Test a candidate again", "Its results are withdrawn first.", .usage = "EXPR",
      .method = "POST", .path = ADMIN_PATH "retest", .field = "number",
      .done = "% will be tested again"},
@@ -57,8 +59,11 @@ static const action_t actions[] = {
      "MODE is open, invitation or closed. Those who have joined go on.", .usage = "MODE",
      .method = "PUT", .path = ADMIN_PATH "registration", .field = "mode",
      .done = "registration: %"},
-    {"invitation", "Make, list and withdraw invitations", .command = cli_admin_invitation},
-    {"version", "List and block versions of the worker", .command = cli_admin_version},
+    {"invitation", "Make, list and withdraw invitations",
+     "Manages the codes that newcomers need after 'curio admin registration invitation'.",
+     .actions = admin_invitation_actions},
+    {"version", "List and block versions of the worker",
+     "Manages which versions of curio may work.", .actions = admin_version_actions},
     {"new-token", "Replace the operator's token",
      "The old one stops working at once. The new one is saved in the token file, and beside the "
      "coordinator's database.",

@@ -3,8 +3,8 @@
 
 #include "client/cli/action.h"
 
-command_fn cli_admin_worker, cli_admin_volunteer, cli_admin_team;
-command_fn cli_admin_invitation, cli_admin_version, cli_admin_trouble;
+extern const action_t admin_worker_actions[], admin_volunteer_actions[], admin_team_actions[];
+extern const action_t admin_invitation_actions[], admin_version_actions[], admin_trouble_actions[];
 
 bool admin_new_token(call_t *call, err_t *err);
 bool admin_backup(call_t *call, err_t *err);

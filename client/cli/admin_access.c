@@ -1,3 +1,4 @@
+/* curio admin invitation, version and new-token: who may join, work and operate. */
 #include "client/cli/admin.h"
 
 #include "client/cli/json_fields.h"
@@ -32,7 +33,7 @@ static const option_t inviting[] = {
 
 static const option_t blocking[] = {
     {"retest", OPTION_FLAG(action_args_t, retest),
-     .help = "Also test again what it tested, except where a proof has checked"},
+     .help = "Also test again what it tested, except where a residue proof has checked"},
     {0},
 };
 
@@ -45,7 +46,7 @@ static const column_t version_columns[] = {
     {"VERSION", "version"}, {"WORKERS", "workers"}, {"BLOCKED", "blocked"}, {0},
 };
 
-static const action_t invitation_actions[] = {
+const action_t admin_invitation_actions[] = {
     {"add", "Make an invitation, and print its code",
      "The code is shown only now. A volunteer gives it to 'curio work --invitation'.",
      .options = inviting, .method = "POST", .path = ADMIN_PATH "invitations", .run = invite,
@@ -57,7 +58,7 @@ static const action_t invitation_actions[] = {
     {0},
 };
 
-static const action_t version_actions[] = {
+const action_t admin_version_actions[] = {
     {"list", "List the versions that workers run", .method = "GET", .path = ADMIN_PATH "versions",
      .list = "versions", .columns = version_columns},
     {"block", "Refuse a faulty version", "Its workers are told to upgrade.", .usage = "VERSION",
@@ -70,20 +71,6 @@ static const action_t version_actions[] = {
     {0},
 };
 // clang-format on
-
-bool cli_admin_invitation(int argc, char **argv, err_t *err)
-{
-    return action_dispatch("curio admin invitation",
-                           "Manages the codes that newcomers need after "
-                           "'curio admin registration invitation'.",
-                           invitation_actions, argc, argv, err);
-}
-
-bool cli_admin_version(int argc, char **argv, err_t *err)
-{
-    return action_dispatch("curio admin version", "Manages which versions of curio may work.",
-                           version_actions, argc, argv, err);
-}
 
 static bool save_token(const char *token_file, const char *token, err_t *err)
 {
@@ -108,10 +95,9 @@ bool admin_new_token(call_t *call, err_t *err)
     bool ok = *token ? save_token(remote_token_file(&call->remote_args), token, err)
                      : err_set(err, ERR_SYSTEM, "the coordinator's answer holds no token");
     if (ok) {
-        action_print(call, reply);
+        action_print(call, json_incref(reply));
     } else if (*token) {
-        field_print(reply, "token", 0);
-        putchar('\n');
+        field_print_line(reply, "token");
         err_prefix(err, "the new token is printed, since it could not be saved");
     }
     json_decref(reply);

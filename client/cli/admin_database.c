@@ -1,3 +1,4 @@
+/* curio admin backup and check: looking after the coordinator's database. */
 #include "client/cli/admin.h"
 
 #include "common/base/durable.h"
@@ -7,19 +8,6 @@
 
 #include <stdlib.h>
 #include <string.h>
-
-/* The coordinator is silent while it goes through the whole database. */
-#define PATIENCE_SECONDS 3600
-
-static bool download(call_t *call, FILE *stream, err_t *err)
-{
-    remote_request_t request = {
-        .path = call->path, .download = stream, .patience = PATIENCE_SECONDS};
-    reply_t reply;
-    bool ok = request_send(&call->remote, &request, &reply, err);
-    reply_clear(&reply);
-    return ok;
-}
 
 static bool starts_as_database(const durable_file_t *file, err_t *err)
 {
@@ -49,16 +37,13 @@ bool admin_backup(call_t *call, err_t *err)
     durable_file_t file;
     if (!is_not_live(path, err) || !durable_begin(&file, path, 0600, err))
         return false;
-    if (!download(call, file.stream, err) || !starts_as_database(&file, err)) {
+    if (!request_download(&call->remote, call->path, file.stream, err) ||
+        !starts_as_database(&file, err)) {
         durable_abandon(&file);
         return false;
     }
-    json_t *summary = json_pack("{sI}", "bytes", (json_int_t)ftello(file.stream));
-    bool ok = durable_commit(&file, err);
-    if (ok)
-        action_print(call, summary);
-    json_decref(summary);
-    return ok;
+    json_int_t bytes = ftello(file.stream);
+    return durable_commit(&file, err) && action_print(call, json_pack("{sI}", "bytes", bytes));
 }
 
 // clang-format off
@@ -80,7 +65,7 @@ static void print_findings(const json_t *findings)
 bool admin_check(call_t *call, err_t *err)
 {
     char *path = mem_printf("%s?range=%d", call->path, call->args.range);
-    remote_request_t request = {.path = path, .patience = PATIENCE_SECONDS};
+    remote_request_t request = {.path = path, .patience = REQUEST_LONG_PATIENCE};
     reply_t reply;
     bool ok = request_send(&call->remote, &request, &reply, err);
     if (ok && call->json)

@@ -1,3 +1,4 @@
+/* curio admin worker, volunteer and team. */
 #include "client/cli/admin.h"
 
 // clang-format off
@@ -37,7 +38,7 @@ static bool erase(call_t *call, err_t *err)
 #define LIST_OF(what) .options = searching, .method = "GET", .path = ADMIN_PATH what, .list = what
 #define ONE_OF(what, verb, rest) .method = (verb), .path = ADMIN_PATH what "/%" rest, .named_in = what
 
-static const action_t worker_actions[] = {
+const action_t admin_worker_actions[] = {
     {"list", "List the workers", LIST_OF("workers"), .columns = worker_columns},
     {"trust", "Believe a worker's results at once",
      "It then confirms primes, settles mismatches and audits others. Anyone can take any name, "
@@ -54,13 +55,13 @@ static const action_t worker_actions[] = {
      .usage = "WORKER", ONE_OF("workers", "PATCH", ""), .body = "{\"revoked\":false}",
      .done = "worker % may work again"},
     {"retest", "Withdraw a worker's results and test their numbers again",
-     "Those that a proof or another trusted result bears out are left.",
+     "Those that a residue proof or another trusted result bears out are left.",
      .usage = "WORKER", ONE_OF("workers", "POST", "/retest"),
      .done = "the results of worker % will be tested again"},
     {0},
 };
 
-static const action_t volunteer_actions[] = {
+const action_t admin_volunteer_actions[] = {
     {"list", "List the volunteers", LIST_OF("volunteers"), .columns = volunteer_columns},
     {"rename", "Rename a volunteer", "Their workers can no longer change their name or team.",
      .usage = "VOLUNTEER NAME", ONE_OF("volunteers", "PATCH", ""), .field = "name",
@@ -91,7 +92,7 @@ static const action_t volunteer_actions[] = {
     {0},
 };
 
-static const action_t team_actions[] = {
+const action_t admin_team_actions[] = {
     {"list", "List the teams", LIST_OF("teams"), .columns = team_columns},
     {"rename", "Rename a team", "Workers that give the old name stay in it.",
      .usage = "TEAM NAME", ONE_OF("teams", "PATCH", ""), .field = "name",
@@ -109,23 +110,3 @@ static const action_t team_actions[] = {
     {0},
 };
 // clang-format on
-
-bool cli_admin_worker(int argc, char **argv, err_t *err)
-{
-    return action_dispatch("curio admin worker",
-                           "Manages the machines. A WORKER is an id, or a name that only one has.",
-                           worker_actions, argc, argv, err);
-}
-
-bool cli_admin_volunteer(int argc, char **argv, err_t *err)
-{
-    return action_dispatch("curio admin volunteer",
-                           "Manages the people. A VOLUNTEER is an id, or a name that only one has.",
-                           volunteer_actions, argc, argv, err);
-}
-
-bool cli_admin_team(int argc, char **argv, err_t *err)
-{
-    return action_dispatch("curio admin team", "Manages the teams. A TEAM is an id or a name.",
-                           team_actions, argc, argv, err);
-}

@@ -1,3 +1,4 @@
+/* curio admin trouble: results that disagree, and work that is set aside. */
 #include "client/cli/admin.h"
 
 #include "client/cli/json_fields.h"
@@ -20,16 +21,16 @@ static void print_number(const json_t *number)
 {
     printf("number %.0f, %s: ", field_number(number, "id"),
            json_is_true(json_object_get(number, "disputed")) ? "disputed" : "set aside");
-    field_print(number, "number", 0);
-    putchar('\n');
+    field_print_line(number, "number");
     const json_t *results = json_object_get(number, "results");
     if (json_array_size(results) > 0)
         columns_print(result_columns, results);
     putchar('\n');
 }
 
-static void print_troubles(const json_t *troubles)
+static void print_troubles(const call_t *call, const json_t *troubles)
 {
+    (void)call;
     const json_t *numbers = json_object_get(troubles, "numbers");
     const json_t *stretches = json_object_get(troubles, "stretches");
     const json_t *ranges = json_object_get(troubles, "ranges");
@@ -48,21 +49,14 @@ static void print_troubles(const json_t *troubles)
 static bool list(call_t *call, err_t *err)
 {
     json_t *reply = action_fetch_all(&call->remote, call->path, "numbers", err);
-    if (!reply)
-        return false;
     json_object_del(reply, "next");
-    if (call->json)
-        columns_print_json(reply);
-    else
-        print_troubles(reply);
-    json_decref(reply);
-    return true;
+    return action_print(call, reply);
 }
 
 // clang-format off
-static const action_t actions[] = {
+const action_t admin_trouble_actions[] = {
     {"list", "List the mismatches, the work that is set aside, and the ranges that are stalled",
-     .method = "GET", .path = ADMIN_PATH "troubles", .run = list},
+     .method = "GET", .path = ADMIN_PATH "troubles", .run = list, .print = print_troubles},
     {"accept", "Settle a mismatch by vouching for one result",
      "It then counts as a trusted worker's, and those who contradict it are caught. Get the "
      "residue yourself first, with 'curio test --method prp'.",
@@ -75,10 +69,3 @@ static const action_t actions[] = {
     {0},
 };
 // clang-format on
-
-bool cli_admin_trouble(int argc, char **argv, err_t *err)
-{
-    return action_dispatch("curio admin trouble",
-                           "Shows and settles results that disagree, and work that keeps failing.",
-                           actions, argc, argv, err);
-}

@@ -21,3 +21,9 @@ void field_print(const json_t *object, const char *key, int width)
     printf("%-*s", width, harmless);
     free(harmless);
 }
+
+void field_print_line(const json_t *object, const char *key)
+{
+    field_print(object, key, 0);
+    putchar('\n');
+}

@@ -9,3 +9,4 @@ double field_number(const json_t *object, const char *key);
 
 /* Prints a text, made harmless and padded to `width` bytes. */
 void field_print(const json_t *object, const char *key, int width);
+void field_print_line(const json_t *object, const char *key);

@@ -1,3 +1,4 @@
+/* curio range add: a range from its options, or ranges from a candidate file. */
 #include "client/cli/range.h"
 
 #include "client/cli/json_fields.h"
@@ -64,8 +65,7 @@ static void print_added(const args_t *args, const json_t *range, bool is_new)
         return;
     }
     printf("%s range %.0f: ", is_new ? "added" : "already have", field_number(range, "id"));
-    field_print(range, "title", 0);
-    putchar('\n');
+    field_print_line(range, "title");
 }
 
 static void warn_of_existing(const args_t *args, const json_t *range)

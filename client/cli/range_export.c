@@ -69,10 +69,7 @@ static bool download(const args_t *args, const remote_t *remote, FILE *file, err
 {
     char *path = mem_printf("/api/v1/ranges/%" PRIu64 "/export%s", args->id,
                             args->kind == RECORD_PRIME ? "?primes_only=1" : "");
-    remote_request_t request = {.path = path, .download = file, .patience = TRANSFER_PATIENCE};
-    reply_t reply;
-    bool ok = request_send(remote, &request, &reply, err);
-    reply_clear(&reply);
+    bool ok = request_download(remote, path, file, err);
     free(path);
     return ok;
 }

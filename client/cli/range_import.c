@@ -8,7 +8,6 @@
 #include "client/cli/range_transfer.h"
 #include "client/cli/residues.h"
 #include "common/base/log.h"
-#include "common/files/candidates.h"
 #include "common/files/snapshot.h"
 
 #include <inttypes.h>
@@ -47,19 +46,7 @@ typedef struct {
 static bool read_primes(import_t *import, const char *path, err_t *err)
 {
     candidates_t *file = candidates_open(text_open(path, err));
-    const candidate_row_t *row;
-    bool ok = file != NULL;
-    while (ok && (ok = candidates_next(file, &row, err)) && row) {
-        for (size_t i = 0; ok && i < row->header->count; i++) {
-            char *expression = candidates_expression(row, i);
-            record_t record = {RECORD_PRIME, .number = expression};
-            ok = record_check(&record, &import->subject, err) ||
-                 text_blame(candidates_text(file), err);
-            if (ok)
-                record_put_json(import->upload, &record);
-            free(expression);
-        }
-    }
+    bool ok = file && transfer_put_rows(import->upload, file, RECORD_PRIME, err);
     candidates_close(file);
     return ok;
 }
@@ -104,12 +91,9 @@ static bool read_results(import_t *import, const char *path, err_t *err)
     if (!results.text)
         return false;
     residues_t *residues = residues_new((residues_policy_t)import->args->residues, results.text);
-    bool ok;
-    while ((ok = results_next(&results, err)) && results.line.kind != LINE_END) {
-        if (!(ok =
-                  take_line(import, &results.line, residues, err) || text_blame(results.text, err)))
-            break;
-    }
+    bool ok = true;
+    while (ok && (ok = results_next(&results, err)) && results.line.kind != LINE_END)
+        ok = take_line(import, &results.line, residues, err) || text_blame(results.text, err);
     ok = ok && (snapshot_check_end(&import->snapshot, err) || text_blame(results.text, err)) &&
          residues_release(residues, import->upload, &import->unusable, err);
     if (ok && results.remarks > 0)

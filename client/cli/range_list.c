@@ -1,3 +1,4 @@
+/* curio range list: each range's progress, and what holds it up. */
 #include "client/cli/range.h"
 
 #include "client/cli/columns.h"
@@ -28,8 +29,7 @@ static void print_row(const json_t *range)
            floor(1000 * field_number(range, "fraction")) / 10, field_number(range, "remaining"),
            field_number(range, "tested"), field_number(range, "verified"),
            field_number(range, "prime_count"));
-    field_print(range, "title", 0);
-    putchar('\n');
+    field_print_line(range, "title");
 }
 
 static void print_ranges(const json_t *ranges, bool as_json)

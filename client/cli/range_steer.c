@@ -12,7 +12,8 @@ static const char *const verify_names[] = {"none", "double", "proof", NULL};
 // clang-format off
 const option_t range_setting_options[] = {
     {"verify", OPTION_CHOICE(action_args_t, verify), "HOW",
-     "When to believe a composite: at once, after a second test, or, by default, after its proof",
+     "When to believe a composite: at once, after a second test, or, by default, after its "
+     "residue proof",
      .choices = verify_names},
     {"priority", OPTION_INT(action_args_t, priority), "N",
      "The highest is served first, and equals share the work; 0 is usual", .min = -1000000,
@@ -87,8 +88,7 @@ void range_print_stalls(const json_t *range)
         printf("range %.0f ", field_number(range, "id"));
         field_print(cause, "text", 0);
         fputs("\n    ", stdout);
-        field_print(cause, "remedy", 0);
-        putchar('\n');
+        field_print_line(cause, "remedy");
     }
 }
 
@@ -135,17 +135,12 @@ static void print_assignees(const json_t *assignment, const char *list, const ch
     const json_t *rows = json_object_get(assignment, list);
     for (size_t i = 0; i < json_array_size(rows); i++) {
         printf("  %s %.0f: ", noun, field_number(json_array_get(rows, i), "id"));
-        field_print(json_array_get(rows, i), "name", 0);
-        putchar('\n');
+        field_print_line(json_array_get(rows, i), "name");
     }
 }
 
-static void print_assignment(const call_t *call, const json_t *assignment)
+void range_print_assignment(const call_t *call, const json_t *assignment)
 {
-    if (call->json) {
-        columns_print_json(assignment);
-        return;
-    }
     bool assigned = json_is_true(json_object_get(assignment, "assigned"));
     bool empty = json_array_size(json_object_get(assignment, "workers")) == 0 &&
                  json_array_size(json_object_get(assignment, "teams")) == 0;
@@ -166,9 +161,5 @@ bool range_steer_assign(call_t *call, err_t *err)
     json_t *reply = request_json(&call->remote, changes ? "PUT" : "GET", call->path,
                                  changes ? body : NULL, err);
     json_decref(body);
-    if (!reply)
-        return false;
-    print_assignment(call, reply);
-    json_decref(reply);
-    return true;
+    return action_print(call, reply);
 }

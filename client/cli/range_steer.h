@@ -16,6 +16,7 @@ json_t *range_assignees(const remote_t *remote, const action_args_t *args, err_t
 bool range_steer_set(call_t *call, err_t *err);
 bool range_steer_extend(call_t *call, err_t *err);
 bool range_steer_assign(call_t *call, err_t *err);
+void range_print_assignment(const call_t *call, const json_t *assignment);
 
 /* Says which settings a range that was there already did not take, if the coordinator names any. */
 void range_warn_of_ignored(const json_t *range);

@@ -46,7 +46,7 @@ bool transfer_upload(const remote_t *remote, uint64_t id, FILE *scratch, reply_t
     remote_request_t request = {.path = path,
                                 .upload = scratch,
                                 .content_type = "application/jsonl",
-                                .patience = TRANSFER_PATIENCE};
+                                .patience = REQUEST_LONG_PATIENCE};
     bool ok = transfer_rewind(scratch, err) && request_send(remote, &request, reply, err) &&
               (reply->json ||
                err_set(err, ERR_SYSTEM, "%s did not answer as a coordinator does", remote->url));
@@ -159,20 +159,31 @@ static bool add_bands(const range_file_t *source, const file_bands_t *bands, err
     return ok;
 }
 
-static bool put_members(FILE *scratch, const candidate_row_t *row, err_t *err)
+static bool put_row(FILE *scratch, const candidate_row_t *row, record_kind_t kind,
+                    subject_t *subject, err_t *err)
 {
-    if (strchr(row->header->joints, '&'))
+    if (kind == RECORD_CANDIDATE && strchr(row->header->joints, '&'))
         return err_set(err, ERR_INPUT, "templates joined by & are for `curio test --file` only");
-    subject_t subject;
-    subject_init(&subject);
     bool ok = true;
     for (size_t i = 0; ok && i < row->header->count; i++) {
         char *expression = candidates_expression(row, i);
-        record_t record = {RECORD_CANDIDATE, .number = expression};
-        if ((ok = record_check(&record, &subject, err)))
+        record_t record = {kind, .number = expression};
+        if ((ok = record_check(&record, subject, err)))
             record_put_json(scratch, &record);
         free(expression);
     }
+    return ok;
+}
+
+bool transfer_put_rows(FILE *scratch, candidates_t *file, record_kind_t kind, err_t *err)
+{
+    subject_t subject;
+    subject_init(&subject);
+    const candidate_row_t *row;
+    bool ok = true;
+    while (ok && (ok = candidates_next(file, &row, err)) && row)
+        ok = !scratch || put_row(scratch, row, kind, &subject, err) ||
+             text_blame(candidates_text(file), err);
     subject_clear(&subject);
     return ok;
 }
@@ -184,13 +195,7 @@ static bool read_list(FILE *scratch, const range_file_t *source, uint64_t *depth
     if (!file)
         return false;
     candidates_keep_quiet(file);
-    const candidate_row_t *row;
-    bool ok;
-    while ((ok = candidates_next(file, &row, err)) && row) {
-        if (scratch &&
-            !(ok = put_members(scratch, row, err) || text_blame(candidates_text(file), err)))
-            break;
-    }
+    bool ok = transfer_put_rows(scratch, file, RECORD_CANDIDATE, err);
     *depth = candidates_depth(file);
     candidates_close(file);
     return ok;

@@ -3,9 +3,8 @@
 #pragma once
 
 #include "client/net/request.h"
-
-/* Seconds. The coordinator answers once it is done, which for millions of lines takes minutes. */
-#define TRANSFER_PATIENCE 3600
+#include "common/files/candidates.h"
+#include "common/files/record.h"
 
 /* It vanishes when it is closed. */
 FILE *transfer_scratch(err_t *err);
@@ -15,6 +14,9 @@ bool transfer_rewind(FILE *scratch, err_t *err);
 
 /* Appends the rest of `from`, which an error calls `name`. */
 bool transfer_copy(FILE *to, FILE *from, const char *name, err_t *err);
+
+/* Checks the numbers of a file and writes them as records. With no `scratch` it only reads. */
+bool transfer_put_rows(FILE *scratch, candidates_t *file, record_kind_t kind, err_t *err);
 
 /* Sends the file to the range `id`, or as a range of its own if `id` is 0. The reply has the range
  * and the counts of the import. reply_clear is due even after a failure. */

@@ -1,3 +1,4 @@
+/* curio search: a whole search on one machine, by a coordinator of its own and a worker. */
 #include "client/cli/commands.h"
 
 #include "client/cli/json_fields.h"

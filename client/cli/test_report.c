@@ -54,7 +54,7 @@ char *test_report_methods(void)
     size_t size = 0;
     FILE *file = mem_stream(&text, &size);
     (void)fputs("Methods, with their parameters in brackets:\n"
-                "  auto             trial division, the Fermat test, then a proof\n"
+                "  auto             trial division, the Fermat test, then a primality proof\n"
                 "  prp              the Fermat test alone, to base 3 [a]\n",
                 file);
     const method_t *method = NULL;

@@ -1,3 +1,4 @@
+/* curio work: settles the worker's settings and its folder, and runs it. */
 #include "client/cli/commands.h"
 
 #include "client/cli/work_setup.h"

@@ -16,8 +16,7 @@ static void print_line(const char *label, const json_t *status, const char *key)
     if (!json_is_string(json_object_get(status, key)))
         return;
     printf("%-13s", label);
-    field_print(status, key, 0);
-    putchar('\n');
+    field_print_line(status, key);
 }
 
 static void print_job(const json_t *job)

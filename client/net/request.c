@@ -60,6 +60,15 @@ json_t *request_json(const remote_t *remote, const char *method, const char *pat
     return json;
 }
 
+bool request_download(const remote_t *remote, const char *path, FILE *file, err_t *err)
+{
+    remote_request_t request = {.path = path, .download = file, .patience = REQUEST_LONG_PATIENCE};
+    reply_t reply;
+    bool ok = request_send(remote, &request, &reply, err);
+    reply_clear(&reply);
+    return ok;
+}
+
 char *request_escape(const char *text)
 {
     char *escaped = mem_or_exit(curl_easy_escape(NULL, text, 0));

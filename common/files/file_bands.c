@@ -277,11 +277,9 @@ file_bands_t *file_bands_read(candidates_t *file, bool *formless, err_t *err)
     const text_t *text = candidates_text(file);
     sorter_t sorter = {.bands = mem_alloc(1, sizeof(file_bands_t)), .text = text};
     const candidate_row_t *row;
-    bool ok;
-    while ((ok = candidates_next(file, &row, err)) && row) {
-        if (!(ok = add_row(&sorter, row, err) || text_blame(text, err)))
-            break;
-    }
+    bool ok = true;
+    while (ok && (ok = candidates_next(file, &row, err)) && row)
+        ok = add_row(&sorter, row, err) || text_blame(text, err);
     table_clear(&sorter.shortcuts);
     free(sorter.n_columns);
     if (formless)
