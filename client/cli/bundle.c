@@ -132,8 +132,6 @@ static bool work(args_t *args, err_t *err)
     worker_outcome_t outcome;
     if (!open_bundle(args, false, err))
         return false;
-    log_set_level((log_level_t)setup->log_level);
-    log_use_timestamps();
     work_setup_announce(setup, args->path);
     if (!work_setup_run(setup, WORKER_OFFLINE, &outcome, err))
         return false;

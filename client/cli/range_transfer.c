@@ -1,5 +1,6 @@
 #include "client/cli/range_transfer.h"
 
+#include "client/sieve/parts.h"
 #include "common/base/log.h"
 #include "common/base/memory.h"
 #include "common/files/file_bands.h"
@@ -123,16 +124,9 @@ static bool add_each_d(range_file_t source, const band_t *band, uint64_t depth, 
     source.settings = settings;
     bool ok = true;
     for (size_t i = 0; ok && i < band->range.d_count; i++) {
-        range_t range = band->range;
-        range.d += i;
-        range.d_count = 1;
         band_t part;
-        if (!(ok = band_init(&part, &range, err)))
+        if (!(ok = parts_copy(&part, band, i, 1, err)))
             break;
-        for (uint64_t at = 0; at < part.size; at++) {
-            if (!band_is_alive(band, i * band->width + at))
-                band_remove(&part, at);
-        }
         ok = add_band(&source, &part, depth, err);
         band_clear(&part);
     }
@@ -194,7 +188,7 @@ static bool read_list(FILE *scratch, const range_file_t *source, uint64_t *depth
     candidates_t *file = open_source(source, err);
     if (!file)
         return false;
-    candidates_keep_quiet(file);
+    text_keep_quiet(candidates_text(file));
     bool ok = transfer_put_rows(scratch, file, RECORD_CANDIDATE, err);
     *depth = candidates_depth(file);
     candidates_close(file);

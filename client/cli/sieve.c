@@ -115,8 +115,10 @@ static bool load_band(sieve_command_t *run, size_t index, err_t *err)
 static bool load_candidates(sieve_command_t *run, err_t *err)
 {
     const args_t *args = run->args;
-    if (args->input ? !(run->input = file_bands_load(args->input, err))
-                    : !range_from_args(&run->range, &args->range, err))
+    candidates_t *file = args->input ? candidates_open(text_open(args->input, err)) : NULL;
+    run->input = file ? file_bands_read(file, NULL, err) : NULL;
+    candidates_close(file);
+    if (args->input ? !run->input : !range_from_args(&run->range, &args->range, err))
         return false;
     run->bands = run->input ? file_bands_count(run->input) : 1;
     for (size_t i = 0; i < run->bands; i++)

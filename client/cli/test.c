@@ -150,15 +150,6 @@ static bool check_expressions(const options_t *options, err_t *err)
     return ok;
 }
 
-static bool test_expressions(session_t *session, const options_t *options, err_t *err)
-{
-    bool ok = true;
-    bool is_prime = false;
-    for (int i = 0; ok && i < options->operand_count; i++)
-        ok = test_expression(session, options->operands[i], &is_prime, err);
-    return ok;
-}
-
 static bool test_file(session_t *session, err_t *err)
 {
     const args_t *args = session->args;
@@ -204,7 +195,10 @@ static bool run_session(const args_t *args, const options_t *options, err_t *err
     /* A result discards every checkpoint of its number, so each method has a folder of its own. */
     char *checkpoints = session.dir ? mem_printf("%s/test-%s", session.dir, args->method) : NULL;
     session.task.checkpoint_dir = checkpoints;
-    bool ok = test_expressions(&session, options, err) && (!args->file || test_file(&session, err));
+    bool ok = true, is_prime;
+    for (int i = 0; ok && i < options->operand_count; i++)
+        ok = test_expression(&session, options->operands[i], &is_prime, err);
+    ok = ok && (!args->file || test_file(&session, err));
     free(checkpoints);
     free(session.dir);
     return ok;

@@ -66,16 +66,16 @@ static bool work(args_t *args, options_t *options, err_t *err)
         !options_require(options, "server", err) || !work_setup_connect(setup, err) ||
         !open_home(args, err))
         return false;
-    log_set_level((log_level_t)setup->log_level);
-    log_use_timestamps();
+    work_setup_announce(setup, setup->folder);
     if (!setup->config)
         save_settings(setup, *options);
 
     worker_outcome_t outcome;
-    work_setup_announce(setup, setup->folder);
     if (!work_setup_run(setup, WORKER_WORK, &outcome, err))
         return false;
-    work_warn_of_unsent(&outcome);
+    if (outcome.unsent > 0)
+        log_warning("%zu %s not reached the coordinator, and will go at the next start",
+                    outcome.unsent, outcome.unsent == 1 ? "report has" : "reports have");
     if (outcome.unworked > 0)
         log_info("stopped; %zu %s on at the next start", outcome.unworked,
                  outcome.unworked == 1 ? "unit goes" : "units go");

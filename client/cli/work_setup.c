@@ -177,6 +177,8 @@ bool work_setup_open(work_setup_t *setup, const char *path, const char *what, er
 
 void work_setup_announce(work_setup_t *setup, const char *folder)
 {
+    log_set_level((log_level_t)setup->log_level);
+    log_use_timestamps();
     setup->worker.finds_path = setup->finds_path = mem_printf("%s/primes.txt", folder);
 }
 
@@ -189,13 +191,6 @@ bool work_setup_run(work_setup_t *setup, worker_mode_t mode, worker_outcome_t *o
     setup->worker.mode = mode;
     setup->worker.machine = resources_machine(setup->threads, setup->memory);
     return worker_run(&setup->worker, outcome, err);
-}
-
-void work_warn_of_unsent(const worker_outcome_t *outcome)
-{
-    if (outcome->unsent > 0)
-        log_warning("%zu %s not reached the coordinator, and will go at the next start",
-                    outcome->unsent, outcome->unsent == 1 ? "report has" : "reports have");
 }
 
 void work_setup_clear(work_setup_t *setup)

@@ -58,13 +58,10 @@ bool work_setup_connect(work_setup_t *setup, err_t *err);
 /* Opens the worker's folder, as home_open does. */
 bool work_setup_open(work_setup_t *setup, const char *path, const char *what, err_t *err);
 
-/* Has finds announced, and added to primes.txt in this folder. */
+/* Sets the log up for a long run, and has finds announced and added to primes.txt in `folder`. */
 void work_setup_announce(work_setup_t *setup, const char *folder);
 
 /* Runs the worker in the open folder, at the chosen priority. */
 bool work_setup_run(work_setup_t *setup, worker_mode_t mode, worker_outcome_t *outcome, err_t *err);
-
-/* Warns of results that have not reached the coordinator. */
-void work_warn_of_unsent(const worker_outcome_t *outcome);
 
 void work_setup_clear(work_setup_t *setup);

@@ -12,6 +12,7 @@
 #define PLAN_SMOOTH 720720
 #define PLAN_DIVISORS 240
 #define PLAN_MAX_G 2048
+_Static_assert(PLAN_DIVISORS <= UINT8_MAX + 1, "best_divisor holds a place in a byte");
 
 /* Empty classes are noted mod each divisor of this, and those divisors add up to PLAN_CLASSES. */
 #define PLAN_PERIOD 720

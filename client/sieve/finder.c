@@ -6,6 +6,7 @@
 #include "common/base/memory.h"
 #include "common/number/word.h"
 
+#include <assert.h>
 #include <inttypes.h>
 #include <stdatomic.h>
 #include <stdlib.h>
@@ -27,13 +28,13 @@ typedef struct {
     logarithms_table_t *logs;
     factor_list_t found;
     factor_t wrong; /* p is 0 unless a check has failed */
-} hand_t;
+} searcher_t;
 
 struct finder {
     const band_t *band;
     kernel_t kernel;
     band_plan_t *plan; /* NULL when the factors have a known shape */
-    hand_t *hands;
+    searcher_t *searchers;
     size_t threads;
 
     /* The stretch under way. */
@@ -49,13 +50,13 @@ finder_t *finder_new(const band_t *band, kernel_t kernel, int threads)
     finder->kernel = kernel;
     finder->plan = shaped_applies(band) ? NULL : band_plan_new(band);
     finder->threads = threads > 1 ? (size_t)threads : 1;
-    finder->hands = mem_alloc(finder->threads, sizeof *finder->hands);
+    finder->searchers = mem_alloc(finder->threads, sizeof *finder->searchers);
     for (size_t i = 0; i < finder->threads; i++) {
-        hand_t *hand = &finder->hands[i];
-        hand->finder = finder;
+        searcher_t *searcher = &finder->searchers[i];
+        searcher->finder = finder;
         if (finder->plan) {
-            roots_init(&hand->roots, finder->plan);
-            hand->logs = logarithms_new(finder->plan);
+            roots_init(&searcher->roots, finder->plan);
+            searcher->logs = logarithms_new(finder->plan);
         }
     }
     return finder;
@@ -66,14 +67,14 @@ void finder_free(finder_t *finder)
     if (!finder)
         return;
     for (size_t i = 0; i < finder->threads; i++) {
-        hand_t *hand = &finder->hands[i];
-        roots_clear(&hand->roots);
-        classes_clear(&hand->classes);
-        logarithms_free(hand->logs);
-        free(hand->found.items);
+        searcher_t *searcher = &finder->searchers[i];
+        roots_clear(&searcher->roots);
+        classes_clear(&searcher->classes);
+        logarithms_free(searcher->logs);
+        free(searcher->found.items);
     }
     band_plan_free(finder->plan);
-    free(finder->hands);
+    free(finder->searchers);
     free(finder);
 }
 
@@ -89,57 +90,57 @@ uint64_t finder_shortest(const finder_t *finder)
 }
 
 /* A p that divides the base has no logarithms, and divides only candidates with n = 0. */
-static void try_divisors_of_base(hand_t *hand, const uint64_t *p, size_t count)
+static void try_divisors_of_base(searcher_t *searcher, const uint64_t *p, size_t count)
 {
-    const band_t *band = hand->finder->band;
+    const band_t *band = searcher->finder->band;
     for (size_t i = 0; i < count && band->range.n_lo == 0; i++) {
         if (word_reduce((int64_t)band->range.base, p[i]) != 0)
             continue;
         for (uint64_t index = 0; index < band->size; index += band->width)
             if (band_is_alive(band, index) && band_has_factor(band, index, p[i]))
-                factor_list_add(&hand->found, (factor_t){p[i], index});
+                factor_list_add(&searcher->found, (factor_t){p[i], index});
     }
 }
 
 static void solve_for_n(void *context, const uint64_t *p, size_t count)
 {
-    hand_t *hand = context;
-    const finder_t *finder = hand->finder;
-    try_divisors_of_base(hand, p, count);
-    for (size_t done = 0; done < count; done += hand->roots.count) {
+    searcher_t *searcher = context;
+    const finder_t *finder = searcher->finder;
+    try_divisors_of_base(searcher, p, count);
+    for (size_t done = 0; done < count; done += searcher->roots.count) {
         size_t left = count - done;
-        roots_find(&hand->roots, finder->plan, finder->lanes, p + done,
-                   left < hand->roots.capacity ? left : hand->roots.capacity);
-        classes_find(&hand->classes, finder->plan, finder->lanes, &hand->roots);
-        logarithms_solve(hand->logs, finder->lanes, &hand->classes, &hand->found);
+        roots_find(&searcher->roots, finder->plan, finder->lanes, p + done,
+                   left < searcher->roots.capacity ? left : searcher->roots.capacity);
+        classes_find(&searcher->classes, finder->plan, finder->lanes, &searcher->roots);
+        logarithms_solve(searcher->logs, finder->lanes, &searcher->classes, &searcher->found);
     }
 }
 
 static void solve_for_d(void *context, const uint64_t *p, size_t count)
 {
-    hand_t *hand = context;
-    try_divisors_of_base(hand, p, count);
-    narrow_find(hand->finder->band, hand->finder->lanes, p, count, &hand->found);
+    searcher_t *searcher = context;
+    try_divisors_of_base(searcher, p, count);
+    narrow_find(searcher->finder->band, searcher->finder->lanes, p, count, &searcher->found);
 }
 
 /* Keeps the proper prime factors. The check shares no arithmetic with the lanes. */
-static void check_found(hand_t *hand)
+static void check_found(searcher_t *searcher)
 {
     size_t kept = 0;
     uint64_t prime = 0;
-    for (size_t i = 0; i < hand->found.count; i++) {
-        factor_t factor = hand->found.items[i];
+    for (size_t i = 0; i < searcher->found.count; i++) {
+        factor_t factor = searcher->found.items[i];
         if (factor.p != prime && !word_is_prime(factor.p))
             continue;
         prime = factor.p;
         sparse_t number;
-        band_candidate(&number, hand->finder->band, factor.index);
+        band_candidate(&number, searcher->finder->band, factor.index);
         if (sparse_has_factor_ui(&number, factor.p))
-            hand->found.items[kept++] = factor;
+            searcher->found.items[kept++] = factor;
         else if (sparse_mod(&number, factor.p) != 0)
-            hand->wrong = factor;
+            searcher->wrong = factor;
     }
-    hand->found.count = kept;
+    searcher->found.count = kept;
 }
 
 static bool take_slice(finder_t *finder, uint64_t *from, uint64_t *to)
@@ -158,29 +159,30 @@ static bool take_slice(finder_t *finder, uint64_t *from, uint64_t *to)
 
 static void work(void *context)
 {
-    hand_t *hand = context;
-    finder_t *finder = hand->finder;
-    hand->found.count = 0;
+    searcher_t *searcher = context;
+    finder_t *finder = searcher->finder;
+    searcher->found.count = 0;
     for (uint64_t from = 0, to = 0; take_slice(finder, &from, &to);) {
         if (finder->plan)
             primes_between(from, to, finder->lanes,
-                           narrow_applies(finder->band, from) ? solve_for_d : solve_for_n, hand);
+                           narrow_applies(finder->band, from) ? solve_for_d : solve_for_n,
+                           searcher);
         else
-            shaped_find(finder->band, finder->lanes, from, to, &hand->found);
+            shaped_find(finder->band, finder->lanes, from, to, &searcher->found);
     }
-    check_found(hand);
+    check_found(searcher);
 }
 
 /* If the system gives fewer threads, those that there are take all the slices. */
-static size_t run_hands(finder_t *finder)
+static size_t run_searchers(finder_t *finder)
 {
     size_t started = 1;
-    while (started < finder->threads &&
-           uv_thread_create(&finder->hands[started].thread, work, &finder->hands[started]) == 0)
+    while (started < finder->threads && uv_thread_create(&finder->searchers[started].thread, work,
+                                                         &finder->searchers[started]) == 0)
         started++;
-    work(&finder->hands[0]);
+    work(&finder->searchers[0]);
     for (size_t i = 1; i < started; i++)
-        uv_thread_join(&finder->hands[i].thread);
+        uv_thread_join(&finder->searchers[i].thread);
     return started;
 }
 
@@ -197,19 +199,20 @@ static bool report_wrong(const band_t *band, factor_t wrong, err_t *err)
 
 bool finder_run(finder_t *finder, uint64_t from, uint64_t to, factor_list_t *found, err_t *err)
 {
+    assert(from <= to && to <= FACTOR_MAX);
     finder->lanes = lanes_choose(finder->kernel, to);
     finder->next = from;
     finder->end = to + 1;
     finder->finest = (to - from) / finder->threads / FINEST_SLICE + shortest_slice(finder);
-    size_t started = run_hands(finder);
+    size_t started = run_searchers(finder);
 
     found->count = 0;
     for (size_t i = 0; i < started; i++) {
-        const hand_t *hand = &finder->hands[i];
-        if (hand->wrong.p)
-            return report_wrong(finder->band, hand->wrong, err);
-        for (size_t k = 0; k < hand->found.count; k++)
-            factor_list_add(found, hand->found.items[k]);
+        const searcher_t *searcher = &finder->searchers[i];
+        if (searcher->wrong.p)
+            return report_wrong(finder->band, searcher->wrong, err);
+        for (size_t k = 0; k < searcher->found.count; k++)
+            factor_list_add(found, searcher->found.items[k]);
     }
     factor_list_sort(found);
     return true;

@@ -113,7 +113,7 @@ void journal_close(journal_t *journal)
     free(journal);
 }
 
-/* The size that the next block claims, if the file has room for it, or else 0. */
+/* The size that the next block states, if the file has room for it, or else 0. */
 static size_t next_block_size(const journal_t *journal)
 {
     uint8_t head[PAIR_SIZE];

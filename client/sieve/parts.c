@@ -2,8 +2,10 @@
 
 #include "common/base/memory.h"
 
+#include <assert.h>
+
 enum {
-    /* The tables of the plan and of the steps, and the factors with their report. */
+    /* The tables of the plan and of the logarithms, and the factors with their report. */
     FIXED_BYTES = 4 << 20,
 
     /* Its place in the plan, and its roots and equations for the smallest chunk of primes. */
@@ -51,6 +53,20 @@ static bool pass_progress(void *context, const sieve_progress_t *progress)
     return !whole->progress || whole->progress(whole->context, &overall);
 }
 
+bool parts_copy(band_t *part, const band_t *whole, size_t first_d, size_t d_count, err_t *err)
+{
+    assert(first_d + d_count <= whole->range.d_count);
+    range_t range = whole->range;
+    range.d += first_d;
+    range.d_count = d_count;
+    if (!band_init(part, &range, err))
+        return false;
+    for (uint64_t i = 0, first = first_d * whole->width; i < part->size; i++)
+        if (!band_is_alive(whole, first + i))
+            band_remove(part, i);
+    return true;
+}
+
 static bool sieve_whole(const sieve_job_t *job, err_t *err)
 {
     sieve_t *sieve = sieve_open(job, err);
@@ -61,15 +77,9 @@ static bool sieve_whole(const sieve_job_t *job, err_t *err)
 
 static bool sieve_part(const sieve_job_t *whole, size_t first_d, size_t d_count, err_t *err)
 {
-    range_t range = whole->band->range;
-    range.d += first_d;
-    range.d_count = d_count;
     part_t part = {.whole = whole, .first = first_d * whole->band->width};
-    if (!band_init(&part.band, &range, err))
+    if (!parts_copy(&part.band, whole->band, first_d, d_count, err))
         return false;
-    for (uint64_t i = 0; i < part.band.size; i++)
-        if (!band_is_alive(whole->band, part.first + i))
-            band_remove(&part.band, i);
     sieve_job_t job = *whole;
     job.band = &part.band;
     job.removed = pass_factor;

@@ -8,6 +8,9 @@
  * copies of the band's bitmap, and some thousands of factors. */
 uint64_t parts_memory(const range_t *range);
 
+/* Makes a band of the candidates that are alive for some of the values of d. Clear it. */
+bool parts_copy(band_t *part, const band_t *whole, size_t first_d, size_t d_count, err_t *err);
+
 /* Opens, runs and closes the job, in as few parts as fit in `memory`. The factors come by rising p
  * within each part, and of the progress only the fraction is of the whole. Each part has a
  * checkpoint of its own, which is left for the caller to delete. */

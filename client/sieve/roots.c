@@ -6,6 +6,7 @@
 #include "common/base/memory.h"
 #include "common/number/word.h"
 
+#include <assert.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -180,6 +181,7 @@ static void solve_quadratic(const roots_chunk_t *chunk, uint64_t *y,
 void roots_find(roots_t *roots, const band_plan_t *plan, const lanes_t *lanes, const uint64_t *p,
                 size_t count)
 {
+    assert(count <= roots->capacity);
     roots_chunk_t chunk = {.lanes = lanes, .roots = roots, .count = count};
     roots->count = count;
     sort_by_level(roots->p, chunk.at_level, p, count);

@@ -9,6 +9,7 @@
 #include "common/number/word.h"
 #include "common/os/clock.h"
 
+#include <assert.h>
 #include <math.h>
 #include <stdlib.h>
 
@@ -169,6 +170,7 @@ static bool run_round(sieve_t *sieve, finder_t *finder, uint64_t *length, factor
         if (remove_if_alive(sieve, found->items[i]) && sieve->journal)
             factor_list_add(&sieve->unsaved, found->items[i]);
     sieve->progress.reached += *length;
+    assert(sieve->progress.reached <= sieve->job.to);
     *length = next_length(*length, os_awake_clock() - started, found->count);
 
     save_if_due(sieve);
@@ -211,6 +213,7 @@ static bool run_rounds(sieve_t *sieve, err_t *err)
 
 bool sieve_run(sieve_t *sieve, err_t *err)
 {
+    assert(sieve->started == 0);
     const sieve_job_t *job = &sieve->job;
     sieve->started = sieve->reported = sieve->saved = os_awake_clock();
     sieve->progress.reached = job->from > 0 ? job->from - 1 : 0;

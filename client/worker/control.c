@@ -12,15 +12,10 @@
 const char *const order_names[ORDER_COUNT] = {"status", "pause",     "resume",
                                               "finish", "hand-back", "stop"};
 
-int control_socket(const char *folder, bool bound)
-{
-    return os_channel(folder, CONTROL_SOCKET, bound);
-}
-
 bool control_order(json_t **status, const char *folder, order_t order, err_t *err)
 {
     *status = NULL;
-    int fd = control_socket(folder, false);
+    int fd = os_channel(folder, CONTROL_SOCKET, false);
     if (fd < 0)
         return errno == ENOENT || errno == ECONNREFUSED ||
                err_errno(err, "cannot reach the worker in %s", folder);

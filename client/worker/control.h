@@ -22,7 +22,3 @@ extern const char *const order_names[ORDER_COUNT];
 
 /* Sets *status to the answer, or to NULL if no worker is running in the folder. */
 bool control_order(json_t **status, const char *folder, order_t order, err_t *err);
-
-/* A socket that is bound, or else connected, to the folder's CONTROL_SOCKET; -1 with errno set on
- * failure. Call it before any thread is started. */
-int control_socket(const char *folder, bool bound);

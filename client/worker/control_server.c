@@ -3,6 +3,7 @@
 #include "common/base/log.h"
 #include "common/base/memory.h"
 #include "common/os/file.h"
+#include "common/os/socket.h"
 
 #include <errno.h>
 #include <stdlib.h>
@@ -116,7 +117,7 @@ static void on_call(uv_stream_t *listener, int status)
 
 void control_start(control_server_t *server, uv_loop_t *loop)
 {
-    int fd = control_socket(server->folder, true);
+    int fd = os_channel(server->folder, CONTROL_SOCKET, true);
     if (fd < 0) {
         log_warning("status, pause and stop cannot reach this worker: no socket in %s: %s",
                     server->folder, strerror(errno));

@@ -1,5 +1,6 @@
 #include "client/worker/finds.h"
 
+#include "common/base/durable.h"
 #include "common/base/log.h"
 #include "common/base/memory.h"
 #include "common/number/number.h"
@@ -11,17 +12,22 @@
 #include <string.h>
 #include <time.h>
 
+#define MAX_FILE_SIZE ((size_t)1 << 30)
+
 /* After a restart, the jobs in the spool show their finds again. */
-static json_t *read_listed(FILE *file)
+static json_t *read_listed(const char *path)
 {
     json_t *listed = json_object();
-    char *line = NULL;
-    size_t size = 0;
-    while (file && getline(&line, &size, file) > 0) {
-        line[strcspn(line, " ")] = '\0';
-        json_object_set_new(listed, line, json_true());
+    char *text;
+    size_t size;
+    err_t ignored;
+    durable_read(path, MAX_FILE_SIZE, &text, &size, &ignored);
+    for (size_t at = 0, length; text && at < size; at += length + 1) {
+        length = strcspn(text + at, "\n");
+        text[at + strcspn(text + at, " \n")] = '\0';
+        json_object_set_new(listed, text + at, json_true());
     }
-    free(line);
+    free(text);
     return listed;
 }
 
@@ -68,7 +74,7 @@ void finds_announce(json_t **listed, const char *path, const spool_t *spool)
                 file = os_open_stream(path, UV_FS_O_RDWR | UV_FS_O_APPEND | UV_FS_O_CREAT, 0666);
             has_finds = true;
             if (!*listed)
-                *listed = read_listed(file);
+                *listed = file ? read_listed(path) : json_object();
             announce(*listed, file, job->unit.candidates.items[job->noted].number, result);
         }
     }

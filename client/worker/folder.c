@@ -37,8 +37,3 @@ char *folder_named(const char *parent, const char *kind, const char *key)
     crypto_generichash(hash, sizeof hash, (const unsigned char *)key, strlen(key), NULL, 0);
     return mem_printf("%s/%s-%s", parent, kind, sodium_bin2hex(hex, sizeof hex, hash, 8));
 }
-
-bool folder_remove(const char *path, err_t *err)
-{
-    return os_remove_tree(path) || errno == ENOENT || err_errno(err, "cannot remove %s", path);
-}

@@ -1,4 +1,4 @@
-/* Listing, naming and removing the folders in which a worker keeps its state. */
+/* Listing and naming the folders in which a worker keeps its state. */
 #pragma once
 
 #include "common/base/err.h"
@@ -17,6 +17,3 @@ void folder_list_clear(folder_list_t *list);
 
 /* "PARENT/KIND-HASH", where the hash is of `key`, which may be anyone's text. Free it. */
 char *folder_named(const char *parent, const char *kind, const char *key);
-
-/* Removes a folder and what it holds, without following links. A missing one is no error. */
-bool folder_remove(const char *path, err_t *err);

@@ -70,9 +70,8 @@ void spool_add(spool_t *spool, unit_t *unit)
 
 static void remove_folder(const char *folder)
 {
-    err_t err;
-    if (!folder_remove(folder, &err))
-        log_warning("%s", err.message);
+    if (!os_remove_tree(folder) && errno != ENOENT)
+        log_warning("cannot remove %s: %s", folder, strerror(errno));
 }
 
 static void set_aside(const spool_t *spool, const job_t *job)

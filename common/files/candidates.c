@@ -4,6 +4,7 @@
 #include "common/base/value.h"
 #include "common/files/grid.h"
 
+#include <assert.h>
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
@@ -54,11 +55,6 @@ void candidates_close(candidates_t *file)
     grid_clear(&file->grid);
     free(file->joined);
     free(file);
-}
-
-void candidates_keep_quiet(candidates_t *file)
-{
-    text_keep_quiet(file->text);
 }
 
 /* Splits a row into the header's columns. Like PFGW it ignores any more, unless the row may as well
@@ -272,6 +268,7 @@ bool candidates_next(candidates_t *file, const candidate_row_t **row, err_t *err
 
 char *candidates_expression(const candidate_row_t *row, size_t template_index)
 {
+    assert(template_index < row->header->count);
     return header_paste(row->header->templates[template_index], row->values);
 }
 
@@ -280,7 +277,7 @@ uint64_t candidates_depth(const candidates_t *file)
     return file->has_depth ? file->depth : file->header_depth;
 }
 
-const text_t *candidates_text(const candidates_t *file)
+text_t *candidates_text(const candidates_t *file)
 {
     return file->text;
 }

@@ -18,9 +18,6 @@ candidates_t *candidates_open(text_t *text);
 /* Accepts NULL. */
 void candidates_close(candidates_t *file);
 
-/* Leaves out the notices of titles and cut lines, for a file that is read twice. */
-void candidates_keep_quiet(candidates_t *file);
-
 /* Sets *row to the next row, or to NULL at the end. It lasts until the next call. */
 bool candidates_next(candidates_t *file, const candidate_row_t **row, err_t *err);
 
@@ -30,5 +27,5 @@ char *candidates_expression(const candidate_row_t *row, size_t template_index);
 /* The depth to which all the rows so far are said to be sieved, or 0. */
 uint64_t candidates_depth(const candidates_t *file);
 
-/* For blaming the latest row. */
-const text_t *candidates_text(const candidates_t *file);
+/* For blaming the latest row, or for text_keep_quiet. */
+text_t *candidates_text(const candidates_t *file);

@@ -125,10 +125,10 @@ static uint64_t remaining_depth(const exporter_t *export)
             at = 0;
         while (at < snapshot->band_count && n > snapshot->bands[at].n_hi)
             at++;
-        bool is_laid = at < snapshot->band_count && n >= snapshot->bands[at].n_lo;
+        bool is_in_band = at < snapshot->band_count && n >= snapshot->bands[at].n_lo;
         bool is_in_file =
             snapshot->has_mask && n >= snapshot->mask.range.n_lo && n <= snapshot->mask.range.n_hi;
-        uint64_t depth = is_laid      ? snapshot->bands[at].sieved_to
+        uint64_t depth = is_in_band   ? snapshot->bands[at].sieved_to
                          : is_in_file ? snapshot->sieved_to
                                       : 0;
         least = depth < least ? depth : least;

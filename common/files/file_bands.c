@@ -6,6 +6,7 @@
 #include "common/files/table.h"
 #include "common/os/text.h"
 
+#include <assert.h>
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
@@ -23,18 +24,18 @@ typedef struct {
     size_t count, capacity;
     uint64_t n_lo, n_hi;
     uint64_t lowered; /* to be taken from every n, once the series is in a band's terms */
-} heap_t;
+} bin_t;
 
 typedef struct {
     range_t range;
-    heap_t **heaps;
+    bin_t **bins;
     size_t count;
 } group_t;
 
 struct file_bands {
-    table_t heaps_by_series;
-    heap_t **heaps;
-    size_t heap_count;
+    table_t bins_by_series;
+    bin_t **bins;
+    size_t bin_count;
     group_t *groups;
     size_t group_count;
     uint64_t depth, primes_per_d;
@@ -43,7 +44,7 @@ struct file_bands {
 /* Where the rows go that differ only in the column that holds n. Most rows take this way, which
  * needs no parsing. */
 typedef struct {
-    heap_t *heap; /* NULL if they must be parsed one by one */
+    bin_t *bin; /* NULL if they must be parsed one by one */
     int64_t shift;
 } shortcut_t;
 
@@ -56,31 +57,31 @@ typedef struct {
     bool formless;
 } sorter_t;
 
-static heap_t *heap_of(file_bands_t *bands, const series_t *series)
+static bin_t *bin_of(file_bands_t *bands, const series_t *series)
 {
     char key[128];
     snprintf(key, sizeof key, "%" PRIu64 " %" PRId64 " %" PRIu64 " %" PRId64 " %d %d", series->base,
              series->a, series->m, series->d, series->by_f, series->c);
     bool is_new;
-    heap_t *heap = table_get(&bands->heaps_by_series, key, sizeof *heap, &is_new);
+    bin_t *bin = table_get(&bands->bins_by_series, key, sizeof *bin, &is_new);
     if (is_new) {
-        *heap = (heap_t){.series = *series, .n_lo = UINT64_MAX};
-        if ((bands->heap_count & (bands->heap_count - 1)) == 0)
-            bands->heaps = mem_resize(bands->heaps, 2 * bands->heap_count, sizeof(heap_t *));
-        bands->heaps[bands->heap_count++] = heap;
+        *bin = (bin_t){.series = *series, .n_lo = UINT64_MAX};
+        if ((bands->bin_count & (bands->bin_count - 1)) == 0)
+            bands->bins = mem_resize(bands->bins, 2 * bands->bin_count, sizeof(bin_t *));
+        bands->bins[bands->bin_count++] = bin;
     }
-    return heap;
+    return bin;
 }
 
-static void heap_add(heap_t *heap, uint64_t n)
+static void bin_add(bin_t *bin, uint64_t n)
 {
-    if (heap->count == heap->capacity) {
-        heap->capacity += heap->capacity / 2 + 4;
-        heap->n = mem_resize(heap->n, heap->capacity, sizeof *heap->n);
+    if (bin->count == bin->capacity) {
+        bin->capacity += bin->capacity / 2 + 4;
+        bin->n = mem_resize(bin->n, bin->capacity, sizeof *bin->n);
     }
-    heap->n[heap->count++] = (uint32_t)n;
-    heap->n_lo = n < heap->n_lo ? n : heap->n_lo;
-    heap->n_hi = n > heap->n_hi ? n : heap->n_hi;
+    bin->n[bin->count++] = (uint32_t)n;
+    bin->n_lo = n < bin->n_lo ? n : bin->n_lo;
+    bin->n_hi = n > bin->n_hi ? n : bin->n_hi;
 }
 
 static void read_stop_rule(const sorter_t *sorter, const header_t *header)
@@ -135,7 +136,7 @@ static const shortcut_t *find_shortcut(sorter_t *sorter, const candidate_row_t *
     shortcut_t *shortcut = table_get(&sorter->shortcuts, key, sizeof *shortcut, &is_new);
     series_t series;
     if (is_new && series_of_template(&series, &shortcut->shift, row, index, n_column))
-        shortcut->heap = heap_of(sorter->bands, &series);
+        shortcut->bin = bin_of(sorter->bands, &series);
     return shortcut;
 }
 
@@ -143,14 +144,14 @@ static bool add_by_shortcut(sorter_t *sorter, const candidate_row_t *row, size_t
 {
     int column = sorter->n_columns[index];
     const shortcut_t *shortcut = column < 0 ? NULL : find_shortcut(sorter, row, index);
-    if (!shortcut || !shortcut->heap || row->values[column][0] < '0')
+    if (!shortcut || !shortcut->bin || row->values[column][0] < '0')
         return false;
     int64_t n;
     err_t unused;
     if (!fields_integer(&n, row->values[column], &unused) || n > INT32_MAX ||
         n + shortcut->shift < 0)
         return false;
-    heap_add(shortcut->heap, (uint64_t)(n + shortcut->shift));
+    bin_add(shortcut->bin, (uint64_t)(n + shortcut->shift));
     return true;
 }
 
@@ -163,7 +164,7 @@ static bool add_by_parsing(sorter_t *sorter, const candidate_row_t *row, size_t 
     bool ok =
         number_parse_sparse(&number, expression, err) && series_of_number(&series, &n, &number);
     if (ok) {
-        heap_add(heap_of(sorter->bands, &series), n);
+        bin_add(bin_of(sorter->bands, &series), n);
     } else if (number_check(expression, err)) {
         sorter->formless = true;
         err_set(err, ERR_INPUT, "%.60s is of none of the forms that can be sieved", expression);
@@ -181,15 +182,15 @@ static bool add_row(sorter_t *sorter, const candidate_row_t *row, err_t *err)
         if (!add_by_shortcut(sorter, row, i) && !add_by_parsing(sorter, row, i, err))
             return false;
     }
-    sorter->formless = sorter->bands->heap_count > MAX_SERIES;
+    sorter->formless = sorter->bands->bin_count > MAX_SERIES;
     return !sorter->formless ||
            err_set(err, ERR_INPUT, "too many sequences to sieve: the limit is %d", MAX_SERIES);
 }
 
 /* Series that can share a band come together, those of the largest m first. */
-static int compare_heaps(const void *left, const void *right)
+static int compare_bins(const void *left, const void *right)
 {
-    const series_t *x = &(*(heap_t *const *)left)->series, *y = &(*(heap_t *const *)right)->series;
+    const series_t *x = &(*(bin_t *const *)left)->series, *y = &(*(bin_t *const *)right)->series;
     const int64_t keys[][2] = {
         {(int64_t)x->base, (int64_t)y->base},
         {x->a, y->a},
@@ -206,21 +207,21 @@ static int compare_heaps(const void *left, const void *right)
     return 0;
 }
 
-/* Rewrites the heap in the terms of `first`, unless that cannot be done or the band is full. */
-static bool join(heap_t *heap, const series_t *first, size_t count, uint64_t span[2])
+/* Rewrites the bin in the terms of `first`, unless that cannot be done or the band is full. */
+static bool join(bin_t *bin, const series_t *first, size_t count, uint64_t span[2])
 {
-    series_t series = heap->series;
+    series_t series = bin->series;
     uint64_t lowered;
     if (series.base != first->base || series.a != first->a || series.c != first->c ||
         series.by_f != first->by_f || series.m > first->m ||
-        !series_raise_m(&series, first->m, &lowered) || lowered > heap->n_lo)
+        !series_raise_m(&series, first->m, &lowered) || lowered > bin->n_lo)
         return false;
-    uint64_t lo = heap->n_lo - lowered < span[0] ? heap->n_lo - lowered : span[0];
-    uint64_t hi = heap->n_hi - lowered > span[1] ? heap->n_hi - lowered : span[1];
+    uint64_t lo = bin->n_lo - lowered < span[0] ? bin->n_lo - lowered : span[0];
+    uint64_t hi = bin->n_hi - lowered > span[1] ? bin->n_hi - lowered : span[1];
     if (count > 0 && (count == RANGE_MAX_D_COUNT || (count + 1) * (hi - lo + 1) > BAND_BITS))
         return false;
-    heap->series = series;
-    heap->lowered = lowered;
+    bin->series = series;
+    bin->lowered = lowered;
     span[0] = lo;
     span[1] = hi;
     return true;
@@ -229,42 +230,42 @@ static bool join(heap_t *heap, const series_t *first, size_t count, uint64_t spa
 /* b^n+1 with every n a power of two is of the form b^(2^n)+1. This changes its n to that form's. */
 static bool make_fermat(group_t *group)
 {
-    heap_t *heap = group->heaps[0];
-    if (group->count > 1 || heap->series.a != 0 || heap->series.d != 1 || heap->series.c != 1)
+    bin_t *bin = group->bins[0];
+    if (group->count > 1 || bin->series.a != 0 || bin->series.d != 1 || bin->series.c != 1)
         return false;
-    for (size_t i = 0; i < heap->count; i++) {
-        if (__builtin_popcount(heap->n[i]) != 1)
+    for (size_t i = 0; i < bin->count; i++) {
+        if (__builtin_popcount(bin->n[i]) != 1)
             return false;
     }
-    char *text = mem_printf("--form fermat --base %" PRIu64 " --n %d..%d", heap->series.base,
-                            __builtin_ctzll(heap->n_lo), __builtin_ctzll(heap->n_hi));
+    char *text = mem_printf("--form fermat --base %" PRIu64 " --n %d..%d", bin->series.base,
+                            __builtin_ctzll(bin->n_lo), __builtin_ctzll(bin->n_hi));
     err_t unused;
     bool ok = range_parse(&group->range, text, &unused);
     free(text);
-    for (size_t i = 0; ok && i < heap->count; i++)
-        heap->n[i] = (uint32_t)__builtin_ctz(heap->n[i]);
+    for (size_t i = 0; ok && i < bin->count; i++)
+        bin->n[i] = (uint32_t)__builtin_ctz(bin->n[i]);
     return ok;
 }
 
 static bool make_groups(file_bands_t *bands, err_t *err)
 {
     size_t total = 0;
-    for (size_t i = 0; i < bands->heap_count; i++) {
-        if (bands->heaps[i]->count > 0)
-            bands->heaps[total++] = bands->heaps[i];
+    for (size_t i = 0; i < bands->bin_count; i++) {
+        if (bands->bins[i]->count > 0)
+            bands->bins[total++] = bands->bins[i];
     }
-    bands->heap_count = total;
+    bands->bin_count = total;
     if (total > 0)
-        qsort(bands->heaps, total, sizeof(heap_t *), compare_heaps);
+        qsort(bands->bins, total, sizeof(bin_t *), compare_bins);
     bands->groups = mem_alloc(total, sizeof *bands->groups);
     const series_t **series = mem_alloc(total, sizeof(series_t *));
     bool ok = true;
     for (size_t at = 0; ok && at < total;) {
         group_t *group = &bands->groups[bands->group_count++];
-        group->heaps = &bands->heaps[at];
+        group->bins = &bands->bins[at];
         uint64_t span[2] = {UINT64_MAX, 0};
-        while (at < total && join(bands->heaps[at], &group->heaps[0]->series, group->count, span))
-            series[group->count++] = &bands->heaps[at++]->series;
+        while (at < total && join(bands->bins[at], &group->bins[0]->series, group->count, span))
+            series[group->count++] = &bands->bins[at++]->series;
         ok = make_fermat(group) ||
              series_range(&group->range, series, group->count, span[0], span[1], err);
     }
@@ -291,25 +292,17 @@ file_bands_t *file_bands_read(candidates_t *file, bool *formless, err_t *err)
     return NULL;
 }
 
-file_bands_t *file_bands_load(const char *path, err_t *err)
-{
-    candidates_t *file = candidates_open(text_open(path, err));
-    file_bands_t *bands = file ? file_bands_read(file, NULL, err) : NULL;
-    candidates_close(file);
-    return bands;
-}
-
 void file_bands_free(file_bands_t *bands)
 {
     if (!bands)
         return;
     for (size_t i = 0; i < bands->group_count; i++)
         range_clear(&bands->groups[i].range);
-    for (size_t i = 0; i < bands->heap_count; i++)
-        free(bands->heaps[i]->n);
-    table_clear(&bands->heaps_by_series);
+    for (size_t i = 0; i < bands->bin_count; i++)
+        free(bands->bins[i]->n);
+    table_clear(&bands->bins_by_series);
     free(bands->groups);
-    free(bands->heaps);
+    free(bands->bins);
     free(bands);
 }
 
@@ -335,16 +328,18 @@ const range_t *file_bands_range(const file_bands_t *bands, size_t index)
 
 void file_bands_build(band_t *band, const file_bands_t *bands, size_t index)
 {
+    assert(index < bands->group_count);
     const group_t *group = &bands->groups[index];
     err_t unused; /* neither BAND_BITS nor one series can pass BAND_MAX_SIZE */
     band_init(band, &group->range, &unused);
     band_remove_all(band);
-    bool is_negated = group->heaps[0]->series.c < 0 && (group->range.form->parameters & FORM_M);
+    bool is_negated = group->bins[0]->series.c < 0 && (group->range.form->parameters & FORM_M);
     for (size_t i = 0; i < group->count; i++) {
-        const heap_t *heap = group->heaps[i];
+        const bin_t *bin = group->bins[i];
         ptrdiff_t d_index =
-            range_d_index(&group->range, is_negated ? -heap->series.d : heap->series.d);
-        for (size_t j = 0; j < heap->count; j++)
-            band_add(band, band_index(band, (size_t)d_index, heap->n[j] - heap->lowered));
+            range_d_index(&group->range, is_negated ? -bin->series.d : bin->series.d);
+        assert(d_index >= 0); /* the range was made from these series */
+        for (size_t j = 0; j < bin->count; j++)
+            band_add(band, band_index(band, (size_t)d_index, bin->n[j] - bin->lowered));
     }
 }

@@ -13,9 +13,6 @@ typedef struct file_bands file_bands_t;
  * forms. `formless`, which may be NULL, is set to whether it was the latter. */
 file_bands_t *file_bands_read(candidates_t *file, bool *formless, err_t *err);
 
-/* The same from a path, or "-" for standard input. */
-file_bands_t *file_bands_load(const char *path, err_t *err);
-
 /* Accepts NULL. */
 void file_bands_free(file_bands_t *bands);
 

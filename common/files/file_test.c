@@ -44,7 +44,7 @@ static bool check_file(const char *path, err_t *err)
     candidates_t *file = candidates_open(text_open(path, err));
     if (!file)
         return false;
-    candidates_keep_quiet(file);
+    text_keep_quiet(candidates_text(file));
     const candidate_row_t *row;
     uint64_t serial = 0, line = 0;
     size_t passed = 0;

@@ -3,6 +3,7 @@
 #include "common/base/memory.h"
 #include "common/number/word.h"
 
+#include <assert.h>
 #include <ctype.h>
 #include <math.h>
 #include <stdlib.h>
@@ -116,6 +117,7 @@ static bool variable_seek(variable_t *variable, __int128 value)
 
 bool grid_next(abc2_grid_t *grid, int columns, const char **values)
 {
+    assert(grid_is_complete(grid, columns));
     /* As on a counter, the variables below the one that moves on start again. */
     int moved = grid->started ? 0 : columns;
     for (; moved < columns; moved++) {

@@ -14,6 +14,8 @@ typedef struct {
     char text[FIELDS_INTEGER_SIZE];
 } variable_t;
 
+_Static_assert(HEADER_MAX_COLUMNS < 32, "`given` has a bit for each variable");
+
 /* All zeros is a grid with no variables. */
 typedef struct {
     variable_t variables[HEADER_MAX_COLUMNS];
