@@ -14,6 +14,7 @@
 #include "server/store/token_file.h"
 
 #include "common/os/file.h"
+
 #include <microhttpd.h>
 #include <sodium.h>
 #include <sqlite3.h>

@@ -2,9 +2,9 @@
 #include "server/api/ranges.h"
 
 #include "common/base/memory.h"
+#include "common/os/file.h"
 #include "server/store/exports.h"
 
-#include "common/os/file.h"
 #include <stdlib.h>
 
 typedef struct {

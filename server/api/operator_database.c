@@ -1,13 +1,13 @@
-/* Both jobs read one committed state through a connection of their own, so work goes on meanwhile.
- */
+/* Backing up and checking the database. Each reads one committed state through a connection of its
+ * own, so work goes on meanwhile. */
 #include "server/api/operator.h"
 
 #include "common/base/memory.h"
+#include "common/os/file.h"
 #include "server/api/ranges.h"
 #include "server/scheduler/inspection.h"
 #include "server/store/maintenance.h"
 
-#include "common/os/file.h"
 #include <stdlib.h>
 
 typedef struct {
@@ -85,11 +85,7 @@ bool operator_check(request_t *request, err_t *err)
     upkeep_t *upkeep = new_upkeep(request);
     if (!request_query_int(request, "range", 0, INT64_MAX, &upkeep->range_id, err))
         return false;
-    if (upkeep->range_id) {
-        json_t *range = api_find_range(request, upkeep->range_id, err);
-        if (!range)
-            return false;
-        json_decref(range);
-    }
+    if (upkeep->range_id && !api_range_exists(request, upkeep->range_id, err))
+        return false;
     return request_defer(request, OFFLOAD_SLOW, inspect, send_findings);
 }

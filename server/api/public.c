@@ -10,12 +10,6 @@ bool public_serve(request_t *request, err_t *err)
     return public_ask(request, resource, resource->lane, NULL);
 }
 
-bool public_need_range(public_query_t *query, int64_t id, public_range_t *range, err_t *err)
-{
-    return public_range_find(query->store, id, range) ||
-           query_not_found(query, "there is no such range", err);
-}
-
 bool public_read_short_lists(const public_query_t *query, bool *short_lists, err_t *err)
 {
     static const char *const lengths[] = {"whole", "short", NULL};

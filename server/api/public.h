@@ -35,9 +35,6 @@ bool public_read_short_lists(const public_query_t *query, bool *short_lists, err
 /* Moves the filter past the last of `primes`. */
 void public_turn_page(prime_filter_t *filter, const json_t *primes);
 
-/* The range, or a 404. */
-bool public_need_range(public_query_t *query, int64_t id, public_range_t *range, err_t *err);
-
 /* A field of an object; NULL or 0 if it is absent or null. */
 const char *public_text(const json_t *object, const char *name);
 int64_t public_int(const json_t *object, const char *name);

@@ -1,10 +1,11 @@
 #include "server/api/public_answer.h"
 
 #include "common/base/memory.h"
-#include "server/api/request.h"
-
 #include "common/os/file.h"
 #include "common/os/text.h"
+#include "server/api/request.h"
+
+#include <assert.h>
 #include <sodium.h>
 #include <stdlib.h>
 #include <string.h>
@@ -124,6 +125,7 @@ answer_t *draft_close(draft_t *draft, unsigned status, const err_t *refusal)
 
 answer_t *answer_hold(answer_t *answer)
 {
+    assert(answer->holders > 0);
     answer->holders++;
     return answer;
 }

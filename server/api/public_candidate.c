@@ -103,13 +103,10 @@ static bool find(public_query_t *query, json_t **found, err_t *err)
     if (!query_text(query, "range") || !query_text(query, "n"))
         return err_set(err, ERR_INPUT, "give a number, or a range with n and d");
     int64_t id = 0;
-    public_range_t range;
-    if (!query_int(query, "range", 1, INT64_MAX, &id, err) ||
-        !public_need_range(query, id, &range, err))
+    if (!query_int(query, "range", 1, INT64_MAX, &id, err))
         return false;
-    bool ok = find_by_place(query, &range, found, err);
-    public_range_clear(&range);
-    return ok;
+    const public_range_t *range = query_range(query, id, err);
+    return range && find_by_place(query, range, found, err);
 }
 
 static bool answer_candidate(public_query_t *query, err_t *err)

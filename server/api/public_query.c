@@ -115,3 +115,12 @@ bool query_not_found(public_query_t *query, const char *detail, err_t *err)
     query->status = 404;
     return err_set(err, ERR_INPUT, "%s", detail);
 }
+
+const public_range_t *query_range(public_query_t *query, int64_t id, err_t *err)
+{
+    assert(query->range.id == 0);
+    if (public_range_find(query->store, id, &query->range))
+        return &query->range;
+    query_not_found(query, "there is no such range", err);
+    return NULL;
+}

@@ -5,6 +5,7 @@
 
 #include "server/api/public_answer.h"
 #include "server/core/coordinator.h"
+#include "server/store/public.h"
 
 #include <jansson.h>
 
@@ -48,6 +49,7 @@ struct public_query {
     draft_t *draft;
     FILE *file;
     unsigned status;
+    public_range_t range; /* what query_range has found */
 };
 
 /* Equal for queries that have the same answer. */
@@ -75,6 +77,9 @@ json_t *query_next_page(const public_query_t *query, char *start);
 /* Write a value, or an object's fields without its braces. They take the JSON, and return true. */
 bool query_put(public_query_t *query, json_t *json);
 bool query_put_fields(public_query_t *query, json_t *object);
+
+/* The range, or NULL and a 404. Ask once: it lasts until the answer is written. */
+const public_range_t *query_range(public_query_t *query, int64_t id, err_t *err);
 
 /* Refuses with 404, and returns false. */
 bool query_not_found(public_query_t *query, const char *detail, err_t *err);

@@ -7,13 +7,14 @@
  * SQLite needs in order to start its log afresh. */
 #include "server/api/public_queue.h"
 
+#include "common/base/list.h"
 #include "common/base/memory.h"
 #include "common/os/clock.h"
+#include "common/os/file.h"
 #include "server/api/public_cache.h"
 #include "server/api/public_thread.h"
 
-#include "common/base/list.h"
-#include "common/os/file.h"
+#include <assert.h>
 #include <math.h>
 #include <stdlib.h>
 
@@ -59,7 +60,7 @@ typedef struct lane {
     build_thread_t thread;
     store_t *reader; /* opened on first use */
 
-    /* The build. Its visitor is out of the queue, and keeps the texts of the query alive. */
+    /* The build. Its visitor is out of the list, and keeps the texts of the query alive. */
     visitor_t *building;
     cache_entry_t entry;
     double seconds;
@@ -116,6 +117,7 @@ static bool answer_query(lane_t *lane, public_query_t *query, err_t *err)
     query->store = lane->reader;
     store_begin(lane->reader);
     bool ok = query->resource->answer(query, err);
+    public_range_clear(&query->range);
     return store_end(lane->reader, true, err) && ok;
 }
 
@@ -170,6 +172,7 @@ static void start_build(lane_t *lane, visitor_t *visitor, moment_t now)
     coordinator->counts.builds++;
     visitor->query.policy = &coordinator->policy;
     visitor->query.counts = coordinator->counts;
+    assert(!lane->building && !lane->entry.answer);
     lane->building = visitor;
     lane->turn = visitor->turn;
     lane->paid_until = fmax(lane->paid_until, now.time - BURST_SECONDS);
@@ -215,7 +218,7 @@ static void enqueue(lane_t *lane, visitor_t *visitor)
     lane->visitor_count++;
 }
 
-/* The last of the longest queue goes, which is a request of the client that has the most. */
+/* The last of the longest lane goes, which is a request of the client that has the most. */
 static void make_room(public_queue_t *queue)
 {
     int visitors = 0;

@@ -1,7 +1,8 @@
 /* Where visitors wait for public answers, which are built off the loop and shared.
  *
- * An answer shows every change that was acknowledged before it was asked for. A crowd therefore
- * costs its members some waiting, and the coordinator no more than a fixed share of a core. */
+ * An answer shows every change that was acknowledged before it was asked for. Many visitors
+ * therefore cost each other some waiting, and the coordinator no more than a fixed share of a core.
+ */
 #pragma once
 
 #include "server/api/public_query.h"

@@ -11,18 +11,6 @@
 #define VALUES_SHOWN 100
 #define REMEMBERED_RANGES 4096
 
-typedef bool range_answer_fn(public_query_t *query, const public_range_t *range, err_t *err);
-
-static bool with_range(public_query_t *query, range_answer_fn *answer, err_t *err)
-{
-    public_range_t range;
-    if (!public_need_range(query, query->id, &range, err))
-        return false;
-    bool ok = answer(query, &range, err);
-    public_range_clear(&range);
-    return ok;
-}
-
 /* The primes that are expected from the range's start up to `n_hi`. An estimate takes milliseconds,
  * and a range's form and d never change, so the latest of each `kind`, 0 or 1, is remembered. Only
  * one lane comes here, which is why that needs no lock. */
@@ -53,8 +41,11 @@ static json_t *expected_primes(store_t *store, const public_range_t *range)
     return json_pack("{sf sf}", "so_far", so_far, "in_all", in_all);
 }
 
-static bool put_progress(public_query_t *query, const public_range_t *range, err_t *err)
+static bool answer_progress(public_query_t *query, err_t *err)
 {
+    const public_range_t *range = query_range(query, query->id, err);
+    if (!range)
+        return false;
     bool short_list;
     if (!public_read_short_lists(query, &short_list, err))
         return false;
@@ -66,16 +57,14 @@ static bool put_progress(public_query_t *query, const public_range_t *range, err
     return query_put(query, json);
 }
 
-static bool answer_progress(public_query_t *query, err_t *err)
-{
-    return with_range(query, put_progress, err);
-}
-
 const resource_t progress_resource = {answer_progress, TYPE_JSON, LIFETIME_CLOCKED,
                                       .parameters = {"lists"}};
 
-static bool put_map(public_query_t *query, const public_range_t *range, err_t *err)
+static bool answer_map(public_query_t *query, err_t *err)
 {
+    const public_range_t *range = query_range(query, query->id, err);
+    if (!range)
+        return false;
     int64_t last = range->d_count - 1;
     map_view_t view = {range->n_lo, range->n_hi, 0, last, MAP_MAX_COLUMNS};
     bool ok = query_int(query, "from", range->n_lo, range->n_hi, &view.from, err) &&
@@ -88,17 +77,15 @@ static bool put_map(public_query_t *query, const public_range_t *range, err_t *e
     return ok;
 }
 
-static bool answer_map(public_query_t *query, err_t *err)
-{
-    return with_range(query, put_map, err);
-}
-
 const resource_t map_resource = {answer_map, TYPE_JSON, LIFETIME_STEADY,
                                  .parameters = {"from", "to", "first_row", "last_row", "columns"}};
 
 /* As text, since a d may be too large for a JSON number. */
-static bool put_d_values(public_query_t *query, const public_range_t *range, err_t *err)
+static bool answer_d_values(public_query_t *query, err_t *err)
 {
+    const public_range_t *range = query_range(query, query->id, err);
+    if (!range)
+        return false;
     bool has_list = range->has_form && (range->range.form->parameters & FORM_D);
     int64_t total = has_list ? range->d_count : 0, row = 0, limit = VALUES_SHOWN;
     if (!query_int(query, "offset", 0, INT64_MAX, &row, err) ||
@@ -112,11 +99,6 @@ static bool put_d_values(public_query_t *query, const public_range_t *range, err
             query, mem_printf("/api/v1/ranges/%" PRId64 "/d?offset=%" PRId64, range->id, row));
     return query_put(
         query, json_pack("{so so sI}", "values", values, "next", next, "total", (json_int_t)total));
-}
-
-static bool answer_d_values(public_query_t *query, err_t *err)
-{
-    return with_range(query, put_d_values, err);
 }
 
 const resource_t d_values_resource = {answer_d_values, TYPE_JSON, LIFETIME_STEADY,

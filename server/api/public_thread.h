@@ -1,4 +1,4 @@
-/* A thread for one job at a time, apart from the pool on which workers' jobs run. When processors
+/* A thread for one build at a time, apart from the pool that serves workers. When processors
  * are short it gives way to the loop and to that pool. */
 #pragma once
 
@@ -20,7 +20,7 @@ typedef struct {
     atomic_bool has_finished, closing;
 } build_thread_t;
 
-/* Runs the job, which must not be under way. Fails if there is no thread yet and none can be made.
+/* Runs `work`, which must not be under way. Fails if there is no thread yet and none can be made.
  */
 bool build_thread_run(build_thread_t *thread, uv_loop_t *loop, err_t *err);
 

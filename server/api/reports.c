@@ -2,9 +2,9 @@
 #include "server/api/work.h"
 
 #include "common/base/memory.h"
+#include "common/os/file.h"
 #include "server/scheduler/reports.h"
 
-#include "common/os/file.h"
 #include <stdlib.h>
 
 /* Results and factors in one step: about 20 ms. */

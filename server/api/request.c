@@ -2,8 +2,8 @@
 
 #include "common/base/memory.h"
 #include "common/base/value.h"
-
 #include "common/os/file.h"
+
 #include <assert.h>
 #include <inttypes.h>
 #include <stdarg.h>
@@ -181,6 +181,7 @@ int scratch_file_beside(const char *database, err_t *err)
 bool request_defer(request_t *request, offload_speed_t speed, void (*work)(void *data),
                    handler_fn *next)
 {
+    assert(!request->next.handler && !request->next.take);
     request->next.handler = next;
     request->next.work = work;
     request->next.speed = speed;
@@ -189,6 +190,7 @@ bool request_defer(request_t *request, offload_speed_t speed, void (*work)(void 
 
 bool request_park(request_t *request, void (*take)(request_t *request), handler_fn *next)
 {
+    assert(!request->next.handler && !request->next.take);
     request->next.take = take;
     request->next.handler = next;
     return true;
@@ -196,6 +198,7 @@ bool request_park(request_t *request, void (*take)(request_t *request), handler_
 
 bool request_hand_over(request_t *request, void (*take)(request_t *request))
 {
+    assert(!request->next.handler && !request->next.take);
     request->next.take = take;
     return true;
 }

@@ -129,7 +129,7 @@ bool request_refuse(request_t *request, unsigned status, err_t *err, const char 
 
 /* In place of a reply: once this step is on disk, runs work(request->data) on the thread pool, and
  * then `next` as a new step, which may defer again. With no `work`, it only lets other requests in
- * between two slices of a long job. It goes on even if the client has left. Returns true. */
+ * between two slices of long work. It goes on even if the client has left. Returns true. */
 bool request_defer(request_t *request, offload_speed_t speed, void (*work)(void *data),
                    handler_fn *next);
 

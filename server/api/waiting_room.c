@@ -1,8 +1,8 @@
 #include "server/api/waiting_room.h"
 
+#include "common/base/list.h"
 #include "common/base/memory.h"
 
-#include "common/base/list.h"
 #include <math.h>
 #include <stdlib.h>
 

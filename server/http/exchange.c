@@ -6,6 +6,7 @@
 #include "common/os/socket.h"
 #include "server/http/etag.h"
 
+#include <assert.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -58,6 +59,7 @@ static uint64_t client_number(const request_t *request)
 static void wake(request_t *request)
 {
     exchange_t *exchange = (exchange_t *)request;
+    assert(!exchange->answered);
     exchange->answered = true;
     exchange->http->due = true;
     MHD_resume_connection(exchange->handle);

@@ -2,8 +2,8 @@
 #include "server/http/exchange.h"
 
 #include "common/os/clock.h"
-
 #include "server/api/routes.h"
+
 #include <inttypes.h>
 #include <math.h>
 #include <stdio.h>

@@ -5,8 +5,8 @@
 #include "common/os/clock.h"
 #include "common/os/process.h"
 #include "common/os/socket.h"
-
 #include "server/http/exchange.h"
+
 #include <math.h>
 #include <stdlib.h>
 

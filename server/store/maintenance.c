@@ -30,9 +30,9 @@ int store_snapshot(const char *path, const atomic_bool *stop, err_t *err)
     return copy;
 }
 
-static void add_texts(json_t *problems, row_t *row)
+static void add_texts(store_t *store, json_t *problems, sql_t sql)
 {
-    while (sql_next(row))
+    for (row_t *row = sql_query(store, sql); sql_next(row);)
         json_array_append_new(problems, json_string(sql_text(row, 0)));
 }
 
@@ -55,19 +55,18 @@ static void find_damage(store_t *store, json_t *problems)
 void store_find_flaws(store_t *store, json_t *problems)
 {
     find_damage(store, problems);
-    add_texts(problems,
-              sql_query(store, SQL("SELECT count(*) || ' rows of ' || \"table\" || "
-                                   "' refer to a missing ' || parent FROM pragma_foreign_key_check "
-                                   "GROUP BY \"table\", parent")));
-    add_texts(
-        problems,
-        sql_query(store, SQL("SELECT 'range ' || range_id || ': the total of ' || state || "
-                             "' candidates is off by ' || sum(count) FROM ("
-                             "SELECT range_id, state, count FROM tally "
-                             "WHERE state <> 'presieved' UNION ALL "
-                             "SELECT range_id, state, -count(*) FROM candidate GROUP BY 1, 2) "
-                             "WHERE range_id IN (SELECT id FROM range WHERE state <> 'loading') "
-                             "GROUP BY range_id, state HAVING sum(count) <> 0")));
+    add_texts(store, problems,
+              SQL("SELECT count(*) || ' rows of ' || \"table\" || "
+                  "' refer to a missing ' || parent FROM pragma_foreign_key_check "
+                  "GROUP BY \"table\", parent"));
+    add_texts(store, problems,
+              SQL("SELECT 'range ' || range_id || ': the total of ' || state || "
+                  "' candidates is off by ' || sum(count) FROM ("
+                  "SELECT range_id, state, count FROM tally "
+                  "WHERE state <> 'presieved' UNION ALL "
+                  "SELECT range_id, state, -count(*) FROM candidate GROUP BY 1, 2) "
+                  "WHERE range_id IN (SELECT id FROM range WHERE state <> 'loading') "
+                  "GROUP BY range_id, state HAVING sum(count) <> 0"));
 }
 
 static bool is_sound_backup(store_t *backup, err_t *err)

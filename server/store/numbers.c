@@ -120,11 +120,11 @@ bool store_take_number(store_t *store, int64_t number_id, need_t need, int64_t l
                               number_id, need_names[need], lease_id));
 }
 
-#define OWN_NEEDS "(need = 'fold' OR need = 'confirm' OR need = 'referee')"
+#define VERIFIER_NEEDS "(need = 'fold' OR need = 'confirm' OR need = 'referee')"
 
 int64_t store_next_for_verifier(store_t *store, need_t need, uint64_t max_digits)
 {
-    return sql_get_int(store, SQL("SELECT id FROM number WHERE " OWN_NEEDS " AND need = ?1 "
+    return sql_get_int(store, SQL("SELECT id FROM number WHERE " VERIFIER_NEEDS " AND need = ?1 "
                                   "AND lease_id IS NULL AND digits <= ?2 ORDER BY digits",
                                   need_names[need], max_digits));
 }
@@ -133,8 +133,8 @@ void store_release_from_verifier(store_t *store)
 {
     /* Looking first spares an idle coordinator a write. */
     int64_t id;
-    while (
-        (id = sql_get_int(store, SQL("SELECT id FROM number WHERE " OWN_NEEDS " AND lease_id = ?1",
-                                     LEASE_COORDINATOR))))
+    while ((id = sql_get_int(store,
+                             SQL("SELECT id FROM number WHERE " VERIFIER_NEEDS " AND lease_id = ?1",
+                                 LEASE_COORDINATOR))))
         sql_run(store, SQL("UPDATE number SET lease_id = NULL WHERE id = ?1", id));
 }

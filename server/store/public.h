@@ -37,9 +37,9 @@ typedef struct {
     shown_t shown;
 } exception_t;
 
-/* Hears of those of the ranges from `first_id` to `last_id`. */
+/* Visits those of the ranges from `first_id` to `last_id`. */
 typedef void exception_fn(void *context, const exception_t *exception);
-void public_each_exception(store_t *store, int64_t first_id, int64_t last_id, exception_fn *hear,
+void public_each_exception(store_t *store, int64_t first_id, int64_t last_id, exception_fn *visit,
                            void *context);
 
 /* Ranges */

@@ -37,7 +37,7 @@ shown_t public_shown(const char *stored)
     return states[i].shown;
 }
 
-void public_each_exception(store_t *store, int64_t first_id, int64_t last_id, exception_fn *hear,
+void public_each_exception(store_t *store, int64_t first_id, int64_t last_id, exception_fn *visit,
                            void *context)
 {
     row_t *row = sql_query(
@@ -47,8 +47,8 @@ void public_each_exception(store_t *store, int64_t first_id, int64_t last_id, ex
                    " AND candidate.state IN ('reported', 'prime') AND range_id BETWEEN ?1 AND ?2",
                    first_id, last_id));
     while (sql_next(row))
-        hear(context, &(exception_t){sql_int(row, 0), sql_int(row, 1), sql_int(row, 2),
-                                     sql_int(row, 3) ? SHOWN_PROBABLE_PRIME : SHOWN_UNDER_WAY});
+        visit(context, &(exception_t){sql_int(row, 0), sql_int(row, 1), sql_int(row, 2),
+                                      sql_int(row, 3) ? SHOWN_PROBABLE_PRIME : SHOWN_UNDER_WAY});
 }
 
 static int compare_id(const void *id, const void *range)
