@@ -10,7 +10,6 @@
 #include <inttypes.h>
 #include <jansson.h>
 #include <math.h>
-#include <stdlib.h>
 
 /* The fastest of several turns counts, so that a busy moment does not. */
 #define TURNS 5

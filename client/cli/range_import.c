@@ -11,7 +11,6 @@
 #include "common/files/snapshot.h"
 
 #include <inttypes.h>
-#include <stdlib.h>
 #include <string.h>
 
 typedef struct {

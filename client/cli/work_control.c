@@ -9,8 +9,6 @@
 #include "common/base/log.h"
 #include "common/base/memory.h"
 
-#include <stdlib.h>
-
 typedef struct {
     work_setup_t setup;
     folder_list_t homes;

@@ -2,7 +2,6 @@
 
 #include "common/base/memory.h"
 
-#include <stdlib.h>
 #include <uv.h>
 
 /* Someone is waiting at a terminal, so a busy coordinator gets half a minute at most. */

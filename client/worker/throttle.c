@@ -1,7 +1,6 @@
 #include "client/worker/throttle.h"
 
 #include "common/os/clock.h"
-#include "common/os/machine.h"
 
 #include <limits.h>
 #include <math.h>

@@ -5,7 +5,6 @@
 #include "common/os/text.h"
 
 #include <ctype.h>
-#include <stdlib.h>
 #include <string.h>
 
 void results_clear(results_t *results)
