@@ -29,5 +29,5 @@ install_data('systemd/curio.slice', install_dir: 'lib/systemd/system')
 
 install_data('settings/worker.ini', 'settings/server.ini', 'caddy/Caddyfile', 'slurm/curio.sbatch',
   install_dir: docs / 'examples')
-install_data('../LICENSE', '../README.md', install_dir: docs)
+install_data('../LICENSE', '../README.md', '../CONTRIBUTING.md', install_dir: docs)
 install_subdir('../docs', install_dir: docs)
