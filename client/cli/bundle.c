@@ -132,8 +132,6 @@ static bool work(args_t *args, err_t *err)
     worker_outcome_t outcome;
     if (!open_bundle(args, false, err))
         return false;
-    log_set_level((log_level_t)setup->log_level);
-    log_use_timestamps();
     work_setup_announce(setup, args->path);
     if (!work_setup_run(setup, WORKER_OFFLINE, &outcome, err))
         return false;
@@ -200,7 +198,7 @@ static bool cli_work_offline(int argc, char **argv, err_t *err)
         .about = "Works a bundle's units with no network, and keeps the results in the bundle. Run "
                  "again after a stop, it goes on from its checkpoints.",
         .groups = {{"Limits", work_machine_options, &args.setup},
-                   {NULL, work_courtesy_options, &args.setup},
+                   {NULL, work_throttle_options, &args.setup},
                    {NULL, work_options, &args}},
     };
     return run(&args, &options, work, argc, argv, err);

@@ -1,3 +1,4 @@
+/* curio range add: a range from its options, or ranges from a candidate file. */
 #include "client/cli/range.h"
 
 #include "client/cli/json_fields.h"
@@ -64,8 +65,7 @@ static void print_added(const args_t *args, const json_t *range, bool is_new)
         return;
     }
     printf("%s range %.0f: ", is_new ? "added" : "already have", field_number(range, "id"));
-    field_print(range, "title", 0);
-    putchar('\n');
+    field_print_line(range, "title");
 }
 
 static void warn_of_existing(const args_t *args, const json_t *range)
@@ -127,9 +127,10 @@ static bool send_range(const adding_t *adding, const range_t *range, json_t *bod
     json_object_set_new(body, "range", json_string(text));
     free(text);
     reply_t reply;
-    bool ok = request_send(&adding->remote, &(request_t){.path = "/api/v1/ranges", .json = body},
-                           &reply, err) &&
-              finish_adding(adding, &reply, err);
+    bool ok =
+        request_send(&adding->remote, &(remote_request_t){.path = "/api/v1/ranges", .json = body},
+                     &reply, err) &&
+        finish_adding(adding, &reply, err);
     reply_clear(&reply);
     return ok;
 }

@@ -1,8 +1,9 @@
 #include "client/cli/range_transfer.h"
 
+#include "client/sieve/parts.h"
 #include "common/base/log.h"
 #include "common/base/memory.h"
-#include "common/files/pile.h"
+#include "common/files/file_bands.h"
 #include "common/files/snapshot.h"
 #include "common/os/file.h"
 
@@ -43,10 +44,10 @@ bool transfer_upload(const remote_t *remote, uint64_t id, FILE *scratch, reply_t
     *reply = (reply_t){0};
     char *path = id ? mem_printf("/api/v1/ranges/%" PRIu64 "/import", id)
                     : mem_strdup("/api/v1/ranges/import");
-    request_t request = {.path = path,
-                         .upload = scratch,
-                         .content_type = "application/jsonl",
-                         .patience = TRANSFER_PATIENCE};
+    remote_request_t request = {.path = path,
+                                .upload = scratch,
+                                .content_type = "application/jsonl",
+                                .patience = REQUEST_LONG_PATIENCE};
     bool ok = transfer_rewind(scratch, err) && request_send(remote, &request, reply, err) &&
               (reply->json ||
                err_set(err, ERR_SYSTEM, "%s did not answer as a coordinator does", remote->url));
@@ -60,9 +61,9 @@ typedef struct {
     transfer_range_fn *add;
     void *context;
     FILE *copy; /* of a file that can be read only once */
-} source_t;
+} range_file_t;
 
-static bool keep_copy(source_t *source, err_t *err)
+static bool keep_copy(range_file_t *source, err_t *err)
 {
     bool is_stdin = strcmp(source->path, "-") == 0;
     if (!is_stdin && !os_status(source->path).is_pipe)
@@ -76,12 +77,12 @@ static bool keep_copy(source_t *source, err_t *err)
     return ok;
 }
 
-static const char *name_of(const source_t *source)
+static const char *name_of(const range_file_t *source)
 {
     return strcmp(source->path, "-") == 0 ? "standard input" : source->path;
 }
 
-static candidates_t *open_source(const source_t *source, err_t *err)
+static candidates_t *open_source(const range_file_t *source, err_t *err)
 {
     if (!source->copy)
         return candidates_open(text_open(source->path, err));
@@ -91,7 +92,7 @@ static candidates_t *open_source(const source_t *source, err_t *err)
 }
 
 /* Takes over `text`, which is the range, or the title of a list. */
-static void put_first_line(FILE *scratch, const source_t *source, const char *key, char *text,
+static void put_first_line(FILE *scratch, const range_file_t *source, const char *key, char *text,
                            uint64_t depth)
 {
     json_t *line = json_deep_copy(source->settings);
@@ -101,7 +102,7 @@ static void put_first_line(FILE *scratch, const source_t *source, const char *ke
     free(text);
 }
 
-static bool add_band(const source_t *source, const band_t *band, uint64_t depth, err_t *err)
+static bool add_band(const range_file_t *source, const band_t *band, uint64_t depth, err_t *err)
 {
     FILE *scratch = transfer_scratch(err);
     if (!scratch)
@@ -116,21 +117,16 @@ static bool add_band(const source_t *source, const band_t *band, uint64_t depth,
 }
 
 /* {number_primes,$a,1} becomes a range for each d, which stops at its first prime. */
-static bool add_each_d(source_t source, const band_t *band, uint64_t depth, err_t *err)
+static bool add_each_d(range_file_t source, const band_t *band, uint64_t depth, err_t *err)
 {
     json_t *settings = json_deep_copy(source.settings);
     json_object_set_new(settings, "stop_at_prime", json_true());
     source.settings = settings;
     bool ok = true;
     for (size_t i = 0; ok && i < band->range.row_count; i++) {
-        range_t range = range_part(&band->range, i, 1);
         band_t part;
-        if (!(ok = band_init(&part, &range, err)))
+        if (!(ok = parts_copy(&part, band, i, 1, err)))
             break;
-        for (uint64_t at = 0; at < part.size; at++) {
-            if (!band_is_alive(band, i * band->width + at))
-                band_remove(&part, at);
-        }
         ok = add_band(&source, &part, depth, err);
         band_clear(&part);
     }
@@ -138,13 +134,13 @@ static bool add_each_d(source_t source, const band_t *band, uint64_t depth, err_
     return ok;
 }
 
-static bool add_bands(const source_t *source, const pile_t *pile, err_t *err)
+static bool add_bands(const range_file_t *source, const file_bands_t *bands, err_t *err)
 {
-    uint64_t primes_per_d = pile_primes_per_d(pile), depth = pile_depth(pile);
+    uint64_t primes_per_d = file_bands_primes_per_d(bands), depth = file_bands_depth(bands);
     bool ok = true;
-    for (size_t i = 0; ok && i < pile_band_count(pile); i++) {
+    for (size_t i = 0; ok && i < file_bands_count(bands); i++) {
         band_t band;
-        pile_band(&band, pile, i);
+        file_bands_build(&band, bands, i);
         bool can_stop = primes_per_d == 1 && band.range.row_count <= MAX_STOPPING_RANGES;
         if (primes_per_d > 0 && !can_stop)
             log_warning("{number_primes,...} is left out: ranges can stop only at the first prime, "
@@ -157,44 +153,49 @@ static bool add_bands(const source_t *source, const pile_t *pile, err_t *err)
     return ok;
 }
 
-static bool put_members(FILE *scratch, const candidate_row_t *row, err_t *err)
+static bool put_row(FILE *scratch, const candidate_row_t *row, record_kind_t kind,
+                    subject_t *subject, err_t *err)
 {
-    if (strchr(row->header->joints, '&'))
+    if (kind == RECORD_CANDIDATE && strchr(row->header->joints, '&'))
         return err_set(err, ERR_INPUT, "templates joined by & are for `curio test --file` only");
-    subject_t subject;
-    subject_init(&subject);
     bool ok = true;
     for (size_t i = 0; ok && i < row->header->count; i++) {
         char *expression = candidates_expression(row, i);
-        record_t record = {RECORD_CANDIDATE, .number = expression};
-        if ((ok = record_check(&record, &subject, err)))
+        record_t record = {kind, .number = expression};
+        if ((ok = record_check(&record, subject, err)))
             record_put_json(scratch, &record);
         free(expression);
     }
+    return ok;
+}
+
+bool transfer_put_rows(FILE *scratch, candidates_t *file, record_kind_t kind, err_t *err)
+{
+    subject_t subject;
+    subject_init(&subject);
+    const candidate_row_t *row;
+    bool ok = true;
+    while (ok && (ok = candidates_next(file, &row, err)) && row)
+        ok = !scratch || put_row(scratch, row, kind, &subject, err) ||
+             text_blame(candidates_text(file), err);
     subject_clear(&subject);
     return ok;
 }
 
 /* The depth is known only after the last row, so the rows are read once more than they are sent. */
-static bool read_list(FILE *scratch, const source_t *source, uint64_t *depth, err_t *err)
+static bool read_list(FILE *scratch, const range_file_t *source, uint64_t *depth, err_t *err)
 {
     candidates_t *file = open_source(source, err);
     if (!file)
         return false;
-    candidates_keep_quiet(file);
-    const candidate_row_t *row;
-    bool ok;
-    while ((ok = candidates_next(file, &row, err)) && row) {
-        if (scratch &&
-            !(ok = put_members(scratch, row, err) || text_blame(candidates_text(file), err)))
-            break;
-    }
+    text_keep_quiet(candidates_text(file));
+    bool ok = transfer_put_rows(scratch, file, RECORD_CANDIDATE, err);
     *depth = candidates_depth(file);
     candidates_close(file);
     return ok;
 }
 
-static bool add_list(const source_t *source, err_t *err)
+static bool add_list(const range_file_t *source, err_t *err)
 {
     uint64_t depth;
     FILE *scratch = read_list(NULL, source, &depth, err) ? transfer_scratch(err) : NULL;
@@ -216,20 +217,20 @@ static bool add_list(const source_t *source, err_t *err)
 bool transfer_candidates(const char *path, const json_t *settings, transfer_range_fn *add,
                          void *context, err_t *err)
 {
-    source_t source = {path, settings, add, context, NULL};
+    range_file_t source = {path, settings, add, context, NULL};
     candidates_t *file = keep_copy(&source, err) ? open_source(&source, err) : NULL;
     bool formless = false;
-    pile_t *pile = file ? pile_read(file, &formless, err) : NULL;
+    file_bands_t *bands = file ? file_bands_read(file, &formless, err) : NULL;
     candidates_close(file);
 
-    size_t count = pile ? pile_band_count(pile) : 0;
+    size_t count = bands ? file_bands_count(bands) : 0;
     bool ok =
-        pile && (count > 0 || err_set(err, ERR_INPUT, "%s has no candidates", name_of(&source)));
+        bands && (count > 0 || err_set(err, ERR_INPUT, "%s has no candidates", name_of(&source)));
     if (formless || count > MAX_RANGES)
         ok = add_list(&source, err);
     else if (ok)
-        ok = add_bands(&source, pile, err);
-    pile_free(pile);
+        ok = add_bands(&source, bands, err);
+    file_bands_free(bands);
     if (source.copy)
         fclose(source.copy);
     return ok;

@@ -31,7 +31,7 @@ extern const option_t work_place_options[];    /* --dir, --config */
 extern const option_t work_name_options[];     /* --name, --team */
 extern const option_t work_secret_options[];   /* --key, --key-file, --invitation, --token-file */
 extern const option_t work_machine_options[];  /* --threads, --memory, ... */
-extern const option_t work_courtesy_options[]; /* --priority, --hours, --pause-on-battery, ... */
+extern const option_t work_throttle_options[]; /* --priority, --hours, --pause-on-battery, ... */
 extern const option_t work_stock_options[];    /* --stock, --unit-time */
 
 /* The options of `curio work` that its settings file may hold, as groups of an options_t. */
@@ -41,7 +41,7 @@ extern const option_t work_stock_options[];    /* --stock, --unit-time */
     {"Joining", work_name_options, (setup)},                                                       \
     {NULL, work_secret_options, (setup)},                                                          \
     {"Limits", work_machine_options, (setup)},                                                     \
-    {NULL, work_courtesy_options, (setup)},                                                        \
+    {NULL, work_throttle_options, (setup)},                                                        \
     {NULL, work_stock_options, (setup)}
 // clang-format on
 
@@ -58,13 +58,10 @@ bool work_setup_connect(work_setup_t *setup, err_t *err);
 /* Opens the worker's folder, as home_open does. */
 bool work_setup_open(work_setup_t *setup, const char *path, const char *what, err_t *err);
 
-/* Has finds announced, and added to primes.txt in this folder. */
+/* Sets the log up for a long run, and has finds announced and added to primes.txt in `folder`. */
 void work_setup_announce(work_setup_t *setup, const char *folder);
 
 /* Runs the worker in the open folder, at the chosen priority. */
 bool work_setup_run(work_setup_t *setup, worker_mode_t mode, worker_outcome_t *outcome, err_t *err);
-
-/* Warns of results that have not reached the coordinator. */
-void work_warn_of_unsent(const worker_outcome_t *outcome);
 
 void work_setup_clear(work_setup_t *setup);

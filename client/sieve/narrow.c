@@ -59,7 +59,7 @@ void narrow_find(const band_t *band, const lanes_t *lanes, const uint64_t *p, si
 {
     const sequence_t *sequence = band->range.rows;
     int c = sequence_unit(sequence);
-    uint64_t inverses[PRIMES_BATCH] = {0}, starts[PRIMES_BATCH] = {0};
+    uint64_t inverses[PRIMES_CHUNK] = {0}, starts[PRIMES_CHUNK] = {0};
     for (size_t i = 0; i < count; i++) {
         inverses[i] = word_reduce((int64_t)sequence->base, p[i]);
         starts[i] = p[i] - 2;

@@ -3,8 +3,8 @@
 #include "common/base/memory.h"
 #include "common/base/value.h"
 #include "common/files/grid.h"
-#include "common/files/header.h"
 
+#include <assert.h>
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
@@ -26,10 +26,10 @@ struct candidates {
     uint64_t header_depth; /* of the latest header that gave one */
     bool has_depth;
 
-    char *joined;                            /* a list's lines that ended in a backslash */
-    int64_t running[CANDIDATES_MAX_COLUMNS]; /* ABCD */
-    char decimals[CANDIDATES_MAX_COLUMNS][FIELDS_INTEGER_SIZE];
-    grid_t grid; /* ABC2 */
+    char *joined;                        /* a list's lines that ended in a backslash */
+    int64_t running[HEADER_MAX_COLUMNS]; /* ABCD */
+    char decimals[HEADER_MAX_COLUMNS][FIELDS_INTEGER_SIZE];
+    abc2_grid_t grid; /* ABC2 */
     bool in_grid;
 };
 
@@ -55,11 +55,6 @@ void candidates_close(candidates_t *file)
     grid_clear(&file->grid);
     free(file->joined);
     free(file);
-}
-
-void candidates_keep_quiet(candidates_t *file)
-{
-    text_keep_quiet(file->text);
 }
 
 /* Splits a row into the header's columns. Like PFGW it ignores any more, unless the row may as well
@@ -101,7 +96,7 @@ static bool read_abcd_header(candidates_t *file, char *text, err_t *err)
     *open = *close = '\0';
     if (!header_set_templates(&file->header, text, err))
         return false;
-    char *fields[CANDIDATES_MAX_COLUMNS + 1];
+    char *fields[HEADER_MAX_COLUMNS + 1];
     memset(file->running, 0, sizeof file->running);
     return split_row(file, open + 1, fields, err) && add_deltas(file, fields, err);
 }
@@ -169,7 +164,7 @@ static bool read_expression(candidates_t *file, char *line, err_t *err)
 
 static bool read_values(candidates_t *file, char *line, err_t *err)
 {
-    char *fields[CANDIDATES_MAX_COLUMNS + 1];
+    char *fields[HEADER_MAX_COLUMNS + 1];
     if (!split_row(file, line, fields, err))
         return false;
     if (file->format == FORMAT_ABCD)
@@ -273,6 +268,7 @@ bool candidates_next(candidates_t *file, const candidate_row_t **row, err_t *err
 
 char *candidates_expression(const candidate_row_t *row, size_t template_index)
 {
+    assert(template_index < row->header->count);
     return header_paste(row->header->templates[template_index], row->values);
 }
 
@@ -281,7 +277,7 @@ uint64_t candidates_depth(const candidates_t *file)
     return file->has_depth ? file->depth : file->header_depth;
 }
 
-const text_t *candidates_text(const candidates_t *file)
+text_t *candidates_text(const candidates_t *file)
 {
     return file->text;
 }

@@ -6,6 +6,7 @@
 #include "common/os/socket.h"
 #include "server/http/etag.h"
 
+#include <assert.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -58,6 +59,7 @@ static uint64_t client_number(const request_t *request)
 static void wake(request_t *request)
 {
     exchange_t *exchange = (exchange_t *)request;
+    assert(!exchange->answered);
     exchange->answered = true;
     exchange->http->due = true;
     MHD_resume_connection(exchange->handle);
@@ -132,7 +134,8 @@ static bool refuse_for(exchange_t *exchange, const err_t *err)
 static bool open_body(exchange_t *exchange)
 {
     err_t err = {0};
-    if (exchange->route->body != BODY_PROOF && exchange->route->body != BODY_FILE)
+    body_t body = exchange->request.route->body;
+    if (body != BODY_PROOF && body != BODY_FILE)
         return true;
     exchange->request.file = request_scratch_file(&exchange->request, &err);
     return exchange->request.file >= 0 || refuse_for(exchange, &err);
@@ -161,7 +164,7 @@ static bool close_body(exchange_t *exchange)
 {
     request_t *request = &exchange->request;
     request->file_size = exchange->size;
-    if (exchange->route->body != BODY_JSON)
+    if (request->route->body != BODY_JSON)
         return true;
     err_t err = {0};
     request->json =
@@ -208,7 +211,7 @@ enum MHD_Result exchange_advance(void *http, struct MHD_Connection *handle, cons
     if (exchange->answered || !close_body(exchange))
         return send_reply(exchange);
     MHD_suspend_connection(handle);
-    request_start(&exchange->request, exchange->route);
+    request_start(&exchange->request);
     return MHD_YES;
 }
 

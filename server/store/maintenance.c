@@ -10,22 +10,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* SQLite's instructions between two looks at the stop flag: about a millisecond. */
-#define STOP_INTERVAL 100000
-
-static int is_stopped(void *stop)
-{
-    return atomic_load((const atomic_bool *)stop);
-}
-
-store_t *store_open_stoppable(const char *path, const atomic_bool *stop, err_t *err)
-{
-    store_t *store = store_open_reader(path, err);
-    if (store && stop)
-        sqlite3_progress_handler(store->db, STOP_INTERVAL, is_stopped, (void *)stop);
-    return store;
-}
-
 int store_snapshot(const char *path, const atomic_bool *stop, err_t *err)
 {
     /* The name is always the same, so that a crash leaves one stray copy at most. */
@@ -34,7 +18,7 @@ int store_snapshot(const char *path, const atomic_bool *stop, err_t *err)
     store_t *store = NULL;
     int copy = -1;
     if (durable_lock(&lock, name, ".lock", "the room for a backup", err) &&
-        (store = store_open_stoppable(path, stop, err)) && store_copy(store, name, err)) {
+        (store = store_open_reader(path, stop, err)) && store_copy(store, name, err)) {
         copy = os_open(name, UV_FS_O_RDONLY, 0);
         if (copy < 0)
             err_errno(err, "cannot read %s", name);
@@ -46,9 +30,9 @@ int store_snapshot(const char *path, const atomic_bool *stop, err_t *err)
     return copy;
 }
 
-static void add_texts(json_t *problems, row_t *row)
+static void add_texts(store_t *store, json_t *problems, sql_t sql)
 {
-    while (sql_next(row))
+    for (row_t *row = sql_query(store, sql); sql_next(row);)
         json_array_append_new(problems, json_string(sql_text(row, 0)));
 }
 
@@ -71,19 +55,18 @@ static void find_damage(store_t *store, json_t *problems)
 void store_find_flaws(store_t *store, json_t *problems)
 {
     find_damage(store, problems);
-    add_texts(problems,
-              sql_query(store, SQL("SELECT count(*) || ' rows of ' || \"table\" || "
-                                   "' refer to a missing ' || parent FROM pragma_foreign_key_check "
-                                   "GROUP BY \"table\", parent")));
-    add_texts(
-        problems,
-        sql_query(store, SQL("SELECT 'range ' || range_id || ': the total of ' || state || "
-                             "' candidates is off by ' || sum(count) FROM ("
-                             "SELECT range_id, state, count FROM tally "
-                             "WHERE state <> 'presieved' UNION ALL "
-                             "SELECT range_id, state, -count(*) FROM candidate GROUP BY 1, 2) "
-                             "WHERE range_id IN (SELECT id FROM range WHERE state <> 'loading') "
-                             "GROUP BY range_id, state HAVING sum(count) <> 0")));
+    add_texts(store, problems,
+              SQL("SELECT count(*) || ' rows of ' || \"table\" || "
+                  "' refer to a missing ' || parent FROM pragma_foreign_key_check "
+                  "GROUP BY \"table\", parent"));
+    add_texts(store, problems,
+              SQL("SELECT 'range ' || range_id || ': the total of ' || state || "
+                  "' candidates is off by ' || sum(count) FROM ("
+                  "SELECT range_id, state, count FROM tally "
+                  "WHERE state <> 'presieved' UNION ALL "
+                  "SELECT range_id, state, -count(*) FROM candidate GROUP BY 1, 2) "
+                  "WHERE range_id IN (SELECT id FROM range WHERE state <> 'loading') "
+                  "GROUP BY range_id, state HAVING sum(count) <> 0"));
 }
 
 static bool is_sound_backup(store_t *backup, err_t *err)
@@ -151,7 +134,7 @@ bool store_restore(const char *path, const char *backup, err_t *err)
     durable_lock_t lock;
     store_t *source = NULL;
     bool ok = durable_lock(&lock, path, ".lock", "the database", err) &&
-              (source = store_open_reader(backup, err)) && is_sound_backup(source, err) &&
+              (source = store_open_reader(backup, NULL, err)) && is_sound_backup(source, err) &&
               store_copy(source, copy, err);
     store_close(source);
     if (ok) {

@@ -1,4 +1,4 @@
-#include "common/files/pile.h"
+#include "common/files/file_bands.h"
 
 #include "common/base/memory.h"
 #include "common/files/fields.h"
@@ -6,6 +6,7 @@
 #include "common/files/table.h"
 #include "common/os/text.h"
 
+#include <assert.h>
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
@@ -23,18 +24,18 @@ typedef struct {
     size_t count, capacity;
     uint64_t n_lo, n_hi;
     uint64_t lowered; /* to be taken from every n, once the series is in a band's terms */
-} heap_t;
+} bin_t;
 
 typedef struct {
     range_t range;
-    heap_t **heaps;
+    bin_t **bins;
     size_t count;
 } group_t;
 
-struct pile {
-    table_t heaps_by_series;
-    heap_t **heaps;
-    size_t heap_count;
+struct file_bands {
+    table_t bins_by_series;
+    bin_t **bins;
+    size_t bin_count;
     group_t *groups;
     size_t group_count;
     uint64_t depth, primes_per_d;
@@ -43,44 +44,44 @@ struct pile {
 /* Where the rows go that differ only in the column that holds n. Most rows take this way, which
  * needs no parsing. */
 typedef struct {
-    heap_t *heap; /* NULL if they must be parsed one by one */
+    bin_t *bin; /* NULL if they must be parsed one by one */
     int64_t shift;
-} route_t;
+} shortcut_t;
 
 typedef struct {
-    pile_t *pile;
+    file_bands_t *bands;
     const text_t *text;
     uint64_t serial; /* of the header that the rest is for */
     int *n_columns;  /* for each template; -1 for none */
-    table_t routes;
+    table_t shortcuts;
     bool formless;
 } sorter_t;
 
-static heap_t *heap_of(pile_t *pile, const series_t *series)
+static bin_t *bin_of(file_bands_t *bands, const series_t *series)
 {
     char key[128];
     snprintf(key, sizeof key, "%" PRIu64 " %" PRId64 " %" PRIu64 " %" PRId64 " %d %d", series->base,
              series->a, series->m, series->d, series->by_f, series->c);
     bool is_new;
-    heap_t *heap = table_get(&pile->heaps_by_series, key, sizeof *heap, &is_new);
+    bin_t *bin = table_get(&bands->bins_by_series, key, sizeof *bin, &is_new);
     if (is_new) {
-        *heap = (heap_t){.series = *series, .n_lo = UINT64_MAX};
-        if ((pile->heap_count & (pile->heap_count - 1)) == 0)
-            pile->heaps = mem_resize(pile->heaps, 2 * pile->heap_count, sizeof(heap_t *));
-        pile->heaps[pile->heap_count++] = heap;
+        *bin = (bin_t){.series = *series, .n_lo = UINT64_MAX};
+        if ((bands->bin_count & (bands->bin_count - 1)) == 0)
+            bands->bins = mem_resize(bands->bins, 2 * bands->bin_count, sizeof(bin_t *));
+        bands->bins[bands->bin_count++] = bin;
     }
-    return heap;
+    return bin;
 }
 
-static void heap_add(heap_t *heap, uint64_t n)
+static void bin_add(bin_t *bin, uint64_t n)
 {
-    if (heap->count == heap->capacity) {
-        heap->capacity += heap->capacity / 2 + 4;
-        heap->n = mem_resize(heap->n, heap->capacity, sizeof *heap->n);
+    if (bin->count == bin->capacity) {
+        bin->capacity += bin->capacity / 2 + 4;
+        bin->n = mem_resize(bin->n, bin->capacity, sizeof *bin->n);
     }
-    heap->n[heap->count++] = (uint32_t)n;
-    heap->n_lo = n < heap->n_lo ? n : heap->n_lo;
-    heap->n_hi = n > heap->n_hi ? n : heap->n_hi;
+    bin->n[bin->count++] = (uint32_t)n;
+    bin->n_lo = n < bin->n_lo ? n : bin->n_lo;
+    bin->n_hi = n > bin->n_hi ? n : bin->n_hi;
 }
 
 static void read_stop_rule(const sorter_t *sorter, const header_t *header)
@@ -89,10 +90,10 @@ static void read_stop_rule(const sorter_t *sorter, const header_t *header)
     const char start[] = {'$', (char)('a' + stop->column), '*', '\0'};
     bool is_on_d = stop->counts_primes && header->count == 1 &&
                    strncmp(header->templates[0], start, strlen(start)) == 0;
-    uint64_t limit = is_on_d ? stop->limit : 0, before = sorter->pile->primes_per_d;
+    uint64_t limit = is_on_d ? stop->limit : 0, before = sorter->bands->primes_per_d;
     bool is_first = sorter->serial == 0;
-    sorter->pile->primes_per_d = is_first || limit == before ? limit : 0;
-    if (sorter->pile->primes_per_d == 0 && (stop->limit > 0 || before > 0))
+    sorter->bands->primes_per_d = is_first || limit == before ? limit : 0;
+    if (sorter->bands->primes_per_d == 0 && (stop->limit > 0 || before > 0))
         text_notice(sorter->text, "the rule for stopping is dropped: it is kept only as "
                                   "{number_primes,...} on the k of k*b^n+c, for the whole file");
 }
@@ -102,7 +103,7 @@ static bool start_header(sorter_t *sorter, const candidate_row_t *row, err_t *er
     const header_t *header = row->header;
     read_stop_rule(sorter, header);
     sorter->serial = header->serial;
-    table_clear(&sorter->routes);
+    table_clear(&sorter->shortcuts);
     sorter->n_columns = mem_resize(sorter->n_columns, header->count, sizeof *sorter->n_columns);
     for (size_t i = 0; i < header->count; i++) {
         series_t series;
@@ -117,7 +118,7 @@ static bool start_header(sorter_t *sorter, const candidate_row_t *row, err_t *er
 }
 
 /* NULL if the row's other values are too long to be those of a series. */
-static const route_t *find_route(sorter_t *sorter, const candidate_row_t *row, size_t index)
+static const shortcut_t *find_shortcut(sorter_t *sorter, const candidate_row_t *row, size_t index)
 {
     char key[256], digits[FIELDS_INTEGER_SIZE];
     char *end = stpcpy(key, fields_format(digits, (int64_t)index));
@@ -129,27 +130,28 @@ static const route_t *find_route(sorter_t *sorter, const candidate_row_t *row, s
             return NULL;
         end = stpcpy(stpcpy(end, " "), row->values[i]);
     }
-    if (sorter->routes.count > MAX_SERIES)
-        table_clear(&sorter->routes);
+    if (sorter->shortcuts.count > MAX_SERIES)
+        table_clear(&sorter->shortcuts);
     bool is_new;
-    route_t *route = table_get(&sorter->routes, key, sizeof *route, &is_new);
+    shortcut_t *shortcut = table_get(&sorter->shortcuts, key, sizeof *shortcut, &is_new);
     series_t series;
-    if (is_new && series_of_template(&series, &route->shift, row, index, n_column))
-        route->heap = heap_of(sorter->pile, &series);
-    return route;
+    if (is_new && series_of_template(&series, &shortcut->shift, row, index, n_column))
+        shortcut->bin = bin_of(sorter->bands, &series);
+    return shortcut;
 }
 
-static bool add_by_route(sorter_t *sorter, const candidate_row_t *row, size_t index)
+static bool add_by_shortcut(sorter_t *sorter, const candidate_row_t *row, size_t index)
 {
     int column = sorter->n_columns[index];
-    const route_t *route = column < 0 ? NULL : find_route(sorter, row, index);
-    if (!route || !route->heap || row->values[column][0] < '0')
+    const shortcut_t *shortcut = column < 0 ? NULL : find_shortcut(sorter, row, index);
+    if (!shortcut || !shortcut->bin || row->values[column][0] < '0')
         return false;
     int64_t n;
     err_t unused;
-    if (!fields_integer(&n, row->values[column], &unused) || n > INT32_MAX || n + route->shift < 0)
+    if (!fields_integer(&n, row->values[column], &unused) || n > INT32_MAX ||
+        n + shortcut->shift < 0)
         return false;
-    heap_add(route->heap, (uint64_t)(n + route->shift));
+    bin_add(shortcut->bin, (uint64_t)(n + shortcut->shift));
     return true;
 }
 
@@ -162,7 +164,7 @@ static bool add_by_parsing(sorter_t *sorter, const candidate_row_t *row, size_t 
     bool ok =
         number_parse_sparse(&number, expression, err) && series_of_number(&series, &n, &number);
     if (ok) {
-        heap_add(heap_of(sorter->pile, &series), n);
+        bin_add(bin_of(sorter->bands, &series), n);
     } else if (number_check(expression, err)) {
         sorter->formless = true;
         err_set(err, ERR_INPUT, "%.60s is of none of the forms that can be sieved", expression);
@@ -177,18 +179,18 @@ static bool add_row(sorter_t *sorter, const candidate_row_t *row, err_t *err)
     if (is_new && !start_header(sorter, row, err))
         return false;
     for (size_t i = 0; i < row->header->count; i++) {
-        if (!add_by_route(sorter, row, i) && !add_by_parsing(sorter, row, i, err))
+        if (!add_by_shortcut(sorter, row, i) && !add_by_parsing(sorter, row, i, err))
             return false;
     }
-    sorter->formless = sorter->pile->heap_count > MAX_SERIES;
+    sorter->formless = sorter->bands->bin_count > MAX_SERIES;
     return !sorter->formless ||
            err_set(err, ERR_INPUT, "too many sequences to sieve: the limit is %d", MAX_SERIES);
 }
 
 /* Series that can share a band come together, those of the largest m first. */
-static int compare_heaps(const void *left, const void *right)
+static int compare_bins(const void *left, const void *right)
 {
-    const series_t *x = &(*(heap_t *const *)left)->series, *y = &(*(heap_t *const *)right)->series;
+    const series_t *x = &(*(bin_t *const *)left)->series, *y = &(*(bin_t *const *)right)->series;
     const int64_t keys[][2] = {
         {(int64_t)x->base, (int64_t)y->base},
         {x->a, y->a},
@@ -205,21 +207,21 @@ static int compare_heaps(const void *left, const void *right)
     return 0;
 }
 
-/* Rewrites the heap in the terms of `first`, unless that cannot be done or the band is full. */
-static bool join(heap_t *heap, const series_t *first, size_t count, uint64_t span[2])
+/* Rewrites the bin in the terms of `first`, unless that cannot be done or the band is full. */
+static bool join(bin_t *bin, const series_t *first, size_t count, uint64_t span[2])
 {
-    series_t series = heap->series;
+    series_t series = bin->series;
     uint64_t lowered;
     if (series.base != first->base || series.a != first->a || series.c != first->c ||
         series.by_f != first->by_f || series.m > first->m ||
-        !series_raise_m(&series, first->m, &lowered) || lowered > heap->n_lo)
+        !series_raise_m(&series, first->m, &lowered) || lowered > bin->n_lo)
         return false;
-    uint64_t lo = heap->n_lo - lowered < span[0] ? heap->n_lo - lowered : span[0];
-    uint64_t hi = heap->n_hi - lowered > span[1] ? heap->n_hi - lowered : span[1];
+    uint64_t lo = bin->n_lo - lowered < span[0] ? bin->n_lo - lowered : span[0];
+    uint64_t hi = bin->n_hi - lowered > span[1] ? bin->n_hi - lowered : span[1];
     if (count > 0 && (count == RANGE_MAX_ROWS || (count + 1) * (hi - lo + 1) > BAND_BITS))
         return false;
-    heap->series = series;
-    heap->lowered = lowered;
+    bin->series = series;
+    bin->lowered = lowered;
     span[0] = lo;
     span[1] = hi;
     return true;
@@ -228,42 +230,42 @@ static bool join(heap_t *heap, const series_t *first, size_t count, uint64_t spa
 /* b^n+1 with every n a power of two is of the form b^(2^n)+1. This changes its n to that form's. */
 static bool make_fermat(group_t *group)
 {
-    heap_t *heap = group->heaps[0];
-    if (group->count > 1 || heap->series.a != 0 || heap->series.d != 1 || heap->series.c != 1)
+    bin_t *bin = group->bins[0];
+    if (group->count > 1 || bin->series.a != 0 || bin->series.d != 1 || bin->series.c != 1)
         return false;
-    for (size_t i = 0; i < heap->count; i++) {
-        if (__builtin_popcount(heap->n[i]) != 1)
+    for (size_t i = 0; i < bin->count; i++) {
+        if (__builtin_popcount(bin->n[i]) != 1)
             return false;
     }
-    char *text = mem_printf("--form fermat --base %" PRIu64 " --n %d..%d", heap->series.base,
-                            __builtin_ctzll(heap->n_lo), __builtin_ctzll(heap->n_hi));
+    char *text = mem_printf("--form fermat --base %" PRIu64 " --n %d..%d", bin->series.base,
+                            __builtin_ctzll(bin->n_lo), __builtin_ctzll(bin->n_hi));
     err_t unused;
     bool ok = range_parse(&group->range, text, &unused);
     free(text);
-    for (size_t i = 0; ok && i < heap->count; i++)
-        heap->n[i] = (uint32_t)__builtin_ctz(heap->n[i]);
+    for (size_t i = 0; ok && i < bin->count; i++)
+        bin->n[i] = (uint32_t)__builtin_ctz(bin->n[i]);
     return ok;
 }
 
-static bool make_groups(pile_t *pile, err_t *err)
+static bool make_groups(file_bands_t *bands, err_t *err)
 {
     size_t total = 0;
-    for (size_t i = 0; i < pile->heap_count; i++) {
-        if (pile->heaps[i]->count > 0)
-            pile->heaps[total++] = pile->heaps[i];
+    for (size_t i = 0; i < bands->bin_count; i++) {
+        if (bands->bins[i]->count > 0)
+            bands->bins[total++] = bands->bins[i];
     }
-    pile->heap_count = total;
+    bands->bin_count = total;
     if (total > 0)
-        qsort(pile->heaps, total, sizeof(heap_t *), compare_heaps);
-    pile->groups = mem_alloc(total, sizeof *pile->groups);
+        qsort(bands->bins, total, sizeof(bin_t *), compare_bins);
+    bands->groups = mem_alloc(total, sizeof *bands->groups);
     const series_t **series = mem_alloc(total, sizeof(series_t *));
     bool ok = true;
     for (size_t at = 0; ok && at < total;) {
-        group_t *group = &pile->groups[pile->group_count++];
-        group->heaps = &pile->heaps[at];
+        group_t *group = &bands->groups[bands->group_count++];
+        group->bins = &bands->bins[at];
         uint64_t span[2] = {UINT64_MAX, 0};
-        while (at < total && join(pile->heaps[at], &group->heaps[0]->series, group->count, span))
-            series[group->count++] = &pile->heaps[at++]->series;
+        while (at < total && join(bands->bins[at], &group->bins[0]->series, group->count, span))
+            series[group->count++] = &bands->bins[at++]->series;
         ok = make_fermat(group) ||
              series_range(&group->range, series, group->count, span[0], span[1], err);
     }
@@ -271,81 +273,73 @@ static bool make_groups(pile_t *pile, err_t *err)
     return ok;
 }
 
-pile_t *pile_read(candidates_t *file, bool *formless, err_t *err)
+file_bands_t *file_bands_read(candidates_t *file, bool *formless, err_t *err)
 {
     const text_t *text = candidates_text(file);
-    sorter_t sorter = {.pile = mem_alloc(1, sizeof(pile_t)), .text = text};
+    sorter_t sorter = {.bands = mem_alloc(1, sizeof(file_bands_t)), .text = text};
     const candidate_row_t *row;
-    bool ok;
-    while ((ok = candidates_next(file, &row, err)) && row) {
-        if (!(ok = add_row(&sorter, row, err) || text_blame(text, err)))
-            break;
-    }
-    table_clear(&sorter.routes);
+    bool ok = true;
+    while (ok && (ok = candidates_next(file, &row, err)) && row)
+        ok = add_row(&sorter, row, err) || text_blame(text, err);
+    table_clear(&sorter.shortcuts);
     free(sorter.n_columns);
     if (formless)
         *formless = sorter.formless;
-    sorter.pile->depth = candidates_depth(file);
-    if (ok && (make_groups(sorter.pile, err) || err_prefix(err, "%s", text_name(text))))
-        return sorter.pile;
-    pile_free(sorter.pile);
+    sorter.bands->depth = candidates_depth(file);
+    if (ok && (make_groups(sorter.bands, err) || err_prefix(err, "%s", text_name(text))))
+        return sorter.bands;
+    file_bands_free(sorter.bands);
     return NULL;
 }
 
-pile_t *pile_load(const char *path, err_t *err)
+void file_bands_free(file_bands_t *bands)
 {
-    candidates_t *file = candidates_open(text_open(path, err));
-    pile_t *pile = file ? pile_read(file, NULL, err) : NULL;
-    candidates_close(file);
-    return pile;
-}
-
-void pile_free(pile_t *pile)
-{
-    if (!pile)
+    if (!bands)
         return;
-    for (size_t i = 0; i < pile->group_count; i++)
-        range_clear(&pile->groups[i].range);
-    for (size_t i = 0; i < pile->heap_count; i++)
-        free(pile->heaps[i]->n);
-    table_clear(&pile->heaps_by_series);
-    free(pile->groups);
-    free(pile->heaps);
-    free(pile);
+    for (size_t i = 0; i < bands->group_count; i++)
+        range_clear(&bands->groups[i].range);
+    for (size_t i = 0; i < bands->bin_count; i++)
+        free(bands->bins[i]->n);
+    table_clear(&bands->bins_by_series);
+    free(bands->groups);
+    free(bands->bins);
+    free(bands);
 }
 
-uint64_t pile_depth(const pile_t *pile)
+uint64_t file_bands_depth(const file_bands_t *bands)
 {
-    return pile->depth;
+    return bands->depth;
 }
 
-uint64_t pile_primes_per_d(const pile_t *pile)
+uint64_t file_bands_primes_per_d(const file_bands_t *bands)
 {
-    return pile->primes_per_d;
+    return bands->primes_per_d;
 }
 
-size_t pile_band_count(const pile_t *pile)
+size_t file_bands_count(const file_bands_t *bands)
 {
-    return pile->group_count;
+    return bands->group_count;
 }
 
-const range_t *pile_range(const pile_t *pile, size_t index)
+const range_t *file_bands_range(const file_bands_t *bands, size_t index)
 {
-    return &pile->groups[index].range;
+    return &bands->groups[index].range;
 }
 
-void pile_band(band_t *band, const pile_t *pile, size_t index)
+void file_bands_build(band_t *band, const file_bands_t *bands, size_t index)
 {
-    const group_t *group = &pile->groups[index];
+    assert(index < bands->group_count);
+    const group_t *group = &bands->groups[index];
     err_t unused; /* neither BAND_BITS nor one series can pass BAND_MAX_SIZE */
     band_init(band, &group->range, &unused);
     band_remove_all(band);
-    bool is_negated = group->heaps[0]->series.c < 0 && (group->range.form->parameters & FORM_M);
+    bool is_negated = group->bins[0]->series.c < 0 && (group->range.form->parameters & FORM_M);
     for (size_t i = 0; i < group->count; i++) {
-        const heap_t *heap = group->heaps[i];
+        const bin_t *bin = group->bins[i];
         ptrdiff_t d_index =
-            range_find_d(&group->range, is_negated ? -heap->series.d : heap->series.d);
-        for (size_t j = 0; j < heap->count; j++)
-            band_add(band, band_index(band, (size_t)d_index, heap->n[j] - heap->lowered));
+            range_find_d(&group->range, is_negated ? -bin->series.d : bin->series.d);
+        assert(d_index >= 0); /* the range was made from these series */
+        for (size_t j = 0; j < bin->count; j++)
+            band_add(band, band_index(band, (size_t)d_index, bin->n[j] - bin->lowered));
     }
 }
