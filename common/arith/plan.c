@@ -2,6 +2,7 @@
 
 #include "common/arith/radix.h"
 #include "common/arith/roundoff.h"
+#include "common/number/word.h"
 
 #include <assert.h>
 #include <math.h>
@@ -60,6 +61,11 @@ static bool gather_middle(trinomial_t *n, const sparse_t *sparse)
            (double)(n->top - 2 * n->half) * log2((double)n->base) <= 2 * MOST_WORD_BITS;
 }
 
+static bool is_unit(uint64_t x, const sparse_t *sparse)
+{
+    return word_gcd(x, sparse_mod(sparse, x)) == 1;
+}
+
 static bool as_trinomial(trinomial_t *n, const sparse_t *sparse)
 {
     if (sparse->count < 2 || sparse->terms[sparse->count - 1].exp != 0)
@@ -67,34 +73,44 @@ static bool as_trinomial(trinomial_t *n, const sparse_t *sparse)
     *n = (trinomial_t){.base = sparse->base,
                        .top = sparse->terms[0].exp,
                        .leading = sparse->terms[0].coeff,
-                       .constant = sparse->terms[sparse->count - 1].coeff};
-    bool unit = size_of(n->constant) == 1;
-    if (sparse->count == 2)
-        return n->leading == 1 || (n->leading > 1 && unit);
-    return n->leading == 1 && unit && gather_middle(n, sparse);
+                       .constant = sparse->terms[sparse->count - 1].coeff,
+                       .factor = sparse->terms[0].coeff};
+    if (n->leading < 1 || log2(fmax(size_of(n->leading), size_of(n->constant))) > MOST_WORD_BITS)
+        return false;
+    if (sparse->count > 2) {
+        uint64_t constant = sparse_magnitude(n->constant);
+        n->factor *= (int64_t)(constant / word_gcd(constant, (uint64_t)n->leading));
+        if (!gather_middle(n, sparse) || !is_unit(n->base, sparse))
+            return false;
+    }
+    return is_unit((uint64_t)n->factor, sparse);
 }
 
-/* With y = t^(W/2), N is leading*y^2 + middle/sqrt(k)*y + constant, where k = base^(top - 2*half).
- * The factor, leading or sqrt(k)/y, makes the words of a product whole numbers. */
+/* With y = t^(W/2), the numerator is leading*y^2 + middle/sqrt(k)*y + constant, where k is
+ * base^(top - 2*half). Words that wrap past y^2 are divided by leading. A trinomial's product is
+ * divided by base^half = y/sqrt(k), so that half of them wrap below 1 instead, and are divided by
+ * the constant. The factor undoes both divisions. */
 static bool ring_of(ring_t *ring, const trinomial_t *n)
 {
-    *ring = (ring_t){.weighted = true, .base = n->base, .digits = n->top};
+    long double leading = n->leading, middle = n->middle, constant = n->constant;
+    *ring = (ring_t){
+        .weighted = true, .base = n->base, .digits = n->top, .leading = (uint64_t)n->leading};
     if (n->middle == 0) {
-        ring->roots[0] = csqrtl(-(long double)n->constant / n->leading);
+        ring->roots[0] = csqrtl(-constant / leading);
         ring->roots[1] = -ring->roots[0];
-        ring->factors[0] = ring->factors[1] = n->leading;
+        ring->factors[0] = ring->factors[1] = n->factor;
         return true;
     }
-    int64_t k = (int64_t)radix_power(n->base, n->top - 2 * n->half);
-    int64_t discriminant = n->middle * n->middle - 4 * k * n->constant;
+    long double k = radix_power(n->base, n->top - 2 * n->half);
+    long double discriminant = middle * middle - 4 * k * leading * constant;
     /* The larger root first, and the other from their product: nothing cancels. */
     precise_t gap = csqrtl(discriminant);
     int larger = n->middle > 0; /* which puts a positive root first */
-    ring->roots[larger] = (-n->middle + (larger ? -gap : gap)) / (2 * sqrtl(k));
-    ring->roots[!larger] = n->constant / ring->roots[larger];
+    ring->roots[larger] = (-middle + (larger ? -gap : gap)) / (2 * leading * sqrtl(k));
+    ring->roots[!larger] = constant / leading / ring->roots[larger];
     for (int i = 0; i < 2; i++)
-        ring->factors[i] = sqrtl(k) / ring->roots[i];
-    return discriminant != 0;
+        ring->factors[i] = n->factor * sqrtl(k) / ring->roots[i];
+    return discriminant != 0; /* a double root gives only half the points */
 }
 
 /* Whether the carry out of the top can be put back by weighted.c, and how far it may run. */

@@ -17,11 +17,12 @@ typedef enum {
     ENGINE_DENSE,    /* a full product, reduced by two more */
 } engine_kind_t;
 
-/* leading * base^top + middle * base^half + constant, with top >= 2*half. Either leading is 1 or
- * middle is 0; the constant is 1 or -1 unless both hold. */
+/* leading * base^top + middle * base^half + constant, with leading > 0 and top >= 2*half. If middle
+ * is 0, so is half. */
 typedef struct {
     uint64_t base, top, half;
     int64_t leading, middle, constant;
+    int64_t factor; /* a product times factor / base^half has whole words; both are units mod N */
 } trinomial_t;
 
 typedef struct {

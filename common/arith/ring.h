@@ -12,4 +12,5 @@ typedef struct {
     precise_t factors[2]; /* a product is multiplied by these, modulo each root's polynomial */
     bool weighted; /* t = base^(digits/W), and the words are weighted to fit; else it is padded */
     uint64_t base, digits; /* no digits if it is padded */
+    uint64_t leading;      /* weighted: the top word has this many times its radix's range */
 } ring_t;

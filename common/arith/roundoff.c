@@ -19,9 +19,18 @@
 /* Weights that repeat after more words than this differ too little from a run of random ones. */
 #define LONGEST_BEAT 8
 
+/* A lone word of a product may be this many times the others' deviation, and cause no doubt. */
+#define LONE_WORD_SIGMAS 8.0
+
 static double size_of(precise_t z)
 {
     return cabs((double complex)z);
+}
+
+/* The logarithm of the ratio between the ends of a root's twist. */
+static double twist_range(const ring_t *ring, int root)
+{
+    return fabs(log(size_of(ring->roots[root])));
 }
 
 /* Words whose sizes spread evenly over a ratio e^s average out like this many times fewer. */
@@ -32,7 +41,7 @@ static double unevenness(double s)
 
 double roundoff_limit(const ring_t *ring, size_t words)
 {
-    double uneven = unevenness(log(size_of(ring->roots[0]))) *
+    double uneven = unevenness(fmax(twist_range(ring, 0), twist_range(ring, 1))) *
                     (ring->weighted ? unevenness(log((double)ring->base)) : 1);
     /* The square of a uniform word has the relative variance 0.8, and a root may see only half. */
     double operand = 1 + ENERGY_SIGMAS * sqrt(0.8 * uneven * 2 / (double)words);
@@ -80,7 +89,7 @@ static double weight_period(const ring_t *ring, size_t words)
  * and a share f of the words reaches sqrt(SIGMAS^2 - 2*ln(1/f)) deviations as often. */
 static double exposure(const ring_t *ring, size_t words)
 {
-    double tail = SIGMAS * SIGMAS, twists = fabs(log(size_of(ring->roots[0])));
+    double tail = SIGMAS * SIGMAS, twists = fmin(twist_range(ring, 0), twist_range(ring, 1));
     double weights = fmin(1 + tail * log((double)ring->base), weight_period(ring, words));
     return sqrt(1 - 2 * log(fmin((1 + tail * twists) * weights, (double)words)) / tail);
 }
@@ -111,14 +120,28 @@ static double resonance(const ring_t *ring, size_t words, double r)
     return worst;
 }
 
+/* The top word holds up to `leading` times more than its radix. Where the twist by a root of size r
+ * does not shrink it to match, it adds to the energy, and its square is one huge word. */
+static double top_heaviness(const ring_t *ring, size_t words, double r, double square_weight)
+{
+    double top = (double)ring->leading * r * r, others = fmax(1, r * r);
+    /* A uniform word's square reaches three times its variance. */
+    double as_words =
+        3 * fmax(top * top - others * others, 0) / twisted_variance(r) / square_weight;
+    return hypot(1 + as_words / (double)words, as_words / LONE_WORD_SIGMAS / sqrt((double)words));
+}
+
 double roundoff_weighted(const kernel_ops_t *ops, const ring_t *ring, size_t words)
 {
     double log_base = log((double)ring->base), period = weight_period(ring, words);
     double square_weight = expm1(2 * log_base) / (period * expm1(2 * log_base / period));
     double square_radix = exp(2 * log_base * (double)ring->digits / (double)words);
     double excess = 1;
-    for (int i = 0; i < 2; i++)
-        excess = fmax(excess, resonance(ring, words, size_of(ring->roots[i])));
+    for (int i = 0; i < 2; i++) {
+        double r = size_of(ring->roots[i]);
+        excess =
+            fmax(excess, resonance(ring, words, r) * top_heaviness(ring, words, r, square_weight));
+    }
     return square_radix / 12 * square_weight * excess * deviation_per_variance(ops, ring, words);
 }
 

@@ -348,7 +348,7 @@ static void set_pattern(pair_t *x, const member_t *member, pattern_t pattern)
     mpz_init(factor);
     mpz_ui_pow_ui(factor, radix.base, weighted ? n->half : radix.digits);
     assert_true(mpz_invert(factor, factor, mod_modulus(x->mod)));
-    mpz_mul_si(factor, factor, weighted ? n->leading : 1);
+    mpz_mul_si(factor, factor, weighted ? n->factor : 1);
     radix_join(&radix, x->exact, words);
     mpz_mul(x->exact, x->exact, factor);
     add_and_reduce(x, 0);
