@@ -81,6 +81,7 @@ static void multiply(modular_t *x, const modular_t *y)
 
 static bool divide(modular_t *x, const modular_t *y, moduli_t *moduli)
 {
+    moduli->is_fraction = y->is_exact && y->sign == 0;
     if (!y->is_exact || y->sign == 0)
         return false;
     if (!x->is_exact && !mpz_divisible_p(moduli->spare, y->value)) {

@@ -4,6 +4,7 @@
 #include "common/number/terms.h"
 #include "common/range/candidate.h"
 
+#include <assert.h>
 #include <inttypes.h>
 #include <math.h>
 
@@ -32,7 +33,7 @@ static uint64_t largest_n(const sequence_t *row)
 
 static bool fits_at(const sequence_t *rows, size_t count, uint64_t n)
 {
-    candidate_t candidate, largest;
+    candidate_t candidate, largest = {0};
     double most = -1;
     for (const sequence_t *row = rows; row < rows + count; row++) {
         if (n > largest_n(row))
@@ -88,6 +89,7 @@ static bool may_be_whole(const sequence_t *row, uint64_t lo, uint64_t hi, uint64
 
 bool bounds_check(const sequence_t *rows, size_t count, uint64_t n_lo, uint64_t n_hi, err_t *err)
 {
+    assert(count > 0);
     bool may_fall = false;
     for (size_t i = 0; i < count; i++)
         may_fall |= rows[i].s > 0 || rows[i].kind == SEQUENCE_GENERAL;

@@ -214,8 +214,8 @@ static interval_t find_regular(const sequence_t *sequence)
  * of them if it divides four in a row. A power of 1/x needs the base to have an inverse mod q. */
 static bool find_gapless(const sequence_t *sequence)
 {
-    if (sequence->q == 1)
-        return sequence->kind != SEQUENCE_PRIMORIAL;
+    if (sequence->q == 1 || sequence->formula->needs_prime_n)
+        return !sequence->formula->needs_prime_n;
     if (sequence->kind == SEQUENCE_FERMAT || sequence->kind == SEQUENCE_POWER)
         return false;
     bool is_whole = sequence->regular_hi >= sequence->regular_lo + 3 &&
