@@ -17,23 +17,6 @@
 /* With fewer n than this for each sequence, a root's whole walk costs less than its power. */
 #define RESIDUE_WIDTH 50
 
-static band_plan_coefficient_t split_coefficient(const sparse_t *sparse)
-{
-    band_plan_coefficient_t coefficient = {.rest.base = sparse->base};
-    for (int i = 0; i < sparse->count; i++) {
-        sparse_term_t term = sparse->terms[i];
-        int64_t value = term.coeff;
-        bool overflow = false;
-        for (uint64_t e = 0; e < term.exp && !overflow; e++)
-            overflow = __builtin_mul_overflow(value, sparse->base, &value);
-        if (overflow || __builtin_add_overflow(value, coefficient.constant, &value))
-            coefficient.rest.terms[coefficient.rest.count++] = term;
-        else
-            coefficient.constant = value;
-    }
-    return coefficient;
-}
-
 /* Fills `seen` by class mod PLAN_PERIOD, and says whether any candidate is alive. */
 static bool find_classes(bool seen[PLAN_PERIOD], const band_t *band, uint64_t first)
 {
@@ -74,30 +57,64 @@ static void add_sequence(band_plan_t *plan, size_t row, double *shares)
     bool seen[PLAN_PERIOD];
     if (!find_classes(seen, band, row * band->width))
         return;
-    const sequence_t *sequence = &band->range.rows[row];
-    plan->quadratic = sequence->kind == SEQUENCE_QUADRATIC;
-    plan->c = sequence_unit(sequence);
-
     band_plan_sequence_t *added = &plan->sequences[plan->count++];
-    added->a = split_coefficient(&sequence->a);
-    added->b = split_coefficient(&sequence->b);
+    added->row = &band->range.rows[row];
     added->first = row * band->width;
     mark_classes(added, seen, shares);
+}
+
+static int compare_bases(const void *left, const void *right)
+{
+    const sequence_t *x = ((const band_plan_sequence_t *)left)->row;
+    const sequence_t *y = ((const band_plan_sequence_t *)right)->row;
+    return x->base != y->base ? (x->base < y->base ? -1 : 1) : (x > y) - (x < y);
+}
+
+static void join_family(band_plan_family_t *family, band_plan_sequence_t *sequence)
+{
+    const sequence_t *row = sequence->row;
+    int sign = row->c.count > 0 && row->c.terms[0].coeff < 0 ? -1 : 1;
+    sequence->a = coefficient_make(&row->a, sign, &family->powers);
+    sequence->b = coefficient_make(&row->b, sign, &family->powers);
+    sequence->c = coefficient_make(&row->c, sign, &family->powers);
+    family->quadratic |= row->kind == SEQUENCE_QUADRATIC;
+    family->monic &= sequence->c.constant == 1 && sequence->c.large_count == 0;
+    family->count++;
+}
+
+static void find_families(band_plan_t *plan)
+{
+    qsort(plan->sequences, plan->count, sizeof *plan->sequences, compare_bases);
+    plan->families = mem_alloc(plan->count, sizeof *plan->families);
+    for (band_plan_sequence_t *next = plan->sequences, *end = next + plan->count; next < end;) {
+        band_plan_family_t *family = &plan->families[plan->family_count++];
+        *family = (band_plan_family_t){.base = next->row->base, .sequences = next, .monic = true};
+        while (next < end && next->row->base == family->base)
+            join_family(family, next++);
+        coefficient_sort_powers(&family->powers);
+    }
+}
+
+/* One choice of divisors and splits serves every family, and is made for the average one. */
+static double per_family(const band_plan_t *plan, double total)
+{
+    return total / (double)plan->family_count;
 }
 
 /* A finer split leaves fewer n to search, in more classes that each have to be started. */
 static band_plan_split_t best_split(const band_plan_t *plan, uint32_t order, const double *shares)
 {
     band_plan_split_t best = {0};
-    double least = INFINITY;
+    double least = INFINITY, count = per_family(plan, (double)plan->count);
     uint32_t known = (uint32_t)word_gcd(order, PLAN_PERIOD), classes = 0;
     for (uint32_t modulus = 1; modulus <= PLAN_PERIOD; modulus++) {
         if (PLAN_PERIOD % modulus)
             continue;
         if (modulus % known == 0) {
             uint32_t parts = modulus / known;
-            double cost = 2 * sqrt(shares[modulus] * (double)plan->band->width / order) +
-                          parts * (START_COST * shares[modulus] + SKIP_COST * (double)plan->count);
+            double share = per_family(plan, shares[modulus]);
+            double cost = 2 * sqrt(share * (double)plan->band->width / order) +
+                          parts * (START_COST * share + SKIP_COST * count);
             if (cost < least) {
                 least = cost;
                 best = (band_plan_split_t){order * parts, modulus, classes};
@@ -110,9 +127,10 @@ static band_plan_split_t best_split(const band_plan_t *plan, uint32_t order, con
 
 static void choose_divisors(band_plan_t *plan, const double *shares)
 {
-    double limit = G_PER_CUBE_ROOT * cbrt((double)plan->count * (double)plan->band->width);
+    double sequences = per_family(plan, (double)plan->count), width = (double)plan->band->width;
+    double limit = G_PER_CUBE_ROOT * cbrt(sequences * width);
     limit = fmin(limit, PLAN_MAX_G);
-    if (plan->band->width < RESIDUE_WIDTH * plan->count)
+    if (width < RESIDUE_WIDTH * sequences)
         limit = 1;
     uint8_t count = 0;
     for (uint32_t g = 1; g <= limit; g++) {
@@ -133,13 +151,18 @@ band_plan_t *band_plan_new(const band_t *band)
     double shares[PLAN_PERIOD + 1] = {0};
     for (size_t i = 0; i < band->range.row_count; i++)
         add_sequence(plan, i, shares);
+    find_families(plan);
     choose_divisors(plan, shares);
     return plan;
 }
 
 void band_plan_free(band_plan_t *plan)
 {
-    if (plan)
-        free(plan->sequences);
+    if (!plan)
+        return;
+    for (size_t i = 0; i < plan->family_count; i++)
+        free(plan->families[i].powers.exponents);
+    free(plan->families);
+    free(plan->sequences);
     free(plan);
 }

@@ -6,6 +6,7 @@
  * have emptied whole classes of n, which need no search. */
 #pragma once
 
+#include "client/sieve/coefficient.h"
 #include "common/range/band.h"
 
 /* Each g divides this, 2^4 * 3^2 * 5 * 7 * 11 * 13, which has PLAN_DIVISORS divisors. */
@@ -18,19 +19,25 @@ _Static_assert(PLAN_DIVISORS <= UINT8_MAX + 1, "best_divisor holds a place in a 
 #define PLAN_PERIOD 720
 #define PLAN_CLASSES 2418
 
-/* constant + the terms, which are those too large for a word. */
+/* A row's numerator a*x^2 + b*x + c at x = base^n, with the sign that makes c = -1 into 1. */
 typedef struct {
-    int64_t constant;
-    sparse_t rest;
-} band_plan_coefficient_t;
-
-/* The candidates of one d: a*x^2 + b*x + c at x = base^n. */
-typedef struct {
-    band_plan_coefficient_t a, b;
+    const sequence_t *row;
+    coefficient_t a, b, c;
     uint64_t first; /* the band's index at n_lo */
-    uint8_t
-        occupied[(PLAN_CLASSES + 7) / 8]; /* a bit for each class, as band_plan_split_t places it */
+
+    /* A bit for each class, as band_plan_split_t places it. */
+    uint8_t occupied[(PLAN_CLASSES + 7) / 8];
 } band_plan_sequence_t;
+
+/* The sequences of one base. They share a prime's logarithms and its large powers. */
+typedef struct {
+    uint64_t base;
+    band_plan_sequence_t *sequences;
+    size_t count;
+    bool quadratic; /* or else every a is 0 */
+    bool monic;     /* every c is 1 */
+    coefficient_powers_t powers;
+} band_plan_family_t;
 
 /* How to search one class of n - n_lo mod an order: as its occupied classes mod `stride`. */
 typedef struct {
@@ -41,16 +48,18 @@ typedef struct {
 
 typedef struct {
     const band_t *band;
-    bool quadratic; /* or else a = 0 */
-    int c;
-    band_plan_sequence_t *sequences; /* those with a candidate alive */
+    band_plan_sequence_t *sequences; /* those with a candidate alive, by base */
     size_t count;
+    band_plan_family_t *families;
+    size_t family_count;
     uint32_t divisors[PLAN_DIVISORS];
     uint8_t best_divisor[PLAN_SMOOTH / 2];    /* by (p - 1)/2, its place in `divisors` */
     band_plan_split_t splits[PLAN_MAX_G + 1]; /* by order */
 } band_plan_t;
 
-/* The band must outlive the plan, and may lose candidates but not gain any. Not for `fermat`. */
+/* The band needs rows in x and a candidate alive. It must outlive the plan, and may lose candidates
+ * but not gain any.
+ */
 band_plan_t *band_plan_new(const band_t *band);
 void band_plan_free(band_plan_t *plan);
 

@@ -46,6 +46,8 @@ void classes_clear(classes_t *classes)
 static void gather(groups_t *groups, equations_t *whole, const band_plan_t *plan,
                    const roots_t *roots)
 {
+    size_t first_sequence = (size_t)(roots->family->sequences - plan->sequences);
+    bool quadratic = roots->family->quadratic;
     whole->count = 0;
     reserve(whole, roots->count * roots->slots);
     size_t count = 0, end = 0;
@@ -54,10 +56,10 @@ static void gather(groups_t *groups, equations_t *whole, const band_plan_t *plan
         for (size_t slot = 0; slot < roots->slots; slot++) {
             uint64_t y = roots->y[i * roots->slots + slot];
             whole->y[end] = y;
-            whole->sequence[end] = slot >> plan->quadratic;
+            whole->sequence[end] = first_sequence + (slot >> quadratic);
             end += y != 0;
         }
-        if (roots->base[i] == 0) /* only n = 0 is left, and that is not the plan's */
+        if (roots->base[i] == 0) /* it has no logarithms, and roots_find has seen to it */
             end = first;
         groups->p[count] = roots->p[i];
         groups->base[count] = roots->base[i];

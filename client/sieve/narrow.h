@@ -1,14 +1,23 @@
-/* Linear forms with many d and few n. Here it is quicker to solve for d: p divides d*b^n + c when
- * d = -c * b^-n mod p, which takes one product for each n however many d there are. */
+/* Rows in x with many d and few n, whose formula is linear in d. Here it is quicker to solve for d:
+ * p divides u*d + v when d = -v/u mod p, which takes a few products for each n however many d there
+ * are. */
 #pragma once
 
 #include "client/sieve/primes.h"
 #include "common/range/factor.h"
 
-/* Whether this is the quicker way for the band, for primes from `from` on. */
-bool narrow_applies(const band_t *band, uint64_t from);
+typedef struct narrow narrow_t;
 
-/* Adds each of up to PRIMES_CHUNK primes that divides a candidate that is alive, and not the base.
- */
-void narrow_find(const band_t *band, const lanes_t *lanes, const uint64_t *p, size_t count,
-                 factor_list_t *found);
+/* NULL if the band cannot be sieved in this way, or would never gain by it. */
+narrow_t *narrow_new(const band_t *band);
+
+/* Accepts NULL. */
+void narrow_free(narrow_t *narrow);
+
+/* Whether this is the quicker way for primes from p on. */
+bool narrow_is_quicker(const narrow_t *narrow, uint64_t p);
+
+/* Adds each of up to PRIMES_CHUNK primes that divides a candidate that is alive. It cannot solve
+ * for those that divide u, the base or a denominator: it lists them in `left`, and counts them. */
+size_t narrow_find(const narrow_t *narrow, const lanes_t *lanes, const uint64_t *p, size_t count,
+                   uint64_t *left, factor_list_t *found);

@@ -1,4 +1,7 @@
-/* Square roots are taken by Tonelli and Shanks's method, in step for the whole chunk. With
+/* p divides a*x^2 + b*x + c when y = 1/x is a root of c*y^2 + b*y + a. Dividing by c takes one
+ * inversion for several sequences, and none if every c is 1.
+ *
+ * Square roots are taken by Tonelli and Shanks's method, in step for the whole chunk. With
  * p - 1 = 2^s * t and t odd, a prime joins in at level s and goes down to level 2. The primes are
  * sorted by falling s, so those at work are always the first so many. */
 #include "client/sieve/roots.h"
@@ -10,36 +13,33 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* The slots of a chunk, if that leaves MIN_CHUNK primes, so that it stays in the level 2 cache. */
-#define CHUNK_SLOTS 8192
-#define MIN_CHUNK 16
-
 #define LEVELS 64
-
-typedef uint64_t column_t[PRIMES_CHUNK];
 
 typedef struct {
     const lanes_t *lanes;
-    const roots_t *roots;
+    roots_t *roots;
+    const band_t *band;
+    factor_list_t *found;
     size_t count;
     size_t at_level[LEVELS + 1]; /* how many primes have s >= the level */
     column_t half_odd;           /* (t - 1) / 2 */
     column_t generator;          /* of order 2^s, where s >= 2 */
 } roots_chunk_t;
 
-void roots_init(roots_t *roots, const band_plan_t *plan)
+static size_t slots_of(const band_plan_family_t *family)
 {
-    roots->slots = plan->quadratic ? 2 * plan->count : plan->count;
-    size_t fitting = CHUNK_SLOTS / roots->slots;
-    roots->capacity = PRIMES_CHUNK;
-    while (roots->capacity > MIN_CHUNK && roots->capacity > fitting)
-        roots->capacity /= 2;
-    roots->y = mem_alloc(roots->capacity * roots->slots, sizeof *roots->y);
+    return family->quadratic ? 2 * family->count : family->count;
+}
+
+size_t roots_capacity(const band_plan_family_t *family)
+{
+    return coefficient_chunk_size(MAX(slots_of(family), family->powers.count));
 }
 
 void roots_clear(roots_t *roots)
 {
     free(roots->y);
+    free(roots->coefficients.values);
 }
 
 static int level_of(uint64_t p)
@@ -121,78 +121,122 @@ static void square_roots(const roots_chunk_t *chunk, uint64_t *root, bool *exist
         exists[i] = error[i] <= 1;
 }
 
-static void evaluate(const roots_chunk_t *chunk, uint64_t *value,
-                     const band_plan_coefficient_t *coefficient)
+/* y = h +- sqrt(h^2 - a), where h = -b/2. */
+static void solve_quadratic(const roots_chunk_t *chunk, uint64_t *y, const uint64_t *a,
+                            const uint64_t *b)
 {
-    const roots_t *roots = chunk->roots;
-    for (size_t i = 0; i < chunk->count; i++)
-        value[i] = word_reduce(coefficient->constant, roots->p[i]);
-    for (int k = 0; k < coefficient->rest.count; k++) {
-        column_t power, factor;
-        for (size_t i = 0; i < chunk->count; i++) {
-            power[i] = coefficient->rest.terms[k].exp;
-            factor[i] = word_reduce(coefficient->rest.terms[k].coeff, roots->p[i]);
-        }
-        chunk->lanes->power(power, roots->base, power, roots->p, chunk->count);
-        chunk->lanes->multiply(power, power, factor, roots->p, chunk->count);
-        for (size_t i = 0; i < chunk->count; i++)
-            value[i] = word_add(value[i], power[i], roots->p[i]);
-    }
-}
-
-/* x * -c. */
-static uint64_t over_minus_c(uint64_t x, int c, uint64_t p)
-{
-    return c < 0 ? x : word_sub(0, x, p);
-}
-
-static void solve_linear(const roots_chunk_t *chunk, uint64_t *y,
-                         const band_plan_sequence_t *sequence, int c)
-{
-    const roots_t *roots = chunk->roots;
-    column_t b;
-    evaluate(chunk, b, &sequence->b);
-    for (size_t i = 0; i < chunk->count; i++)
-        y[i * roots->slots] = over_minus_c(b[i], c, roots->p[i]);
-}
-
-/* y = h +- sqrt(h^2 - a*c), where h = -c*b/2. */
-static void solve_quadratic(const roots_chunk_t *chunk, uint64_t *y,
-                            const band_plan_sequence_t *sequence, int c)
-{
-    const roots_t *roots = chunk->roots;
-    const uint64_t *p = roots->p;
-    column_t a, h, square, root;
+    const uint64_t *p = chunk->roots->p;
+    size_t count = chunk->count, slots = chunk->roots->slots;
+    column_t h, square, root;
     bool exists[PRIMES_CHUNK] = {0};
-    evaluate(chunk, a, &sequence->a);
-    evaluate(chunk, h, &sequence->b);
-    for (size_t i = 0; i < chunk->count; i++)
-        h[i] = word_half(over_minus_c(h[i], c, p[i]), p[i]);
-    chunk->lanes->multiply(square, h, h, p, chunk->count);
-    for (size_t i = 0; i < chunk->count; i++)
-        square[i] = word_add(square[i], over_minus_c(a[i], c, p[i]), p[i]);
+    for (size_t i = 0; i < count; i++)
+        h[i] = word_half(word_sub(0, b[i], p[i]), p[i]);
+    chunk->lanes->multiply(square, h, h, p, count);
+    for (size_t i = 0; i < count; i++)
+        square[i] = word_sub(square[i], a[i], p[i]);
     square_roots(chunk, root, exists, square);
-    for (size_t i = 0; i < chunk->count; i++) {
-        y[i * roots->slots] = exists[i] * word_add(h[i], root[i], p[i]);
-        y[i * roots->slots + 1] = exists[i] * word_sub(h[i], root[i], p[i]);
+    for (size_t i = 0; i < count; i++) {
+        y[i * slots] = exists[i] * word_add(h[i], root[i], p[i]);
+        y[i * slots + 1] = exists[i] * word_sub(h[i], root[i], p[i]);
     }
 }
 
-void roots_find(roots_t *roots, const band_plan_t *plan, const lanes_t *lanes, const uint64_t *p,
-                size_t count)
+static void suspect(const roots_chunk_t *chunk, uint64_t p, uint64_t first, uint64_t count)
 {
-    assert(count <= roots->capacity);
-    roots_chunk_t chunk = {.lanes = lanes, .roots = roots, .count = count};
-    roots->count = count;
-    sort_by_level(roots->p, chunk.at_level, p, count);
-    for (size_t i = 0; i < count; i++)
-        roots->base[i] = word_reduce((int64_t)plan->band->range.rows->base, roots->p[i]);
-    if (plan->quadratic)
-        find_generators(&chunk);
-    for (size_t k = 0; k < plan->count; k++) {
-        if (plan->quadratic)
-            solve_quadratic(&chunk, roots->y + 2 * k, &plan->sequences[k], plan->c);
-        else
-            solve_linear(&chunk, roots->y + k, &plan->sequences[k], plan->c);
+    for (uint64_t index = first; index < first + count; index++)
+        if (band_is_alive(chunk->band, index))
+            factor_list_add(chunk->found, (factor_t){p, index});
+}
+
+/* Where p divides c, what is left is x * (a*x + b). */
+static uint64_t solve_without_c(const roots_chunk_t *chunk, const band_plan_sequence_t *sequence,
+                                size_t i)
+{
+    uint64_t p = chunk->roots->p[i];
+    uint64_t a = sparse_mod(&sequence->row->a, p), b = sparse_mod(&sequence->row->b, p);
+    if (chunk->roots->base[i] == 0 || (a == 0 && b == 0))
+        suspect(chunk, p, sequence->first, chunk->band->width);
+    return word_mul(p - a, word_pow(b, p - 2, p), p);
+}
+
+/* Divides a coefficient by c, whose inverse is NULL if c is 1. */
+static void reduce_over_c(const roots_chunk_t *chunk, uint64_t *value,
+                          const coefficient_t *coefficient, const uint64_t *inverse)
+{
+    coefficient_reduce(&chunk->roots->coefficients, value, coefficient);
+    if (inverse)
+        chunk->lanes->multiply(value, value, inverse, chunk->roots->p, chunk->count);
+}
+
+static void solve(const roots_chunk_t *chunk, size_t place, const uint64_t *inverse)
+{
+    const roots_t *roots = chunk->roots;
+    const band_plan_sequence_t *sequence = &roots->family->sequences[place];
+    uint64_t *y = roots->y + (place << roots->family->quadratic);
+    size_t count = chunk->count, slots = roots->slots;
+    column_t a, b;
+    reduce_over_c(chunk, b, &sequence->b, inverse);
+    if (roots->family->quadratic) {
+        reduce_over_c(chunk, a, &sequence->a, inverse);
+        solve_quadratic(chunk, y, a, b);
+    } else {
+        for (size_t i = 0; i < count; i++)
+            y[i * slots] = word_sub(0, b[i], roots->p[i]);
     }
+    for (size_t i = 0; inverse && i < count; i++)
+        if (inverse[i] == 0)
+            y[i * slots] = solve_without_c(chunk, sequence, i);
+}
+
+static void solve_several(const roots_chunk_t *chunk, size_t first, size_t count)
+{
+    const roots_t *roots = chunk->roots;
+    column_t inverses[COEFFICIENT_INVERSES];
+    if (!roots->family->monic) {
+        for (size_t k = 0; k < count; k++)
+            coefficient_reduce(&roots->coefficients, inverses[k],
+                               &roots->family->sequences[first + k].c);
+        coefficient_invert(&roots->coefficients, inverses, count);
+    }
+    for (size_t k = 0; k < count; k++)
+        solve(chunk, first + k, roots->family->monic ? NULL : inverses[k]);
+}
+
+/* Where p divides the base, x is 1 at n = 0, and 0 from then on. */
+static void reduce_base(const roots_chunk_t *chunk)
+{
+    roots_t *roots = chunk->roots;
+    const band_plan_family_t *family = roots->family;
+    for (size_t i = 0; i < chunk->count; i++) {
+        roots->base[i] = word_reduce((int64_t)family->base, roots->p[i]);
+        if (roots->base[i] == 0 && chunk->band->range.n_lo == 0)
+            for (size_t k = 0; k < family->count; k++)
+                suspect(chunk, roots->p[i], family->sequences[k].first, 1);
+    }
+}
+
+static void make_room(roots_t *roots, const band_plan_family_t *family, size_t count)
+{
+    assert(count > 0 && count <= roots_capacity(family));
+    roots->family = family;
+    roots->count = count;
+    roots->slots = slots_of(family);
+    if (count * roots->slots > roots->room) {
+        roots->room = count * roots->slots;
+        roots->y = mem_resize(roots->y, roots->room, sizeof *roots->y);
+    }
+}
+
+void roots_find(roots_t *roots, const band_t *band, const band_plan_family_t *family,
+                const lanes_t *lanes, const uint64_t *p, size_t count, factor_list_t *found)
+{
+    make_room(roots, family, count);
+    roots_chunk_t chunk = {lanes, roots, band, found, .count = count};
+    sort_by_level(roots->p, chunk.at_level, p, count);
+    reduce_base(&chunk);
+    coefficient_start(&roots->coefficients, &family->powers, lanes, roots->p, count);
+    if (family->quadratic)
+        find_generators(&chunk);
+    for (size_t first = 0; first < family->count; first += COEFFICIENT_INVERSES)
+        solve_several(&chunk, first, MIN(family->count - first, COEFFICIENT_INVERSES));
 }

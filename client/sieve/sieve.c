@@ -26,6 +26,7 @@ struct sieve {
     sieve_job_t job;
     sieve_progress_t progress;
     double started, reported, saved; /* by os_awake_clock */
+    uint64_t passed; /* no candidate before this index is above the p that was reached */
 
     journal_t *journal; /* NULL without a folder */
     factor_list_t unsaved;
@@ -36,11 +37,6 @@ sieve_t *sieve_open(const sieve_job_t *job, err_t *err)
 {
     if (job->to > FACTOR_MAX || job->from > job->to) {
         err_set(err, ERR_INPUT, "a sieve needs from <= to <= 2^62");
-        return NULL;
-    }
-    const range_t *range = &job->band->range;
-    if (job->to > FACTOR_TINY_MAX && (!range->form->is_released || (range->varying & FORM_BASE))) {
-        err_set(err, ERR_INPUT, "there is no sieve for numbers of this shape");
         return NULL;
     }
     journal_t *journal = NULL;
@@ -166,17 +162,17 @@ static bool run_round(sieve_t *sieve, finder_t *finder, uint64_t *length, factor
                       err_t *err)
 {
     uint64_t from = sieve->progress.reached + 1, left = sieve->job.to - sieve->progress.reached;
-    *length = *length > finder_shortest(finder) ? *length : finder_shortest(finder);
-    *length = *length < left ? *length : left;
+    uint64_t shortest = finder_shortest(finder, from);
+    *length = MIN(MAX(*length, shortest), left);
+    uint64_t to = from + *length - 1;
     double started = os_awake_clock();
-    if (!finder_run(finder, from, from + *length - 1, found, err))
+    if (!finder_run(finder, from, &to, found, err))
         return false;
     for (size_t i = 0; i < found->count; i++)
         if (remove_if_alive(sieve, found->items[i]) && sieve->journal)
             factor_list_add(&sieve->unsaved, found->items[i]);
-    sieve->progress.reached += *length;
-    assert(sieve->progress.reached <= sieve->job.to);
-    *length = next_length(*length, os_awake_clock() - started, found->count);
+    sieve->progress.reached = to;
+    *length = next_length(to + 1 - from, os_awake_clock() - started, found->count);
 
     save_if_due(sieve);
     if (report(sieve, err) || sieve->progress.reached == sieve->job.to)
@@ -185,16 +181,17 @@ static bool run_round(sieve_t *sieve, finder_t *finder, uint64_t *length, factor
     return false;
 }
 
-/* Whether a p is left that is below some candidate. Nearly always the first one answers. */
-static bool has_work(const sieve_t *sieve)
+/* Whether a p is left that is below some candidate. */
+static bool has_work(sieve_t *sieve)
 {
     const band_t *band = sieve->job.band;
     if (sieve->progress.reached >= sieve->job.to)
         return false;
-    for (uint64_t i = band_next(band, 0); i < band->size; i = band_next(band, i + 1))
-        if (band_exceeds(band, i, sieve->progress.reached))
-            return true;
-    return false;
+    sieve->passed = band_next(band, sieve->passed);
+    while (sieve->passed < band->size &&
+           !band_exceeds(band, sieve->passed, sieve->progress.reached))
+        sieve->passed = band_next(band, sieve->passed + 1);
+    return sieve->passed < band->size;
 }
 
 static bool run_rounds(sieve_t *sieve, err_t *err)

@@ -29,8 +29,8 @@ typedef struct {
      * been checked. They come by rising p. A resumed job first repeats those of its checkpoint. */
     factor_fn *removed;
 
-    /* Called about ten times a second, and may block. If it returns false, the sieve saves its
-     * checkpoint and fails with ERR_STOPPED. */
+    /* Called about ten times a second, or after every few primes if those take longer. It may
+     * block. If it returns false, the sieve saves its checkpoint and fails with ERR_STOPPED. */
     bool (*progress)(void *context, const sieve_progress_t *progress);
     void *context;
 } sieve_job_t;

@@ -42,6 +42,57 @@ static void add_term(mpz_t value, int64_t coeff, uint64_t base, uint64_t exp, mp
     mpz_clear(term);
 }
 
+/* Reads a formula in fractions, as far as the operators that bind at least as tightly as those at
+ * `level` go: 0 is + and -, 1 is * and /, and 2 is ^. */
+static void read_formula(mpq_t x, const char **text, const expr_values_t *values, int level)
+{
+    static const char *const operators[] = {"+-", "*/", "^"};
+    char first = **text;
+    if (level < 3) {
+        read_formula(x, text, values, level + 1);
+    } else if (first == '(') {
+        ++*text;
+        read_formula(x, text, values, 0);
+        ++*text;
+    } else if (first > '9') {
+        ++*text;
+        mpq_set_si(x, first == 'n' ? values->n : first == 'd' ? values->d : values->m, 1);
+    } else {
+        char *end = NULL;
+        mpq_set_si(x, strtoll(*text, &end, 10), 1);
+        *text = end;
+    }
+    mpq_t y;
+    mpq_init(y);
+    while (level < 3 && **text && strchr(operators[level], **text)) {
+        char op = *(*text)++;
+        read_formula(y, text, values, level + 1);
+        if (op == '^') {
+            mpz_pow_ui(mpq_numref(x), mpq_numref(x), mpz_get_ui(mpq_numref(y)));
+            if (mpq_sgn(y) < 0)
+                mpq_inv(x, x);
+        } else {
+            (op == '+' ? mpq_add : op == '-' ? mpq_sub : op == '*' ? mpq_mul : mpq_div)(x, x, y);
+        }
+    }
+    mpq_clear(y);
+}
+
+/* 0 if it is not whole. */
+static void formula_value(mpz_t value, const band_t *band, uint64_t index)
+{
+    const sequence_t *row = &band->range.rows[band_row(band, index)];
+    expr_values_t values = row->values;
+    values.n = (int64_t)band_n(band, index);
+    const char *text = row->formula->expr.text;
+    mpq_t x;
+    mpq_init(x);
+    read_formula(x, &text, &values, 0);
+    assert_string_equal(text, "");
+    mpz_mul_ui(value, mpq_numref(x), mpz_cmp_ui(mpq_denref(x), 1) == 0);
+    mpq_clear(x);
+}
+
 static void plain_value(mpz_t value, const band_t *band, uint64_t index, mpz_srcptr modulus)
 {
     const range_t *range = &band->range;
@@ -50,7 +101,9 @@ static void plain_value(mpz_t value, const band_t *band, uint64_t index, mpz_src
     int64_t d = values->d;
     uint64_t n = band_n(band, index), m = (uint64_t)values->m, base = (uint64_t)values->b;
     mpz_set_si(value, -1);
-    if (strcmp(form, "nines") == 0) {
+    if (range->form == &FORM_OF_FORMULA) {
+        formula_value(value, band, index);
+    } else if (strcmp(form, "nines") == 0) {
         add_term(value, 1, 10, 2 * n + m, modulus);
         add_term(value, -d, 10, n, modulus);
         add_term(value, range->by_f ? -d : 0, 10, n + m - 1, modulus);
@@ -193,6 +246,9 @@ static void test_every_form(void **state)
         "--form fermat --n 0..13",
         "--form fermat --n 0..11 --base 7",
         "--form fermat --n 0..11 --base 4110",
+        "--form fermat --n 0..8 --base 2..40,64,4099",
+        "--form nines --n 1..60 --m 1,3,21,23,101 --d 1,5,8",
+        "--form zeros --n 1..3 --d 1..400",
     };
     compare_both_ways(ranges, COUNT_OF(ranges));
 }
@@ -226,6 +282,127 @@ static void test_traps(void **state)
         "--form trinomial --n 0..20 --base 2 --d -70000,-8200,-4100,-5..-1",
     };
     compare_both_ways(ranges, COUNT_OF(ranges));
+}
+
+static void test_formulas(void **state)
+{
+    (void)state;
+    static const char *const ranges[] = {
+        "--formula (10^(2*n+1)-1)/9+(d-1)*10^n --d 0,3,4,9 --n 0..150",
+        "--formula 7*(10^(2*n+1)-1)/9+(d-7)*10^n --d 0..9 --n 0..80",
+        "--formula 10^301-d*10^n-d*10^(300-n)-1 --d 1,2,4,5,7,8 --n 0..310",
+        "--formula 10^m-10^n-1 --m 50,51,130..140 --n 0..140",
+        "--formula (m^n-1)/(m-1) --m 2..12,4100 --n 0..90",
+        "--formula 2^(m*n)+2^n+d --m 1..2 --d 3,7 --n 0..150",
+        "--formula (m^(2^n)+1)/2 --m 3..30 --n 0..7",
+        /* Solved for d: d rises with n, falls, stays, or does none of those. */
+        "--formula 3^n+d --d -400..400 --n 0..9",
+        "--formula (d*10^(n+m)-7)/3 --d 1..300 --m 1,30 --n 0..5",
+        "--formula (d+7)*2^(n-3)/5+3 --d 1..200 --n 0..20",
+        "--formula 10^41-d*10^n-d*10^(40-n)-1 --d 1..200 --n 0..19",
+        "--formula d*(3^n-1)/2+4^30 --d -100..100 --n 0..11",
+        "--formula (d-2)*4^n+(d-3)*2^n+d-4 --d 0..200 --n 3..12",
+        "--formula d*d*2^n-3 --d 1..300 --n 9",
+        /* Progressions. */
+        "--formula n*2^333-1 --n 0..9000",
+        "--formula n*m^40+d --m 2,3,10,100 --d -1,1,7 --n 100000..100300",
+        "--formula (n*10^50-7)/3 --n 123456789012..123456792012",
+        "--formula 3^70-n*2 --n 0..5000",
+    };
+    compare_both_ways(ranges, COUNT_OF(ranges));
+}
+
+static void test_traps_in_formulas(void **state)
+{
+    (void)state;
+    static const char *const ranges[] = {
+        /* p divides q: the numerator always, or at every second n; and p^2 divides some. */
+        "--formula (4100^n+4099*4099*d-1)/4099 --d 0,1,4099 --n 0..40",
+        "--formula (4100^n+4099*d-1)/4099 --d -40..40 --n 0..40",
+        "--formula (4098^n+4099*d-1)/4099 --d 3..7 --n 0..40",
+        "--formula (n*2^100+1)/4099 --n 0..20000",
+        /* p divides the base, and c too, or a power of it is divided away. */
+        "--formula 4099^n+4099*d --d 1,2,3 --n 0..30",
+        "--formula 4099^40+d*4099^n+4099^(30-n) --d 1,2 --n 0..32",
+        "--formula 4099^(n-2)+d --d 4098,8197,8198 --n 0..30",
+        /* p divides c, then b or a as well, then all three. */
+        "--formula 3*4^n+d*2^n+16850989 --d 1,5,4099 --n 0..500",
+        "--formula 4111*4^n+d*2^n+16850989 --d 1,4099,4111 --n 0..400",
+        "--formula d*3^n+16850989 --d 2,4,8198 --n 0..100",
+        "--formula d*3^n+16850989 --d 8100..8300 --n 0..4",
+        "--formula 4099*n+d --d 1,4099,8198 --n 0..500",
+        /* p divides the factor of d at one n. 4099 is 2^12 + 3. */
+        "--formula d*(2^n+3)+4099*7 --d 1..200 --n 10..14",
+        /* Rows of several kinds, or with no candidates. */
+        "--formula d*4^n+(m-1)*2^n+12297 --d -1,0,1 --m 1,3 --n 0..100",
+        "--formula d*2^n+n*(m-1)+4099 --d 0,1 --m 1,3 --n 0..60",
+        /* Candidates that are p itself. */
+        "--formula 6*n+d --d -1,1 --n 0..2500",
+        "--formula 20000-d*2^n --d 1..99 --n 0..9",
+    };
+    compare_both_ways(ranges, COUNT_OF(ranges));
+}
+
+/* A number from 1 up, which is often a multiple of a prime that the sieve will try. */
+static int64_t awkward(uint64_t limit)
+{
+    static const int64_t multiples[] = {1, 1, 1, 1, 4099, 4111};
+    return (1 + (int64_t)below(limit)) * multiples[below(COUNT_OF(multiples))];
+}
+
+/* A word or a large power, perhaps times d, with either sign. */
+static void write_term(FILE *stream, int64_t radix, const char *x)
+{
+    static const char *const factors[] = {"", "", "*d", "*(d-2)"};
+    fprintf(stream, "%s%" PRId64 "%s", below(4) ? "+" : "-", awkward(30), factors[below(4)]);
+    if (below(4) == 0)
+        fprintf(stream, "*%" PRId64 "^(%" PRIu64 "+m)", radix, below(70));
+    fputs(x, stream);
+}
+
+static char *seeded_formula(bool many_d)
+{
+    static const int64_t radixes[] = {2, 3, 6, 10, 10, 4099, 4100};
+    int64_t radix = radixes[below(COUNT_OF(radixes))], power = 1 + (below(4) == 0);
+    int64_t lowest = -(int64_t)below(2), highest = lowest + 1 + (int64_t)below(2);
+    bool is_progression = below(6) == 0;
+    char *text = NULL;
+    size_t size = 0;
+    FILE *stream = mem_stream(&text, &size);
+    fputs("--formula (0*d*m", stream);
+    for (int64_t degree = lowest; degree <= highest; degree++) {
+        char *x = is_progression ? mem_strdup(degree == highest ? "*n" : "")
+                                 : mem_printf("*%" PRId64 "^(%" PRId64 "*n+%d)", radix,
+                                              degree * power, degree < 0 ? 60 : 0);
+        for (uint64_t terms = 1 + below(2); terms > 0; terms--)
+            write_term(stream, radix, x);
+        free(x);
+    }
+    fprintf(stream, ")/%" PRId64 " --m %s", below(2) ? 1 : awkward(3), below(4) ? "1" : "1,3");
+    uint64_t lo = below(2) * below(20);
+    fprintf(stream, " --d %s --n %" PRIu64 "..%" PRIu64, many_d ? "-20..40" : "0..2,9", lo,
+            lo + below(many_d ? 10 : 120));
+    fclose(stream);
+    return text;
+}
+
+/* Those that are refused, for having no whole value or none above 1, are passed over. */
+static void test_seeded_formulas(void **state)
+{
+    (void)state;
+    size_t factors = 0, bands = 0;
+    for (int trial = 0; trial < 200; trial++) {
+        char *text = seeded_formula(trial % 3 == 0);
+        range_t range;
+        err_t err;
+        if (range_parse(&range, text, &err)) {
+            factors += compare(text, FACTOR_TINY_MAX, 5500);
+            bands++;
+            range_clear(&range);
+        }
+        free(text);
+    }
+    assert_true(bands > 120 && factors > 2000);
 }
 
 static void test_both_ends_are_included(void **state)
@@ -420,6 +597,9 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(test_every_form),
         cmocka_unit_test(test_traps),
+        cmocka_unit_test(test_formulas),
+        cmocka_unit_test(test_traps_in_formulas),
+        cmocka_unit_test(test_seeded_formulas),
         cmocka_unit_test(test_both_ends_are_included),
         cmocka_unit_test(test_composite_divisors_remove_nothing),
         cmocka_unit_test(test_factors_of_known_shape),
