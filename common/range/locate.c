@@ -47,7 +47,7 @@ static bool try_at(locator_t *locator, uint64_t n)
     const candidate_t *number = locator->number;
     candidate_t other;
     range_candidate(&other, locator->range, locator->row, locator->n = n);
-    if (!candidate_is_valid(&other))
+    if (!candidate_is_valid(&other) && other.state != CANDIDATE_BELOW_TWO)
         return false;
     if (number->has_terms && other.has_terms && sparse_equal(&number->terms, &other.terms))
         return true;

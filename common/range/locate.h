@@ -3,9 +3,9 @@
 
 #include "common/range/range.h"
 
-/* Whether the canonical `number`, which may have a divisor, is a candidate of the range, and if so
- * where. Where the range holds it twice (d = 1 and d = 2 in base 2), it always gives the same
- * place.
+/* Whether the canonical `number`, which may have a divisor, has a place in the range, and if so
+ * which. That of a number below 2 counts. Where the range holds it twice (d = 1 and d = 2 in base
+ * 2), it always gives the same place.
  *
  * It takes microseconds for each row, and does not evaluate a large number. A GENERAL row is
  * searched as if it rose with n, and then place by place from its start. So past LOCATE_SCAN places
