@@ -77,7 +77,7 @@ static bool repeat_test(kind_t *kind, const sample_t *sample, err_t *err)
     log_progress_clear();
     if (ok && fermat_res64(residue) != sample->res64)
         kind->doubt_line = sample->line;
-    kind->spent += cost_test_seconds((double)sample->digits);
+    kind->spent += cost_test_seconds(sample->number, sample->digits);
     mpz_clear(residue);
     number_clear(&number);
     return ok;
@@ -91,7 +91,8 @@ static bool take_sample(kind_t *kind, const record_t *record, uint64_t line, err
     /* Each takes at most a tenth of what is left, and ever fewer are taken, so the sample spreads
      * over the whole file. */
     bool is_due = kind->count % (1 + kind->count / 16) == 0;
-    if (is_due && cost_test_seconds((double)sample.digits) < (SAMPLE_SECONDS - kind->spent) / 10) {
+    if (is_due &&
+        cost_test_seconds(sample.number, sample.digits) < (SAMPLE_SECONDS - kind->spent) / 10) {
         ok = repeat_test(kind, &sample, err);
     } else if (!kind->smallest.number || sample.digits < kind->smallest.digits) {
         sample_t larger = kind->smallest;

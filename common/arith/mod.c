@@ -21,6 +21,16 @@
 #define FREE_DOUBTS 12
 #define PRODUCTS_PER_DOUBT 20000
 
+/* A weighted squaring of D digits takes this times D * log2(D), and a modulus has this set-up. */
+#define SQUARING_SECONDS 2e-11
+#define SETUP_SECONDS 5e-5
+
+/* Up to here all shapes cost about the same. */
+#define SHORT_DIGITS 500
+
+/* GMP is slower than the weighted engine by the root of the digits over these. */
+#define GMP_DIGITS 55
+
 struct residue {
     void *value;
     double *spectrum; /* allocated when first kept */
@@ -387,6 +397,22 @@ static mod_plan_t usual_plan(const sparse_t *sparse)
 bool mod_is_dense(const sparse_t *sparse)
 {
     return sparse->count == 0 || usual_plan(sparse).engine == ENGINE_DENSE;
+}
+
+static double gmp_slowdown(double digits)
+{
+    return digits <= SHORT_DIGITS ? 1 : sqrt(digits / GMP_DIGITS);
+}
+
+double mod_power_seconds(const sparse_t *sparse, double digits)
+{
+    static const double slowdowns[] = {
+        [ENGINE_WEIGHTED] = 1, [ENGINE_PADDED] = 2.1, [ENGINE_DENSE] = 6.5};
+    double bits = digits * log2(10);
+    mod_problem_t problem = {.sparse = sparse, .bits = (size_t)bits + 1, .odd = true};
+    engine_kind_t engine = digits <= SHORT_DIGITS ? ENGINE_GMP : plan_choose(&problem).engine;
+    double slowdown = engine == ENGINE_GMP ? gmp_slowdown(digits) : slowdowns[engine];
+    return SETUP_SECONDS + slowdown * bits * SQUARING_SECONDS * digits * log2(digits + 2);
 }
 
 size_t mod_working_set(const sparse_t *sparse)

@@ -102,3 +102,7 @@ size_t mod_working_set(const sparse_t *sparse);
 /* Whether the terms, of which there may be none, offer no short cut. A transform then takes several
  * times the memory. */
 bool mod_is_dense(const sparse_t *sparse);
+
+/* The seconds for a power whose exponent is as long as N, on one core of a reference machine with
+ * AVX-512. N has these digits and these terms, of which there may be none. It builds nothing. */
+double mod_power_seconds(const sparse_t *sparse, double digits);

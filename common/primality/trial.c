@@ -1,12 +1,12 @@
 #include "common/primality/trial.h"
 
+#include "common/arith/mod.h"
 #include "common/base/memory.h"
 #include "common/number/algebraic.h"
 #include "common/number/primes.h"
 #include "common/number/quick.h"
 #include "common/os/clock.h"
 #include "common/primality/checkpoint.h"
-#include "common/range/cost.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -76,7 +76,7 @@ static void divide_completely(result_t *result, const number_t *number, const ta
 static void divide_while_it_pays(result_t *result, const number_t *number, uint64_t sieved_to,
                                  const task_t *task)
 {
-    double pays_to = cost_test_seconds((double)number->digits) / SECONDS_PER_PRIME;
+    double pays_to = mod_power_seconds(&number->sparse, (double)number->digits) / SECONDS_PER_PRIME;
     uint64_t limit = (uint64_t)fmin(pays_to, MOST_LIMIT);
     if (sieved_to == 0 || limit > LEAST_LIMIT)
         divide_between(result, number, 2, sieved_to ? FACTOR_TINY_MAX : LEAST_LIMIT, task);

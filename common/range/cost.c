@@ -1,12 +1,10 @@
 #include "common/range/cost.h"
 
+#include "common/arith/mod.h"
+#include "common/number/terms.h"
 #include "common/range/factor.h"
 
 #include <math.h>
-
-/* A squaring of D digits takes this times D * log2(D), and a test has this much set-up. */
-#define SQUARING_SECONDS 2e-11
-#define TEST_SETUP_SECONDS 5e-5
 
 /* The sieve's time for one prime: a fixed part, a part for each d, and a part for each unit of
  * sqrt(candidates), which is its baby steps and giant steps. */
@@ -34,10 +32,24 @@
 /* Points at which a mean over the band is taken. */
 #define SAMPLES 16
 
-double cost_test_seconds(double digits)
+static const sparse_t NO_TERMS;
+
+double cost_test_seconds(const char *expression, uint64_t digits)
 {
-    double squarings = digits * log2(10);
-    return TEST_SETUP_SECONDS + squarings * SQUARING_SECONDS * digits * log2(digits + 2);
+    expr_t expr;
+    symbolic_t symbolic; /* number_parse_terms may evaluate, which takes milliseconds */
+    err_t ignored;
+    bool has_terms = expr_compile(&expr, expression, &ignored) &&
+                     expr_evaluate_symbolic(&symbolic, &expr, NULL, &ignored) &&
+                     symbolic.has_terms && terms_canonical(&symbolic.terms);
+    expr_clear(&expr);
+    return mod_power_seconds(has_terms ? &symbolic.terms : &NO_TERMS, (double)digits);
+}
+
+double cost_candidate_seconds(const candidate_t *candidate)
+{
+    return mod_power_seconds(candidate->has_terms ? &candidate->terms : &NO_TERMS,
+                             fmax(candidate_size(candidate), 1));
 }
 
 /* The time to move the sieve from p to p + 1. */
@@ -101,7 +113,7 @@ static double mean_test_seconds(const range_t *range)
         uint64_t n = range->n_lo + (range->n_hi - range->n_lo + 1) * (2 * i + 1) / 2 / SAMPLES;
         candidate_t candidate;
         range_candidate(&candidate, range, 0, n);
-        sum += cost_test_seconds(candidate_size(&candidate));
+        sum += cost_candidate_seconds(&candidate);
     }
     return sum / SAMPLES;
 }

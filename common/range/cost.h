@@ -4,8 +4,9 @@
 
 #include "common/range/range.h"
 
-/* One Fermat test. */
-double cost_test_seconds(double digits);
+/* One Fermat test, on the engine that the number's terms allow. */
+double cost_test_seconds(const char *expression, uint64_t digits);
+double cost_candidate_seconds(const candidate_t *candidate);
 
 /* Sieving the range's n_lo..n_hi, as one band, by the primes in from..to. */
 double cost_sieve_seconds(const range_t *range, uint64_t from, uint64_t to);

@@ -102,7 +102,7 @@ static void add_slice(estimate_t *estimate, const range_t *slice, double share)
     estimate->depth = cost_best_depth(slice, FACTOR_TINY_MAX, (uint64_t)ceil(alive));
     alive *= cost_survival(slice, FACTOR_TINY_MAX, estimate->depth);
     estimate->survivors += alive;
-    estimate->seconds += alive * cost_test_seconds(digits) +
+    estimate->seconds += alive * cost_candidate_seconds(&middle) +
                          cost_sieve_seconds(slice, FACTOR_TINY_MAX, estimate->depth);
 }
 

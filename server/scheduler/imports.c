@@ -33,7 +33,7 @@ static int64_t find_number(store_t *store, int64_t range_id, const fact_t *fact)
     int64_t id = store_number_by_key(store, &fact->key);
     if (!id)
         id = store_add_number(store, &fact->key, record->number, record->digits,
-                              cost_test_seconds((double)record->digits));
+                              cost_test_seconds(record->number, record->digits));
     store_add_early_candidate(store, &(place_t){range_id, .n = record->n, .d_index = fact->d_index},
                               id);
     return id;

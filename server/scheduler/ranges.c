@@ -161,7 +161,7 @@ number_row_t ranges_place(store_t *store, const place_t *place, const new_number
 {
     number_row_t number = {.state = STATE_WAITING};
     number.id = store_add_number(store, &entry->key, entry->expression, entry->digits,
-                                 cost_test_seconds((double)entry->digits));
+                                 cost_test_seconds(entry->expression, entry->digits));
     if (!number.id)
         store_number(store, store_number_by_key(store, &entry->key), &number);
     store_add_candidate(store, place, number.id);

@@ -66,7 +66,8 @@ static void test_best_depth_is_where_removing_costs_a_test(void **state)
     uint64_t further = depth + depth / 100;
     double removed = (double)alive * (cost_survival(range, FACTOR_TINY_MAX, depth) -
                                       cost_survival(range, FACTOR_TINY_MAX, further));
-    double ratio = cost_sieve_seconds(range, depth, further) / removed / cost_test_seconds(201001);
+    double ratio = cost_sieve_seconds(range, depth, further) / removed /
+                   cost_test_seconds("10^201001-10^100500-1", 201001);
     assert_true(fabs(ratio - 1) < 0.05);
     assert_int_equal(cost_best_depth(range, 10 * depth, alive), 10 * depth);
     assert_int_equal(cost_best_depth(range, FACTOR_TINY_MAX, 0), FACTOR_TINY_MAX);
