@@ -1,12 +1,20 @@
 primesieve = dependency('primesieve', version: '>=11.0', required: get_option('primesieve'))
 
+# FLINT has no pkg-config file before release 3. Several threads may call it only if each has its
+# own caches.
+flint = cc.find_library('flint', has_headers: ['flint/aprcl.h'], required: get_option('flint'))
+if flint.found() and cc.get_define('FLINT_USES_TLS', prefix: '#include <flint/flint.h>') != '1'
+  assert(not get_option('flint').enabled(), 'FLINT was built without thread-local storage')
+  flint = dependency('', required: false)
+endif
+
 common_deps = [
   dependency('gmp', version: '>=6.2.0'),  # its test of primality is Baillie-PSW
   dependency('jansson', version: '>=2.13'),  # json_object_update_new
   dependency('libuv', version: '>=1.41'),  # uv_pipe
   dependency('libsodium', version: '>=1.0.14'),  # sodium_bin2base64
   dependency('inih'),  # every release that has a pkg-config file will do
-  primesieve, dependency('threads'), cc.find_library('m'),
+  primesieve, flint, dependency('threads'), cc.find_library('m'),
 ]
 
 embed = find_program('base/embed.py')
@@ -35,12 +43,13 @@ common_sources = files(
   'os/file.c', 'os/linux/clock.c', 'os/linux/machine.c', 'os/linux/process.c', 'os/posix/file.c',
   'os/posix/process.c', 'os/posix/socket.c', 'os/posix/text.c',
 
-  'primality/checkpoint.c', 'primality/checkpoint_file.c', 'primality/cyclotomy.c',
-  'primality/factors.c', 'primality/fermat.c', 'primality/fermat_self_test.c',
-  'primality/general.c', 'primality/gerbicz.c', 'primality/loop.c', 'primality/lucas.c',
-  'primality/methods.c', 'primality/params.c', 'primality/points.c', 'primality/primality.c',
-  'primality/prove.c', 'primality/riesel.c', 'primality/ring.c', 'primality/run.c',
-  'primality/rw2021.c', 'primality/task.c', 'primality/trial.c', 'primality/williams1982.c',
+  'primality/aprcl.c', 'primality/checkpoint.c', 'primality/checkpoint_file.c',
+  'primality/cyclotomy.c', 'primality/factors.c', 'primality/fermat.c', 'primality/fermat_base.c',
+  'primality/fermat_self_test.c', 'primality/general.c', 'primality/gerbicz.c',
+  'primality/halving.c', 'primality/loop.c', 'primality/lucas.c', 'primality/methods.c',
+  'primality/params.c', 'primality/points.c', 'primality/primality.c', 'primality/prove.c',
+  'primality/riesel.c', 'primality/ring.c', 'primality/run.c', 'primality/rw2021.c',
+  'primality/strong_lucas.c', 'primality/task.c', 'primality/trial.c', 'primality/williams1982.c',
   'primality/williams1988.c',
 
   'proof/blinded.c', 'proof/challenge.c', 'proof/check.c', 'proof/make.c', 'proof/power.c',
@@ -59,6 +68,6 @@ subdir('arith')
 
 common = declare_dependency(
   link_with: static_library('common', common_sources,
-    c_args: primesieve.found() ? ['-DHAVE_PRIMESIEVE'] : [],
+    c_args: [primesieve.found() ? '-DHAVE_PRIMESIEVE' : [], flint.found() ? '-DHAVE_FLINT' : []],
     link_whole: common_kernels, include_directories: root, dependencies: common_deps),
   include_directories: root, dependencies: common_deps)

@@ -47,15 +47,6 @@ static bool found_tiny(quick_factor_t *factor, uint64_t p)
     return p != 0;
 }
 
-static bool found_algebraic(quick_factor_t *factor, const sparse_t *number)
-{
-    sparse_t terms;
-    factor->is_algebraic = algebraic_factor(&terms, number);
-    if (factor->is_algebraic)
-        sparse_text(factor->text, &terms);
-    return factor->is_algebraic;
-}
-
 /* `expr` is due for clearing in any case. */
 static bool find_remainder(modular_t *remainder, expr_t *expr, const char *expression,
                            const mpz_t modulus)
@@ -67,33 +58,48 @@ static bool find_remainder(modular_t *remainder, expr_t *expr, const char *expre
            expr_evaluate_modular(remainder, expr, modulus) && remainder->sign > 0;
 }
 
-static uint64_t least_tiny_factor(const char *expression)
+bool quick_remainder(mpz_t remainder, double *size, const char *expression, const mpz_t modulus)
 {
     expr_t expr;
-    modular_t remainder;
-    mpz_t common;
-    mpz_inits(remainder.value, common, NULL);
+    modular_t found;
+    mpz_init(found.value);
+    bool ok = find_remainder(&found, &expr, expression, modulus);
+    if (ok) {
+        mpz_mod(remainder, found.value, modulus);
+        *size = found.size;
+    }
+    mpz_clear(found.value);
+    expr_clear(&expr);
+    return ok;
+}
+
+static uint64_t least_tiny_factor(const char *expression)
+{
+    mpz_t remainder, common;
+    mpz_inits(remainder, common, NULL);
     mpz_primorial_ui(common, FACTOR_TINY_MAX);
     uint64_t p = 0;
-    if (find_remainder(&remainder, &expr, expression, common)) {
-        mpz_gcd(common, common, remainder.value);
+    double size = 0;
+    if (quick_remainder(remainder, &size, expression, common)) {
+        mpz_gcd(common, common, remainder);
         for (uint64_t q = 2; !p && mpz_cmp_ui(common, q) >= 0; q++)
             p = mpz_divisible_ui_p(common, q) ? q : 0;
     }
+    mpz_clears(remainder, common, NULL);
     /* A proper multiple of p is at least 2p. */
-    bool is_proper = p && remainder.size > log10(1.5 * (double)p);
-    mpz_clears(remainder.value, common, NULL);
-    expr_clear(&expr);
-    return is_proper ? p : 0;
+    return p && size > log10(1.5 * (double)p) ? p : 0;
 }
 
 bool quick_factor(quick_factor_t *factor, const char *expression)
 {
     err_t ignored;
     sparse_t number;
-    if (!number_parse_sparse(&number, expression, &ignored))
-        return found_tiny(factor, least_tiny_factor(expression));
-    return found_tiny(factor, quick_tiny_factor(&number)) || found_algebraic(factor, &number);
+    bool has_terms = number_parse_terms(&number, expression, &ignored);
+    if (found_tiny(factor, has_terms ? quick_tiny_factor(&number) : least_tiny_factor(expression)))
+        return true;
+    factor->is_algebraic =
+        algebraic_factor_text(factor->text, has_terms ? &number : NULL, expression);
+    return factor->is_algebraic;
 }
 
 char *quick_name(uint64_t *digits, const char *expression)

@@ -11,7 +11,7 @@
 uint64_t quick_tiny_factor(const sparse_t *number);
 
 typedef struct {
-    char text[SPARSE_TEXT_SIZE]; /* the least tiny prime in decimal, or else canonical terms */
+    char text[SPARSE_TEXT_SIZE]; /* the least tiny prime in decimal, or else an expression */
     bool is_algebraic;
 } quick_factor_t;
 
@@ -19,6 +19,10 @@ typedef struct {
  * algebraic. It takes at most a quarter of a millisecond for a sum of a few terms
  * k*b^n, and about a millisecond for most others, whatever the number's size. */
 bool quick_factor(quick_factor_t *factor, const char *expression);
+
+/* The remainder of a positive number by `modulus`, and its log10 to within 0.001; or false if only
+ * evaluating it would tell. */
+bool quick_remainder(mpz_t remainder, double *size, const char *expression, const mpz_t modulus);
 
 /* The number's name, to be freed, and its exact count of digits; or NULL if only evaluating it
  * would tell. The name is canonical if number_parse_sparse() accepts the expression. */

@@ -53,6 +53,8 @@ static json_t *result_to_json(const result_t *result, const char *number, uint64
     set_text(object, "method", result->method);
     if (result->has_res64)
         json_object_set_new(object, "res64", hex_word(result->res64));
+    if (result->base)
+        json_object_set_new(object, "base", json_integer(result->base));
     if (result->has_closing) {
         json_t *closing = json_array();
         for (size_t i = 0; i < result->closing_count; i++)

@@ -31,6 +31,7 @@ typedef struct {
     bool alarm;        /* the tests contradict each other: the machine or the program is at fault */
     char *explanation; /* lines of text, each with its newline */
     uint64_t products; /* multiplications mod N that the named test made in this call */
+    long base;         /* of res64, where that is not 3 */
     double seconds;    /* that this call took */
 } result_t;
 

@@ -1,5 +1,5 @@
 /* The functions of expressions: factorials, primorials, Fibonacci and Lucas numbers, and cyclotomic
- * polynomials. For this folder only. A size is log10 of a value. */
+ * polynomials. A size is log10 of a value. */
 #pragma once
 
 #include <gmp.h>

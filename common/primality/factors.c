@@ -9,6 +9,9 @@
 
 #define TRIAL_LIMIT 65536
 
+/* F passes a third of M by this much, for the few primes that a witness will fail. */
+#define SPARE_BITS 256
+
 /* Pollard's rho finds p in about 2*sqrt(p) steps, so this splits any word and most factors of up to
  * 11 digits, in a tenth of a second. */
 #define RHO_STEPS (1 << 20)
@@ -36,27 +39,64 @@ void factors_clear(factors_t *factors)
     free((void *)factors->primes);
 }
 
-/* Moves the prime's full power from the rest into F, if it is there. */
-static void take(run_t *run, factors_t *factors, const mpz_t prime)
+/* Moves the prime's full power out of the rest, if it is there. F is left for the caller to mend.
+ */
+static void take_from_rest(run_t *run, factors_t *factors, const mpz_t prime)
 {
     if (!mpz_divisible_p(factors->rest, prime))
         return;
     mpz_ptr copy = run_integer(run);
     mpz_set(copy, prime);
     mpz_remove(factors->rest, factors->rest, copy);
-    mpz_divexact(factors->part, factors->m, factors->rest);
     factors->primes =
         (mpz_ptr *)mem_resize((void *)factors->primes, factors->count + 1, sizeof(mpz_ptr));
     factors->primes[factors->count++] = copy;
 }
 
+/* The same, into F. */
+static void take(run_t *run, factors_t *factors, const mpz_t prime)
+{
+    take_from_rest(run, factors, prime);
+    mpz_divexact(factors->part, factors->m, factors->rest);
+}
+
+/* Past TRIAL_LIMIT, it goes on only while most primes divide M, as they do next to n! and n#. For
+ * `auto` it stops once F is ample, since each further prime makes the test longer. */
+static bool wants_more(const run_t *run, const factors_t *factors, uint64_t p, size_t tried)
+{
+    if (p > TRIAL_LIMIT && 2 * factors->count < tried)
+        return false;
+    double bits = (double)mpz_sizeinbase(factors->m, 2);
+    double found = bits - (double)mpz_sizeinbase(factors->rest, 2);
+    bool is_ample = found > bits / 3 + SPARE_BITS && (double)p > bits / 100;
+    return !(run->setup.automatic && factors->count > FACTORS_FEW && is_ample);
+}
+
 static void take_small_primes(run_t *run, factors_t *factors)
 {
-    primes_t *primes = primes_open(2, TRIAL_LIMIT);
-    for (uint64_t p = primes_next(primes);
-         p && mpz_cmp_ui(factors->rest, p * p) >= 0 && run_alive(run); p = primes_next(primes))
-        take(run, factors, WORD_AS_MPZ(p));
+    primes_t *primes = primes_open(2, MAX(TRIAL_LIMIT, mpz_sizeinbase(factors->m, 2)));
+    size_t tried = 0;
+    for (uint64_t p; (p = primes_next(primes)) && mpz_cmp_ui(factors->rest, p * p) >= 0 &&
+                     wants_more(run, factors, p, tried++) && run_alive(run);)
+        take_from_rest(run, factors, WORD_AS_MPZ(p));
     primes_close(primes);
+    mpz_divexact(factors->part, factors->m, factors->rest);
+}
+
+/* What is left of M has the primes of its least root, which is short for b^n+-1 with any b. */
+static mpz_srcptr least_root(run_t *run, mpz_srcptr rest)
+{
+    if (mpz_sizeinbase(rest, 2) <= FACTORS_MAX_COFACTOR_BITS || !mpz_perfect_power_p(rest))
+        return rest;
+    mpz_ptr root = run_integer(run), lower = run_integer(run);
+    mpz_set(root, rest);
+    for (uint64_t t = 2; mpz_perfect_power_p(root); mpz_swap(root, lower)) {
+        while (run_alive(run) && !(word_is_prime(t) && mpz_root(lower, root, t)))
+            t++;
+        if (!run_alive(run))
+            break;
+    }
+    return root;
 }
 
 /* Pollard's rho with Brent's cycle finding, on x^2 + c. The divisor is 1 if the steps run out. */
@@ -134,6 +174,13 @@ static void sort(factors_t *factors)
         qsort((void *)factors->primes, factors->count, sizeof(mpz_ptr), compare_integers);
 }
 
+void factors_multiply(mpz_t product, mpz_ptr const *primes, size_t count)
+{
+    mpz_set_ui(product, 1);
+    for (size_t i = 0; i < count; i++)
+        mpz_mul(product, product, primes[i]);
+}
+
 void factors_add(run_t *run, factors_t *factors, const mpz_t prime)
 {
     take(run, factors, prime);
@@ -143,7 +190,7 @@ void factors_add(run_t *run, factors_t *factors, const mpz_t prime)
 static void search(run_t *run, factors_t *factors, unsigned steps)
 {
     take_small_primes(run, factors);
-    take_large_primes(run, factors, factors->rest, steps);
+    take_large_primes(run, factors, least_root(run, factors->rest), steps);
     sort(factors);
 }
 
@@ -165,7 +212,7 @@ uint64_t factors_largest(run_t *run, uint64_t x)
 static void take_primes_of_base(run_t *run, factors_t *factors)
 {
     const sparse_t *sparse = &run->setup.number->sparse;
-    if (sparse->count < 2)
+    if (sparse->count < 2 || sparse->divisor)
         return;
     factors_t base;
     factor_word(run, &base, sparse->base);

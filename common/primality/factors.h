@@ -6,6 +6,9 @@
 /* Past this size a cofactor is left alone: splitting or proving it would seldom succeed. */
 #define FACTORS_MAX_COFACTOR_BITS 400
 
+/* More primes than this are too many to test one by one. */
+#define FACTORS_FEW 32
+
 /* Always M = F * rest, where F is prime to the rest. The integers belong to the run. */
 typedef struct {
     int side;     /* 1 or -1 */
@@ -33,6 +36,8 @@ void factors_clear(factors_t *factors);
 
 /* Moves into F one of the unproved primes, once the caller has proved it. */
 void factors_add(run_t *run, factors_t *factors, const mpz_t prime);
+
+void factors_multiply(mpz_t product, mpz_ptr const *primes, size_t count);
 
 /* The largest prime factor of x >= 2. */
 uint64_t factors_largest(run_t *run, uint64_t x);

@@ -2,11 +2,18 @@
  * Selfridge 1975. All four are sufficient, not exact.
  *
  * Each try computes one value that must be 0, and one for each prime q of F that must not be. A
- * prime N spoils the value for q once in q tries, so free parameters are changed until none is. */
+ * prime N spoils the value for q once in q tries, so free parameters are changed until none is.
+ * For `auto`, the last two tests make do with the primes that were not spoiled, if those are
+ * enough. */
 #include "common/primality/general.h"
 
+#include "common/base/memory.h"
 #include "common/number/algebraic.h"
+#include "common/number/word.h"
+#include "common/primality/halving.h"
 #include "common/primality/lucas.h"
+
+#include <math.h>
 
 /* Sets x to the value for the prime q, or to the first value if q is 1. */
 typedef void value_fn(run_t *run, residue_t *x, const void *context, const mpz_t q);
@@ -15,8 +22,9 @@ typedef struct {
     value_fn *value;
     const void *context;
     const char *first_name, *other_name;
-    size_t skipped; /* leading primes that need no value of their own */
-    bool use_gcd;   /* a value must be prime to N, rather than only not 0 */
+    size_t skipped;    /* leading primes that need no value of their own */
+    bool use_gcd;      /* a value must be prime to N, rather than only not 0 */
+    mpz_ptr unspoiled; /* NULL, or F, which loses each prime whose value is 0 */
 } attempt_t;
 
 /* Closes one try, and returns whether it settles N. */
@@ -34,9 +42,11 @@ static bool settle(run_t *run, const factors_t *factors, const attempt_t *attemp
     for (size_t i = attempt->skipped; i < factors->count; i++) {
         attempt->value(run, x, attempt->context, factors->primes[i]);
         run_get(run, value, x);
-        if (run_close_integer(run, attempt->other_name, value))
-            proved = false;
-        else if (attempt->use_gcd && possible && mpz_cmp_ui(shared, 1) == 0)
+        bool is_spoiled = run_close_integer(run, attempt->other_name, value);
+        proved = proved && !is_spoiled;
+        if (is_spoiled && attempt->unspoiled)
+            mpz_remove(attempt->unspoiled, attempt->unspoiled, factors->primes[i]);
+        if (!is_spoiled && attempt->use_gcd && possible && mpz_cmp_ui(shared, 1) == 0)
             mpz_gcd(shared, value, run->n);
     }
     if (possible && mpz_cmp_ui(shared, 1) == 0)
@@ -176,12 +186,22 @@ static void bls_value(run_t *run, residue_t *x, const void *context, const mpz_t
     mpz_init(exponent);
     mpz_divexact(exponent, bls->odd_primes, q);
     mod_copy(run->mod, x, bls->shared);
-    if (bls->side > 0)
-        lucas_c(run, (element_t){x, NULL}, exponent);
-    else
-        lucas_power(run, x, exponent);
+    lucas_raise(run, bls->side, x, exponent);
     mod_combine(run->mod, x, 1, x, 0, NULL, bls->side > 0 ? 2 : 1);
     mpz_clear(exponent);
+}
+
+/* Whether the part of F that a try has not spoiled settles N. */
+static bool settle_by_part(run_t *run, const factors_t *factors, mpz_ptr part)
+{
+    factors_t fewer = {factors->side, factors->m, part, run_integer(run)};
+    mpz_divexact(fewer.rest, factors->m, part);
+    if (!is_past_cube_root(run, &fewer))
+        return false;
+    run_note_integer(run, "the primes whose values are not 0 make F", part);
+    if (!splits_in_two(run, &fewer))
+        run_prime_if(run, true);
+    return true;
 }
 
 static bool bls_suits(const run_t *run, int side, long witness)
@@ -197,26 +217,35 @@ static void bls_tries(run_t *run, const factors_t *factors)
 {
     int side = factors->side;
     bool plus = side > 0;
-    run_start(run, plus ? 6.64 : 3.32);
-    bls_t bls = {side, run_integer(run), mod_residue(run->mod)};
-    attempt_t attempt = {
-        bls_value, &bls, plus ? "C_k(P) + 2" : "a^k + 1", plus ? "C_(k/q)(P) + 2" : "a^(k/q) + 1",
-        1,         true};
+    bool automatic = run->setup.automatic, has_many = automatic && factors->count > FACTORS_FEW;
+    bls_t bls = {side, run_integer(run)};
+    factors_multiply(bls.odd_primes, factors->primes + 1, factors->count - 1);
+    double share = (double)mpz_sizeinbase(bls.odd_primes, 2) / (double)mpz_sizeinbase(run->n, 2);
+    double halvings = has_many ? share * log2((double)factors->count) : 0;
+    run_start(run, (plus ? 6.64 : 3.32) + 6.64 * halvings);
+    bls.shared = mod_residue(run->mod);
+    attempt_t attempt = {bls_value,
+                         &bls,
+                         plus ? "C_k(P) + 2" : "a^k + 1",
+                         plus ? "C_(k/q)(P) + 2" : "a^(k/q) + 1",
+                         1,
+                         true,
+                         run_integer(run)};
     mpz_ptr exponent = run_integer(run);
-    mpz_set_ui(bls.odd_primes, 1);
-    for (size_t i = 1; i < factors->count; i++)
-        mpz_mul(bls.odd_primes, bls.odd_primes, factors->primes[i]);
     mpz_divexact(exponent, factors->m, bls.odd_primes);
     mpz_divexact_ui(exponent, exponent, 2);
 
     param_t param = plus ? PARAM_P : PARAM_WITNESS;
     long first = params_get(run->setup.params, param, plus ? 3 : 2);
-    long end = params_has(run->setup.params, param) ? first + 1 : RUN_SEARCH_LIMIT;
+    /* Next to n! or n#, no witness is below n. */
+    long limit = RUN_SEARCH_LIMIT + (has_many ? (long)mpz_sizeinbase(run->n, 2) : 0);
+    long end = params_has(run->setup.params, param) ? first + 1 : limit;
     run_prime_or_inconclusive(run, false,
                               plus ? "needs a P with (P-2 / N) = 1 and (P+2 / N) = -1"
                                    : "needs an a with (a/N) = -1");
     for (long witness = first; witness < end && run_alive(run); witness++) {
-        if (!bls_suits(run, side, witness))
+        if ((has_many && !word_is_prime((uint64_t)witness + (plus ? 2 : 0))) ||
+            !bls_suits(run, side, witness))
             continue;
         run_note(run, "%s = %ld, k = (N %c 1)/2", plus ? "P" : "a", witness, plus ? '+' : '-');
         if (plus) {
@@ -225,7 +254,10 @@ static void bls_tries(run_t *run, const factors_t *factors)
         } else {
             lucas_small_power(run, bls.shared, witness, exponent);
         }
-        if (settle(run, factors, &attempt))
+        mpz_set(attempt.unspoiled, factors->part);
+        if ((has_many ? halving_finds_composite(run, factors, bls.shared, attempt.unspoiled)
+                      : settle(run, factors, &attempt)) ||
+            (automatic && settle_by_part(run, factors, attempt.unspoiled)))
             return;
     }
     run_reopen(run);
@@ -264,8 +296,11 @@ int general_side(run_t *run, const general_t *test, bool *either)
 
 void general_test(run_t *run, const general_t *test, const factors_t *factors)
 {
-    for (size_t i = 0; i < factors->count; i++)
+    size_t shown = run->setup.automatic ? MIN(factors->count, FACTORS_FEW) : factors->count;
+    for (size_t i = 0; i < shown; i++)
         run_note_integer(run, "prime q", factors->primes[i]);
+    if (shown < factors->count)
+        run_note(run, "and %zu more primes", factors->count - shown);
     run_note_integer(run, "their full powers make F", factors->part);
     if (test->side == 0)
         lehmer_tries(run, factors, test->use_gcd);

@@ -41,9 +41,10 @@ static char *identify(const run_t *run, uint64_t steps)
     (void)fprintf(stream, "%s%s%s layout %d loop %u of %" PRIu64 " steps", run->result->method,
                   run->setup.automatic ? " auto" : "", run->setup.repeat ? " repeat" : "",
                   LOOP_LAYOUT, run->loops, steps);
-    (void)fprintf(stream, " shape %" PRIu64 ",%" PRIu64 ",%" PRIu64 ",%" PRIX64,
-                  run->setup.number->sparse.base, run->shape.n, run->shape.m,
-                  fermat_res64(run->shape.d));
+    const sparse_t *terms = &run->setup.number->sparse;
+    uint64_t base = terms->divisor ? 2 : terms->base; /* as for a number without terms */
+    (void)fprintf(stream, " shape %" PRIu64 ",%" PRIu64 ",%" PRIu64 ",%" PRIX64, base, run->shape.n,
+                  run->shape.m, fermat_res64(run->shape.d));
     for (param_t param = 0; param < PARAM_COUNT; param++) {
         /* R may be as long as N, so a remainder by the prime 2^61-1 stands for each value. */
         if (params_has(params, param))

@@ -235,6 +235,14 @@ void lucas_power(run_t *run, residue_t *x, const mpz_t k)
     mod_release(run->mod, base);
 }
 
+void lucas_raise(run_t *run, int side, residue_t *x, const mpz_t exponent)
+{
+    if (side > 0)
+        lucas_c(run, (element_t){x, NULL}, exponent);
+    else
+        lucas_power(run, x, exponent);
+}
+
 void lucas_tenth_powers(run_t *run, residue_t *x, uint64_t times)
 {
     square_steps(run, x, 0, times);

@@ -33,6 +33,9 @@ void lucas_small_power(run_t *run, residue_t *x, long base, const mpz_t k);
 /* x = x^k, for k >= 1. */
 void lucas_power(run_t *run, residue_t *x, const mpz_t k);
 
+/* x = C_exponent(x) for a test of N + 1, whose `side` is 1, and x^exponent for a test of N - 1. */
+void lucas_raise(run_t *run, int side, residue_t *x, const mpz_t exponent);
+
 /* x = x^10, `times` times over. */
 void lucas_tenth_powers(run_t *run, residue_t *x, uint64_t times);
 

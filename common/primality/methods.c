@@ -1,6 +1,7 @@
 #include "common/primality/methods.h"
 
 #include "common/base/memory.h"
+#include "common/primality/aprcl.h"
 
 #include <string.h>
 
@@ -52,6 +53,9 @@ static const method_t methods[] = {
      P | PRIMES, &bls_plus},
     {"bls-minus", NULL, "N - 1 a third factored", "after Brillhart, Lehmer and Selfridge 1975",
      WITNESS | PRIMES, &bls_minus},
+    {"aprcl", aprcl, "any N of up to 300 digits", "Cohen and Lenstra 1984, by FLINT", 0},
+    {"strong-lucas", strong_lucas, "any odd N, as a probable prime", "Baillie and Wagstaff 1980",
+     0},
 };
 
 const method_t *method_at(size_t index)

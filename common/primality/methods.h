@@ -28,6 +28,9 @@ method_fn rw_cor1, rw_cor3, rw_cor4, rw_plus;
  * which may come negated. */
 bool rw_gamma_factor(run_t *run, mpz_t factor, uint64_t n);
 
+/* strong_lucas.c. Its best verdict is probable-prime. */
+method_fn strong_lucas;
+
 /* williams1982.c */
 method_fn williams_t1, williams_t2, williams_t4;
 method_fn williams_b2, williams_b3, williams_b5, williams_b10;

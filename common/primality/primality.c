@@ -5,7 +5,9 @@
 #include "common/base/memory.h"
 #include "common/number/word.h"
 #include "common/os/clock.h"
+#include "common/primality/aprcl.h"
 #include "common/primality/fermat.h"
+#include "common/primality/fermat_base.h"
 #include "common/primality/prove.h"
 #include "common/primality/trial.h"
 
@@ -26,7 +28,8 @@ static bool test_fermat(result_t *result, const run_setup_t *setup, long base, e
     *result = (result_t){.verdict = passes ? VERDICT_PROBABLE_PRIME : VERDICT_COMPOSITE,
                          .method = "prp",
                          .has_res64 = true,
-                         .res64 = fermat_res64(residue)};
+                         .res64 = fermat_res64(residue),
+                         .base = base == FERMAT_BASE ? 0 : base};
     mpz_clear(residue);
     /* A prime that divides the base leaves 0, and is no composite for that. */
     if (mpz_cmp_si(number->value, base) <= 0 && word_is_prime(mpz_get_ui(number->value)))
@@ -37,13 +40,44 @@ static bool test_fermat(result_t *result, const run_setup_t *setup, long base, e
     return ok;
 }
 
-/* The least prime past 3 that does not divide N's base, since x^n+-1 is a pseudoprime to base x. */
+/* x^n+-1 is a pseudoprime to base x, and so is a quotient of it. */
+static bool is_blind_to(const sparse_t *terms, uint64_t base)
+{
+    return terms->count && (terms->divisor ? terms->base == base : terms->base % base == 0);
+}
+
+/* The least prime past the first base that can tell anything. */
 static long second_base(const number_t *number)
 {
-    uint64_t base = 5;
-    while (!word_is_prime(base) || (number->sparse.count && number->sparse.base % base == 0))
+    uint64_t base = (uint64_t)fermat_base_of(number->value) + 2;
+    while (!word_is_prime(base) || is_blind_to(&number->sparse, base))
         base += 2;
     return (long)base;
+}
+
+/* The test that gives a number its RES64. */
+static bool test_first_base(result_t *result, const run_setup_t *setup, err_t *err)
+{
+    bool ok = test_fermat(result, setup, fermat_base_of(setup->number->value), err);
+    if (result->base && result->verdict == VERDICT_COMPOSITE)
+        result->reason = mem_printf("tested to base %ld, since base 3 cannot tell", result->base);
+    return ok;
+}
+
+static void note_first_base_passed(result_t *result, const number_t *number)
+{
+    long base = fermat_base_of(number->value);
+    result->has_res64 = true;
+    result->res64 = 1;
+    result->base = base == FERMAT_BASE ? 0 : base;
+}
+
+static char *why_unproved(const number_t *number)
+{
+    bool lacks_flint = !aprcl_is_built() && number->digits <= APRCL_MAX_DIGITS;
+    return mem_printf(
+        "no proof applies: less than a third of N + 1 and of N - 1 could be factored%s",
+        lacks_flint ? ", and this build has no FLINT for APR-CL" : "");
 }
 
 /* Carmichael numbers pass every Fermat test. GMP's test has no error check, so it is run twice,
@@ -54,7 +88,7 @@ static bool fails_strong_test(const mpz_t n)
            !mpz_probab_prime_p(n, 2);
 }
 
-/* Decides for a base-3 probable prime that no test proves, or that a test calls composite. */
+/* Decides for a probable prime that no test proves, or that a test calls composite. */
 static bool second_opinion(result_t *result, const run_setup_t *setup, err_t *err)
 {
     result_t other;
@@ -70,7 +104,9 @@ static bool second_opinion(result_t *result, const run_setup_t *setup, err_t *er
         result->method = "prp";
     }
     if (composite) {
-        result_set_verdict(result, VERDICT_COMPOSITE, mem_strdup("a pseudoprime to base 3"));
+        result_set_verdict(
+            result, VERDICT_COMPOSITE,
+            mem_printf("a pseudoprime to base %ld", fermat_base_of(setup->number->value)));
     } else if (contradicting) {
         result->alarm = true;
         result_set_verdict(
@@ -78,9 +114,7 @@ static bool second_opinion(result_t *result, const run_setup_t *setup, err_t *er
             mem_printf("%s says composite, twice, but the Fermat test passes to two bases",
                        contradicting));
     } else {
-        result_set_verdict(result, VERDICT_PROBABLE_PRIME,
-                           mem_strdup("no proof applies: less than a third of N + 1 and of N - 1 "
-                                      "could be factored"));
+        result_set_verdict(result, VERDICT_PROBABLE_PRIME, why_unproved(setup->number));
     }
     return true;
 }
@@ -91,14 +125,15 @@ static bool is_certain(const result_t *result)
     return result->verdict == VERDICT_PRIME || result->factor;
 }
 
-/* Decides for a base-3 probable prime, given what prove_by_any made of it. */
+/* Decides for a probable prime, given what prove_by_any made of it. */
 static bool weigh_verdict(result_t *result, const run_setup_t *setup, err_t *err)
 {
     bool ok = prove_again_if_doubted(result, setup, err);
-    if (ok && !is_certain(result))
+    if (ok && result->verdict == VERDICT_PROBABLE_PRIME)
+        result_set_verdict(result, VERDICT_PROBABLE_PRIME, why_unproved(setup->number));
+    else if (ok && !is_certain(result))
         ok = second_opinion(result, setup, err);
-    result->has_res64 = true;
-    result->res64 = 1;
+    note_first_base_passed(result, setup->number);
     return ok;
 }
 
@@ -132,18 +167,19 @@ static bool test_automatically(result_t *result, const run_setup_t *setup, bool 
 {
     if (!screen(result, setup, !sieved || trial_is_complete(setup->number), 0, err))
         return false;
-    if (!result_is_settled(result) && !test_fermat(result, setup, FERMAT_BASE, err))
+    if (!result_is_settled(result) && !test_first_base(result, setup, err))
         return false;
     return result_is_settled(result) || settle_probable_prime(result, setup, err);
 }
 
-/* A true report needs no Fermat test, and any other answer needs all of `auto` behind it. */
+/* A true report needs no Fermat test, and any other answer needs all of `auto` behind it.
+ * Where no proof applies, the strong Lucas test gives a witness that the finder did not have. */
 static bool doubt_report(result_t *result, const run_setup_t *setup, err_t *err)
 {
     result_t fermat;
-    bool ok = test_fermat(&fermat, setup, FERMAT_BASE, err);
+    bool ok = test_first_base(&fermat, setup, err);
     if (ok && fermat.verdict != VERDICT_COMPOSITE)
-        return weigh_verdict(result, setup, err);
+        return prove_nearly(result, setup, err) && weigh_verdict(result, setup, err);
     result_clear(result);
     *result = fermat;
     return ok;
@@ -171,7 +207,10 @@ static bool confirm(result_t *result, const run_setup_t *setup, const char *firs
         return prove_tiny_again(result, setup, err);
     if (result_is_settled(result))
         return true;
-    return prove_by_any(result, setup, method_find(first), err) &&
+    const method_t *avoid = method_find(first);
+    if (avoid && avoid->test == strong_lucas) /* no proof, so there is nothing to avoid */
+        avoid = NULL;
+    return prove_by_any(result, setup, avoid, err) &&
            (is_certain(result) || doubt_report(result, setup, err));
 }
 
@@ -287,7 +326,10 @@ bool primality_prove(result_t *result, const number_t *number, const task_t *tas
 {
     double started = os_awake_clock();
     run_setup_t setup = {number, &no_params, task};
-    bool ok = is_too_small(result, number, "auto") || settle_probable_prime(result, &setup, err);
+    bool ok = is_too_small(result, number, "auto") ||
+              (fermat_base_of(number->value) == FERMAT_BASE
+                   ? settle_probable_prime(result, &setup, err)
+                   : test_automatically(result, &setup, true, err));
     return finish(result, ok, started);
 }
 

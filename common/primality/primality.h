@@ -30,7 +30,8 @@ const char *primality_source(const char *method);
 
 /* The calls below fill `result`, which needs no preparing. result_clear is due even on failure. */
 
-/* `auto` is trial division, algebraic factors, the base-3 Fermat test, then primality_prove. */
+/* `auto` is trial division, algebraic factors, the Fermat test to fermat_base_of(N), then a proof.
+ */
 bool primality_test(result_t *result, const number_t *number, const primality_request_t *request,
                     const task_t *task, err_t *err);
 
@@ -41,12 +42,14 @@ bool primality_screen(result_t *result, const number_t *number, uint64_t sieved_
 
 /* Goes on as `auto` does with a number that has passed the caller's own base-3 Fermat test. The
  * verdict is prime; or composite, for a pseudoprime (res64 is then 1); or probable-prime with a
- * reason, when no test applies or when `alarm` is set. One faulty test cannot make it composite. */
+ * reason, when no test applies or when `alarm` is set. One faulty test cannot make it composite.
+ * A number whose own base is not 3 gets the whole of `auto`, and its result. */
 bool primality_prove(result_t *result, const number_t *number, const task_t *task, err_t *err);
 
 /* Proves a reported prime again, by the cheapest test other than `first_method`; by that one only
  * if no other applies without a long search for factors. NULL, "prp" and names that are unknown
  * rule out nothing. It trusts nothing of the report: the verdicts are those of `auto`, and a
- * composite has a factor or a res64. */
+ * composite has a factor or a res64. A probable prime that no test can prove has passed the Fermat
+ * test and the strong Lucas test, and its method is "strong-lucas". */
 bool primality_confirm(result_t *result, const number_t *number, const char *first_method,
                        const task_t *task, err_t *err);

@@ -40,6 +40,10 @@ static const char *const tests_from_minus_first[] = {"bls-minus", "bls-plus", NU
 /* These do too. They prove nothing that the others do not, but they can confirm a prime. */
 static const char *const further_tests[] = {"lehmer-t53", "lehmer-t52", NULL};
 
+/* This needs no factors, but is slow. It would add nothing to try it on a factor of N + 1 or N - 1.
+ */
+static const char *const tests_for_any_form[] = {"aprcl", NULL};
+
 /* The factor has no explanation, progress or checkpoints of its own. */
 static bool is_proved(run_t *run, const mpz_t factor)
 {
@@ -52,6 +56,7 @@ static bool is_proved(run_t *run, const mpz_t factor)
     run_setup_t setup = {.number = &number,
                          .params = &(params_t){0},
                          .task = &(task_t){.stop = run->setup.task->stop},
+                         .is_factor = true,
                          .rho_steps = run->setup.rho_steps};
     bool proved = number_parse(&number, digits, &err) &&
                   prove_by_any(&result, &setup, NULL, &err) &&
@@ -144,7 +149,7 @@ static bool try_special_tests(result_t *result, const run_setup_t *setup, const 
     const sparse_t *sparse = &setup->number->sparse;
     if (factors_natural_side(setup->number) < 0)
         return try_tests(result, setup, tests_ending_in_plus_one, avoid, err);
-    bool long_d = sparse->count == 4 && sparse->base == 10;
+    bool long_d = sparse->count == 4 && sparse->base == 10 && !sparse->divisor;
     return (!long_d || try_tests(result, setup, tests_for_long_d, avoid, err)) &&
            try_tests(result, setup, tests_ending_in_minus_one, avoid, err);
 }
@@ -179,6 +184,8 @@ bool prove_by_any(result_t *result, const run_setup_t *setup, const method_t *av
 {
     if (!try_cheap_tests(result, setup, avoid, err))
         return false;
+    if (!setup->is_factor && !try_tests(result, setup, tests_for_any_form, avoid, err))
+        return false;
     if (avoid && !result_is_settled(result) && !try_test(result, setup, avoid, err))
         return false;
     bool searched_all =
@@ -187,6 +194,11 @@ bool prove_by_any(result_t *result, const run_setup_t *setup, const method_t *av
         return true;
     run_explain(setup, "Factors", "searching longer still");
     return try_general_tests(result, setup, avoid, err);
+}
+
+bool prove_nearly(result_t *result, const run_setup_t *setup, err_t *err)
+{
+    return result_is_settled(result) || try_test(result, setup, method_find("strong-lucas"), err);
 }
 
 bool prove_again_if_doubted(result_t *result, const run_setup_t *setup, err_t *err)
@@ -201,7 +213,7 @@ bool prove_again_if_doubted(result_t *result, const run_setup_t *setup, err_t *e
     run_explain(setup, "The tests disagree", "repeating the proof with safer arithmetic");
     if (!try_test(result, &again, method_find(result->method), err))
         return false;
-    if (result->verdict == VERDICT_PRIME)
+    if (result->verdict >= VERDICT_PROBABLE_PRIME)
         task_notice(&task, "%s gave a wrong answer and then the right one: check this machine",
                     result->method);
     return true;

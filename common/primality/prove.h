@@ -12,6 +12,9 @@ bool prove_by(result_t *result, const method_t *method, const run_setup_t *setup
  * parameters. `avoid`, which may be NULL, yields to every other test that needs no long search. */
 bool prove_by_any(result_t *result, const run_setup_t *setup, const method_t *avoid, err_t *err);
 
+/* Runs the strong Lucas test, unless `result` is settled. */
+bool prove_nearly(result_t *result, const run_setup_t *setup, err_t *err);
+
 /* The named tests do not check their arithmetic. So if `result` calls a probable prime composite
  * and shows no factor, this repeats its test with safer arithmetic. */
 bool prove_again_if_doubted(result_t *result, const run_setup_t *setup, err_t *err);

@@ -24,6 +24,7 @@ typedef struct {
     FILE *explanation; /* or NULL */
     bool automatic; /* `auto` chose the test: N is a probable prime, and only the verdict counts */
     bool repeat;    /* the first run's answer is in doubt, so its checkpoints are not used */
+    bool is_factor; /* N is a factor of another number's N +- 1 */
     unsigned rho_steps; /* the most for one split of a factor of N +- 1; 0 for the default */
 } run_setup_t;
 

@@ -97,15 +97,15 @@ bool trial_divide(result_t *result, const number_t *number, uint64_t sieved_to, 
 
 void trial_algebraic(result_t *result, const number_t *number)
 {
-    sparse_t terms;
-    if (!number->sparse.count || !algebraic_factor(&terms, &number->sparse))
+    char text[SPARSE_TEXT_SIZE];
+    if (!algebraic_factor_text(text, &number->sparse, number->text))
         return;
-    mpz_t factor;
-    mpz_init(factor);
-    sparse_value(factor, &terms);
-    if (mpz_divisible_p(number->value, factor))
+    number_t factor;
+    err_t ignored;
+    number_init(&factor);
+    if (number_parse(&factor, text, &ignored) && mpz_divisible_p(number->value, factor.value))
         *result = (result_t){.verdict = VERDICT_COMPOSITE,
                              .method = "algebraic",
-                             .factor = mpz_get_str(NULL, 10, factor)};
-    mpz_clear(factor);
+                             .factor = mpz_get_str(NULL, 10, factor.value)};
+    number_clear(&factor);
 }

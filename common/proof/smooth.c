@@ -43,7 +43,8 @@ static void set_all(const prime_group_t *group, double x[GROUP], uint64_t magnit
                (double)(int)(magnitude < SMOOTH_BOUND ? magnitude : magnitude % group->primes[i]);
 }
 
-/* residues = N - 1 mod each prime. The terms share the squarings of the base. */
+/* residues = N - 1 mod each prime, times the divisor: a prime of that gives a 0 that costs nothing
+ * but a look. The terms share the squarings of the base. */
 static void reduce_sparse(const prime_group_t *restrict group, double *restrict residues,
                           const sparse_t *sparse)
 {
@@ -60,7 +61,7 @@ static void reduce_sparse(const prime_group_t *restrict group, double *restrict 
         for (int i = 0; i < GROUP; i++)
             square[i] = reduce(group, i, square[i] * square[i]);
     }
-    set_all(group, residues, 1, -1);
+    set_all(group, residues, sparse_divisor(sparse), -1);
     for (int t = 0; t < sparse->count; t++)
         for (int i = 0; i < GROUP; i++)
             residues[i] = reduce(group, i, residues[i] + terms[t][i]);
@@ -148,7 +149,7 @@ void smooth_part(mpz_t part, const mpz_t n, const sparse_t *sparse, unsigned rea
     mpz_init(split.rest);
     mpz_sub_ui(split.rest, n, 1);
     mpz_set_ui(part, 1);
-    sparse = sparse && sparse->count && !sparse->divisor ? sparse : NULL;
+    sparse = sparse && sparse->count ? sparse : NULL;
     take_small_primes(&split, sparse);
     if (sparse && !rest_is_within_reach(&split))
         take_base(&split, sparse->base);

@@ -82,7 +82,7 @@ bool reports_is_factor(const char *expression, const mpz_t factor)
 {
     err_t err;
     sparse_t sparse;
-    if (number_parse_sparse(&sparse, expression, &err))
+    if (number_parse_terms(&sparse, expression, &err))
         return sparse_has_factor(&sparse, factor);
     number_t number;
     number_init(&number);
@@ -104,11 +104,11 @@ static char *checked_factor(const char *expression, const char *text)
     if (divides)
         return mem_strdup(text + strspn(text, "0"));
     err_t err;
-    sparse_t number, part;
-    char terms[SPARSE_TEXT_SIZE];
-    if (number_parse_sparse(&number, expression, &err) && algebraic_factor(&part, &number))
-        return mem_strdup(sparse_text(terms, &part));
-    return NULL;
+    sparse_t number;
+    char part[SPARSE_TEXT_SIZE];
+    bool has_terms = number_parse_terms(&number, expression, &err);
+    return algebraic_factor_text(part, has_terms ? &number : NULL, expression) ? mem_strdup(part)
+                                                                               : NULL;
 }
 
 void reports_check(incoming_report_t *incoming)

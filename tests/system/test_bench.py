@@ -20,7 +20,7 @@ def bench(*args):
     ("3*10^20000+7*10^10000-1", "padded"),
     ("123456789*2^66000+1", "padded"),
     ("1000000006^2048+1", "dense"),
-    ("R(20011)", "dense"),
+    ("F(95747)", "dense"),
     ("10^21-4*10^10-1", "gmp"),
 ])
 def test_no_form_falls_back_to_gmp_at_size(number, engine):

@@ -77,7 +77,7 @@ def test_a_long_division_is_shown_and_is_not_repeated_after_a_restart(cluster):
         return {job.get("stage") for job in status(worker)["jobs"]}
 
     with ScriptedCoordinator() as script:
-        script.add("R(49081)")  # a prime (OEIS A004023), so no factor ends it
+        script.add("F(201107)")  # a prime (OEIS A001605), so no factor ends it
         worker = cluster.worker(script, *SLOWLY)
         wait_for(lambda: "trial division" in stages(worker), "the division")
         wait_for(lambda: any(job["fraction"] > 0.03 for job in status(worker)["jobs"]), "the test")

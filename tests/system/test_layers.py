@@ -45,6 +45,8 @@ PLACES = {
     "microhttpd": ("server/http/", "server/main.c"),
     "curl/curl": ("client/net/", "client/main.c", "server/notify/", "server/main.c"),
     "primesieve": ("common/number/primes.c",),
+    "flint/aprcl": ("common/primality/aprcl.c",),
+    "flint/fmpz": ("common/primality/aprcl.c",),
     "ini": ("common/base/settings.c",),
     "immintrin": ("common/arith/kernel/", "client/sieve/kernel/"),
     "arm_neon": ("common/arith/kernel/",),
@@ -54,7 +56,7 @@ PLACES = {
 EXTENSIONS = """fdopen fileno fseeko ftello gmtime_r localtime_r strcasecmp strdup strncasecmp
     strnlen strtok_r tzset vasprintf stpcpy strcasestr strsep""".split()
 LIBRARIES = """uv_ json_ jansson_ gmp crypto_ sodium_ randombytes_ sqlite3_ MHD_ curl_ ini_
-    primesieve_"""
+    primesieve_ flint_ fmpz_ aprcl_ _aprcl_"""
 
 # Every command has its own arguments, and each kernel its own version of the same types.
 SHARED_TYPE_NAMES = {"args_t", "modulus_t"}

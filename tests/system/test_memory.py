@@ -47,18 +47,18 @@ def test_jobs_run_together_only_if_both_fit(cluster, script, kind, memory, runni
         if kind == "sieve":
             add_sieve(script, 10**9, 10**9 + 10**7)
         else:
-            script.add("R(109297)", sieved_to=str(2**62))  # a probable prime with no sparse form
+            script.add("F(590041)", sieved_to=str(2**62))  # a probable prime with no sparse form
     worker = cluster.worker(script, "--threads", 2, "--memory", memory)
     wait_for_progress(worker)
     assert [job["state"] for job in status(worker)["jobs"]].count("running") == running
 
 
 def test_a_dense_number_is_tested_by_gmp_where_a_transform_would_not_fit(cluster, script):
-    n, start, base, exponent = 10**20011 // 9, 7**20000, 11**19000, 13**5
+    n, start, base, exponent = 10**20011 // 9 + 3**41000 + 1, 7**20000, 11**19000, 13**5
     claim = b64encode(b"CURIOCRT" + word(1) + word(10) + b"".join(
         map(packed, (start, base, exponent)))).decode()
     lease = script.add(kind="certificate",
-                       candidates=[{"id": 1, "number": "R(20011)", "claim": claim}])
+                       candidates=[{"id": 1, "number": "R(20011)+3^41000+1", "claim": claim}])
     worker = cluster.worker(script, "--memory", "8M")
     assert script.last_report(lease)["results"][0]["certificate"] == answer_claim(n, claim)
     assert "GMP's slower arithmetic" in worker.stderr

@@ -183,7 +183,8 @@ def draw_cases(method, count, size):
 
 def test_help_lists_every_method_that_is_tested_here():
     methods = curio("test", "--help").stdout.split("Methods")[1].split("\n\n")[0].splitlines()[1:]
-    assert sorted(line.split()[0] for line in methods) == sorted(["auto", "prp", *DRAWS])
+    assert sorted(line.split()[0] for line in methods) == sorted(
+        ["auto", "prp", "aprcl", "strong-lucas", *DRAWS])  # for those two, see test_any_form.py
 
 
 def compare_with_reference(method, count, size, kernel_names):

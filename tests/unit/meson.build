@@ -1,6 +1,6 @@
 # Each is test_NAME.c.
 unit_tests = [
-  'arith', 'band', 'estimate', 'files', 'forgery', 'formula',
+  'arith', 'band', 'estimate', 'expression', 'files', 'forgery', 'formula',
   'log', 'number', 'options', 'primality',
   'primality_resume', 'primes', 'proof', 'protocol', 'quick', 'range', 'results', 'ruling', 'sieve',
   'sieve_checkpoint', 'sieve_lanes', 'system', 'text', 'value', 'worker_rules',

@@ -279,6 +279,27 @@ static void a_report_with_no_proof_gets_the_cheapest(void **state)
     }
 }
 
+static void a_probable_prime_is_confirmed_by_the_strong_lucas_test(void **state)
+{
+    static const char *const cases[][3] = {
+        {"R(317)", "prp", "strong-lucas"},
+        {"(3^1091-1)/2", "strong-lucas", "strong-lucas"},
+        {"(3^1087-1)/2", "prp", "prp"},
+    };
+    (void)state;
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        number_t number;
+        result_t result;
+        parse(&number, cases[i][0]);
+        assert_true(primality_confirm(&result, &number, cases[i][1], &plain_task, &err));
+        assert_string_equal(result.method, cases[i][2]);
+        assert_int_equal(result.verdict, i < 2 ? VERDICT_PROBABLE_PRIME : VERDICT_COMPOSITE);
+        assert_true(result.has_res64 && result.reason && !result.alarm);
+        result_clear(&result);
+        number_clear(&number);
+    }
+}
+
 /* The cofactors are Mersenne primes. */
 static void the_depth_of_a_sieve_is_only_a_hint(void **state)
 {
@@ -336,6 +357,7 @@ int main(void)
         cmocka_unit_test(the_side_conditions_of_corollary_3_find_their_factors),
         cmocka_unit_test(step_4_of_williams_h_is_exact),
         cmocka_unit_test(a_prime_is_confirmed_by_another_test),
+        cmocka_unit_test(a_probable_prime_is_confirmed_by_the_strong_lucas_test),
         cmocka_unit_test(a_report_with_no_proof_gets_the_cheapest),
         cmocka_unit_test(the_depth_of_a_sieve_is_only_a_hint),
         cmocka_unit_test(a_false_prime_is_not_confirmed),
