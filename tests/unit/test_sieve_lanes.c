@@ -45,7 +45,7 @@ static uint64_t exact(uint64_t y, uint64_t x, uint64_t e, uint64_t p)
     return result;
 }
 
-static void check_columns(const lanes_t *lanes)
+static void check_products(const lanes_t *lanes)
 {
     uint64_t x[COUNT], y[COUNT], e[COUNT], p[COUNT], product[COUNT + 1], power[COUNT + 1];
     for (size_t i = 0; i < COUNT; i++) {
@@ -83,13 +83,97 @@ static void check_walk(const lanes_t *lanes)
     assert_int_equal(lanes->find(steps, length, value), first);
 }
 
+static void check_walk_near_zero(const lanes_t *lanes)
+{
+    uint64_t p = some_modulus(lanes), ratio = some_residue(p), start = some_residue(p);
+    uint64_t listed[3 * LANES_BLOCK], step = exact(start, ratio, below(COUNT_OF(listed)), p);
+    uint64_t bound = below(2) ? MIN(step, p - step) : p >> below(8);
+    size_t count = lanes->walk_near_zero(listed, start, ratio, p, COUNT_OF(listed), bound);
+    for (size_t j = 0; j < COUNT_OF(listed); j++) {
+        step = exact(start, ratio, j, p);
+        size_t at = 0;
+        while (at < count && listed[at] != step)
+            at++;
+        assert_true(at < count || MIN(step, p - step) > bound);
+        if (at < count)
+            listed[at] = listed[--count];
+    }
+    assert_int_equal(count, 0);
+}
+
+static int64_t some_factor(void)
+{
+    int64_t size = below(4) ? (int64_t)below(LANES_FACTOR_MAX >> below(50))
+                            : (LANES_FACTOR_MAX >> below(50)) - (int64_t)below(2);
+    return below(2) ? size : -size;
+}
+
+/* s*x + t*y mod p. */
+static uint64_t exact_sum(int64_t s, uint64_t x, int64_t t, uint64_t y, uint64_t p)
+{
+    __int128 rest = ((__int128)s * x + (__int128)t * y) % p;
+    return (uint64_t)(rest < 0 ? rest + p : rest);
+}
+
+static void expect_column(const lanes_column_ops_t *ops, const lanes_column_t *column,
+                          const uint64_t *expected, const lanes_moduli_t *moduli)
+{
+    lanes_column_t x, y;
+    uint16_t places[LANES_COLUMN];
+    ops->project(&x, column, moduli);
+    ops->load(&y, expected, moduli);
+    ops->project(&y, &y, moduli);
+    assert_int_equal(ops->probe(places, 1, &x, -1, &y, moduli), moduli->count);
+}
+
+static void check_column_ops(const lanes_t *lanes)
+{
+    const lanes_column_ops_t *ops = lanes->columns;
+    uint64_t p[COUNT], x[COUNT], y[COUNT], products[COUNT], scaled[COUNT], sums[COUNT];
+    int64_t s = some_factor(), t = some_factor();
+    size_t count = 1 + below(COUNT), planted = below(count);
+    for (size_t i = 0; i < COUNT; i++) {
+        p[i] = some_modulus(lanes);
+        uint64_t common = below(p[i]);
+        x[i] = i == planted ? exact_sum(t, common, 0, 0, p[i]) : some_residue(p[i]) | 1;
+        y[i] = i == planted ? exact_sum(-s, common, 0, 0, p[i]) : some_residue(p[i]);
+        x[i] %= p[i];
+        products[i] = exact(x[i], y[i], 1, p[i]);
+        scaled[i] = exact_sum(s, x[i], 0, 0, p[i]);
+        sums[i] = exact_sum(s, x[i], t, y[i], p[i]);
+    }
+    lanes_moduli_t moduli;
+    lanes_column_t xs, ys, r;
+    ops->prepare(&moduli, p, count);
+    ops->load(&xs, x, &moduli);
+    ops->load(&ys, y, &moduli);
+    ops->multiply(&r, &xs, &ys, &moduli);
+    expect_column(ops, &r, products, &moduli);
+    ops->scale(&r, s, &xs, &moduli);
+    expect_column(ops, &r, scaled, &moduli);
+    ops->combine(&r, s, &xs, t, &ys, &moduli);
+    expect_column(ops, &r, sums, &moduli);
+
+    uint16_t places[LANES_COLUMN];
+    ops->project(&xs, &xs, &moduli);
+    ops->project(&ys, &ys, &moduli);
+    size_t found = ops->probe(places, s, &xs, t, &ys, &moduli), zeros = 0;
+    for (size_t i = 0; i < count; i++)
+        if (sums[i] == 0)
+            assert_int_equal(zeros < found ? places[zeros++] : COUNT, i);
+    assert_int_equal(found, zeros);
+}
+
 static void test_lanes(void **state)
 {
     (void)state;
     for (size_t k = 0; k < COUNT_OF(KERNELS); k++) {
         for (int trial = 0; trial < 500 && kernel_available(KERNELS[k]); trial++) {
-            check_columns(lanes_choose(KERNELS[k], 3));
+            check_products(lanes_choose(KERNELS[k], 3));
             check_walk(lanes_choose(KERNELS[k], 3));
+            check_walk_near_zero(lanes_choose(KERNELS[k], 3));
+            for (int again = 0; again < 10; again++)
+                check_column_ops(lanes_choose(KERNELS[k], 3));
         }
     }
 }

@@ -3,6 +3,9 @@
 #include "client/sieve/lanes.h"
 #include "common/number/word.h"
 
+#include <stdlib.h>
+#include <string.h>
+
 /* Products that are independent, and so overlap in the processor. */
 #define IN_FLIGHT ((size_t)4)
 #define UNROLL_FULLY _Pragma("GCC unroll 4")
@@ -122,4 +125,106 @@ static size_t find(const uint64_t *row, size_t length, uint64_t value)
     return j;
 }
 
-const lanes_t lanes_portable = {UINT64_MAX, multiply, power, walk, find};
+static size_t walk_near_zero(uint64_t *r, uint64_t start, uint64_t ratio, uint64_t p, size_t length,
+                             uint64_t bound)
+{
+    walk(r, &start, 1, ratio, p, length);
+    size_t count = 0;
+    for (size_t j = 0; j < length; j++)
+        if (r[j] <= bound || p - r[j] <= bound)
+            r[count++] = r[j];
+    return count;
+}
+
+/* ---- Columns. Their residues are plain, since a shared factor cannot carry R for every p. ---- */
+
+static void column_prepare(lanes_moduli_t *moduli, const uint64_t *p, size_t count)
+{
+    moduli->count = count;
+    for (size_t i = 0; i < count; i++) {
+        moduli->p.words[i] = p[i];
+        moduli->inverse.words[i] = modulus(p[i]).inverse;
+        moduli->reciprocal.words[i] = (uint64_t)(~(word_pair_t)0 / (p[i] << __builtin_clzll(p[i])));
+    }
+}
+
+static void column_load(lanes_column_t *r, const uint64_t *residues, const lanes_moduli_t *moduli)
+{
+    memcpy(r->words, residues, moduli->count * sizeof *residues);
+}
+
+/* A residue times any word, by Moller and Granlund's division with a reciprocal. */
+static inline uint64_t plain_product(uint64_t x, uint64_t y, const lanes_moduli_t *moduli, size_t i)
+{
+    int shift = __builtin_clzll(moduli->p.words[i]);
+    uint64_t divisor = moduli->p.words[i] << shift;
+    word_pair_t whole = (word_pair_t)(x << shift) * y;
+    word_pair_t guess = (word_pair_t)(uint64_t)(whole >> 64) * moduli->reciprocal.words[i] + whole;
+    uint64_t rest = (uint64_t)whole - ((uint64_t)(guess >> 64) + 1) * divisor;
+    rest += divisor & (0 - (uint64_t)(rest > (uint64_t)guess));
+    return (rest < divisor ? rest : rest - divisor) >> shift;
+}
+
+static inline uint64_t signed_product(int64_t s, uint64_t x, const lanes_moduli_t *moduli, size_t i)
+{
+    uint64_t size = plain_product(x, (uint64_t)llabs(s), moduli, i);
+    return s < 0 ? word_sub(0, size, moduli->p.words[i]) : size;
+}
+
+static inline uint64_t combination(int64_t s, uint64_t x, int64_t t, uint64_t y,
+                                   const lanes_moduli_t *moduli, size_t i)
+{
+    return word_add(signed_product(s, x, moduli, i), signed_product(t, y, moduli, i),
+                    moduli->p.words[i]);
+}
+
+static void column_multiply(lanes_column_t *r, const lanes_column_t *x, const lanes_column_t *y,
+                            const lanes_moduli_t *moduli)
+{
+    for (size_t i = 0, count = moduli->count; i < count; i++)
+        r->words[i] = plain_product(x->words[i], y->words[i], moduli, i);
+}
+
+static void column_scale(lanes_column_t *r, int64_t s, const lanes_column_t *x,
+                         const lanes_moduli_t *moduli)
+{
+    for (size_t i = 0, count = moduli->count; i < count; i++)
+        r->words[i] = signed_product(s, x->words[i], moduli, i);
+}
+
+static void column_combine(lanes_column_t *r, int64_t s, const lanes_column_t *x, int64_t t,
+                           const lanes_column_t *y, const lanes_moduli_t *moduli)
+{
+    for (size_t i = 0, count = moduli->count; i < count; i++)
+        r->words[i] = combination(s, x->words[i], t, y->words[i], moduli, i);
+}
+
+/* The image of x is x/p mod R. */
+static void column_project(lanes_column_t *r, const lanes_column_t *x, const lanes_moduli_t *moduli)
+{
+    for (size_t i = 0, count = moduli->count; i < count; i++)
+        r->words[i] = x->words[i] * moduli->inverse.words[i];
+}
+
+/* If p divides s*x + t*y, the same sum of the images is the quotient, which is small. */
+static size_t column_probe(uint16_t *places, int64_t s, const lanes_column_t *x, int64_t t,
+                           const lanes_column_t *y, const lanes_moduli_t *moduli)
+{
+    uint64_t most = (uint64_t)(llabs(s) + llabs(t));
+    size_t found = 0;
+    for (size_t i = 0, count = moduli->count; i < count; i++) {
+        uint64_t quotient = (uint64_t)s * x->words[i] + (uint64_t)t * y->words[i];
+        if (__builtin_expect(quotient + most > 2 * most, 1))
+            continue;
+        uint64_t p = moduli->p.words[i];
+        if (combination(s, x->words[i] * p, t, y->words[i] * p, moduli, i) == 0)
+            places[found++] = (uint16_t)i;
+    }
+    return found;
+}
+
+static const lanes_column_ops_t columns = {column_prepare, column_load,    column_multiply,
+                                           column_scale,   column_combine, column_project,
+                                           column_probe};
+
+const lanes_t lanes_portable = {UINT64_MAX, multiply, power, walk, find, walk_near_zero, &columns};

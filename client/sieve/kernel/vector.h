@@ -15,13 +15,16 @@
 #define INTRINSIC(name) _mm256_##name
 #endif
 
-typedef double reals_t __attribute__((vector_size(8 * WIDTH)));
+typedef double reals_t __attribute__((vector_size(8 * WIDTH), may_alias));
 typedef long long words_t __attribute__((vector_size(8 * WIDTH), aligned(8), may_alias));
 
 /* a*b + c and c - a*b, each rounded once. */
 #define multiply_add INTRINSIC(fmadd_pd)
 #define multiply_from INTRINSIC(fnmadd_pd)
 #define spread INTRINSIC(set1_pd)
+
+/* The lesser of each pair of unsigned 32-bit halves. */
+#define least_halves INTRINSIC(min_epu32)
 
 #ifdef __AVX512F__
 
