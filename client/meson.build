@@ -11,10 +11,11 @@ client_sources = files(
 
   'net/async.c', 'net/remote.c', 'net/request.c', 'net/transfer.c',
 
-  'sieve/band_plan.c', 'sieve/classes.c', 'sieve/coefficient.c', 'sieve/finder.c',
-  'sieve/fixed_power.c', 'sieve/journal.c', 'sieve/lanes.c', 'sieve/logarithms.c', 'sieve/narrow.c',
-  'sieve/parts.c', 'sieve/primes.c', 'sieve/roots.c', 'sieve/section.c', 'sieve/shaped.c',
-  'sieve/sieve.c', 'sieve/solver.c',
+  'sieve/band_plan.c', 'sieve/classes.c', 'sieve/coefficient.c', 'sieve/cullen.c',
+  'sieve/factorial.c', 'sieve/finder.c', 'sieve/fixed_power.c', 'sieve/general.c',
+  'sieve/journal.c', 'sieve/lanes.c', 'sieve/logarithms.c', 'sieve/narrow.c', 'sieve/parts.c',
+  'sieve/power.c', 'sieve/primes.c', 'sieve/product.c', 'sieve/ratio.c', 'sieve/roots.c',
+  'sieve/section.c', 'sieve/shaped.c', 'sieve/sieve.c', 'sieve/solver.c', 'sieve/tray.c',
 
   'worker/backoff.c', 'worker/compute.c', 'worker/control.c', 'worker/control_server.c',
   'worker/finds.c', 'worker/folder.c', 'worker/heartbeat.c', 'worker/home.c', 'worker/hours.c',

@@ -3,7 +3,11 @@
  * primes instead, so that none is left with its lanes half empty. */
 #include "client/sieve/finder.h"
 
+#include "client/sieve/cullen.h"
+#include "client/sieve/factorial.h"
 #include "client/sieve/fixed_power.h"
+#include "client/sieve/general.h"
+#include "client/sieve/power.h"
 #include "client/sieve/primes.h"
 #include "client/sieve/section.h"
 #include "client/sieve/shaped.h"
@@ -52,21 +56,14 @@ static bool always(const band_t *band)
     return true;
 }
 
-static void divide_each(const band_t *band, const lanes_t *lanes, const uint64_t *p, size_t count,
-                        factor_list_t *found)
-{
-    (void)lanes;
-    for (uint64_t i = band_next(band, 0); i < band->size; i = band_next(band, i + 1))
-        for (size_t k = 0; k < count; k++)
-            if (band_has_factor(band, i, p[k]))
-                factor_list_add(found, (factor_t){p[k], i});
-}
-
 static const finder_method_t METHODS[] = {
     {shaped_applies, .find_between = shaped_find, .shortest = shaped_shortest},
     {solver_applies, .grain = FULL_LANES},
     {fixed_power_applies, fixed_power_find, FULL_LANES},
-    {always, divide_each, 1},
+    {power_applies, .find_between = power_find, .shortest = power_shortest},
+    {cullen_applies, cullen_find, TRAY_GRAIN},
+    {factorial_applies, factorial_find, TRAY_GRAIN},
+    {always, general_find, TRAY_GRAIN},
 };
 
 /* How one section is sieved. */

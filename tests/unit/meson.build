@@ -3,7 +3,8 @@ unit_tests = [
   'arith', 'band', 'estimate', 'expression', 'files', 'forgery', 'formula',
   'log', 'number', 'options', 'primality',
   'primality_resume', 'primes', 'proof', 'protocol', 'quick', 'range', 'results', 'ruling', 'sieve',
-  'sieve_checkpoint', 'sieve_lanes', 'system', 'text', 'value', 'worker_rules',
+  'sieve_checkpoint', 'sieve_lanes', 'sieve_stepping', 'system',
+  'text', 'value', 'worker_rules',
 ]
 
 foreach name : unit_tests
