@@ -24,7 +24,7 @@ typedef struct {
     bool has_flattened;   /* a quotient or a call, into a word */
     double work;
     err_t *err;
-} pass_t;
+} evaluation_t;
 
 bool expr_too_large(err_t *err)
 {
@@ -126,15 +126,15 @@ static bool put_under(symbolic_t *x, int64_t divisor)
 }
 
 /* A division that is not exact, or is by zero, is left for the evaluation to refuse. */
-static void divide(symbolic_t *x, const symbolic_t *y, pass_t *pass)
+static void divide(symbolic_t *x, const symbolic_t *y, evaluation_t *evaluation)
 {
     int64_t dividend, divisor = 0;
     bool is_exact = x->has_terms && to_word(&divisor, y) && divisor != 0 &&
                     sparse_mod(&x->terms, sparse_magnitude(divisor)) == 0;
-    if (is_exact && (!pass->keeps_quotients || terms_are_constant(&x->terms)) &&
+    if (is_exact && (!evaluation->keeps_quotients || terms_are_constant(&x->terms)) &&
         to_word(&dividend, x)) {
+        evaluation->has_flattened |= !terms_are_constant(&x->terms);
         *x = symbolic_word(dividend / divisor);
-        pass->has_flattened = true;
         return;
     }
     x->has_terms = is_exact && put_under(x, divisor);
@@ -190,12 +190,12 @@ static void raise_to(symbolic_t *x, uint64_t exponent)
     }
 }
 
-static bool repunit(symbolic_t *x, pass_t *pass)
+static bool repunit(symbolic_t *x, evaluation_t *evaluation)
 {
     uint64_t length = 0;
-    if (!read_count(&length, x, "an exponent", pass->err))
+    if (!read_count(&length, x, "an exponent", evaluation->err))
         return false;
-    if (length > (pass->keeps_quotients ? 1 : WORD_DIGITS)) {
+    if (length > (evaluation->keeps_quotients ? 1 : WORD_DIGITS)) {
         *x = (symbolic_t){.has_terms = true,
                           .terms = {10, 2, {{1, length}, {-1, 0}}, 9},
                           .is_nameless = true,
@@ -206,17 +206,17 @@ static bool repunit(symbolic_t *x, pass_t *pass)
     while (length-- > 0)
         value = 10 * value + 1;
     *x = symbolic_word(value);
-    pass->has_flattened = true;
+    evaluation->has_flattened = true;
     return true;
 }
 
 /* Makes the call itself if it is this small, so that the result can be an exponent or a
  * coefficient. */
 static void finish_call(symbolic_t *x, char op, uint64_t first, int64_t second, double size,
-                        pass_t *pass)
+                        evaluation_t *evaluation)
 {
     *x = (symbolic_t){.size = size};
-    pass->work += CALL_WORK * size;
+    evaluation->work += CALL_WORK * size;
     if (size > 2 * WORD_DIGITS)
         return;
     mpz_t value, other;
@@ -225,12 +225,12 @@ static void finish_call(symbolic_t *x, char op, uint64_t first, int64_t second, 
     expr_call(op, value, other);
     if (mpz_cmpabs_ui(value, TERMS_COEFF_LIMIT) < 0)
         *x = symbolic_word(mpz_get_si(value));
-    pass->has_flattened = true;
+    evaluation->has_flattened = true;
     mpz_clears(value, other, NULL);
 }
 
 /* With k = 2^i*p^j and y = +-x^(k/radical), Phi(k,x) is 1+y+...+y^(p-1) = (y^p-1)/(y-1). */
-static symbolic_t cyclotomic_terms(const cyclotomic_t *phi, symbolic_t y, pass_t *pass)
+static symbolic_t cyclotomic_terms(const cyclotomic_t *phi, symbolic_t y, evaluation_t *evaluation)
 {
     uint64_t p = phi->count ? phi->primes[phi->count - 1] : 1;
     symbolic_t one = symbolic_word(p == 1 ? -1 : 1);
@@ -243,7 +243,7 @@ static symbolic_t cyclotomic_terms(const cyclotomic_t *phi, symbolic_t y, pass_t
         add(&power, &minus_one);
         minus_one = symbolic_word(-1);
         add(&y, &minus_one);
-        divide(&power, &y, pass);
+        divide(&power, &y, evaluation);
         return power;
     }
     symbolic_t sum = y;
@@ -257,55 +257,55 @@ static symbolic_t cyclotomic_terms(const cyclotomic_t *phi, symbolic_t y, pass_t
     return sum;
 }
 
-static bool cyclotomic(symbolic_t *x, uint64_t k, const symbolic_t *y, pass_t *pass)
+static bool cyclotomic(symbolic_t *x, uint64_t k, const symbolic_t *y, evaluation_t *evaluation)
 {
     /* The evaluation goes through y^k, and Phi(k,y) is within a factor of 4 of y^degree. */
     double unit = fmax(y->size, log10(2)), longest = (double)k * unit;
     if (longest > 3.0 * NUMBER_MAX_DIGITS)
-        return expr_too_large(pass->err);
+        return expr_too_large(evaluation->err);
     cyclotomic_t phi = special_cyclotomic(k);
     double size = (double)phi.degree * unit + log10(4);
     int64_t value = 0;
     bool is_word = to_word(&value, y);
     symbolic_t terms = {0};
     if (phi.count <= 1 + (k % 2 == 0) && !(is_word && sparse_magnitude(value) < 2))
-        terms = cyclotomic_terms(&phi, *y, pass);
+        terms = cyclotomic_terms(&phi, *y, evaluation);
     if (terms.has_terms) {
         *x = terms;
         x->size = size;
         x->is_nameless |= y->is_nameless;
         return true;
     }
-    pass->work += CALL_WORK * longest;
+    evaluation->work += CALL_WORK * longest;
     if (is_word)
-        finish_call(x, EXPR_CYCLOTOMIC, k, value, size, pass);
+        finish_call(x, EXPR_CYCLOTOMIC, k, value, size, evaluation);
     else
         *x = (symbolic_t){.size = size};
-    return longest <= NUMBER_MAX_DIGITS || expr_too_large(pass->err);
+    return longest <= NUMBER_MAX_DIGITS || expr_too_large(evaluation->err);
 }
 
-static bool call(char op, symbolic_t *x, pass_t *pass)
+static bool call(char op, symbolic_t *x, evaluation_t *evaluation)
 {
     uint64_t n = 0, k = 1;
-    if (!read_count(&n, x, "a function's argument", pass->err) ||
-        (op == EXPR_FACTORIAL && !read_count(&k, x + 1, "the k of n!k", pass->err)))
+    if (!read_count(&n, x, "a function's argument", evaluation->err) ||
+        (op == EXPR_FACTORIAL && !read_count(&k, x + 1, "the k of n!k", evaluation->err)))
         return false;
     if (k == 0 || (op == EXPR_CYCLOTOMIC && n == 0))
-        return err_set(pass->err, ERR_INPUT, "the k of %s is 0", k ? "Phi(k,x)" : "n!k");
+        return err_set(evaluation->err, ERR_INPUT, "the k of %s is 0", k ? "Phi(k,x)" : "n!k");
     if (op == EXPR_CYCLOTOMIC)
-        return cyclotomic(x, n, x + 1, pass);
+        return cyclotomic(x, n, x + 1, evaluation);
     double size = op == EXPR_FACTORIAL   ? special_factorial_size(n, k) * (1 + 1e-12)
                   : op == EXPR_PRIMORIAL ? special_primorial_size(n)
                                          : special_lucas_size(n);
-    finish_call(x, op, n, (int64_t)k, size, pass);
+    finish_call(x, op, n, (int64_t)k, size, evaluation);
     return true;
 }
 
-static bool combine(char op, symbolic_t *x, symbolic_t *y, pass_t *pass)
+static bool combine(char op, symbolic_t *x, symbolic_t *y, evaluation_t *evaluation)
 {
     if (op == '^') {
         uint64_t exponent = 0;
-        if (!read_count(&exponent, y, "an exponent", pass->err))
+        if (!read_count(&exponent, y, "an exponent", evaluation->err))
             return false;
         raise_to(x, exponent);
         return true;
@@ -318,41 +318,42 @@ static bool combine(char op, symbolic_t *x, symbolic_t *y, pass_t *pass)
     if (op == '*')
         multiply(x, y);
     else if (op == '/')
-        divide(x, y, pass);
+        divide(x, y, evaluation);
     else
         add(x, y);
     return true;
 }
 
-static bool take_step(const expr_step_t *step, symbolic_t *x, pass_t *pass)
+static bool take_step(const expr_step_t *step, symbolic_t *x, evaluation_t *evaluation)
 {
     if (step->op == EXPR_DECIMAL)
         *x = symbolic_decimal(step);
     else if (step->op == EXPR_VARIABLE)
-        *x = symbolic_word(expr_value_of(step, pass->values));
+        *x = symbolic_word(expr_value_of(step, evaluation->values));
     else if (step->op == EXPR_NEGATE)
         negate(x);
     else if (step->op == EXPR_REPUNIT)
-        return repunit(x, pass);
+        return repunit(x, evaluation);
     else
-        return expr_is_call(step->op) ? call(step->op, x, pass) : combine(step->op, x, x + 1, pass);
+        return expr_is_call(step->op) ? call(step->op, x, evaluation)
+                                      : combine(step->op, x, x + 1, evaluation);
     return true;
 }
 
-static bool run_pass(symbolic_t *symbolic, const expr_t *expr, pass_t *pass)
+static bool run_steps(symbolic_t *symbolic, const expr_t *expr, evaluation_t *evaluation)
 {
     symbolic_t *stack = mem_alloc(expr->depth, sizeof *stack);
     bool ok = true;
     for (const expr_step_t *step = expr->steps; ok && step < expr->steps + expr->count; step++) {
         symbolic_t *x = &stack[step->slot];
-        ok = take_step(step, x, pass);
+        ok = take_step(step, x, evaluation);
         /* The margin admits the 10^100000000 of 10^100000000-1. */
         if (ok && x->size > NUMBER_MAX_DIGITS + 1e-6)
-            ok = expr_too_large(pass->err);
-        pass->work += x->size;
+            ok = expr_too_large(evaluation->err);
+        evaluation->work += x->size;
     }
     *symbolic = stack[0];
-    symbolic->work = pass->work;
+    symbolic->work = evaluation->work;
     free(stack);
     return ok;
 }
@@ -372,14 +373,14 @@ static bool is_lopsided(const sparse_t *terms)
 bool expr_evaluate_symbolic(symbolic_t *symbolic, const expr_t *expr, const expr_values_t *values,
                             err_t *err)
 {
-    pass_t pass = {.values = values, .err = err};
-    if (!run_pass(symbolic, expr, &pass))
+    evaluation_t evaluation = {.values = values, .err = err};
+    if (!run_steps(symbolic, expr, &evaluation))
         return false;
-    if (!pass.has_flattened || !symbolic->has_terms || !is_lopsided(&symbolic->terms))
+    if (!evaluation.has_flattened || !symbolic->has_terms || !is_lopsided(&symbolic->terms))
         return true;
     symbolic_t quotient;
-    pass = (pass_t){.values = values, .keeps_quotients = true, .err = err};
-    if (run_pass(&quotient, expr, &pass) && quotient.has_terms)
+    evaluation = (evaluation_t){.values = values, .keeps_quotients = true, .err = err};
+    if (run_steps(&quotient, expr, &evaluation) && quotient.has_terms)
         symbolic->terms = quotient.terms;
     symbolic->is_nameless = true;
     return true;

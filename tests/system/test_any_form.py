@@ -77,8 +77,10 @@ def test_the_strong_lucas_test_agrees_with_its_definition():
               "z = Mod(Mod(1, N) * x, x^2 - P * x + 1)^((N + 1) >> s);"
               "if(polcoef(lift(z), 1) == 0, return(1));"
               "for(r = 1, s, if(trace(z) == 0, return(1)); z = z^2); 0")
-    expected = [answer == "1" for answer in gp([f"({define}); 0", *map("passes({})".format, numbers)])[1:]]
-    assert [got["verdict"] == "probable-prime" for got in results(numbers, "strong-lucas")] == expected
+    answers = gp([f"({define}); 0", *map("passes({})".format, numbers)])[1:]
+    expected = [answer == "1" for answer in answers]
+    found = results(numbers, "strong-lucas")
+    assert [got["verdict"] == "probable-prime" for got in found] == expected
     primes = are_prime(numbers)
     assert expected != primes and expected[-6:] == primes[-6:]
 
