@@ -69,7 +69,7 @@ def test_a_guess_at_the_code_page_gets_one_notice(tmp_path):
 
 @pytest.mark.parametrize("content, cause", [
     ("ABC $a*2^$b-1\n3 103\n3\n", "file:3: too few columns"),
-    ("2^127-1\nPhi(3,10)\n", "file:2: bad expression 'Phi(3,10)': the function Phi"),
+    ("2^127-1\ngcd(3,10)\n", "file:2: bad expression 'gcd(3,10)': the function gcd"),
     ("ABC 2^$a-1\n127\n999999999\n", "file:3: bad expression '2^999999999-1': too large"),
     ("ABCD 2^$a-1 [127]\n9223372036854775807\n", "file:2: the delta"),
     ("> ABCD 3*2^$a-1 [103]\n3\n", "file:1: bad expression"),
