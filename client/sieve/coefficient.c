@@ -69,6 +69,15 @@ size_t coefficient_chunk_size(size_t columns)
     return size;
 }
 
+/* By Euclid's method, which is a few divisions for a small x. If m*y = 1 mod x, then x divides
+ * m*y - 1, and the quotient is -1/x mod m. */
+static uint64_t small_inverse(uint64_t x, uint64_t m)
+{
+    if (x <= 2)
+        return x < 2 ? x : m / 2 + 1;
+    return (m - (uint64_t)((word_pair_t)m * small_inverse(m % x, x) / x)) % m;
+}
+
 /* Each power comes from the one before, which is often close to it. */
 void coefficient_start(coefficient_chunk_t *chunk, const coefficient_powers_t *powers,
                        const lanes_t *lanes, const uint64_t *p, size_t count)
@@ -84,6 +93,7 @@ void coefficient_start(coefficient_chunk_t *chunk, const coefficient_powers_t *p
         column_t gaps;
         for (size_t i = 0; i < count; i++) {
             value[i] = word_reduce((int64_t)powers->radix, p[i]);
+            value[i] = powers->are_inverted ? small_inverse(value[i], p[i]) : value[i];
             gaps[i] = gap;
         }
         lanes->power(value, value, gaps, p, count);

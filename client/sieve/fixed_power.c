@@ -58,10 +58,19 @@ static void solve_rows(const fixed_work_t *work)
         size_t count = MIN(work->end - first, COEFFICIENT_INVERSES);
         for (size_t k = 0; k < count; k++)
             coefficient_reduce(&work->chunk, inverses[k], &work->rows[first + k].b);
-        coefficient_invert(&work->chunk, inverses, count);
+        if (!work->powers.are_inverted)
+            coefficient_invert(&work->chunk, inverses, count);
         for (size_t k = 0; k < count; k++)
             solve_row(work, first + k, inverses[k]);
     }
+}
+
+/* Whether b is a bare power, as in n*2^333333 - 1. Its inverse is then the same power of 1/radix,
+ * which takes a third of the time of a power and an inversion. */
+static bool is_bare_power(const fixed_row_t *row)
+{
+    return row->b.large_count == 1 && row->b.large->coeff == 1 && row->b.constant == 0 &&
+           row->minus_c.large_count == 0;
 }
 
 static void take_next_rows(fixed_work_t *work)
@@ -69,11 +78,13 @@ static void take_next_rows(fixed_work_t *work)
     const range_t *range = &work->band->range;
     work->first = work->end;
     work->powers.count = 0;
+    work->powers.are_inverted = true;
     for (uint64_t radix = range->rows[work->first].radix;
          work->end < range->row_count && range->rows[work->end].radix == radix; work->end++) {
         const sequence_t *row = &range->rows[work->end];
         work->rows[work->end].b = coefficient_make(&row->b, 1, &work->powers);
         work->rows[work->end].minus_c = coefficient_make(&row->c, -1, &work->powers);
+        work->powers.are_inverted &= is_bare_power(&work->rows[work->end]);
     }
     coefficient_sort_powers(&work->powers);
 }

@@ -156,9 +156,10 @@ static bool is_geometric(const narrow_line_t *line)
 static size_t end_of_line(const range_t *range, size_t first)
 {
     const sequence_t *rows = range->rows;
+    bool uses_m = expr_uses(&rows->formula->expr, 'm');
     size_t end = first + 1;
-    while (end < range->row_count && rows[end].values.m == rows[first].values.m &&
-           rows[end].values.b == rows[first].values.b)
+    while (end < range->row_count && rows[end].values.b == rows[first].values.b &&
+           (!uses_m || rows[end].values.m == rows[first].values.m))
         end++;
     return end;
 }

@@ -330,6 +330,7 @@ static void test_traps_in_formulas(void **state)
         "--formula 4111*4^n+d*2^n+16850989 --d 1,4099,4111 --n 0..400",
         "--formula d*3^n+16850989 --d 2,4,8198 --n 0..100",
         "--formula d*3^n+16850989 --d 8100..8300 --n 0..4",
+        "--formula n*m^20+d --m 4099,8198,16850990 --d 1,4099 --n 0..200",
         "--formula 4099*n+d --d 1,4099,8198 --n 0..500",
         /* p divides the factor of d at one n. 4099 is 2^12 + 3. */
         "--formula d*(2^n+3)+4099*7 --d 1..200 --n 10..14",
