@@ -14,7 +14,7 @@ typedef uint64_t column_t[PRIMES_CHUNK];
 /* The large powers in some coefficients of one radix. All zeros is an empty list. */
 typedef struct {
     uint64_t radix;
-    bool are_inverted; /* each stands for its inverse, or for 0 if it has none */
+    bool are_inverted;   /* each stands for its inverse, or for 0 if it has none */
     uint64_t *exponents; /* free it */
     size_t count, capacity;
 } coefficient_powers_t;

@@ -8,14 +8,15 @@ enum {
     /* The tables of the plan and of the logarithms, and the factors with their report. */
     FIXED_BYTES = 4 << 20,
 
-    /* Its place in the plan, and its roots and equations for the smallest chunk of primes. */
-    BYTES_PER_D = 2048,
+    /* Its place in the plan, and its powers, roots and equations for the smallest chunk of primes.
+     */
+    BYTES_PER_ROW = 2304,
 
     /* A unit's bitmap is also held as text, as JSON and in the job's record. */
     BITMAP_COPIES = 4,
 
     /* However little memory there is, smaller parts would save next to nothing. */
-    FEWEST_D = 256,
+    FEWEST_ROWS = 256,
 };
 
 typedef struct {
@@ -24,14 +25,17 @@ typedef struct {
     uint64_t first; /* the index in the whole band at which this one starts */
 } part_t;
 
+/* Rows of several kinds are sieved as copies, with their bits. */
 static uint64_t fixed_memory(const range_t *range)
 {
-    return FIXED_BYTES + range_size(range) / 8 * BITMAP_COPIES;
+    uint64_t rows = range->row_count * sizeof *range->rows, bits = range_size(range) / 8;
+    uint64_t sections = range->kind == SEQUENCE_GENERAL ? rows + bits : 0;
+    return FIXED_BYTES + rows + bits * BITMAP_COPIES + sections;
 }
 
 uint64_t parts_memory(const range_t *range)
 {
-    return fixed_memory(range) + BYTES_PER_D * range->row_count;
+    return fixed_memory(range) + BYTES_PER_ROW * range->row_count;
 }
 
 static void pass_factor(void *context, factor_t factor)
@@ -92,7 +96,7 @@ bool parts_sieve(const sieve_job_t *job, uint64_t memory, err_t *err)
 {
     const range_t *range = &job->band->range;
     uint64_t spare = memory - MIN(memory, fixed_memory(range));
-    size_t most = MAX(FEWEST_D, spare / BYTES_PER_D);
+    size_t most = MAX(FEWEST_ROWS, spare / BYTES_PER_ROW);
     if (range->row_count <= most)
         return sieve_whole(job, err);
     bool ok = true;

@@ -1,5 +1,4 @@
-/* A sieve's memory grows with the values of d. Where there is too little, it takes a few at a time.
- */
+/* A sieve's memory grows with its rows. Where there is too little, it takes a few at a time. */
 #pragma once
 
 #include "client/sieve/sieve.h"

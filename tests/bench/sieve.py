@@ -2,7 +2,7 @@
 """Times `curio sieve` in turns with cksieve and srsieve2, where those are on the PATH.
 
 It prints ratios with their spread, the gain from threads, and the memory of a wide band. The peers'
-factors must all be among Curio's.
+factors must all be among Curio's. With --families it only times other palindromes against `nines`.
 """
 
 import argparse
@@ -21,6 +21,15 @@ CURIO = Path(os.environ.get("CURIO_BUILD", ROOT / "build")).resolve() / "curio"
 
 CAROL = "--form trinomial --base 10 --d 2,-2 --n 1..100000".split()
 NINES = "--form nines --n 1..10000000".split()
+
+# Nine million candidates each, of up to three million digits.
+FAMILIES = {name: [*options.split(), "--n", "1..1499999"] for name, options in {
+    "nines": "--form nines --d 1,2,4,5,7,8",
+    "wings of 1": "--form wing --a 1 --d 3,4,5,6,8,9",
+    "wings of 3": "--form wing --a 3 --d 1,2,4,5,7,8",
+    "wings of 7": "--form wing --a 7 --d 2,3,4,5,6,8",
+    "the record's": "--formula 10^3000001-d*10^n-d*10^(3000000-n)-1 --d 1,2,4,5,7,8",
+}.items()}
 
 Timing = namedtuple("Timing", "cpu wall megabytes")
 
@@ -115,13 +124,27 @@ def memory():
     print(f"\nnines, six d, n to 10^7, p to 10^6: {run.megabytes:.0f} MB, {run.cpu:.1f} s")
 
 
+def families(rounds):
+    timings = in_turns({name: curio(job, 2, 10**7) for name, job in FAMILIES.items()}, rounds)
+    print("\nSix d, n to 1.5 * 10^6, p to 10^7, one thread, with the output")
+    for name, runs in timings.items():
+        ratios = [run.cpu / nines.cpu for run, nines in zip(runs, timings["nines"])]
+        print(f"  {name:12} {min(run.cpu for run in runs):7.3f} s   {spread(ratios)} times the time"
+              f" of nines   {max(run.megabytes for run in runs):.0f} MB")
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rounds", type=int, default=5, help="turns for each program")
-    rounds = parser.parse_args().rounds
+    parser.add_argument("--families", action="store_true", help="leave out the rest")
+    args = parser.parse_args()
+    rounds = args.rounds
     print("Least processor time; ratios are the median (least to most) of the turns.")
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
+        families(rounds)
+        if args.families:
+            return
         cksieve = ["cksieve", "-b10", "-n1", "-N100000"]
         for start in 10**10, 4 * 10**18:
             race("(10^n+-1)^2-2, n to 10^5", CAROL, start, start + 10**7, cksieve, rounds)

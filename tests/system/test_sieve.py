@@ -8,6 +8,7 @@ import pytest
 
 from faults import DiskFault
 from harness import CURIO, curio, refusal, table, wait_for
+from oracles import gp
 
 NINES = ["--form", "nines", "--n", "1..150"]
 RIESEL = ["--form", "riesel", "--d", "3,5,27", "--n", "1..300"]
@@ -70,6 +71,30 @@ def test_equals_trial_division(tmp_path, options, numbers, start):
     assert abc_values(done.stdout) == sorted(n for n in numbers if not least[n])
     assert factor_values(factors) == sorted((n, least[n]) for n in numbers if least[n])
     assert ("Sieved to 20000" in done.stdout) == (start == 2)
+
+
+@pytest.mark.parametrize("options, formula, d_list, n_span", [
+    ("--form wing --a 7", "7*(10^(2*n+1)-1)/9+(d-7)*10^n", [2, 4, 9], (1, 90)),
+    ("--form wing --a 1", "(10^(2*n+1)-1)/9+(d-1)*10^n", [3, 8], (1, 90)),
+    (None, "10^201-d*10^n-d*10^(200-n)-1", [1, 2, 5], (1, 99)),
+    (None, "(4100^n+4099*d-1)/4099", [1, 2, 4099], (2, 60)),
+    (None, "(d*10^n-7)/3", range(100, 400), (30, 32)),
+    (None, "n*2^333+d", [-1, 1], (1001, 1400)),
+    (None, "d*6^n+12297", [-1, 0, 1], (0, 200)),
+])
+def test_formulas_agree_with_pari(tmp_path, options, formula, d_list, n_span):
+    factors = tmp_path / "factors"
+    lo, hi = n_span
+    job = options.split() if options else ["--formula", formula]
+    curio("sieve", *job, "--d", ",".join(map(str, d_list)), "--n", f"{lo}..{hi}", "--from", 100,
+          "--to", 30000, "--factors", factors)
+    pairs = [line.split(" | ") for line in factors.read_text().splitlines()]
+    expected, = gp([
+        f"L = List(); foreach({list(d_list)}, d, for(n = {lo}, {hi}, N = {formula};"
+        " if(type(N) == \"t_INT\", forprime(p = 100, min(30000, N - 1),"
+        " if(N % p == 0, listput(L, [N, p]); break))))); Set(L)"])
+    assert len(pairs) > 50
+    assert gp(["Set([" + ",".join(f"[{text}, {p}]" for p, text in pairs) + "])"]) == [expected]
 
 
 def test_keeps_the_papers_primes():

@@ -518,6 +518,20 @@ static void prime_below(mpz_t p, uint64_t limit, uint64_t multiple)
         mpz_sub_ui(p, p, multiple);
 }
 
+static void expect_planted(const band_t *band, uint64_t planted, uint64_t p)
+{
+    for (size_t k = 0; k < COUNT_OF(KERNELS); k++) {
+        if (!kernel_available(KERNELS[k]))
+            continue;
+        sieve_job_t job = {.from = p - 500, .to = p, .kernel = KERNELS[k]};
+        factor_list_t found = sieve_copy(band, job);
+        assert_int_equal(found.count, 1);
+        assert_int_equal(found.items[0].p, p);
+        assert_int_equal(found.items[0].index, planted);
+        free(found.items);
+    }
+}
+
 /* A large p divides no candidate by chance, so this picks n and solves for d. */
 static void plant_and_find(const char *form, uint64_t width, mpz_t p)
 {
@@ -539,22 +553,38 @@ static void plant_and_find(const char *form, uint64_t width, mpz_t p)
                             lo + width - 1, mpz_get_ui(d));
     band_t band;
     open_band(&band, text);
-    uint64_t planted = band_index(&band, 1, n), prime = mpz_get_ui(p);
+    uint64_t planted = band_index(&band, 1, n);
     plain_value(x, &band, planted, p);
     assert_true(mpz_divisible_p(x, p));
-    for (size_t k = 0; k < COUNT_OF(KERNELS); k++) {
-        if (!kernel_available(KERNELS[k]))
-            continue;
-        sieve_job_t job = {.from = prime - 500, .to = prime, .kernel = KERNELS[k]};
-        factor_list_t found = sieve_copy(&band, job);
-        assert_int_equal(found.count, 1);
-        assert_int_equal(found.items[0].p, prime);
-        assert_int_equal(found.items[0].index, planted);
-        free(found.items);
-    }
+    expect_planted(&band, planted, mpz_get_ui(p));
     band_clear(&band);
     free(text);
     mpz_clears(x, d, NULL);
+}
+
+/* The same for `formula` + d, with d the last of `rows`. */
+static void plant_in_formula(const char *formula, uint64_t rows, uint64_t width, uint64_t p)
+{
+    expr_values_t values = {0};
+    uint64_t d = 0, lo = 0;
+    mpq_t x;
+    mpq_init(x);
+    while (d < rows || d > RANGE_MAX_VALUE) {
+        const char *text = formula;
+        lo = 100 + below(100);
+        values.n = (int64_t)(lo + below(width));
+        read_formula(x, &text, &values, 0);
+        d = mpz_cdiv_ui(mpq_numref(x), p);
+    }
+    char *text = mem_printf("--formula %s+d --n %" PRIu64 "..%" PRIu64 " --d %" PRIu64 "..%" PRIu64,
+                            formula, lo, lo + width - 1, d + 1 - rows, d);
+    band_t band;
+    open_band(&band, text);
+    assert_int_not_equal(band.range.kind, SEQUENCE_GENERAL);
+    expect_planted(&band, band_index(&band, rows - 1, (uint64_t)values.n), p);
+    band_clear(&band);
+    free(text);
+    mpq_clear(x);
 }
 
 static void test_large_primes(void **state)
@@ -571,6 +601,10 @@ static void test_large_primes(void **state)
             plant_and_find("trinomial", 100 + below(100000), p);
             plant_and_find("riesel", 100 + below(100000), p);
             plant_and_find("riesel", 1 + below(4), p);
+            plant_in_formula("10^2001-3*10^n-7*10^(2000-n)", 9, 900, mpz_get_ui(p));
+            plant_in_formula("7*9^n+3^(n+50)", 40, 10, mpz_get_ui(p));
+            plant_in_formula("n*10^777", 2, 1000, mpz_get_ui(p));
+            plant_in_formula("n*5*2^777", 9, 1000, mpz_get_ui(p));
         }
     }
     /* So wide that a walk is taken in pieces. */
