@@ -31,9 +31,10 @@ common_sources = files(
   'base/text.c', 'base/value.c',
 
   'files/bookmark.c', 'files/candidates.c', 'files/csv.c', 'files/export.c', 'files/fields.c',
-  'files/file_bands.c', 'files/file_test.c', 'files/grid.c', 'files/header.c', 'files/pfgw.c',
-  'files/record.c', 'files/result_line.c', 'files/results.c', 'files/series.c', 'files/snapshot.c',
-  'files/table.c', 'files/writer.c',
+  'files/file_bands.c', 'files/file_formula.c', 'files/file_test.c', 'files/grid.c',
+  'files/header.c', 'files/outline.c', 'files/pfgw.c', 'files/record.c', 'files/result_line.c',
+  'files/results.c', 'files/series.c', 'files/snapshot.c', 'files/table.c', 'files/template.c',
+  'files/variables.c', 'files/writer.c',
 
   'number/algebraic.c', 'number/expr.c', 'number/modular.c', 'number/number.c', 'number/primes.c',
   'number/progression.c', 'number/quick.c', 'number/recognise.c', 'number/result.c',

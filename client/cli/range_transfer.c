@@ -207,11 +207,18 @@ static bool add_list(const range_file_t *source, err_t *err)
     bool ok = read_list(scratch, source, &depth, err);
     snapshot_put_end(scratch);
     if (ok)
-        log_info("%s is not of a few of Curio's forms, so it will be tested but not sieved",
+        log_info("%s is not of one template or a few of Curio's forms, so it will be tested but "
+                 "not sieved",
                  name_of(source));
     ok = ok && source->add(source->context, scratch, err);
     fclose(scratch);
     return ok;
+}
+
+static bool is_better_as_list(const file_bands_t *bands)
+{
+    return file_bands_count(bands) > MAX_RANGES || file_bands_is_guessed(bands) ||
+           range_size(file_bands_range(bands, 0)) > SNAPSHOT_MAX_MASK;
 }
 
 bool transfer_candidates(const char *path, const json_t *settings, transfer_range_fn *add,
@@ -226,7 +233,7 @@ bool transfer_candidates(const char *path, const json_t *settings, transfer_rang
     size_t count = bands ? file_bands_count(bands) : 0;
     bool ok =
         bands && (count > 0 || err_set(err, ERR_INPUT, "%s has no candidates", name_of(&source)));
-    if (formless || count > MAX_RANGES)
+    if (formless || (ok && is_better_as_list(bands)))
         ok = add_list(&source, err);
     else if (ok)
         ok = add_bands(&source, bands, err);

@@ -107,9 +107,9 @@ bool residues_add(residues_t *residues, program_t program, const record_t *recor
                   const subject_t *subject, err_t *err)
 {
     const sparse_t *terms = &subject->sparse;
-    int shape = terms->base != 2 || terms->count < 2       ? SHAPE_OTHER
-                : terms->terms[terms->count - 1].coeff < 0 ? SHAPE_RIESEL
-                                                           : SHAPE_PROTH;
+    int shape = terms->base != 2 || terms->count < 2 || terms->divisor ? SHAPE_OTHER
+                : terms->terms[terms->count - 1].coeff < 0             ? SHAPE_RIESEL
+                                                                       : SHAPE_PROTH;
     kind_t *kind = &residues->kinds[program * SHAPE_COUNT + (size_t)shape];
     if (!kind->held && !(kind->held = transfer_scratch(err)))
         return false;

@@ -57,7 +57,7 @@ typedef struct {
     char *dir;
     output_t output, factors;
 
-    uint64_t removed, left;
+    uint64_t removed, left, gaps;
     meter_t meter;
     const atomic_bool *stop_asked;
 } sieve_command_t;
@@ -184,6 +184,8 @@ static bool sieve_all(sieve_command_t *run, err_t *err)
     for (size_t i = 0; i < run->bands; i++) {
         if (!load_band(run, i, err) || !sieve_band(run, err))
             return false;
+        if (!range_is_released(&run->band.range)) /* those are written as the release wrote them */
+            run->gaps += band_remove_gaps(&run->band);
         run->left += band_count(&run->band);
         writer_put(&writer, &run->band);
     }
@@ -191,6 +193,8 @@ static bool sieve_all(sieve_command_t *run, err_t *err)
     if (!output_commit(&run->factors, err) || !output_commit(&run->output, err))
         return false;
     discard_checkpoints(run);
+    if (run->gaps > 0 && run->band.range.kind != SEQUENCE_PRIMORIAL)
+        log_info("left out %" PRIu64 " values that are below 2, not whole or repeated", run->gaps);
     log_info("removed %" PRIu64 " of %" PRIu64 " candidates in %s; %" PRIu64 " left", run->removed,
              run->removed + run->left, value_format_duration(os_awake_clock() - started).text,
              run->left);

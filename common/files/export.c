@@ -45,7 +45,7 @@ static void put_record(const exporter_t *export, const record_t *record)
         fprintf(export->out, "%s\n", record->number);
     else if (is_word_factor && record->has_place)
         writer_factor(export->out, strtoull(record->factor, NULL, 10), &export->snapshot.range,
-                      (size_t)range_find_d(&export->snapshot.range, record->d), record->n);
+                      (size_t)record_find_row(record, &export->snapshot.range), record->n);
     else
         record_put_text(export->out, record);
 }
@@ -94,9 +94,8 @@ static bool start_remaining(exporter_t *export, err_t *err)
 
 static bool take_record(exporter_t *export, const record_t *record, err_t *err)
 {
-    const range_t *range = &export->snapshot.range;
-    ptrdiff_t d_index = record->has_place && range->rows ? range_find_d(range, record->d) : -1;
-    if (record->has_place && (d_index < 0 || record->n < range->n_lo || record->n > range->n_hi))
+    ptrdiff_t row = record_find_row(record, &export->snapshot.range);
+    if (record->has_place && row < 0)
         return err_set(err, ERR_INPUT, "%.60s is outside the range", record->number);
     if (!start_remaining(export, err))
         return false;
@@ -107,8 +106,19 @@ static bool take_record(exporter_t *export, const record_t *record, err_t *err)
     } else if (!export->snapshot.has_form) {
         take_member(export, record);
     } else if (record->has_place) {
-        band_remove(&export->remaining, band_index(&export->remaining, (size_t)d_index, record->n));
+        band_remove(&export->remaining, band_index(&export->remaining, (size_t)row, record->n));
     }
+    return true;
+}
+
+/* The first line gives the range, and so the columns of a CSV file. */
+static bool take_layout(exporter_t *export, json_t *line, err_t *err)
+{
+    bool is_first = !export->snapshot.settings;
+    if (!snapshot_read(&export->snapshot, line, err))
+        return false;
+    if (is_first && export->format == EXPORT_CSV)
+        record_put_csv_header(export->out, export->snapshot.range.varying);
     return true;
 }
 
@@ -148,9 +158,9 @@ static void put_remaining(exporter_t *export)
         candidate_t number;
         band_candidate(&number, band, i);
         char *text = candidate_text(&number);
-        put_record(export,
-                   &(record_t){RECORD_CANDIDATE, text, candidate_digits(&number), .has_place = true,
-                               .d = number.sequence->values.d, .n = number.n});
+        record_t record = {RECORD_CANDIDATE, text, candidate_digits(&number)};
+        record_set_place(&record, &band->range, band_row(band, i), number.n);
+        put_record(export, &record);
         free(text);
     }
 }
@@ -160,13 +170,11 @@ bool export_write(FILE *out, export_format_t format, record_kind_t kind, text_t 
 {
     exporter_t export = {.out = out, .format = format, .kind = kind};
     results_t results = {.text = snapshot};
-    if (format == EXPORT_CSV)
-        fputs(RECORD_CSV_HEADER "\r\n", out);
     const result_line_t *line = &results.line;
     bool ok = true;
     while (ok && (ok = results_next(&results, err)) && line->kind != LINE_END) {
         ok = line->kind == LINE_LAYOUT
-                 ? snapshot_read(&export.snapshot, line->json, err)
+                 ? take_layout(&export, line->json, err)
                  : line->kind != LINE_RECORD || take_record(&export, &line->record, err);
     }
     ok = ok && snapshot_check_end(&export.snapshot, err) && start_remaining(&export, err);

@@ -24,12 +24,22 @@ const char *fields_cut_comment(char *line)
     return "";
 }
 
+char *fields_end(char *field, const char *separators)
+{
+    for (int depth = 0; *field && (depth > 0 || !strchr(separators, *field)); field++)
+        depth += (*field == '(') - (*field == ')');
+    return field;
+}
+
 int fields_split(char *text, const char *separators, char **fields, int most)
 {
     int count = 0;
-    char *rest = NULL;
-    while (count < most && (fields[count] = strtok_r(count ? NULL : text, separators, &rest)))
-        count++;
+    while (count < most && *(text += strspn(text, separators))) {
+        fields[count++] = text;
+        text = fields_end(text, separators);
+        if (*text)
+            *text++ = '\0';
+    }
     return count;
 }
 

@@ -7,6 +7,9 @@
  * //, or a # at the start or after a blank, or a ; at the start. */
 const char *fields_cut_comment(char *line);
 
+/* The first separator outside brackets, where Phi(3,10) has its comma; or else the end. */
+char *fields_end(char *field, const char *separators);
+
 /* Splits the text at runs of separators, and returns the count of fields. Those past `most` are
  * left alone. */
 int fields_split(char *text, const char *separators, char **fields, int most);

@@ -1,7 +1,12 @@
+/* A file is read in two ways at once: into series of the released forms, in any spelling and any
+ * mixture, and into one outline, which gives a formula. At the end the better of the two is kept.
+ */
 #include "common/files/file_bands.h"
 
+#include "common/base/log.h"
 #include "common/base/memory.h"
 #include "common/files/fields.h"
+#include "common/files/file_formula.h"
 #include "common/files/series.h"
 #include "common/files/table.h"
 #include "common/os/text.h"
@@ -13,6 +18,9 @@
 
 /* Each series costs a few hundred bytes, and a sieve's time grows with their count. */
 #define MAX_SERIES 200000
+
+/* A shorter list is taken for a few numbers to test, though they be spelled alike. */
+#define LEAST_LIST_OF_FORMULA 20
 
 /* Series join a band until it has this many bits, 32 MB. */
 #define BAND_BITS (UINT64_C(1) << 28)
@@ -38,6 +46,9 @@ struct file_bands {
     size_t bin_count;
     group_t *groups;
     size_t group_count;
+    outline_t outline;
+    file_formula_t formula; /* if it has a range, there are no groups */
+    bool is_list;
     uint64_t depth, primes_per_d;
 };
 
@@ -54,7 +65,8 @@ typedef struct {
     uint64_t serial; /* of the header that the rest is for */
     int *n_columns;  /* for each template; -1 for none */
     table_t shortcuts;
-    bool formless;
+    char *stated;       /* the range that the first header names */
+    bool has_no_series; /* a row is of no series, or there are too many */
 } sorter_t;
 
 static bin_t *bin_of(file_bands_t *bands, const series_t *series)
@@ -101,6 +113,9 @@ static void read_stop_rule(const sorter_t *sorter, const header_t *header)
 static bool start_header(sorter_t *sorter, const candidate_row_t *row, err_t *err)
 {
     const header_t *header = row->header;
+    if (sorter->serial == 0 && header->range)
+        sorter->stated = mem_strdup(header->range);
+    sorter->bands->is_list |= strcmp(header->templates[0], "$a") == 0;
     read_stop_rule(sorter, header);
     sorter->serial = header->serial;
     table_clear(&sorter->shortcuts);
@@ -166,25 +181,47 @@ static bool add_by_parsing(sorter_t *sorter, const candidate_row_t *row, size_t 
     if (ok) {
         bin_add(bin_of(sorter->bands, &series), n);
     } else if (number_check(expression, err)) {
-        sorter->formless = true;
-        err_set(err, ERR_INPUT, "%.60s is of none of the forms that can be sieved", expression);
+        sorter->has_no_series = ok = true;
     }
     free(expression);
     return ok;
 }
 
-static bool add_row(sorter_t *sorter, const candidate_row_t *row, err_t *err)
+static bool add_number(sorter_t *sorter, const candidate_row_t *row, size_t index, bool *formless,
+                       err_t *err)
+{
+    outline_t *outline = &sorter->bands->outline;
+    if (!sorter->has_no_series && !add_by_shortcut(sorter, row, index) &&
+        !add_by_parsing(sorter, row, index, err))
+        return false;
+    sorter->has_no_series |= sorter->bands->bin_count > MAX_SERIES;
+    if (outline->is_broken && !sorter->has_no_series)
+        return true;
+
+    char *expression = candidates_expression(row, index);
+    outline_add(outline, expression);
+    bool ok = !outline->is_broken || !sorter->has_no_series;
+    *formless = !ok && number_check(expression, err);
+    if (*formless && sorter->bands->bin_count > MAX_SERIES)
+        err_set(err, ERR_INPUT, "too many sequences to sieve: the limit is %d", MAX_SERIES);
+    else if (*formless)
+        err_set(err, ERR_INPUT,
+                "%.60s cannot be sieved with the rows before it: they are not of one formula",
+                expression);
+    free(expression);
+    return ok;
+}
+
+static bool add_row(sorter_t *sorter, const candidate_row_t *row, bool *formless, err_t *err)
 {
     bool is_new = !sorter->n_columns || row->header->serial != sorter->serial;
     if (is_new && !start_header(sorter, row, err))
         return false;
     for (size_t i = 0; i < row->header->count; i++) {
-        if (!add_by_shortcut(sorter, row, i) && !add_by_parsing(sorter, row, i, err))
+        if (!add_number(sorter, row, i, formless, err))
             return false;
     }
-    sorter->formless = sorter->bands->bin_count > MAX_SERIES;
-    return !sorter->formless ||
-           err_set(err, ERR_INPUT, "too many sequences to sieve: the limit is %d", MAX_SERIES);
+    return true;
 }
 
 /* Series that can share a band come together, those of the largest m first. */
@@ -273,20 +310,60 @@ static bool make_groups(file_bands_t *bands, err_t *err)
     return ok;
 }
 
+static bool is_short_list(const file_bands_t *bands)
+{
+    return bands->is_list && bands->outline.count < LEAST_LIST_OF_FORMULA;
+}
+
+/* Released workers can take series, so the formula must be of a shape that they do not have. Every
+ * Cullen number is a Proth number, say, but in a series of its own. */
+static bool beats_series(const file_bands_t *bands)
+{
+    const range_t *range = &bands->formula.range;
+    if (is_short_list(bands) || bands->primes_per_d > 0)
+        return false;
+    if (bands->formula.is_as_stated || (range->form != &FORM_OF_FORMULA && bands->bin_count > 1))
+        return true;
+    if (range->kind == SEQUENCE_PROGRESSION)
+        return range->row_count <= 2 && bands->bin_count > range->row_count * RANGE_MAX_ROWS;
+    return range->kind != SEQUENCE_GENERAL && bands->bin_count > 2 * range->row_count;
+}
+
+static bool make_ranges(const sorter_t *sorter, bool *formless, err_t *err)
+{
+    file_bands_t *bands = sorter->bands;
+    bool has_formula =
+        bands->outline.count > 0 && file_formula_find(&bands->formula, &bands->outline,
+                                                      sorter->stated, sorter->has_no_series, err);
+    if (!sorter->has_no_series && !(has_formula && beats_series(bands))) {
+        file_formula_clear(&bands->formula);
+        outline_clear(&bands->outline);
+        return make_groups(bands, err);
+    }
+    *formless = !has_formula;
+    if (has_formula && bands->primes_per_d > 0)
+        log_warning("{number_primes,...} is left out: it is kept only for k*b^n+1 and k*b^n-1");
+    bands->primes_per_d = 0;
+    return has_formula || err_prefix(err, "the rows cannot be sieved as one formula");
+}
+
 file_bands_t *file_bands_read(candidates_t *file, bool *formless, err_t *err)
 {
     const text_t *text = candidates_text(file);
     sorter_t sorter = {.bands = mem_alloc(1, sizeof(file_bands_t)), .text = text};
     const candidate_row_t *row;
-    bool ok = true;
+    bool ok = true, fits_no_range = false;
     while (ok && (ok = candidates_next(file, &row, err)) && row)
-        ok = add_row(&sorter, row, err) || text_blame(text, err);
+        ok = add_row(&sorter, row, &fits_no_range, err) || text_blame(text, err);
     table_clear(&sorter.shortcuts);
     free(sorter.n_columns);
-    if (formless)
-        *formless = sorter.formless;
     sorter.bands->depth = candidates_depth(file);
-    if (ok && (make_groups(sorter.bands, err) || err_prefix(err, "%s", text_name(text))))
+    ok =
+        ok && (make_ranges(&sorter, &fits_no_range, err) || err_prefix(err, "%s", text_name(text)));
+    free(sorter.stated);
+    if (formless)
+        *formless = fits_no_range;
+    if (ok)
         return sorter.bands;
     file_bands_free(sorter.bands);
     return NULL;
@@ -301,6 +378,8 @@ void file_bands_free(file_bands_t *bands)
     for (size_t i = 0; i < bands->bin_count; i++)
         free(bands->bins[i]->n);
     table_clear(&bands->bins_by_series);
+    file_formula_clear(&bands->formula);
+    outline_clear(&bands->outline);
     free(bands->groups);
     free(bands->bins);
     free(bands);
@@ -316,19 +395,33 @@ uint64_t file_bands_primes_per_d(const file_bands_t *bands)
     return bands->primes_per_d;
 }
 
+static bool is_formula(const file_bands_t *bands)
+{
+    return bands->formula.range.rows != NULL;
+}
+
+bool file_bands_is_guessed(const file_bands_t *bands)
+{
+    return is_formula(bands) && is_short_list(bands);
+}
+
 size_t file_bands_count(const file_bands_t *bands)
 {
-    return bands->group_count;
+    return is_formula(bands) ? 1 : bands->group_count;
 }
 
 const range_t *file_bands_range(const file_bands_t *bands, size_t index)
 {
-    return &bands->groups[index].range;
+    return is_formula(bands) ? &bands->formula.range : &bands->groups[index].range;
 }
 
 void file_bands_build(band_t *band, const file_bands_t *bands, size_t index)
 {
-    assert(index < bands->group_count);
+    assert(index < file_bands_count(bands));
+    if (is_formula(bands)) {
+        file_formula_build(band, &bands->formula, bands->outline.count);
+        return;
+    }
     const group_t *group = &bands->groups[index];
     err_t unused; /* neither BAND_BITS nor one series can pass BAND_MAX_SIZE */
     band_init(band, &group->range, &unused);

@@ -49,6 +49,7 @@ void header_clear(header_t *header)
         free(header->templates[i]);
     free(header->templates);
     free(header->joints);
+    free(header->range);
     *header = (header_t){.serial = header->serial + 1};
 }
 
@@ -186,6 +187,9 @@ bool header_read_comment(header_t *header, uint64_t *depth, const char *comment,
     const char *rule = strcasestr(comment, "number_primes");
     if (!rule)
         rule = strcasestr(comment, "number_comps");
+    const char *range = strstr(comment, "--form");
+    if (range)
+        header->range = mem_strdup(range);
     return (!sieved || read_depth(depth, sieved + strlen("sieved"), err)) &&
            (!rule || read_stop_rule(header, rule, err));
 }

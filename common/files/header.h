@@ -23,6 +23,7 @@ typedef struct {
     size_t count;
     int columns;
     stop_rule_t stop;
+    char *range; /* that its comment names, as in --form wing --n 1..99 --a 1; or NULL */
 } header_t;
 
 typedef enum {

@@ -12,6 +12,24 @@
 
 const char *const record_kind_names[] = {"candidate", "factor", "residue", "prime"};
 
+void record_set_place(record_t *record, const range_t *range, size_t row, uint64_t n)
+{
+    const expr_values_t *values = &range->rows[row].values;
+    record->has_place = true;
+    record->d = values->d;
+    record->n = n;
+    record->m = range->varying & FORM_M ? values->m : 0;
+    record->base = range->varying & FORM_BASE ? values->b : 0;
+}
+
+ptrdiff_t record_find_row(const record_t *record, const range_t *range)
+{
+    if (!range->rows || record->n < range->n_lo || record->n > range->n_hi)
+        return -1;
+    return range_find_row(range,
+                          &(expr_values_t){.d = record->d, .m = record->m, .b = record->base});
+}
+
 record_kind_t record_kind_of(const json_t *json)
 {
     const char *type = json_string_value(json_object_get(json, "type"));
@@ -43,6 +61,8 @@ bool record_from_json(record_t *record, const json_t *json, err_t *err)
     record->has_place = json_is_integer(d) && json_is_integer(n);
     record->d = json_integer_value(d);
     record->n = (uint64_t)json_integer_value(n);
+    record->m = json_integer_value(json_object_get(json, "m"));
+    record->base = json_integer_value(json_object_get(json, "base"));
     if (record->kind == RECORD_FACTOR && !record->factor)
         return err_set(err, ERR_INPUT, "the factor is missing");
     if (record->kind == RECORD_RESIDUE && !record->res64)
@@ -69,19 +89,26 @@ void record_put_line(FILE *file, json_t *json)
     json_decref(json);
 }
 
+static json_t *unless_zero(int64_t value)
+{
+    return value ? json_integer(value) : NULL;
+}
+
 void record_put_json(FILE *file, const record_t *record)
 {
     json_t *line = json_pack("{ss, ss, sI, ss*, ss*}", "type", record_kind_names[record->kind],
                              "number", record->number, "digits", (json_int_t)record->digits,
                              "factor", record->factor, "res64", record->res64);
     if (has_verdict(record))
-        json_object_update_new(line, json_pack("{sb, ss, ss*, so*}", "verified", record->verified,
-                                               "verdict", verdict_name(verdict_of(record)),
-                                               "method", record->method, "q",
-                                               record->q ? json_integer(record->q) : NULL));
+        json_object_update_new(line,
+                               json_pack("{sb, ss, ss*, so*}", "verified", record->verified,
+                                         "verdict", verdict_name(verdict_of(record)), "method",
+                                         record->method, "q", unless_zero(record->q)));
     if (record->has_place)
-        json_object_update_new(
-            line, json_pack("{sI, sI}", "d", (json_int_t)record->d, "n", (json_int_t)record->n));
+        json_object_update_new(line,
+                               json_pack("{sI, sI, so*, so*}", "d", (json_int_t)record->d, "n",
+                                         (json_int_t)record->n, "m", unless_zero(record->m), "base",
+                                         unless_zero(record->base)));
     record_put_line(file, line);
 }
 
@@ -89,6 +116,12 @@ static void put_field(FILE *file, const char *text)
 {
     csv_put_text(file, text ? text : "");
     fputc(',', file);
+}
+
+void record_put_csv_header(FILE *file, unsigned varying)
+{
+    fprintf(file, "type,number,digits,factor,res64,verified,verdict,method,q,d,n%s%s\r\n",
+            varying & FORM_M ? ",m" : "", varying & FORM_BASE ? ",base" : "");
 }
 
 void record_put_csv(FILE *file, const record_t *record)
@@ -105,9 +138,14 @@ void record_put_csv(FILE *file, const record_t *record)
     if (record->q)
         fprintf(file, "%" PRId64, record->q);
     if (record->has_place)
-        fprintf(file, ",%" PRId64 ",%" PRIu64 "\r\n", record->d, record->n);
+        fprintf(file, ",%" PRId64 ",%" PRIu64, record->d, record->n);
     else
-        fputs(",,\r\n", file);
+        fputs(",,", file);
+    if (record->m)
+        fprintf(file, ",%" PRId64, record->m);
+    if (record->base)
+        fprintf(file, ",%" PRId64, record->base);
+    fputs("\r\n", file);
 }
 
 void record_put_text(FILE *file, const record_t *record)
@@ -178,7 +216,7 @@ bool record_check(record_t *record, subject_t *subject, err_t *err)
     if (!subject->is_sparse && !number_parse(&subject->number, record->number, err))
         return false;
     if (!subject->is_sparse)
-        subject->sparse = subject->number.sparse.divisor ? (sparse_t){2} : subject->number.sparse;
+        subject->sparse = subject->number.sparse;
     record->number =
         subject->is_sparse ? sparse_text(subject->text, &subject->sparse) : subject->number.text;
     record->digits = subject->is_sparse ? sparse_digits(&subject->sparse) : subject->number.digits;

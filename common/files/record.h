@@ -1,7 +1,7 @@
 /* One fact about one number, as imports and exports carry it. */
 #pragma once
 
-#include "common/number/number.h"
+#include "common/range/range.h"
 
 #include <jansson.h>
 #include <stdio.h>
@@ -30,7 +30,13 @@ typedef struct {
     bool has_place; /* in a range with a form. Imports ignore it */
     int64_t d;
     uint64_t n;
+    int64_t m, base; /* each only if the range has several */
 } record_t;
+
+void record_set_place(record_t *record, const range_t *range, size_t row, uint64_t n);
+
+/* The row of the record's place, or -1 if the range has no such place. */
+ptrdiff_t record_find_row(const record_t *record, const range_t *range);
 
 /* RECORD_KINDS if the object's "type" is none of the above. */
 record_kind_t record_kind_of(const json_t *json);
@@ -43,8 +49,9 @@ void record_put_json(FILE *file, const record_t *record);
 void record_put_csv(FILE *file, const record_t *record);
 void record_put_text(FILE *file, const record_t *record);
 
-/* The first line of a CSV file, whose names are those of the JSON fields. */
-#define RECORD_CSV_HEADER "type,number,digits,factor,res64,verified,verdict,method,q,d,n"
+/* The first line of a CSV file, whose names are those of the JSON fields. It ends with m or base if
+ * `varying`, which is the range's, has that. */
+void record_put_csv_header(FILE *file, unsigned varying);
 
 /* Writes any JSON as one line, and releases it. */
 void record_put_line(FILE *file, json_t *json);
@@ -52,7 +59,8 @@ void record_put_line(FILE *file, json_t *json);
 /* What a record is about. It is evaluated only if it has no terms. */
 typedef struct {
     bool is_sparse;
-    sparse_t sparse; /* unless is_sparse, a copy of the number's if it is no quotient */
+    sparse_t
+        sparse; /* unless is_sparse, a copy of the number's: it may have a divisor, or no terms */
     number_t number; /* unless is_sparse */
     char text[SPARSE_TEXT_SIZE];
     char *factor;

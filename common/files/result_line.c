@@ -98,11 +98,12 @@ static void squeeze_blanks(char *text)
     *out = '\0';
 }
 
-/* An expression has no word of two letters, and every verdict starts with one. */
+/* An expression has no word of two letters but Phi, and every verdict starts with one. */
 static char *find_verdict(char *text)
 {
     for (char *at = text; (at = strchr(at, ' ')); at++) {
-        if (isalpha((unsigned char)at[1]) && isalpha((unsigned char)at[2]))
+        if (isalpha((unsigned char)at[1]) && isalpha((unsigned char)at[2]) &&
+            strncasecmp(at + 1, "Phi", 3) != 0)
             return at + 1;
     }
     return NULL;

@@ -42,12 +42,16 @@ static bool read_json(result_line_t *line, const char *text, err_t *err)
                       : err_set(err, ERR_INPUT, "bad JSON: %s", error.text);
 }
 
-/* None of our fields holds a separator or a quote, so quotes are only taken off. */
+/* None of our fields holds a quote, or a separator outside brackets, so quotes are only taken off.
+ */
 static char *next_field(char **rest, char separator)
 {
-    char *field = strsep(rest, (char[]){separator, '\0'});
+    char *field = *rest;
     if (!field)
         return NULL;
+    char *stop = fields_end(field, (char[]){separator, '\0'});
+    *rest = *stop ? stop + 1 : NULL;
+    *stop = '\0';
     field += strspn(field, " \"'");
     for (char *end = field + strlen(field); end > field && strchr(" \"", end[-1]);)
         *--end = '\0';

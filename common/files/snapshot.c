@@ -11,9 +11,6 @@
 #define PIECE_SIZE 3072
 #define BASE64 sodium_base64_VARIANT_ORIGINAL
 
-/* 64 MB, which one sequence never passes. */
-#define MAX_MASK_SIZE (UINT64_C(1) << 29)
-
 void snapshot_clear(snapshot_t *snapshot)
 {
     json_decref(snapshot->settings);
@@ -58,7 +55,7 @@ static bool read_mask(snapshot_t *snapshot, const json_t *line, err_t *err)
     range_t span = snapshot->range;
     if (!read_span(&span, line, err))
         return false;
-    if (snapshot->has_mask || range_size(&span) > MAX_MASK_SIZE)
+    if (snapshot->has_mask || range_size(&span) > SNAPSHOT_MAX_MASK)
         return err_set(err, ERR_INPUT, "the mask is repeated or too large");
     snapshot->has_mask = band_init(&snapshot->mask, &span, err);
     if (snapshot->has_mask)
@@ -122,9 +119,21 @@ bool snapshot_check_end(const snapshot_t *snapshot, err_t *err)
            err_set(err, ERR_INPUT, "the export is cut short: its last line is missing");
 }
 
+static int version_for(const json_t *settings)
+{
+    const char *text = json_string_value(json_object_get(settings, "range"));
+    range_t range;
+    err_t unused;
+    if (!text || !range_parse(&range, text, &unused))
+        return 1;
+    bool is_released = range_is_released(&range);
+    range_clear(&range);
+    return is_released ? 1 : SNAPSHOT_VERSION;
+}
+
 void snapshot_put_range(FILE *file, json_t *settings)
 {
-    json_t *line = json_pack("{ss, si}", "type", "range", "version", SNAPSHOT_VERSION);
+    json_t *line = json_pack("{ss, si}", "type", "range", "version", version_for(settings));
     json_object_update_new(line, settings);
     record_put_line(file, line);
 }

@@ -7,13 +7,19 @@
  *     ...
  *     {"type":"end"}
  *
- * A list of numbers has no "range" in its first line, and a candidate record for each member. */
+ * A list of numbers has no "range" in its first line, and a candidate record for each member.
+ *
+ * Version 2 adds the ranges that the first release cannot read, and "m" and "base" in their
+ * records. Any other range is still written as version 1. */
 #pragma once
 
 #include "common/files/record.h"
 #include "common/range/band.h"
 
-#define SNAPSHOT_VERSION 1
+#define SNAPSHOT_VERSION 2
+
+/* Places. It is 64 MB, which one sequence in base^n never passes. */
+#define SNAPSHOT_MAX_MASK (UINT64_C(1) << 29)
 
 typedef struct {
     uint64_t n_lo, n_hi, sieved_to;

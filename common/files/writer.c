@@ -1,9 +1,14 @@
 #include "common/files/writer.h"
 
 #include "common/base/log.h"
+#include "common/files/template.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
+#include <string.h>
+
+/* Other programs read a header into a buffer of 1000 bytes. */
+#define MOST_STATED_LENGTH 400
 
 const char *const writer_format_names[] = {"abc", "abcd", "newpgen", "list", NULL};
 
@@ -22,10 +27,37 @@ static bool is_carol_kynea(const range_t *range)
            sparse_magnitude(last) == 2;
 }
 
+/* 1 or -1 if the numbers are k*radix^e plus that, with k and e as put_k_e finds them. Otherwise 0.
+ */
+static int newpgen_sign(const sequence_t *row)
+{
+    if (row->kind == SEQUENCE_CULLEN)
+        return template_mtsieve_sign(row);
+    int64_t k = row->b.count == 1 ? row->b.terms[0].coeff : 0;
+    bool fits =
+        row->kind == SEQUENCE_PROGRESSION ? k == 1 : k > 0 && row->kind != SEQUENCE_QUADRATIC;
+    return fits ? sequence_unit(row) : 0;
+}
+
+static bool fits_newpgen(const range_t *range)
+{
+    for (const sequence_t *row = range->rows; row < range->rows + range->row_count; row++) {
+        if (!newpgen_sign(row) || newpgen_sign(row) != newpgen_sign(range->rows) ||
+            row->radix != range->rows->radix)
+            return false;
+    }
+    return true;
+}
+
 bool writer_check(writer_format_t format, const range_t *range, err_t *err)
 {
-    return format != WRITER_NEWPGEN || is_linear(range) ||
-           err_set(err, ERR_INPUT, "NewPGen files hold only k*b^n+1 and k*b^n-1, not the form %s",
+    if (format != WRITER_NEWPGEN ||
+        (range_is_released(range) ? is_linear(range) : fits_newpgen(range)))
+        return true;
+    if (range->form == &FORM_OF_FORMULA)
+        return err_set(err, ERR_INPUT,
+                       "NewPGen files hold only k*b^n+1 or k*b^n-1, with one base and one sign");
+    return err_set(err, ERR_INPUT, "NewPGen files hold only k*b^n+1 and k*b^n-1, not the form %s",
                    range->form->name);
 }
 
@@ -107,6 +139,14 @@ static void put_n_d_shift(FILE *file, const range_t *range, size_t row, uint64_t
             range->rows[row].a.terms[0].exp);
 }
 
+static void put_k_e(FILE *file, const range_t *range, size_t row, uint64_t n)
+{
+    const sequence_t *sequence = &range->rows[row];
+    sparse_term_t b = sequence->kind == SEQUENCE_CULLEN ? (sparse_term_t){0} : sequence->b.terms[0];
+    fprintf(file, "%" PRIu64 " %" PRIu64 "\n", sequence_is_in_x(sequence) ? (uint64_t)b.coeff : n,
+            b.exp + sequence->power * n);
+}
+
 static void put_expression(FILE *file, const range_t *range, size_t row, uint64_t n)
 {
     candidate_t candidate;
@@ -116,16 +156,108 @@ static void put_expression(FILE *file, const range_t *range, size_t row, uint64_
     free(text);
 }
 
-/* By rising n, so that testers meet the cheap numbers first. */
-static void put_rows(FILE *file, const band_t *band, row_fn *put_row)
+/* The first place that is alive from this one on, by rising n and then row, so that testers meet
+ * the cheap numbers first. `row` may be one past the last. */
+static bool seek_alive(const band_t *band, size_t *row, uint64_t *n)
 {
-    const range_t *range = &band->range;
-    for (uint64_t n = range->n_lo; n <= range->n_hi; n++) {
-        for (size_t i = 0; i < range->row_count; i++) {
-            if (band_is_alive(band, band_index(band, i, n)))
-                put_row(file, range, i, n);
+    for (; *n <= band->range.n_hi; ++*n, *row = 0) {
+        for (; *row < band->range.row_count; ++*row) {
+            if (band_is_alive(band, band_index(band, *row, *n)))
+                return true;
         }
     }
+    return false;
+}
+
+static void put_rows(FILE *file, const band_t *band, row_fn *put_row)
+{
+    uint64_t n = band->range.n_lo;
+    for (size_t row = 0; seek_alive(band, &row, &n); row++)
+        put_row(file, &band->range, row, n);
+}
+
+/* The range is named too, so that the file reads back under the same name. */
+static void put_comment(FILE *file, const range_t *range, uint64_t depth)
+{
+    char *text = range_text(range);
+    if (depth > 0 && strlen(text) <= MOST_STATED_LENGTH)
+        fprintf(file, " // Sieved to %" PRIu64 " for %s\n", depth, text);
+    else
+        put_depth(file, depth);
+    free(text);
+}
+
+static void put_columns(FILE *file, const int64_t *values, int count, int signed_column)
+{
+    for (int i = 0; i < count; i++)
+        fprintf(file, i == signed_column ? "%s%+" PRId64 : "%s%" PRId64, i > 0 ? " " : "",
+                values[i]);
+}
+
+static void put_formula_abc(FILE *file, const band_t *band, uint64_t depth)
+{
+    template_t template = template_of_range(&band->range, true);
+    fprintf(file, "ABC %s", template.text);
+    put_comment(file, &band->range, depth);
+    uint64_t n = band->range.n_lo;
+    for (size_t row = 0; seek_alive(band, &row, &n); row++) {
+        int64_t values[TEMPLATE_MAX_COLUMNS];
+        int count = template_values(values, &template, &band->range.rows[row], n);
+        put_columns(file, values, count, template.signed_column);
+        fputc('\n', file);
+    }
+    free(template.text);
+}
+
+/* Standard names drop and join terms as the values change, which hides the formula from a reader of
+ * the list. The released forms are known by their terms, and the others are spelled out. */
+static bool is_known_by_terms(const range_t *range)
+{
+    return range->form->is_released || range->kind == SEQUENCE_FERMAT ||
+           (sequence_is_in_x(range->rows) && sequence_unit(range->rows) != 0) ||
+           range_size(range) == 1;
+}
+
+static void put_formula_list(FILE *file, const band_t *band)
+{
+    template_t template = template_of_range(&band->range, true);
+    uint64_t n = band->range.n_lo;
+    for (size_t row = 0; seek_alive(band, &row, &n); row++) {
+        int64_t values[TEMPLATE_MAX_COLUMNS];
+        template_values(values, &template, &band->range.rows[row], n);
+        for (const char *at = template.text; *at; at++) {
+            int column = *at == '$' ? *++at - 'a' : -1;
+            if (column < 0)
+                fputc(*at, file);
+            else
+                put_columns(file, &values[column], 1, template.signed_column - column);
+        }
+        fputc('\n', file);
+    }
+    free(template.text);
+}
+
+/* One header serves every row, since each column has a step. */
+static void put_formula_abcd(FILE *file, const band_t *band, uint64_t depth)
+{
+    template_t template = template_of_range(&band->range, false);
+    int64_t last[TEMPLATE_MAX_COLUMNS] = {0}, steps[TEMPLATE_MAX_COLUMNS];
+    uint64_t n = band->range.n_lo, written = 0;
+    for (size_t row = 0; seek_alive(band, &row, &n); row++) {
+        int count = template_values(steps, &template, &band->range.rows[row], n);
+        for (int i = 0; i < count; i++) {
+            steps[i] -= last[i];
+            last[i] += steps[i];
+        }
+        bool is_first = written++ == 0;
+        if (is_first)
+            fprintf(file, "ABCD %s [", template.text);
+        put_columns(file, steps, count, -1);
+        fputc(is_first ? ']' : '\n', file);
+        if (is_first)
+            put_comment(file, &band->range, depth);
+    }
+    free(template.text);
 }
 
 /* One template for every d. Returns what writes its rows. */
@@ -197,11 +329,13 @@ static void put_abc(const writer_t *writer, const band_t *band)
 
 static void put_newpgen(const writer_t *writer, const band_t *band)
 {
-    bool is_plus = sequence_unit(band->range.rows) > 0;
+    const sequence_t *first = band->range.rows;
+    bool is_released = range_is_released(&band->range);
+    bool is_plus = (is_released ? sequence_unit(first) : newpgen_sign(first)) > 0;
     if (!writer->has_header)
         fprintf(writer->file, "%" PRIu64 ":%c:1:%" PRIu64 ":%d\n", writer->depth,
-                is_plus ? 'P' : 'M', band->range.rows->base, is_plus ? 257 : 258);
-    put_rows(writer->file, band, put_d_n);
+                is_plus ? 'P' : 'M', is_released ? first->base : first->radix, is_plus ? 257 : 258);
+    put_rows(writer->file, band, is_released ? put_d_n : put_k_e);
 }
 
 /* Whether every band is of k*b^n+c with one base, and for NewPGen with one sign. */
@@ -237,15 +371,20 @@ void writer_init(writer_t *writer, FILE *file, writer_format_t format, uint64_t 
 
 void writer_put(writer_t *writer, const band_t *band)
 {
-    if (writer->format == WRITER_LIST || !range_is_released(&band->range)) {
+    if (writer->format == WRITER_LIST && is_known_by_terms(&band->range)) {
         put_rows(writer->file, band, put_expression);
+    } else if (writer->format == WRITER_LIST) {
+        put_formula_list(writer->file, band);
+    } else if (writer->format == WRITER_NEWPGEN) {
+        put_newpgen(writer, band);
+    } else if (!range_is_released(&band->range)) {
+        (writer->format == WRITER_ABC ? put_formula_abc : put_formula_abcd)(writer->file, band,
+                                                                            writer->depth);
     } else if (writer->format == WRITER_ABC) {
         put_abc(writer, band);
-    } else if (writer->format == WRITER_ABCD) {
+    } else {
         for (size_t i = 0; i < band->range.row_count; i++)
             put_abcd_block(writer->file, band, i, writer->depth);
-    } else {
-        put_newpgen(writer, band);
     }
     writer->has_header = true;
 }
@@ -260,13 +399,20 @@ void writer_band(FILE *file, writer_format_t format, const band_t *band, uint64_
 /* mtsieve finds a candidate only by the spelling of its own sequence, such as 6*4^n-1. */
 void writer_factor(FILE *file, uint64_t p, const range_t *range, size_t row, uint64_t n)
 {
+    const sequence_t *sequence = &range->rows[row];
     int64_t d = range_d(range, row);
+    int sign = template_mtsieve_sign(sequence);
     fprintf(file, "%" PRIu64 " | ", p);
     if (is_linear(range) && range->kind == SEQUENCE_LINEAR)
         fprintf(file, "%" PRId64 "*%" PRIu64 "^%" PRIu64 "%+d\n", d, range->rows->base, n,
                 sequence_unit(range->rows));
     else if (is_carol_kynea(range))
         fprintf(file, "(%" PRIu64 "^%" PRIu64 "%+" PRId64 ")^2-2\n", range->rows->base, n, d / 2);
+    else if (sign && sequence->kind == SEQUENCE_CULLEN)
+        fprintf(file, "%" PRIu64 "*%" PRIu64 "^%" PRIu64 "%+d\n", n, sequence->base, n, sign);
+    else if (sign)
+        fprintf(file, "%" PRIu64 "%s%+d\n", n, sequence->kind == SEQUENCE_FACTORIAL ? "!1" : "#",
+                sign);
     else
         put_expression(file, range, row, n);
 }

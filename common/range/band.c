@@ -40,6 +40,23 @@ void band_remove_trivial(band_t *band)
             band_remove(band, i);
 }
 
+uint64_t band_remove_gaps(band_t *band)
+{
+    uint64_t count = 0;
+    for (uint64_t i = band_next(band, 0); i < band->size; i = band_next(band, i + 1)) {
+        const sequence_t *row = &band->range.rows[band_row(band, i)];
+        if (row->is_gapless && sequence_is_regular(row, band_n(band, i)))
+            continue;
+        candidate_t candidate;
+        band_candidate(&candidate, band, i);
+        if (!candidate_is_valid(&candidate)) {
+            band_remove(band, i);
+            count++;
+        }
+    }
+    return count;
+}
+
 uint64_t band_next(const band_t *band, uint64_t index)
 {
     while (index < band->size) {

@@ -60,6 +60,9 @@ void band_remove_all(band_t *band);
 /* Removes those for which range_is_trivial holds, at about a microsecond for each that is alive. */
 void band_remove_trivial(band_t *band);
 
+/* Removes only the places that are no candidates, and counts them. */
+uint64_t band_remove_gaps(band_t *band);
+
 /* The first index from `index` on that is alive, or band->size. */
 uint64_t band_next(const band_t *band, uint64_t index);
 

@@ -78,10 +78,9 @@ static void put_number(const range_export_t *export, row_t *row)
 {
     const range_t *range = &export->range;
     size_t d_index = (size_t)sql_int(row, 1);
-    record_t record = {RECORD_CANDIDATE, sql_text(row, 3), (uint64_t)sql_int(row, 4),
-                       .has_place = d_index < range->row_count, .n = (uint64_t)sql_int(row, 0)};
-    if (record.has_place)
-        record.d = range_d(range, d_index);
+    record_t record = {RECORD_CANDIDATE, sql_text(row, 3), (uint64_t)sql_int(row, 4)};
+    if (d_index < range->row_count)
+        record_set_place(&record, range, d_index, (uint64_t)sql_int(row, 0));
     else if (!export->primes_only)
         record_put_json(export->out, &record);
 

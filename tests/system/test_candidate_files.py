@@ -173,9 +173,47 @@ def test_an_abc_file_is_never_given_a_second_header():
         "ABCD 3*2^$a-1 [103] // Sieved to 3\nABCD 4*5^$a+1 [2] // Sieved to 3\n")
 
 
-def test_a_quotient_can_be_tested_but_not_sieved(tmp_path):
+def test_a_quotient_is_tested_and_sieved(tmp_path):
     path = saved(tmp_path, "ABC (9^$a-7)/2 // Sieved to 1000\n101\n")
     number = (9 ** 101 - 7) // 2
     result, = json_lines(curio("test", "--json", "--method", "prp", "--file", path).stdout)
     assert int(result["res64"], 16) == pow(3, number - 1, number) % 2 ** 64
-    assert "file:2: (9^101-7)/2 is of none" in refusal("sieve", "--input", path, "--to", 2000)
+    path.write_text("ABC2 (9^$a-7)/2\na: from 20 to 90\n")
+    left = curio("sieve", "--input", path, "--to", 3000).stdout.splitlines()
+    assert left[0] == "ABC (9^$a-7)/2 // Sieved to 3000 for --formula (9^n-7)/2 --n 20..90"
+    assert left[1:] == [str(n) for n in range(20, 91)
+                        if all((9 ** n - 7) // 2 % p for p in PRIMES_TO_3000)]
+
+
+def test_rows_of_no_one_formula_are_not_sieved(tmp_path):
+    path = saved(tmp_path, "R(19)\n100!+1\n")
+    assert "file:2: 100!+1 cannot be sieved" in refusal("sieve", "--input", path, "--to", 2000)
+
+
+@pytest.mark.parametrize("options, format, start", [
+    ("--form cullen --n 20..30", "abc",
+     "ABC $a*2^$a$b // Sieved to 2 for --form cullen --n 20..30 --base 2\n20 +1\n"),
+    ("--form primorial --n 20..30", "abc",
+     "ABC $a#$b // Sieved to 2 for --form primorial --n 20..30 --d -1,1\n23 -1\n23 +1\n29 -1\n"),
+    ("--form factorial --n 20..30", "abcd",
+     "ABCD $a!+($b-1) [20 0] // Sieved to 2 for --form factorial --n 20..30 --d -1,1\n0 2\n1 -2\n"),
+    ("--formula n*2^90-1 --n 20..30", "newpgen", "2:M:1:2:258\n20 90\n21 90\n"),
+    ("--formula (10^n+1)/11 --n 0..9", "list", "(10^3+1)/11\n(10^5+1)/11\n"),
+])
+def test_new_shapes_are_spelled_for_other_programs(options, format, start):
+    """mtsieve knows one spelling of each form, and PFGW has no negative values in ABCD."""
+    assert curio("sieve", *options.split(), "--to", 2, "--format", format).stdout.startswith(start)
+
+
+def test_newpgen_refuses_other_shapes():
+    for options in "--form repunit", "--formula n*2^90+3":
+        assert "NewPGen files hold only" in refusal("sieve", *options.split(), "--n", "5..9",
+                                                    "--to", 9, "--format", "newpgen")
+
+
+@pytest.mark.parametrize("formula", ["n^16+1", "(10^(2*n+1)+18*10^n-1)/9", "n*3^n-1"])
+def test_a_list_of_a_formula_reads_back(formula):
+    options = "--formula", formula, "--n", "1..200"
+    listed = curio("sieve", *options, "--to", 2, "--format", "list").stdout
+    assert (curio("sieve", "--input", "-", "--to", 300, input=listed).stdout.splitlines()[1:]
+            == curio("sieve", *options, "--to", 300).stdout.splitlines()[1:])

@@ -91,7 +91,7 @@ def test_a_stop_rule_gives_ranges_that_stop(server):
 
 
 def test_numbers_of_no_form_are_a_list(cluster, server, tmp_path):
-    content = "ABC R($a) // Sieved to 70\n23\n29\n31\n37\n"
+    content = "ABC $a // Sieved to 70\nR(23)\nR(29)\nR(31)\nR(37)\n"
     server.operator("range", "add", "--file", "-", "--verify", "none", "--paused", input=content)
     counts = import_lines(server, ["3191 | R(29)", "2791 | (10^31-1)/9", "83 | R(41)"])
     assert (counts["factors"], counts["outside"]) == (2, 1)
@@ -215,7 +215,7 @@ def test_a_sealed_import_survives_a_crash_and_an_unsealed_one_vanishes(server, f
 
 def test_a_version_1_export_opens_and_a_newer_one_is_refused(server):
     sample = (DATA / "export-v1.jsonl").read_text()
-    newer = sample.replace('"version":1', '"version":2')
+    newer = sample.replace('"version":1', '"version":3')
     assert "newer version" in refused(server, "import", "-", input=newer)
     misspelt = sample.replace('"type":"prime"', '"type":"prme"')
     assert "'prme' is unknown" in refused(server, "import", "-", input=misspelt)

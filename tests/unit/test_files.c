@@ -212,11 +212,102 @@ static void every_format_makes_the_round_trip(void **state)
     }
 }
 
-static void other_numbers_are_formless(void **state)
+/* A third of the places are taken out at random, as by a sieve. */
+static void files_of_formulas_read_back_as_their_ranges(void **state)
 {
     (void)state;
-    static const char *const CASES[] = {"ABC (9^$a-7)/2\n13\n", "ABC 3*2^$a+7\n100\n", "1009\n",
-                                        "ABC 2^$a+\n100\n"};
+    static const char *const CASES[] = {
+        "--form wing --n 0..60 --d 0,1,3..9 --a 1",
+        "--form wing --n 1..60 --d 1,2 --a 9",
+        "--form repunit --n 0..200 --base 10",
+        "--form woodall --n 1..200 --base 4",
+        "--form factorial --n 0..80 --d -7,1,3",
+        "--form primorial --n 0..200 --d -1,1",
+        "--form nines --n 1..60 --m 3,5 --f 1,2",
+        "--form fermat --n 1..5 --base 2..40",
+        "--formula 10^201-d*10^n-d*10^(200-n)-1 --n 1..99 --d 1..9",
+        "--formula n^16+1 --n 1..900",
+        "--formula n*2^100+d --n 4000000000000..4000000000400 --d -1,1",
+        "--formula m*10^n-d --n 0..50 --m 1..4 --d -3,1,7",
+        "--formula (10^n+1)/11 --n 1..200",
+        "--formula Phi(n,10)+d^2 --n 1..100 --d -2,4",
+        "--formula n!3+d --n 1..100 --d -1,1",
+    };
+    unsigned seed = 11;
+    for (size_t i = 0; i < COUNT_OF(CASES); i++) {
+        range_t range;
+        band_t band;
+        err_t err;
+        assert_true(range_parse(&range, CASES[i], &err) && band_init(&band, &range, &err));
+        band_remove_gaps(&band);
+        for (uint64_t j = 0; j < band.size; j++) {
+            if (rand_r(&seed) % 3 == 0)
+                band_remove(&band, j);
+        }
+        round_trip(&band, WRITER_ABC, CASES[i]);
+        round_trip(&band, WRITER_ABCD, CASES[i]);
+        band_clear(&band);
+        range_clear(&range);
+    }
+}
+
+static void check_one_range(const char *content, const char *range, uint64_t alive)
+{
+    file_bands_t *bands = load(content);
+    assert_int_equal(file_bands_count(bands), 1);
+    band_t band;
+    file_bands_build(&band, bands, 0);
+    char *text = range_text(&band.range);
+    assert_string_equal(text, range);
+    assert_int_equal(band_count(&band), alive);
+    free(text);
+    band_clear(&band);
+    file_bands_free(bands);
+}
+
+static void a_template_becomes_one_range(void **state)
+{
+    (void)state;
+    static const struct {
+        const char *content, *range;
+        uint64_t alive;
+    } CASES[] = {
+        {"ABC (9^$a-7)/2\n13\n", "--formula (9^n-7)/2 --n 13..13", 1},
+        {"ABC $a*2^$a$b\n100 +1\n103 -1\n110 -1\n108 +1\n99 +1\n",
+         "--formula n*2^n+d --n 99..110 --d -1,1", 5},
+        {"ABC $a*$b^$a$c\n100 3 +1\n114 3 +1\n", "--form cullen --n 100..114 --base 3", 2},
+        {"ABC $a!$b\n100 -1\n103 +1\n", "--form factorial --n 100..103 --d -1,1", 2},
+        {"ABC2 $a#+1\na: from 10 to 20\n", "--form primorial --n 7..20 --d 1", 5},
+        {"ABC2 $a^128+1\na: from 2 to 100 step 2\n", "--formula n^128+1 --n 2..100", 50},
+        {"ABC2 10^601-$a*10^$b-$a*10^(600-$b)-1\na: in { 1 4 }\nb: from 1 to 299\n",
+         "--formula 10^601-d*10^n-d*10^(600-n)-1 --n 1..299 --d 1,4", 598},
+        {"ABCD 3*10^$a+7 [20]\n5\nABCD 9*10^$a+7 [21]\n", "--formula d*10^n+7 --n 20..25 --d 3,9",
+         3},
+        {"ABC (10^$a+18*10^$b-1)/9\n11 5\n15 7\n41 20\n",
+         "--formula (10^(2*n+1)+18*10^n-1)/9 --n 5..20", 3},
+        {"ABC2 $a*2^1000-1\na: from 1 to 20001 step 2\n", "--formula n*2^1000-1 --n 1..20001",
+         10001},
+
+        /* These are of released forms, and a comment that is not true is ignored. */
+        {"ABC $a*2^1000-1\n3\n5\n", "--form riesel --n 1000..1000 --d 3,5 --base 2", 2},
+        {"ABC $a*2^$b-1\n3 103\n5 104\n7 105\n", "--form riesel --n 103..105 --d 3,5,7 --base 2",
+         3},
+        {"ABC 2^$a-1 // --form repunit --n 1..99\n7\n13\n", "--form mersenne --n 7..13", 2},
+    };
+    for (size_t i = 0; i < COUNT_OF(CASES); i++)
+        check_one_range(CASES[i].content, CASES[i].range, CASES[i].alive);
+}
+
+static void other_files_are_formless(void **state)
+{
+    (void)state;
+    static const char *const CASES[] = {
+        "(9^13-7)/2\n3*2^100+7\n",
+        "ABC $a*$b^$c+$d\n3 5 100 2\n4 7 90 9\n11 6 97 4\n",
+        "ABC $a*2^100+3\n1\n4000000000\n",
+        "ABC $a*$a#+1\n7\n8\n",
+        "ABC 2^$a+\n100\n", /* this one is malformed */
+    };
     for (size_t i = 0; i < COUNT_OF(CASES); i++) {
         err_t err;
         bool formless;
@@ -234,7 +325,9 @@ int main(void)
         cmocka_unit_test(formats_are_read),
         cmocka_unit_test(bad_lines_are_named),
         cmocka_unit_test(every_format_makes_the_round_trip),
-        cmocka_unit_test(other_numbers_are_formless),
+        cmocka_unit_test(files_of_formulas_read_back_as_their_ranges),
+        cmocka_unit_test(a_template_becomes_one_range),
+        cmocka_unit_test(other_files_are_formless),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
