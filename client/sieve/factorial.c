@@ -9,7 +9,7 @@
 
 typedef struct {
     lanes_column_t column, image;
-    product_t product;
+    long_product_t product;
     bool has_image; /* of the column as it is now */
 } running_t;
 

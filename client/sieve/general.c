@@ -23,30 +23,30 @@ typedef struct {
     uint64_t at;
     int64_t key;
     bool is_set;
-} memo_t;
+} call_memo_t;
 
 typedef struct {
     const tray_t *tray;
     const expr_t *expr;
     expr_values_t values;
     ratio_t *stack;
-    memo_t **memos; /* by step and class, each made on first use */
+    call_memo_t **memos; /* by step and class, each made on first use */
 } evaluation_t;
 
-static memo_t *memo_of(evaluation_t *evaluation, const expr_step_t *step, uint64_t class)
+static call_memo_t *memo_of(evaluation_t *evaluation, const expr_step_t *step, uint64_t class)
 {
     size_t place = (size_t)(step - evaluation->expr->steps) * CLASSES + class % CLASSES;
     if (!evaluation->memos[place])
-        evaluation->memos[place] = mem_alloc_aligned(CACHE_LINE, sizeof(memo_t));
+        evaluation->memos[place] = mem_alloc_aligned(CACHE_LINE, sizeof(call_memo_t));
     return evaluation->memos[place];
 }
 
-static bool leads_to(const memo_t *memo, int64_t key, uint64_t at)
+static bool leads_to(const call_memo_t *memo, int64_t key, uint64_t at)
 {
     return memo->is_set && memo->key == key && memo->at <= at;
 }
 
-static void mark(memo_t *memo, int64_t key, uint64_t at)
+static void mark(call_memo_t *memo, int64_t key, uint64_t at)
 {
     memo->is_set = true;
     memo->key = key;
@@ -69,7 +69,7 @@ static void read_decimal(const tray_t *tray, ratio_t *x, const expr_step_t *step
     }
 }
 
-static void raise_by_memo(const tray_t *tray, ratio_t *x, uint64_t exponent, memo_t *memo)
+static void raise_by_memo(const tray_t *tray, ratio_t *x, uint64_t exponent, call_memo_t *memo)
 {
     if (!x->is_word) {
         ratio_raise(tray, x, exponent);
@@ -89,7 +89,7 @@ static void raise_by_memo(const tray_t *tray, ratio_t *x, uint64_t exponent, mem
     mark(memo, base, exponent);
 }
 
-static void repunit(const tray_t *tray, ratio_t *x, memo_t *memo)
+static void repunit(const tray_t *tray, ratio_t *x, call_memo_t *memo)
 {
     ratio_t nine;
     uint64_t length = (uint64_t)x->word;
@@ -100,10 +100,10 @@ static void repunit(const tray_t *tray, ratio_t *x, memo_t *memo)
     ratio_divide(tray, x, &nine);
 }
 
-static void factorial(const tray_t *tray, ratio_t *x, uint64_t k, memo_t *memo)
+static void factorial(const tray_t *tray, ratio_t *x, uint64_t k, call_memo_t *memo)
 {
     uint64_t n = (uint64_t)x->word;
-    product_t product = {tray, &memo->value, 1};
+    long_product_t product = {tray, &memo->value, 1};
     if (!leads_to(memo, (int64_t)k, n) || (n - memo->at) % k != 0) {
         memo->at = k == 1 ? n : n % k;
         product_set_factorial(&product, k == 1 ? n : 0);
@@ -116,10 +116,10 @@ static void factorial(const tray_t *tray, ratio_t *x, uint64_t k, memo_t *memo)
     ratio_set_column(x, &memo->value);
 }
 
-static void primorial(const tray_t *tray, ratio_t *x, memo_t *memo)
+static void primorial(const tray_t *tray, ratio_t *x, call_memo_t *memo)
 {
     uint64_t n = (uint64_t)x->word;
-    product_t product = {tray, &memo->value, 1};
+    long_product_t product = {tray, &memo->value, 1};
     if (!leads_to(memo, 0, n)) {
         memo->value = tray->one;
         memo->at = 0;
@@ -131,7 +131,7 @@ static void primorial(const tray_t *tray, ratio_t *x, memo_t *memo)
 }
 
 /* F(j + gap) = F(gap - 1)*F(j) + F(gap)*F(j + 1), for a gap of 1 to FIBONACCI_LEAP. */
-static void leap_fibonacci(const tray_t *tray, memo_t *memo, uint64_t gap)
+static void leap_fibonacci(const tray_t *tray, call_memo_t *memo, uint64_t gap)
 {
     int64_t before = 0, at = 1;
     for (uint64_t i = 1; i < gap; i++) {
@@ -145,7 +145,7 @@ static void leap_fibonacci(const tray_t *tray, memo_t *memo, uint64_t gap)
 }
 
 /* F(2j) = F(j)*(2F(j + 1) - F(j)) and F(2j + 1) = F(j)^2 + F(j + 1)^2. */
-static void double_fibonacci(const tray_t *tray, memo_t *memo)
+static void double_fibonacci(const tray_t *tray, call_memo_t *memo)
 {
     const lanes_moduli_t *moduli = &tray->moduli;
     lanes_column_t lucas, square;
@@ -157,7 +157,7 @@ static void double_fibonacci(const tray_t *tray, memo_t *memo)
     memo->at *= 2;
 }
 
-static void fibonacci(const tray_t *tray, ratio_t *x, bool lucas, memo_t *memo)
+static void fibonacci(const tray_t *tray, ratio_t *x, bool lucas, call_memo_t *memo)
 {
     uint64_t n = (uint64_t)x->word;
     if (!leads_to(memo, 0, n) || n - memo->at > FIBONACCI_GAP_MAX) {
@@ -314,7 +314,7 @@ void general_sieve_row(const tray_t *tray, size_t row)
         .expr = expr,
         .values = band->range.rows[row].values,
         .stack = mem_alloc_aligned(CACHE_LINE, (expr->depth + 1) * sizeof(ratio_t)),
-        .memos = (memo_t **)mem_alloc(expr->count * CLASSES, sizeof(memo_t *)),
+        .memos = (call_memo_t **)mem_alloc(expr->count * CLASSES, sizeof(call_memo_t *)),
     };
     for (uint64_t i = tray_next(band, first, end); i < end; i = tray_next(band, i + 1, end)) {
         evaluation.values.n = (int64_t)(band->range.n_lo + i - first);

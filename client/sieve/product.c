@@ -9,7 +9,7 @@
 /* A smaller factorial does not repay a list of primes for each bit of its exponents. */
 #define FACTORING_MIN 4096
 
-void product_settle(product_t *product)
+void product_settle(long_product_t *product)
 {
     const tray_t *tray = product->tray;
     if (product->pending != 1)
@@ -17,7 +17,7 @@ void product_settle(product_t *product)
     product->pending = 1;
 }
 
-void product_take_primes(product_t *product, uint64_t from, uint64_t to)
+void product_take_primes(long_product_t *product, uint64_t from, uint64_t to)
 {
     if (to < from + LISTING_MIN) {
         for (uint64_t n = from; n <= to; n++)
@@ -41,7 +41,7 @@ static uint64_t exponent_in_factorial(uint64_t n, uint64_t prime)
 }
 
 /* Raises all the primes to their powers together, from the high bits of the exponents down. */
-static void take_prime_powers(product_t *product, uint64_t n)
+static void take_prime_powers(long_product_t *product, uint64_t n)
 {
     const tray_t *tray = product->tray;
     for (int bit = 63 - __builtin_clzll(n); bit >= 0; bit--) {
@@ -55,7 +55,7 @@ static void take_prime_powers(product_t *product, uint64_t n)
     }
 }
 
-void product_set_factorial(product_t *product, uint64_t n)
+void product_set_factorial(long_product_t *product, uint64_t n)
 {
     *product->column = product->tray->one;
     product->pending = 1;

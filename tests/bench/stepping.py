@@ -40,11 +40,11 @@ ALONE = [
 
 
 def factors(name, end):
-    """Each candidate's least factor, by its text. The peers run on a little past the end."""
+    """Each candidate's least factor. The peers list algebraic ones too, and pass the end."""
     least = {}
     for line in Path(name).read_text().splitlines():
-        p, number = line.replace("!1", "!").split(" | ")
-        if int(p) <= end:
+        p, number = line.split(" | ")
+        if p.isdigit() and int(p) <= end:
             least[number] = min(int(p), least.get(number, end))
     return least
 
@@ -64,7 +64,7 @@ def race(title, job, start, end, peers, rounds):
     ours = list(commands)
     for peer in peers:
         if shutil.which(peer.split()[0]):
-            commands[peer] = [*peer.split(), f"-p{start}", f"-P{end}", "-opeer.out", "-Opeer.factors"]
+            commands[peer] = f"{peer} -p{start} -P{end} -opeer.out -Opeer.factors".split()
     timings = in_turns(commands, rounds)
     least = {name: min(run.cpu for run in runs) for name, runs in timings.items()}
     best = min((name for name in commands if name not in ours), key=least.get, default=None)

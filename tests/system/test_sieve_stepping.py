@@ -19,7 +19,7 @@ def formulas():
         yield f"{k}*n!{c:+}", 1, 150
         yield f"{k}*n#{c:+}", 2, 900
         yield f"n^{2**rng.randrange(1, 8)}+1", 1000 * k, 1000 * k + 400
-        yield f"{base}^n+n^{k}", 1, 500
+        yield f"{base}^n+n^{k}*{base + 1}^n+2", 1, 500
     yield from [("F(n)", 1, 300), ("Phi(n,2)", 1, 300), ("(n^n-1)/(n-1)", 2, 100)]
 
 

@@ -217,7 +217,8 @@ static size_t walk_near_zero(uint64_t *r, uint64_t start, uint64_t ratio, uint64
 
 #define AT(column, i) (*(reals_t *)((column)->reals + (i)))
 
-#define EACH_VECTOR(i, moduli)                                                                     \
+/* Runs with i at each vector's first place, and v counting within its group. */
+#define EACH_VECTOR(moduli)                                                                        \
     for (size_t group = 0, end = (moduli)->count; group < end; group += IN_FLIGHT * WIDTH)         \
     UNROLL_FULLY for (size_t v = 0, i = group; v < IN_FLIGHT; v++, i += WIDTH)
 
@@ -236,14 +237,14 @@ static void column_prepare(lanes_moduli_t *moduli, const uint64_t *p, size_t cou
 {
     moduli->count = count;
     column_load(&moduli->p, p, moduli);
-    EACH_VECTOR (i, moduli)
+    EACH_VECTOR (moduli)
         AT(&moduli->inverse, i) = 1.0 / AT(&moduli->p, i);
 }
 
 static void column_multiply(lanes_column_t *r, const lanes_column_t *x, const lanes_column_t *y,
                             const lanes_moduli_t *moduli)
 {
-    EACH_VECTOR (i, moduli)
+    EACH_VECTOR (moduli)
         AT(r, i) = product(AT(x, i), AT(y, i), modulus_at(moduli, i));
 }
 
@@ -251,7 +252,7 @@ static void column_multiply(lanes_column_t *r, const lanes_column_t *x, const la
 static void column_scale(lanes_column_t *r, int64_t s, const lanes_column_t *x,
                          const lanes_moduli_t *moduli)
 {
-    EACH_VECTOR (i, moduli)
+    EACH_VECTOR (moduli)
         AT(r, i) = product(AT(x, i), spread((double)s), modulus_at(moduli, i));
 }
 
@@ -265,14 +266,14 @@ static inline reals_t combination(int64_t s, reals_t x, int64_t t, reals_t y, mo
 static void column_combine(lanes_column_t *r, int64_t s, const lanes_column_t *x, int64_t t,
                            const lanes_column_t *y, const lanes_moduli_t *moduli)
 {
-    EACH_VECTOR (i, moduli)
+    EACH_VECTOR (moduli)
         AT(r, i) = combination(s, AT(x, i), t, AT(y, i), modulus_at(moduli, i));
 }
 
 /* The image of x is x/p, off by less than 2^-52. So p times it rounds back to x. */
 static void column_project(lanes_column_t *r, const lanes_column_t *x, const lanes_moduli_t *moduli)
 {
-    EACH_VECTOR (i, moduli)
+    EACH_VECTOR (moduli)
         AT(r, i) = AT(x, i) * AT(&moduli->inverse, i);
 }
 
@@ -327,7 +328,7 @@ static size_t column_probe(uint16_t *places, int64_t s, const lanes_column_t *x,
 {
     screen_t screen = screen_for(s, t);
     words_t least[2] = {screen.mask, screen.mask};
-    EACH_VECTOR (i, moduli)
+    EACH_VECTOR (moduli)
         least[v % 2] = least_halves(least[v % 2], fraction_bits(screen, AT(x, i), AT(y, i)));
     return lanes_equal(least_halves(least[0], least[1]), 0)
                ? probe_exactly(places, s, x, t, y, moduli)
