@@ -19,15 +19,14 @@ void record_set_place(record_t *record, const range_t *range, size_t row, uint64
     record->d = values->d;
     record->n = n;
     record->m = range->varying & FORM_M ? values->m : 0;
-    record->base = range->varying & FORM_BASE ? values->b : 0;
+    record->b = range->varying & FORM_BASE ? values->b : 0;
 }
 
 ptrdiff_t record_find_row(const record_t *record, const range_t *range)
 {
     if (!range->rows || record->n < range->n_lo || record->n > range->n_hi)
         return -1;
-    return range_find_row(range,
-                          &(expr_values_t){.d = record->d, .m = record->m, .b = record->base});
+    return range_find_row(range, &(expr_values_t){.d = record->d, .m = record->m, .b = record->b});
 }
 
 record_kind_t record_kind_of(const json_t *json)
@@ -62,7 +61,7 @@ bool record_from_json(record_t *record, const json_t *json, err_t *err)
     record->d = json_integer_value(d);
     record->n = (uint64_t)json_integer_value(n);
     record->m = json_integer_value(json_object_get(json, "m"));
-    record->base = json_integer_value(json_object_get(json, "base"));
+    record->b = json_integer_value(json_object_get(json, "b"));
     if (record->kind == RECORD_FACTOR && !record->factor)
         return err_set(err, ERR_INPUT, "the factor is missing");
     if (record->kind == RECORD_RESIDUE && !record->res64)
@@ -107,8 +106,8 @@ void record_put_json(FILE *file, const record_t *record)
     if (record->has_place)
         json_object_update_new(line,
                                json_pack("{sI, sI, so*, so*}", "d", (json_int_t)record->d, "n",
-                                         (json_int_t)record->n, "m", unless_zero(record->m), "base",
-                                         unless_zero(record->base)));
+                                         (json_int_t)record->n, "m", unless_zero(record->m), "b",
+                                         unless_zero(record->b)));
     record_put_line(file, line);
 }
 
@@ -121,7 +120,7 @@ static void put_field(FILE *file, const char *text)
 void record_put_csv_header(FILE *file, unsigned varying)
 {
     fprintf(file, "type,number,digits,factor,res64,verified,verdict,method,q,d,n%s%s\r\n",
-            varying & FORM_M ? ",m" : "", varying & FORM_BASE ? ",base" : "");
+            varying & FORM_M ? ",m" : "", varying & FORM_BASE ? ",b" : "");
 }
 
 void record_put_csv(FILE *file, const record_t *record)
@@ -143,8 +142,8 @@ void record_put_csv(FILE *file, const record_t *record)
         fputs(",,", file);
     if (record->m)
         fprintf(file, ",%" PRId64, record->m);
-    if (record->base)
-        fprintf(file, ",%" PRId64, record->base);
+    if (record->b)
+        fprintf(file, ",%" PRId64, record->b);
     fputs("\r\n", file);
 }
 

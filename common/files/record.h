@@ -30,7 +30,7 @@ typedef struct {
     bool has_place; /* in a range with a form. Imports ignore it */
     int64_t d;
     uint64_t n;
-    int64_t m, base; /* each only if the range has several */
+    int64_t m, b; /* each only if the range has several; b is its base */
 } record_t;
 
 void record_set_place(record_t *record, const range_t *range, size_t row, uint64_t n);
@@ -49,7 +49,7 @@ void record_put_json(FILE *file, const record_t *record);
 void record_put_csv(FILE *file, const record_t *record);
 void record_put_text(FILE *file, const record_t *record);
 
-/* The first line of a CSV file, whose names are those of the JSON fields. It ends with m or base if
+/* The first line of a CSV file, whose names are those of the JSON fields. It ends with m or b if
  * `varying`, which is the range's, has that. */
 void record_put_csv_header(FILE *file, unsigned varying);
 

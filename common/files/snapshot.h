@@ -9,7 +9,7 @@
  *
  * A list of numbers has no "range" in its first line, and a candidate record for each member.
  *
- * Version 2 adds the ranges that the first release cannot read, and "m" and "base" in their
+ * Version 2 adds the ranges that the first release cannot read, and "m" and "b" in their
  * records. Any other range is still written as version 1. */
 #pragma once
 
