@@ -184,9 +184,10 @@ INLINE void cursor_advance(column_cursor_t *at, size_t columns, bool plain)
         at->marks += columns * 2 * LEGS;
 }
 
-/* One column is a long chain of dependent operations. Two keep the processor busy, even where they
- * do not fit the registers. */
-#define WIDTH 2
+/* One column is a long chain of dependent operations, and two keep the processor busier. With four
+ * lanes, the registers that two would spill cost more than that gains: 5% of a squaring on Zen 3.
+ */
+#define WIDTH (LANES == 4 ? 1 : 2)
 
 /* Below, x holds the legs of `width` columns, from the cursor on. */
 
