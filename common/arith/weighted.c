@@ -130,8 +130,6 @@ static void absorb_share(void *context, unsigned member)
 static int64_t land(const weighted_pass_t *pass, const landing_t *landing, int64_t units)
 {
     const transform_t *t = pass->w->engine.transform;
-    if (landing->divisor == 1)
-        return units;
     int64_t half = units < 0 ? -(landing->divisor / 2) : landing->divisor / 2;
     int64_t passed = (units + half) / landing->divisor;
     double left = (double)(units - passed * landing->divisor) * landing->unit;
@@ -158,9 +156,11 @@ static void wrap_carries(const weighted_pass_t *pass, long addend)
     int64_t top = fabs(out[lanes - 1]) * (double)w->engine.radix.narrow <= 0x1p53
                       ? (int64_t)out[lanes - 1]
                       : 0;
-    int64_t wraps = land(pass, &w->top, top + addend * w->one.top);
-    in[0] = (double)(addend * w->one.bottom - wraps * n->constant);
-    in[lanes / 2] += (double)land(pass, &w->middle, addend * w->one.middle - wraps * n->middle);
+    top += addend * w->one.top;
+    top = w->top.divisor > 1 ? land(pass, &w->top, top) : top;
+    int64_t middle = addend * w->one.middle - top * n->middle;
+    in[lanes / 2] += (double)(w->middle.divisor > 1 ? land(pass, &w->middle, middle) : middle);
+    in[0] = (double)(addend * w->one.bottom - top * n->constant);
 }
 
 static void carry(weighted_pass_t *pass, team_fn *first_part, long addend)
