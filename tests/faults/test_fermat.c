@@ -9,6 +9,8 @@
 
 static const sparse_t small_prime = {2, 2, {{1, 521}, {-1, 0}}};
 static const sparse_t prime = {10, 3, {{1, 705}, {-7, 352}, {-1, 0}}};
+static const sparse_t repunit = {10, 2, {{1, 317}, {-1, 0}}, 9};
+static const sparse_t wing = {10, 3, {{7, 507}, {-18, 253}, {-7, 0}}, 9};
 
 static mpz_t n, residue;
 static err_t err;
@@ -73,6 +75,8 @@ static void a_flip_in_any_operation_leaves_a_prime_prime(void **state)
     task_t on_transform = checked_at_end;
     on_transform.arithmetic.kernel = kernel_best();
     flip_throughout(&prime, &on_transform, 97);
+    flip_throughout(&repunit, &on_transform, 97);
+    flip_throughout(&wing, &on_transform, 97);
 }
 
 static void a_roll_back_repeats_only_the_unchecked_steps(void **state)
@@ -105,27 +109,37 @@ static void a_damaged_copy_is_not_returned_to(void **state)
     }
 }
 
-static void a_proof_survives_roll_backs(void **state)
+/* Flips at every `gap`th operation up to `last`, and returns how many were rolled back. */
+static int prove_despite_flips(const sparse_t *number, const task_t *task, uint64_t last,
+                               uint64_t gap)
 {
-    (void)state;
-    sparse_value(n, &small_prime);
+    sparse_value(n, number);
     proof_t proof;
     proof_init(&proof);
     int rolled_back = 0;
-    for (uint64_t at = 1; at < 600; at += 3) {
+    for (uint64_t at = 1; at < last; at += gap) {
         notices = 0;
         flip_set(at, 0);
-        assert_true(proof_test(&proof, n, &small_prime, 3, 0, &checked_often, &err));
+        assert_true(proof_test(&proof, n, number, 3, 0, task, &err));
         assert_int_equal(mpz_cmp_ui(proof.residue, 1), 0);
         if (!notices)
             continue;
         proof_verdict_t verdict;
-        assert_true(proof_check(&verdict, &proof, n, &small_prime, 0, &checked_at_end, &err));
+        assert_true(proof_check(&verdict, &proof, n, number, 0, task, &err));
         assert_int_equal(verdict, PROOF_VALID);
         rolled_back++;
     }
-    assert_in_range(rolled_back, 190, 200);
     proof_clear(&proof);
+    return rolled_back;
+}
+
+static void a_proof_survives_roll_backs(void **state)
+{
+    (void)state;
+    assert_in_range(prove_despite_flips(&small_prime, &checked_often, 600, 3), 190, 200);
+    task_t on_transform = checked_often;
+    on_transform.arithmetic.kernel = kernel_best();
+    assert_in_range(prove_despite_flips(&wing, &on_transform, 1600, 100), 14, 16);
 }
 
 static void a_machine_that_always_miscomputes_gives_no_verdict(void **state)

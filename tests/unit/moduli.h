@@ -49,7 +49,7 @@ static const family_t families[] = {
     {"(10^(2n+1)+72*10^n-1)/9", ENGINE_WEIGHTED, 10, {{1, 2, 1}, {72, 1, 0}, {-1, 0, 0}}, 9},
     {"(10^(2n+1)+12*10^n-1)/3", ENGINE_WEIGHTED, 10, {{1, 2, 1}, {12, 1, 0}, {-1, 0, 0}}, 3},
     {"(7*10^(2n+1)-54*10^n-7)/9", ENGINE_WEIGHTED, 10, {{7, 2, 1}, {-54, 1, 0}, {-7, 0, 0}}, 9},
-    {"(7*10^(2n+1)+9*10^n-7)/9", ENGINE_WEIGHTED, 10, {{7, 2, 1}, {9, 1, 0}, {-7, 0, 0}}, 9},
+    {"7*10^(2n+1)+9*10^n-7", ENGINE_WEIGHTED, 10, {{7, 2, 1}, {9, 1, 0}, {-7, 0, 0}}},
     {"(64*10^n+53)/9", ENGINE_WEIGHTED, 10, {{64, 1, 0}, {53, 0, 0}}, 9},
     {"(2*10^n+4)/12", ENGINE_WEIGHTED, 10, {{2, 1, 0}, {4, 0, 0}}, 12},
     {"(5*10^(2n)+3*10^n+2)/2", ENGINE_WEIGHTED, 10, {{5, 2, 0}, {3, 1, 0}, {2, 0, 0}}, 2},
@@ -85,7 +85,7 @@ static inline bool member_plan(member_t *member, const family_t *family, uint64_
                   (double)sparse->terms[0].exp * log2((double)sparse->base);
     member->problem = (mod_problem_t){.sparse = sparse,
                                       .bits = (size_t)bits + 1,
-                                      .odd = true,
+                                      .odd = sparse_mod(sparse, 2),
                                       .kernel = options.kernel,
                                       .threads = options.threads};
     return plan_at_length(&member->plan, &member->problem, family->engine, words);

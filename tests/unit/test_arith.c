@@ -213,6 +213,12 @@ static void packing_on(kernel_t kernel)
         member_t member;
         assert_true(member_largest(&member, &families[i], (mod_options_t){.kernel = kernel}, 512));
         ++*(pack_and_unpack(&member) ? &as_words : &as_integers);
+        if (families[i].divisor) { /* as a version that saw no terms in it wrote its checkpoints */
+            mod_problem_t unknown = member.problem;
+            unknown.sparse = &(sparse_t){0};
+            member.plan = plan_choose(&unknown);
+            pack_and_unpack(&member);
+        }
     }
     assert_true(as_words > COUNT_OF(families) / 2 && as_integers > 0);
 }
@@ -344,6 +350,7 @@ static void set_pattern(pair_t *x, const member_t *member, pattern_t pattern)
                                                                   : words[filled - 1 - j] < 0));
         words[j] = pattern == ONE_WORD && j + 1 < filled ? 0 : negative ? -extreme : extreme;
     }
+    words[count - 1] *= weighted ? (double)n->leading : 1;
     mpz_t factor;
     mpz_init(factor);
     mpz_ui_pow_ui(factor, radix.base, weighted ? n->half : radix.digits);
@@ -488,6 +495,96 @@ static void cancellations(void **state)
     for_each_kernel(cancellations_on);
 }
 
+/* V_k(3, 1) by the ladder of a Lucas test, for a random k. */
+static void lucas_ladder(mod_t *mod)
+{
+    pair_t v[2];
+    for (int i = 0; i < 2; i++) {
+        pair_init(&v[i], mod);
+        combine(&v[i], 0, &v[i], 0, &v[i], 2 + i);
+    }
+    for (int step = 0; step < 40; step++) {
+        unsigned long bit = gmp_urandomb_ui(generator, 1);
+        mul_add(&v[!bit], 1, &v[0], &v[1], -3);
+        mul_add(&v[bit], 1, &v[bit], &v[bit], -2);
+    }
+    check(&v[0]);
+    pair_clear(&v[0]);
+    pair_clear(&v[1]);
+}
+
+static mod_t *mod_of_terms(const sparse_t *sparse, kernel_t kernel)
+{
+    mpz_t n;
+    mpz_init(n);
+    sparse_value(n, sparse);
+    mod_t *mod = mod_new(n, sparse, &(mod_options_t){.kernel = kernel});
+    mpz_clear(n);
+    return mod;
+}
+
+/* Small starting values must cause no doubt, or every test would begin by redoing its work. */
+static void wings_on(kernel_t kernel)
+{
+    static const int64_t wings[] = {1, 3, 7};
+    for (size_t i = 0; i < COUNT_OF(wings); i++) {
+        for (int64_t a = wings[i], d = 0; d <= 9; d++) {
+            uint64_t n = 500 + gmp_urandomm_ui(generator, 500);
+            int64_t common = a == 3 ? 3 : 1;
+            if (d == a || (d == 0 && a > 1)) /* no wing, or a multiple of a */
+                continue;
+            sparse_t wing = {10,
+                             3,
+                             {{a / common, 2 * n + 1}, {9 * (d - a) / common, n}, {-a / common, 0}},
+                             (uint64_t)(9 / common)};
+            mod_t *mod = mod_of_terms(&wing, kernel);
+            pair_t x;
+            pair_init(&x, mod);
+            combine(&x, 0, &x, 0, &x, 3);
+            power_steps(&x, 3, 40);
+            check(&x);
+            lucas_ladder(mod);
+            assert_string_equal(mod_stats(mod).engine, "weighted");
+            assert_int_equal(mod_stats(mod).redone, 0);
+            pair_clear(&x);
+            mod_free(mod);
+        }
+    }
+}
+
+static void every_wing_takes_the_weighted_engine(void **state)
+{
+    (void)state;
+    for_each_kernel(wings_on);
+}
+
+static void the_weighted_engine_passes_over_what_it_cannot_serve(void **state)
+{
+    (void)state;
+    static const sparse_t refused[] = {
+        {10, 3, {{9, 2000}, {-6, 1000}, {1, 0}}},      /* a double root */
+        {10, 3, {{7, 2001}, {-63, 1000}, {-7, 0}}, 9}, /* 7 divides N */
+        {10, 3, {{3, 2000}, {1, 1000}, {5, 0}}},       /* and here 5 */
+        {6, 3, {{1, 2000}, {1, 1000}, {9, 0}}, 3},     /* the divisor leaves a 3 */
+        {10, 2, {{3, 2000}, {-9, 0}}},
+    };
+    for (size_t i = 0; i < COUNT_OF(refused); i++) {
+        mod_t *mod = mod_of_terms(&refused[i], kernel_best());
+        assert_string_not_equal(mod_stats(mod).engine, "weighted");
+        exercise(mod);
+        mod_free(mod);
+    }
+}
+
+static void a_quotient_is_planned_as_its_numerator(void **state)
+{
+    (void)state;
+    sparse_t numerator = {10, 2, {{1, 1000003}, {-1, 0}}}, repunit = numerator;
+    repunit.divisor = 9;
+    assert_false(mod_is_dense(&repunit));
+    assert_int_equal(mod_working_set(&repunit), mod_working_set(&numerator));
+}
+
 /* The plan of a smaller number, used for one 15% too large for it. */
 static void a_length_too_short_is_left_for_good(void **state)
 {
@@ -530,7 +627,7 @@ static void runs_longer_than_one_check(void **state)
 
 static void groups_and_threads_on(kernel_t kernel)
 {
-    static const size_t chosen[] = {0, 0, 2, 9, 12, 14, 16};
+    static const size_t chosen[] = {0, 0, 2, 9, 12, 14, 16, 24};
     for (size_t i = 0; i < (kernel == kernel_best() ? COUNT_OF(chosen) : 2); i++) {
         mod_options_t options = {.kernel = kernel, .threads = 1 + (int)i % 4};
         assert_true(exercise_largest(&families[chosen[i]], options, 73728));
@@ -575,6 +672,9 @@ int main(int argc, char **argv)
         cmocka_unit_test(repeating_digits),
         cmocka_unit_test(fractions_of_n_are_never_silently_wrong),
         cmocka_unit_test(cancellations),
+        cmocka_unit_test(every_wing_takes_the_weighted_engine),
+        cmocka_unit_test(the_weighted_engine_passes_over_what_it_cannot_serve),
+        cmocka_unit_test(a_quotient_is_planned_as_its_numerator),
         cmocka_unit_test(a_length_too_short_is_left_for_good),
         cmocka_unit_test(runs_longer_than_one_check),
         cmocka_unit_test(long_transforms_and_threads),
