@@ -6,6 +6,7 @@ gwnum's microseconds for one bare squaring mod EXPR. The machine should be idle.
 """
 
 import argparse
+import itertools
 import json
 import os
 import shutil
@@ -66,6 +67,30 @@ def table(args):
         print(f"| {number} | {ours[0]['length']} | {min(times):.3g} | {ratios(peer, times)} |",
               ratios([run["gmp_microseconds"] for run in ours], times), "|",
               ratios(times, avx2) if has_avx2 else "-", "|", flush=True)
+
+
+def wing(outer, middle, divisor, least):
+    """The first with no small factor, as after a sieve: gwnum can be far slower on the others."""
+    for n in itertools.count(least):
+        if all((outer * (pow(10, 2 * n + 1, m) - 1) + middle * pow(10, n, m)) % m
+               for m in range(2 * divisor, 10000 * divisor, divisor)):
+            return f"({outer}*10^{2 * n + 1}{middle:+}*10^{n}-{outer})/{divisor}"
+
+
+def quotients(args):
+    """The wings are 1..191..1, 3..383..3 and 7..717..7: the slowest of each kind."""
+    wings = [wing(*terms, n) for n in (10000, 50000, 150000)
+             for terms in ((1, 72, 9), (1, 15, 3), (7, -54, 9))]
+    print("| Number | Words | us | Times gwnum | Against its numerator |")
+    for number in *wings, "(10^20011-1)/9", "(2^83339+1)/3", "(64*10^20001+53)/9":
+        ours, peer, numerator = [], [], []
+        for _ in range(args.rounds):
+            ours.append(bare(number, seconds=0.25))
+            peer.append(gwnum(number, ours[-1], 0.25))
+            numerator.append(bare(number.rpartition("/")[0], seconds=0.25)["microseconds"])
+        times = [run["microseconds"] for run in ours]
+        print(f"| {ours[0]['number']} | {ours[0]['length']} | {min(times):.3g} |",
+              f"{ratios(peer, times)} | {ratios(numerator, times)} |", flush=True)
 
 
 def race(title, ours, peers, rounds):
@@ -133,7 +158,8 @@ def sieving(args):
                ["cksieve", "-b10", "-n1", "-N100000"], args.rounds)
 
 
-PARTS = {part.__name__: part for part in (table, programs, threads, memory, sweep, sieving)}
+PARTS = {part.__name__: part
+         for part in (table, quotients, programs, threads, memory, sweep, sieving)}
 
 
 def main():
