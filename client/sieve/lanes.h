@@ -28,6 +28,7 @@ typedef union {
 /* The moduli that columns share, each below 2^62. Only `count` is for the caller to read. */
 typedef struct {
     lanes_column_t p, inverse, reciprocal;
+    uint8_t shift[LANES_COLUMN];
     size_t count;
 } lanes_moduli_t;
 

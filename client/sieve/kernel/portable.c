@@ -1,9 +1,9 @@
 /* The lanes in 64-bit integers, by Montgomery's method with R = 2^64. They serve every processor,
  * and every modulus that is too large for floating point. */
 #include "client/sieve/lanes.h"
+#include "common/number/sparse.h"
 #include "common/number/word.h"
 
-#include <stdlib.h>
 #include <string.h>
 
 /* Products that are independent, and so overlap in the processor. */
@@ -144,7 +144,8 @@ static void column_prepare(lanes_moduli_t *moduli, const uint64_t *p, size_t cou
     for (size_t i = 0; i < count; i++) {
         moduli->p.words[i] = p[i];
         moduli->inverse.words[i] = modulus(p[i]).inverse;
-        moduli->reciprocal.words[i] = (uint64_t)(~(word_pair_t)0 / (p[i] << __builtin_clzll(p[i])));
+        moduli->shift[i] = (uint8_t)__builtin_clzll(p[i]);
+        moduli->reciprocal.words[i] = (uint64_t)(~(word_pair_t)0 / (p[i] << moduli->shift[i]));
     }
 }
 
@@ -156,7 +157,7 @@ static void column_load(lanes_column_t *r, const uint64_t *residues, const lanes
 /* A residue times any word, by Moller and Granlund's division with a reciprocal. */
 static inline uint64_t plain_product(uint64_t x, uint64_t y, const lanes_moduli_t *moduli, size_t i)
 {
-    int shift = __builtin_clzll(moduli->p.words[i]);
+    int shift = moduli->shift[i];
     uint64_t divisor = moduli->p.words[i] << shift;
     word_pair_t whole = (word_pair_t)(x << shift) * y;
     word_pair_t guess = (word_pair_t)(uint64_t)(whole >> 64) * moduli->reciprocal.words[i] + whole;
@@ -167,7 +168,7 @@ static inline uint64_t plain_product(uint64_t x, uint64_t y, const lanes_moduli_
 
 static inline uint64_t signed_product(int64_t s, uint64_t x, const lanes_moduli_t *moduli, size_t i)
 {
-    uint64_t size = plain_product(x, (uint64_t)llabs(s), moduli, i);
+    uint64_t size = s == 1 || s == -1 ? x : plain_product(x, sparse_magnitude(s), moduli, i);
     return s < 0 ? word_sub(0, size, moduli->p.words[i]) : size;
 }
 
@@ -210,7 +211,7 @@ static void column_project(lanes_column_t *r, const lanes_column_t *x, const lan
 static size_t column_probe(uint16_t *places, int64_t s, const lanes_column_t *x, int64_t t,
                            const lanes_column_t *y, const lanes_moduli_t *moduli)
 {
-    uint64_t most = (uint64_t)(llabs(s) + llabs(t));
+    uint64_t most = sparse_magnitude(s) + sparse_magnitude(t);
     size_t found = 0;
     for (size_t i = 0, count = moduli->count; i < count; i++) {
         uint64_t quotient = (uint64_t)s * x->words[i] + (uint64_t)t * y->words[i];
