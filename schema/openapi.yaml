@@ -968,6 +968,7 @@ components:
               id: *count
               number: *text
               proof_depth: *count
+              base: {type: integer, description: "The base to which a residue must be, where that is not 3"}
               method: {type: string, description: "The test that first proved it, which the confirmation should avoid"}
               claim: {type: string, contentEncoding: base64, description: The blinded claim}
     Report:
@@ -989,6 +990,7 @@ components:
               verdict: {enum: [composite, probable-prime, prime, inconclusive]}
               method: *text
               res64: *text
+              base: {type: integer, description: "Of res64, where that is not 3"}
               factor: *text
               reason: *text
               q: *count
@@ -1048,7 +1050,14 @@ components:
         tested: *count
         verified: *count
         aside: *count
-        prime_count: *count
+        prime_count: {type: integer, description: "Its finds, proved or probable"}
+        probable_count: {type: integer, description: Those of its finds that are not proved}
+        non_candidates:
+          type: [integer, "null"]
+          description: >-
+            Places where the number is below 2, not whole, or a repeat of n#. They are counted among `candidates`, and as
+            `removed`. Null in a range that the first release added
+        non_candidates_exact: {type: boolean, description: False while that count comes from a sample}
         sieved_to: {type: integer, description: The least sieve depth in any part of the range}
         tested_cost: *number
         verified_cost: *number
@@ -1060,7 +1069,8 @@ components:
           properties:
             {factors: *count, residues: *count, primes: *count, known: *count, outside: *count, first_outside: *text,
              not_prime: {type: integer, description: Imported primes that are left out since they are known to be composite},
-             first_not_prime: *text}
+             first_not_prime: *text,
+             other_base: {type: integer, description: Residues that are left out since their numbers are tested to another base}}
         ignored:
           type: object
           description: After adding a range that was there already, the settings that were given and that it does not have
@@ -1073,7 +1083,7 @@ components:
             required: [id, number, digits, verdict, state]
             properties:
               {id: *count, number: *text, digits: *count, verdict: *text, state: *text, method: *maybe_text,
-               res64: *maybe_text, q: &maybe_count {type: [integer, "null"]}, seconds: *number}
+               res64: *maybe_text, q: &maybe_count {type: [integer, "null"]}, base: *maybe_count, seconds: *number}
     Estimate:
       type: object
       required: [candidates, survivors, depth, core_days, primes]
@@ -1128,8 +1138,8 @@ components:
         required: [cause, stalled, text, remedy]
         properties:
           cause:
-            enum: [import, paused, cancelled, stopped, assignees_gone, assignees, worker, memory, second_volunteer,
-                   trusted_worker, aside, overlap, bundles, units, coordinator, turn]
+            enum: [import, paused, cancelled, stopped, assignees_gone, assignees, worker, upgrade, memory,
+                   second_volunteer, trusted_worker, aside, overlap, bundles, units, coordinator, turn]
           stalled: {type: boolean, description: The range will not be completed unless something changes}
           text: {type: string, description: Words to follow "range 1"}
           remedy: {type: [string, "null"], description: What the operator can do}
@@ -1154,7 +1164,8 @@ components:
       required: [id, kind, alarm, message, happened_at]
       properties:
         {id: *count, kind: *text, alarm: *flag, message: *text, range_id: *maybe_count, number: *maybe_text,
-         digits: *maybe_count, volunteer: *maybe_text, private: {type: [boolean, "null"]}, happened_at: *count}
+         digits: *maybe_count, verdict: *maybe_text, volunteer: *maybe_text, private: {type: [boolean, "null"]},
+         happened_at: *count}
     Invitation:
       type: object
       required: [id, uses_left]

@@ -24,8 +24,8 @@ server_sources = files(
 
   'scheduler/bands.c', 'scheduler/blame.c', 'scheduler/corrections.c', 'scheduler/dispatch.c',
   'scheduler/events.c', 'scheduler/imports.c', 'scheduler/inspection.c', 'scheduler/judge.c',
-  'scheduler/leases.c', 'scheduler/ranges.c', 'scheduler/record.c', 'scheduler/reports.c',
-  'scheduler/reservations.c', 'scheduler/scheduler.c', 'scheduler/sieving.c',
+  'scheduler/leases.c', 'scheduler/naming.c', 'scheduler/ranges.c', 'scheduler/record.c',
+  'scheduler/reports.c', 'scheduler/reservations.c', 'scheduler/scheduler.c', 'scheduler/sieving.c',
   'scheduler/verifier.c', 'scheduler/waiting.c',
 
   'store/admission.c', 'store/bands.c', 'store/conduct.c', 'store/deliveries.c', 'store/exports.c',

@@ -28,8 +28,23 @@ static void print_row(const json_t *range)
     printf("  %5.1f%%  %10.0f  %9.0f  %9.0f  %6.0f  ",
            floor(1000 * field_number(range, "fraction")) / 10, field_number(range, "remaining"),
            field_number(range, "tested"), field_number(range, "verified"),
-           field_number(range, "prime_count"));
+           field_number(range, "prime_count") - field_number(range, "probable_count"));
     field_print_line(range, "title");
+}
+
+/* What the columns have no room for. */
+static void print_notes(const json_t *range)
+{
+    double id = field_number(range, "id"), probable = field_number(range, "probable_count");
+    double passed_over = field_number(range, "non_candidates");
+    if (probable > 0)
+        printf("range %.0f has also found %.0f probable prime%s\n", id, probable,
+               probable == 1 ? "" : "s");
+    if (passed_over > 0)
+        printf("range %.0f passes over %s%.0f place%s where the number is below 2, not whole, or a "
+               "repeat of n#\n",
+               id, json_is_true(json_object_get(range, "non_candidates_exact")) ? "" : "about ",
+               passed_over, passed_over == 1 ? "" : "s");
 }
 
 static void print_ranges(const json_t *ranges, bool as_json)
@@ -40,6 +55,8 @@ static void print_ranges(const json_t *ranges, bool as_json)
         puts("  ID  STATE      VERIFY    DONE   REMAINING     TESTED   VERIFIED  PRIMES  RANGE");
     for (size_t i = 0; i < json_array_size(ranges); i++)
         (as_json ? columns_print_json : print_row)(json_array_get(ranges, i));
+    for (size_t i = 0; i < json_array_size(ranges) && !as_json; i++)
+        print_notes(json_array_get(ranges, i));
     /* The column of states has said why the others wait. */
     for (size_t i = 0; i < json_array_size(ranges) && !as_json; i++)
         if (strcmp(field_text(json_array_get(ranges, i), "state"), "active") == 0)

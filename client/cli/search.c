@@ -63,6 +63,7 @@ static void print_json(const json_t *prime, bool is_proved)
         .has_res64 = *res64,
         .res64 = strtoull(res64, NULL, 16),
         .q = (uint64_t)field_number(prime, "q"),
+        .base = (long)field_number(prime, "base"),
         .seconds = field_number(prime, "seconds"),
     };
     char *line = result_json_line(&result, field_text(prime, "number"),
@@ -219,6 +220,10 @@ static bool run(search_t *search, const char *range, err_t *err)
              search->primes == 1 ? "prime" : "primes", unproved,
              field_number(search->state, "candidates"),
              value_format_duration(os_awake_clock() - start).text);
+    double passed_over = field_number(search->state, "non_candidates");
+    if (passed_over > 0)
+        log_info("%.0f of those %s passed over as below 2, not whole, or a repeat of n#",
+                 passed_over, passed_over == 1 ? "was" : "were");
     return true;
 }
 
@@ -239,9 +244,10 @@ bool cli_search(int argc, char **argv, err_t *err)
     search_t search = {0};
     options_t options = {
         .command = "curio search",
-        .usage = "--form NAME --n LO..HI [OPTION...]",
-        .about = "Finds and proves every prime in a range, with a coordinator and a worker on this "
-                 "machine. After Ctrl-C the same command goes on where it stopped, and prints the "
+        .usage = "(--form NAME | --formula EXPR) --n LO..HI [OPTION...]",
+        .about = "Finds every prime in a range, with a coordinator and a worker on this machine. "
+                 "A find that no test can prove is marked as a probable prime. After Ctrl-C the "
+                 "same command goes on where it stopped, and prints the "
                  "earlier primes again.",
         .epilog = range_options_epilog,
         .groups = {{"Range", range_options, &search.range},

@@ -10,6 +10,7 @@
 #include "common/os/clock.h"
 #include "common/primality/checkpoint.h"
 #include "common/primality/fermat.h"
+#include "common/primality/fermat_base.h"
 #include "common/primality/primality.h"
 #include "common/proof/proof.h"
 
@@ -126,24 +127,15 @@ static bool lacks_evidence(const result_t *result, const char *expression)
     return !quick_factor(&factor, expression) || !factor.is_algebraic;
 }
 
-static bool add_residue(computation_t *work, result_t *result, const number_t *number, err_t *err)
-{
-    mpz_t residue;
-    mpz_init(residue);
-    result->has_res64 =
-        fermat_test(residue, number->value, &number->sparse, FERMAT_BASE, &work->task, err);
-    result->res64 = fermat_res64(residue);
-    mpz_clear(residue);
-    return result->has_res64;
-}
-
 static bool test(computation_t *work, unit_result_t *reported, const unit_candidate_t *candidate,
                  const number_t *number, err_t *err)
 {
     result_t result = {0};
-    bool ok =
-        find_verdict(work, &result, candidate, number, err) &&
-        (!lacks_evidence(&result, candidate->number) || add_residue(work, &result, number, err));
+    long base = candidate->base >= 2 ? (long)candidate->base : FERMAT_BASE;
+    bool ok = find_verdict(work, &result, candidate, number, err) &&
+              (lacks_evidence(&result, candidate->number)
+                   ? fermat_base_add_residue
+                   : fermat_base_restate)(&result, number, base, &work->task, err);
     if (ok) {
         reported->verdict = reported_verdict_of(&result);
         reported->method = copy_or_null(result.method);
@@ -151,6 +143,7 @@ static bool test(computation_t *work, unit_result_t *reported, const unit_candid
         reported->factor = copy_or_null(result.factor);
         reported->reason = copy_or_null(result.reason);
         reported->q = (int64_t)result.q;
+        reported->base = result.base;
     }
     result_clear(&result);
     return ok;

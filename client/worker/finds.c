@@ -3,7 +3,7 @@
 #include "common/base/durable.h"
 #include "common/base/log.h"
 #include "common/base/memory.h"
-#include "common/number/number.h"
+#include "common/number/quick.h"
 #include "common/os/file.h"
 
 #include <errno.h>
@@ -34,10 +34,10 @@ static json_t *read_listed(const char *path)
 static char *describe(const char *number, const unit_result_t *result)
 {
     char digits[40] = "", date[16];
-    sparse_t sparse;
-    err_t ignored;
-    if (number_parse_sparse(&sparse, number, &ignored))
-        snprintf(digits, sizeof digits, "%" PRIu64 " digits, ", sparse_digits(&sparse));
+    uint64_t count = 0;
+    free(quick_name(&count, number));
+    if (count)
+        snprintf(digits, sizeof digits, "%" PRIu64 " digits, ", count);
     time_t now = time(NULL);
     strftime(date, sizeof date, "%F", gmtime(&now));
     return mem_printf("%s is %s (%s%s, found %s)\n", number,

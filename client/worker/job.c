@@ -28,7 +28,7 @@ static void measure_number(job_t *job, const char *text)
 {
     sparse_t sparse;
     err_t ignored;
-    bool has_terms = number_parse_sparse(&sparse, text, &ignored);
+    bool has_terms = number_parse_terms(&sparse, text, &ignored);
     uint64_t digits = has_terms ? (uint64_t)sparse_log10(&sparse) + 1 : number_most_digits(text);
     bool is_dense = !has_terms || mod_is_dense(&sparse);
     job->digits = MAX(job->digits, digits);

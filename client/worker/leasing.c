@@ -107,10 +107,11 @@ static message_texts_t known_forms(void)
     message_texts_t forms = {0};
     while (form_at(forms.count))
         forms.count++;
-    forms.items = mem_alloc(forms.count + 1, sizeof *forms.items);
+    forms.items = mem_alloc(forms.count + 2, sizeof *forms.items);
     for (size_t i = 0; i < forms.count; i++)
         forms.items[i] = form_at(i)->name;
     forms.items[forms.count++] = PROTOCOL_ANY_FORM;
+    forms.items[forms.count++] = PROTOCOL_ANY_FORMULA;
     return forms;
 }
 

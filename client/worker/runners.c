@@ -51,10 +51,11 @@ static width_t width_of(const worker_config_t *config, const job_t *job)
         int threads = MIN(config->threads_per_job, config->machine.threads);
         return (width_t){threads, threads};
     }
-    if (!has_numbers ||
-        !number_parse_sparse(&sparse, job->unit.candidates.items[0].number, &ignored))
+    if (!has_numbers)
         return (width_t){1, 1};
-    size_t bytes = mod_working_set(&sparse);
+    size_t bytes = number_parse_terms(&sparse, job->unit.candidates.items[0].number, &ignored)
+                       ? mod_working_set(&sparse)
+                       : mod_dense_working_set(job->digits);
     return (width_t){resources_threads(&config->machine, job->digits, bytes),
                      resources_most_threads(&config->machine, bytes)};
 }

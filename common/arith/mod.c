@@ -415,13 +415,21 @@ double mod_power_seconds(const sparse_t *sparse, double digits)
     return SETUP_SECONDS + slowdown * bits * SQUARING_SECONDS * digits * log2(digits + 2);
 }
 
-size_t mod_working_set(const sparse_t *sparse)
+static size_t working_set_of(mod_plan_t plan)
 {
-    if (sparse->count == 0)
-        return 0;
-    mod_plan_t plan = usual_plan(sparse);
     /* Buffers of the transform's length; its tables come to about a third of one. */
     static const double buffers[] = {
         [ENGINE_WEIGHTED] = 1.3, [ENGINE_PADDED] = 2.8, [ENGINE_DENSE] = 5.8};
     return (size_t)(buffers[plan.engine] * (double)(plan.layout.words * sizeof(double)));
+}
+
+size_t mod_working_set(const sparse_t *sparse)
+{
+    return sparse->count ? working_set_of(usual_plan(sparse)) : 0;
+}
+
+size_t mod_dense_working_set(uint64_t digits)
+{
+    size_t bits = (size_t)((double)digits * log2(10)) + 1;
+    return working_set_of(plan_choose(&(mod_problem_t){&(sparse_t){.base = 2}, bits, .odd = true}));
 }

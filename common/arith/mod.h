@@ -98,6 +98,7 @@ mod_stats_t mod_stats(const mod_t *mod);
 /* The bytes that a product mod this number works through, with its tables. It builds nothing, so
  * it can be used to choose between a job for each core and threads for each job. */
 size_t mod_working_set(const sparse_t *sparse);
+size_t mod_dense_working_set(uint64_t digits); /* for a number without terms */
 
 /* Whether the terms, of which there may be none, offer no short cut. A transform then takes several
  * times the memory. */

@@ -42,13 +42,13 @@ bool record_from_json(record_t *record, const json_t *json, err_t *err)
 {
     *record = (record_t){.kind = record_kind_of(json)};
     int verified = 0;
-    json_int_t digits = 0, q = 0;
+    json_int_t digits = 0, q = 0, base = 0;
     const char *verdict = "";
     json_error_t error;
-    if (json_unpack_ex((json_t *)json, &error, 0, "{ss, s?I, s?s, s?s, s?b, s?s, s?s, s?I}",
+    if (json_unpack_ex((json_t *)json, &error, 0, "{ss, s?I, s?s, s?s, s?b, s?s, s?s, s?I, s?I}",
                        "number", &record->number, "digits", &digits, "factor", &record->factor,
                        "res64", &record->res64, "verified", &verified, "verdict", &verdict,
-                       "method", &record->method, "q", &q) != 0)
+                       "method", &record->method, "q", &q, "base", &base) != 0)
         return err_set(err, ERR_INPUT,
                        "a record needs a number, and its digits and q are whole numbers: %s",
                        error.text);
@@ -56,6 +56,7 @@ bool record_from_json(record_t *record, const json_t *json, err_t *err)
     record->verified = verified;
     record->proved = strcasecmp(verdict, "prime") == 0;
     record->q = q;
+    record->base = base;
     const json_t *d = json_object_get(json, "d"), *n = json_object_get(json, "n");
     record->has_place = json_is_integer(d) && json_is_integer(n);
     record->d = json_integer_value(d);
@@ -98,6 +99,8 @@ void record_put_json(FILE *file, const record_t *record)
     json_t *line = json_pack("{ss, ss, sI, ss*, ss*}", "type", record_kind_names[record->kind],
                              "number", record->number, "digits", (json_int_t)record->digits,
                              "factor", record->factor, "res64", record->res64);
+    if (record->res64 && record->base)
+        json_object_set_new(line, "base", json_integer(record->base));
     if (has_verdict(record))
         json_object_update_new(line,
                                json_pack("{sb, ss, ss*, so*}", "verified", record->verified,

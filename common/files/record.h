@@ -9,7 +9,7 @@
 typedef enum {
     RECORD_CANDIDATE,
     RECORD_FACTOR,
-    RECORD_RESIDUE, /* of the base-3 Fermat test */
+    RECORD_RESIDUE, /* of the Fermat test */
     RECORD_PRIME,
     RECORD_KINDS,
 } record_kind_t;
@@ -23,11 +23,12 @@ typedef struct {
     uint64_t digits;
     const char *factor;
     const char *res64;
+    int64_t base;  /* of res64, where that is not 3 */
     bool verified; /* a residue that has passed its check, or a prime that is confirmed */
     bool proved;   /* a prime, and not just a probable one */
     const char *method;
     int64_t q;
-    bool has_place; /* in a range with a form. Imports ignore it */
+    bool has_place; /* in a range with a form. Imports take it as a hint */
     int64_t d;
     uint64_t n;
     int64_t m, b; /* each only if the range has several; b is its base */

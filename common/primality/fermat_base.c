@@ -137,3 +137,25 @@ long fermat_base_of_text(const char *expression)
     mpz_clears(modulus, remainder, NULL);
     return base;
 }
+
+bool fermat_base_add_residue(result_t *result, const number_t *number, long base,
+                             const task_t *task, err_t *err)
+{
+    mpz_t residue;
+    mpz_init(residue);
+    result->has_res64 = fermat_test(residue, number->value, &number->sparse, base, task, err);
+    result->res64 = fermat_res64(residue);
+    result->base = base == FERMAT_BASE ? 0 : base;
+    mpz_clear(residue);
+    return result->has_res64;
+}
+
+bool fermat_base_restate(result_t *result, const number_t *number, long base, const task_t *task,
+                         err_t *err)
+{
+    if (result->verdict != VERDICT_COMPOSITE || !result->has_res64 ||
+        (result->base ? result->base : FERMAT_BASE) == base)
+        return true;
+    result_set_verdict(result, VERDICT_COMPOSITE, NULL); /* its reason named the other base */
+    return fermat_base_add_residue(result, number, base, task, err);
+}

@@ -1,9 +1,11 @@
 #include "common/protocol/protocol.h"
 
 #include <sodium.h>
+#include <string.h>
 
 #define MAX_ID ((int64_t)1 << 53) /* exact in every reader of JSON */
 #define MAX_SECONDS ((int64_t)1 << 50)
+#define MAX_BASE ((1 << 24) - 1)
 #define MAX_LABEL 64             /* a version, a form, a method */
 #define MAX_EXPRESSION (1 << 24) /* a number from a file may be written out in full */
 #define MAX_ALIVE (1 << 26)      /* bytes of a band's bitmap */
@@ -29,6 +31,19 @@ reported_verdict_t reported_verdict_of(const result_t *result)
     default:
         return REPORTED_INCONCLUSIVE;
     }
+}
+
+bool protocol_lists(const message_texts_t *list, const char *text)
+{
+    for (size_t i = 0; i < list->count; i++)
+        if (strcmp(list->items[i], text) == 0)
+            return true;
+    return false;
+}
+
+bool protocol_knows_formulas(const lease_request_t *request)
+{
+    return protocol_lists(&request->forms, PROTOCOL_ANY_FORMULA);
 }
 
 secret_t protocol_secret(void)
@@ -94,7 +109,8 @@ static const message_type_t unit_candidate_type = MESSAGE(unit_candidate_t,
     {AT(unit_candidate_t, number), FIELD_TEXT, .max = MAX_EXPRESSION, .required = true},
     {AT(unit_candidate_t, proof_depth), FIELD_COUNT, .max = 16},
     {AT(unit_candidate_t, method), FIELD_TEXT, .max = MAX_LABEL},
-    {AT(unit_candidate_t, claim), FIELD_BYTES, .max = PROTOCOL_MAX_PROOF});
+    {AT(unit_candidate_t, claim), FIELD_BYTES, .max = PROTOCOL_MAX_PROOF},
+    {AT(unit_candidate_t, base), FIELD_COUNT, .max = MAX_BASE});
 
 const message_type_t unit_type = MESSAGE(unit_t,
     {AT(unit_t, lease), ID, .required = true},
@@ -133,6 +149,7 @@ static const message_type_t unit_result_type = MESSAGE(unit_result_t,
     {AT(unit_result_t, factor), FIELD_TEXT, .max = PROTOCOL_MAX_FACTOR_DIGITS},
     {AT(unit_result_t, reason), FIELD_TEXT, .max = PROTOCOL_MAX_REASON},
     {AT(unit_result_t, q), ID},
+    {AT(unit_result_t, base), FIELD_COUNT, .max = MAX_BASE},
     {AT(unit_result_t, seconds), SECONDS},
     {AT(unit_result_t, certificate), FIELD_TEXT, .max = 128});
 

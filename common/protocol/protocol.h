@@ -80,6 +80,10 @@ extern const char *const unit_kind_names[];
 /* Among a worker's forms: any expression, as in a range made from a file. */
 #define PROTOCOL_ANY_FORM "expression"
 
+/* Likewise: any formula. Such a worker also reads ! # Phi F and L, tests to the base that a unit
+ * names, and confirms a probable prime by the strong Lucas test. The first release does none. */
+#define PROTOCOL_ANY_FORMULA "formula"
+
 typedef struct {
     int64_t protocol;
     const char *version;
@@ -98,12 +102,16 @@ typedef struct {
     int64_t range;      /* the one range to work on; 0 for any */
 } lease_request_t;
 
+bool protocol_lists(const message_texts_t *list, const char *text);
+bool protocol_knows_formulas(const lease_request_t *request);
+
 typedef struct {
     int64_t id;
     const char *number;    /* an expression */
     int64_t proof_depth;   /* test: 0 for no proof. The proof's salt is the lease */
     const char *method;    /* confirm: the test that proved it, to be avoided if another applies */
     message_bytes_t claim; /* UNIT_CLAIM: the blinded claim, for blinded_decode */
+    int64_t base;          /* to which a residue must be; 0 for 3 */
 } unit_candidate_t;
 
 typedef struct {
@@ -158,6 +166,7 @@ typedef struct {
     reported_verdict_t verdict;
     const char *method, *res64, *factor, *reason;
     int64_t q;
+    int64_t base; /* of res64; 0 for 3 */
     double seconds;
     const char *certificate; /* UNIT_CLAIM: the answer, in place of all the above */
 } unit_result_t;

@@ -64,12 +64,13 @@ static json_t *counts_json(const import_counts_t *counts)
 {
     const left_out_t *outside = &counts->outside, *not_prime = &counts->not_prime;
     return json_pack(
-        "{sI, sI, sI, sI, sI, ss*, sI, ss*}", "factors", (json_int_t)counts->added[RECORD_FACTOR],
-        "residues", (json_int_t)counts->added[RECORD_RESIDUE], "primes",
+        "{sI, sI, sI, sI, sI, ss*, sI, ss*, sI}", "factors",
+        (json_int_t)counts->added[RECORD_FACTOR], "residues",
+        (json_int_t)counts->added[RECORD_RESIDUE], "primes",
         (json_int_t)counts->added[RECORD_PRIME], "known", (json_int_t)counts->known, "outside",
         (json_int_t)outside->count, "first_outside", outside->count ? outside->first : NULL,
         "not_prime", (json_int_t)not_prime->count, "first_not_prime",
-        not_prime->count ? not_prime->first : NULL);
+        not_prime->count ? not_prime->first : NULL, "other_base", (json_int_t)counts->other_base);
 }
 
 static bool answer(request_t *request, err_t *err)
@@ -109,7 +110,8 @@ static void add_member(void *context, const fact_t *fact)
     import_request_t *import = context;
     int64_t id =
         ranges_add_listed(import->coordinator->store, &import->list,
-                          &(new_number_t){fact->key, fact->record.digits, fact->record.number});
+                          &(new_number_t){fact->key, fact->record.digits, fact->record.number,
+                                          fact->cost, fact->fermat_base});
     if (fact->record.factor)
         record_factor(import->coordinator, id, fact->record.factor);
 }

@@ -2,9 +2,11 @@
 
 #include "common/base/memory.h"
 #include "common/number/quick.h"
+#include "common/range/cost.h"
 #include "common/range/factor.h"
 #include "common/range/locate.h"
 #include "common/range/mask.h"
+#include "server/scheduler/naming.h"
 #include "server/scheduler/ranges.h"
 
 #include <stdalign.h>
@@ -68,10 +70,12 @@ static void keep(upload_t *upload, record_t record, uint64_t d_index)
     record.res64 = copy(record.res64);
     record.method = copy(record.method);
     fact_t *fact = &upload->facts[upload->count++];
-    *fact = (fact_t){record,
-                     subject->is_sparse ? ranges_key_of_sparse(&subject->sparse, record.digits)
-                                        : ranges_key_of_number(&subject->number),
-                     d_index};
+    *fact =
+        (fact_t){record,
+                 subject->is_sparse ? ranges_key_of_sparse(&subject->sparse, record.digits)
+                                    : ranges_key_of_number(&subject->number),
+                 d_index, cost_test_seconds(record.number, record.digits),
+                 naming_fermat_base(record.number, subject->is_sparse ? &subject->sparse : NULL)};
     if (record.kind == RECORD_CANDIDATE) {
         crypto_generichash_update(&upload->hash, fact->key.bytes, sizeof fact->key);
         upload->members++;
@@ -79,26 +83,49 @@ static void keep(upload_t *upload, record_t record, uint64_t d_index)
 }
 
 /* Such a candidate has no row. A larger factor is kept without looking, which would be slow. */
-static bool is_presieved(const range_t *range, size_t row, const record_t *record,
-                         const sparse_t *number)
+static bool is_presieved(const range_t *range, size_t row, const record_t *record)
 {
     if (range_is_trivial(range, row, record->n))
         return true;
-    return record->kind == RECORD_FACTOR ? strtod(record->factor, NULL) <= FACTOR_TINY_MAX
-                                         : quick_tiny_factor(number) != 0;
+    if (record->kind == RECORD_FACTOR)
+        return strtod(record->factor, NULL) <= FACTOR_TINY_MAX;
+    quick_factor_t factor;
+    return quick_factor(&factor, record->number) && !factor.is_algebraic;
+}
+
+/* An export states each number's place, which spares a search that can be long. */
+static bool is_where_stated(const range_t *range, const record_t *record, size_t *row)
+{
+    ptrdiff_t stated = record_find_row(record, range);
+    if (stated < 0)
+        return false;
+    *row = (size_t)stated;
+    candidate_t candidate;
+    range_candidate(&candidate, range, *row, record->n);
+    char *text = candidate_is_valid(&candidate) ? candidate_text(&candidate) : NULL;
+    bool is_there = text && strcmp(text, record->number) == 0;
+    free(text);
+    return is_there;
+}
+
+static bool locate(const upload_t *upload, record_t *record, size_t *row)
+{
+    const range_t *range = &upload->target.range;
+    if (is_where_stated(range, record, row))
+        return true;
+    return upload->subject.is_sparse ? range_locate(range, &upload->subject.sparse, row, &record->n)
+                                     : range_locate_text(range, record->number, row, &record->n);
 }
 
 static bool place(upload_t *upload, record_t *record, err_t *err)
 {
     const snapshot_t *target = &upload->target;
-    const sparse_t *number = &upload->subject.sparse;
     size_t d_index;
-    if (!range_locate(&target->range, number, &d_index, &record->n)) {
+    if (!locate(upload, record, &d_index)) {
         imports_leave_out(&upload->counts.outside, record->number);
         return true;
     }
-    record->d = range_d(&target->range, d_index);
-    if (is_presieved(&target->range, d_index, record, number)) {
+    if (is_presieved(&target->range, d_index, record)) {
         if (record->kind == RECORD_PRIME)
             imports_leave_out(&upload->counts.not_prime, record->number);
         else
@@ -134,9 +161,9 @@ static bool take_record(upload_t *upload, record_t *record, err_t *err)
         return err_set(err, ERR_INPUT, "a method's name has at most %d bytes", MAX_METHOD_LENGTH);
     if (!record_check(record, &upload->subject, err))
         return false;
-    record->has_place = false;
     if (upload->target.has_form)
         return place(upload, record, err);
+    record->has_place = false;
     if (record->kind == RECORD_CANDIDATE)
         keep_member(upload, *record);
     else

@@ -52,7 +52,7 @@ typedef struct coordinator_core {
     double locked_out_since; /* 0 if the lock was free at the last look */
     callbacks_t after_commit, put_off, watchers;
     list_head_t chores; /* the newest first */
-    census_t census;
+    workforce_t census;
     double census_until;
 } coordinator_core_t;
 
@@ -269,7 +269,7 @@ void coordinator_watch(coordinator_t *coordinator, void (*changed)(void *data), 
     add_callback(&coordinator->core->watchers, (callback_t){changed, .data = data});
 }
 
-census_t coordinator_census(coordinator_t *coordinator)
+workforce_t coordinator_census(coordinator_t *coordinator)
 {
     coordinator_core_t *core = coordinator->core;
     double now = coordinator_clock(coordinator);

@@ -86,4 +86,4 @@ void coordinator_changed(coordinator_t *coordinator);
 void coordinator_watch(coordinator_t *coordinator, void (*changed)(void *data), void *data);
 
 /* Who has been working lately. Both counts are as of a moment ago, and `threads` is at least 1. */
-census_t coordinator_census(coordinator_t *coordinator);
+workforce_t coordinator_census(coordinator_t *coordinator);

@@ -8,11 +8,16 @@
 
 #include <assert.h>
 #include <math.h>
+#include <stdlib.h>
 
 /* Wider bands sieve faster, but every survivor needs its row before the sieve can start. These many
  * candidates take seconds, and a bitmap of 512 kB. Small numbers are not worth that wait. */
 #define BAND_CANDIDATES (1 << 22)
 #define SMALL_BAND_CANDIDATES (1 << 17)
+
+/* Where no shape tells which places a tiny prime divides, each is tried in turn. */
+#define WALKED_BAND_CANDIDATES (1 << 19)
+#define GENERAL_BAND_CANDIDATES (1 << 14)
 
 /* A band is sieved to one depth, so its numbers should be of a size: the largest has at most this
  * many times the digits of the smallest, or is small. */
@@ -22,25 +27,38 @@
 /* The most in one tile, so that the picture of a huge range still shows its front. */
 #define TILE_CANDIDATES 65536
 
-/* One step makes this many rows, or passes over this many candidates: about 10 ms. */
-#define SLICE_ROWS 500
+/* One step passes over at most this many places. */
 #define SLICE_PLACES 200000
 
 /* The next band is opened while this many units still wait for each thread. */
 #define UNITS_IN_HAND 2
 
+static uint64_t most_places(const range_t *range, double digits)
+{
+    uint64_t by_size =
+        digits * BAND_GROWTH < SMALL_DIGITS ? SMALL_BAND_CANDIDATES : BAND_CANDIDATES;
+    uint64_t by_kind = range->kind == SEQUENCE_GENERAL  ? GENERAL_BAND_CANDIDATES
+                       : range->kind >= SEQUENCE_CULLEN ? WALKED_BAND_CANDIDATES
+                                                        : BAND_CANDIDATES;
+    return MIN(by_size, by_kind);
+}
+
+static bool are_of_a_size(double digits, double other, double leeway)
+{
+    return fmax(digits, other) <= leeway * fmax(fmin(digits, other) * BAND_GROWTH, SMALL_DIGITS);
+}
+
 /* The last n of the band that starts a gap. */
 static uint64_t band_end(const range_t *range, uint64_t n_lo, uint64_t n_hi)
 {
-    double first = ranges_digits_at(range, n_lo), most = fmax(first * BAND_GROWTH, SMALL_DIGITS);
-    uint64_t size = first * BAND_GROWTH < SMALL_DIGITS ? SMALL_BAND_CANDIDATES : BAND_CANDIDATES;
-    uint64_t low = n_lo, high = n_lo + size / range->row_count;
+    double first = ranges_digits_at(range, n_lo);
+    uint64_t low = n_lo, high = n_lo + most_places(range, first) / range->row_count;
     /* A sliver is not left for a band of its own. */
-    if (n_hi <= high && ranges_digits_at(range, n_hi) <= most * 1.5)
+    if (n_hi <= high && are_of_a_size(first, ranges_digits_at(range, n_hi), 1.5))
         return n_hi;
     for (high = MIN(high, n_hi); low < high;) {
         uint64_t middle = high - (high - low) / 2;
-        if (ranges_digits_at(range, middle) <= most)
+        if (are_of_a_size(first, ranges_digits_at(range, middle), 1))
             low = middle;
         else
             high = middle - 1;
@@ -91,109 +109,182 @@ void bands_add_if_needed(coordinator_t *coordinator)
     }
 }
 
+static void clear_slice(band_slice_t *slice)
+{
+    while (slice->count > 0)
+        free((void *)slice->numbers[--slice->count].expression);
+    slice->to = slice->from;
+    slice->taken = 0;
+}
+
 void bands_clear(band_opener_t *opener)
 {
-    assert(!opener->is_presieving);
+    assert(!opener->is_busy);
+    clear_slice(&opener->slice);
+    naming_clear(&opener->namer);
     band_clear(&opener->band);
     opener->band_id = opener->range_id = 0;
+}
+
+/* ---- On the thread pool ---- */
+
+static uint64_t index_of_place(const band_t *band, uint64_t place)
+{
+    size_t rows = band->range.row_count;
+    return band_index(band, place % rows, band->range.n_lo + place / rows);
+}
+
+static void name_slice(void *data)
+{
+    band_opener_t *opener = data;
+    const band_t *band = &opener->band;
+    band_slice_t *slice = &opener->slice;
+    clear_slice(slice);
+    uint64_t end = MIN(slice->from + SLICE_PLACES, band->size);
+    for (; slice->to < end && slice->count < SLICE_ROWS && !opener->coordinator->stopping;
+         slice->to++) {
+        uint64_t index = index_of_place(band, slice->to);
+        if (!band_is_alive(band, index))
+            continue;
+        candidate_t candidate;
+        band_candidate(&candidate, band, index);
+        slice->numbers[slice->count++] = naming_candidate(&opener->namer, &candidate);
+    }
+}
+
+static uint64_t remove_non_candidates(band_t *band)
+{
+    uint64_t count = 0;
+    for (uint64_t i = band_next(band, 0); i < band->size; i = band_next(band, i + 1)) {
+        const sequence_t *row = &band->range.rows[band_row(band, i)];
+        if (row->is_gapless && sequence_is_regular(row, band_n(band, i)))
+            continue;
+        candidate_t candidate;
+        band_candidate(&candidate, band, i);
+        if (!candidate_is_valid(&candidate)) {
+            band_remove(band, i);
+            count++;
+        }
+    }
+    return count;
 }
 
 static void presieve(void *data)
 {
     band_opener_t *opener = data;
+    opener->non_candidates = remove_non_candidates(&opener->band);
     factor_remove_tiny(&opener->band);
     band_remove_trivial(&opener->band);
+    name_slice(opener);
 }
 
-static void after_presieve(void *data)
+/* ---- On the loop ---- */
+
+static void after_pool(void *data)
 {
     band_opener_t *opener = data;
-    opener->is_presieving = false;
+    opener->is_busy = false;
     if (!opener->coordinator->stopping)
         coordinator_changed(opener->coordinator);
 }
 
+/* `work` leaves the slice that starts at `from`. */
+static void prepare_slice(band_opener_t *opener, void (*work)(void *data), uint64_t from)
+{
+    opener->is_busy = true;
+    opener->slice.from = from;
+    offload(&opener->coordinator->pool, OFFLOAD_QUICK, work, after_pool, opener);
+}
+
 static void start_opening(band_opener_t *opener, const band_row_t *row)
 {
-    coordinator_t *coordinator = opener->coordinator;
+    store_t *store = opener->coordinator->store;
     bands_clear(opener);
     range_t range;
-    if (!ranges_load(coordinator->store, row->range_id, row, &range))
+    if (!ranges_load(store, row->range_id, row, &range))
         return;
-    *opener = (band_opener_t){coordinator, row->id, row->range_id, .is_presieving = true};
+    opener->band_id = row->id;
+    opener->range_id = row->range_id;
     err_t err;
     bool fits = band_init(&opener->band, &range, &err);
     assert(fits); /* bands_add keeps far below its limit */
     range_clear(&range);
-    store_apply_mask(coordinator->store, row->range_id, &opener->band);
-    offload(&coordinator->pool, OFFLOAD_QUICK, presieve, after_presieve, opener);
+    naming_init(&opener->namer, &opener->band.range);
+    store_apply_mask(store, row->range_id, &opener->band);
+    prepare_slice(opener, presieve, row->opened_to);
 }
 
-static bool add_candidate(coordinator_t *coordinator, const band_t *band, const place_t *place)
+static bool add_candidate(band_opener_t *opener, const place_t *place)
 {
-    candidate_t number;
-    band_candidate(&number, band, band_index(band, place->d_index, place->n));
-    uint64_t digits = candidate_digits(&number);
-    char *text = candidate_text(&number);
-    new_number_t entry = {ranges_key_of_candidate(&number, digits), digits, text};
-    number_row_t row = ranges_place(coordinator->store, place, &entry);
-    free(text);
+    band_slice_t *slice = &opener->slice;
+    assert(slice->taken < slice->count);
+    number_row_t row =
+        ranges_place(opener->coordinator->store, place, &slice->numbers[slice->taken++]);
     if (row.state == STATE_COMPOSITE || row.state == STATE_VERIFIED)
-        judge_again(coordinator, row.id); /* this range's rule may be another */
+        judge_again(opener->coordinator, row.id); /* this range's rule may be another */
     return row.state == STATE_WAITING;
 }
 
-/* Adds the candidates from row->opened_to on, within one column of tiles. Returns the rows made. */
-static int add_column(coordinator_t *coordinator, const band_t *band, band_row_t *row,
-                      int most_rows)
+/* Adds the slice's places from row->opened_to on, within one column of tiles. False if there is no
+ * such column. */
+static bool add_column(band_opener_t *opener, band_row_t *row)
 {
-    store_t *store = coordinator->store;
+    store_t *store = opener->coordinator->store;
+    const band_t *band = &opener->band;
     uint64_t d_count = band->range.row_count, alive = 0;
     tile_t tiles[TILE_MAX_GROUPS] = {0};
     int64_t presieved[TILE_MAX_GROUPS] = {0};
-    size_t count =
-        store_tiles_at(store, row->range_id, row->n_lo + row->opened_to / d_count, tiles);
-    uint64_t end = count ? (tiles[0].n_hi + 1 - row->n_lo) * d_count : 0;
-    int rows = 0;
-    for (; row->opened_to < end && rows < most_rows; row->opened_to++) {
+    uint64_t n = row->n_lo + row->opened_to / d_count;
+    size_t count = store_tiles_at(store, row->range_id, n, tiles);
+    if (count == 0 || tiles[0].n_hi < n)
+        return false;
+    uint64_t end = MIN((tiles[0].n_hi + 1 - row->n_lo) * d_count, opener->slice.to);
+    for (; row->opened_to < end; row->opened_to++) {
         place_t place = {row->range_id, .n = row->n_lo + row->opened_to / d_count,
                          .d_index = row->opened_to % d_count};
         uint64_t group = place.d_index / (tiles[0].d_hi + 1);
         place.tile_id = tiles[group].id;
-        if (!band_is_alive(band, band_index(band, place.d_index, place.n))) {
+        if (band_is_alive(band, index_of_place(band, row->opened_to)))
+            alive += add_candidate(opener, &place);
+        else
             presieved[group]++;
-            continue;
-        }
-        alive += add_candidate(coordinator, band, &place);
-        rows++;
     }
     for (size_t i = 0; i < count; i++)
         if (presieved[i])
             store_add_presieved(store, row->range_id, tiles[i].id, presieved[i]);
     store_advance_band(store, row->id, row->opened_to, alive);
-    return rows;
+    return true;
 }
 
-/* True if it was the last. */
-static bool add_slice(band_opener_t *opener, band_row_t *row)
+static bool finish_opening(band_opener_t *opener, const band_row_t *row)
 {
     store_t *store = opener->coordinator->store;
-    const band_t *band = &opener->band;
-    uint64_t end = row->opened_to + SLICE_PLACES;
-    int rows = 0;
-    while (row->opened_to < band->size && row->opened_to < end && rows < SLICE_ROWS &&
-           !store_failed(store))
-        rows += 1 + add_column(opener->coordinator, band, row, SLICE_ROWS - rows);
-    coordinator_changed(opener->coordinator);
     range_t range;
-    if (row->opened_to != band->size || !ranges_load(store, row->range_id, NULL, &range))
+    if (!ranges_load(store, row->range_id, NULL, &range))
         return false;
-    store_set_bitmap(store, row->id, band->alive, band_bytes(band));
+    store_set_bitmap(store, row->id, opener->band.alive, band_bytes(&opener->band));
     store_start_sieving(store, row->id);
     ranges_look_ahead(store, row->range_id, &range);
+    store_count_non_candidates(store, row->range_id, opener->non_candidates);
     range_clear(&range);
     bands_clear(opener);
+    coordinator_changed(opener->coordinator);
     return true;
+}
+
+/* True if it was the last. After a failed commit, the slice in hand is not the one that is due. */
+static bool add_slice(band_opener_t *opener, band_row_t *row)
+{
+    bool goes_on = opener->slice.from == row->opened_to;
+    opener->slice.taken = 0;
+    while (goes_on && row->opened_to < opener->slice.to)
+        goes_on = add_column(opener, row);
+    if (store_failed(opener->coordinator->store))
+        return false;
+    if (row->opened_to == opener->band.size)
+        return finish_opening(opener, row);
+    prepare_slice(opener, name_slice, row->opened_to);
+    return false;
 }
 
 /* Whether the band in memory is still the one in the database: a failed commit may undo a band, and
@@ -207,7 +298,7 @@ static bool is_opening(const band_opener_t *opener, const band_row_t *row)
 bool bands_review(band_opener_t *opener)
 {
     band_row_t row;
-    if (opener->is_presieving || !store_band_being_opened(opener->coordinator->store, &row))
+    if (opener->is_busy || !store_band_being_opened(opener->coordinator->store, &row))
         return false;
     if (is_opening(opener, &row))
         return add_slice(opener, &row);

@@ -1,10 +1,12 @@
 #include "server/scheduler/dispatch.h"
 
 #include "common/base/memory.h"
+#include "common/primality/fermat.h"
 #include "common/proof/proof.h"
 #include "server/scheduler/judge.h"
 #include "server/scheduler/leases.h"
 #include "server/scheduler/ranges.h"
+#include "server/scheduler/record.h"
 #include "server/scheduler/sieving.h"
 #include "server/store/primes.h"
 #include "server/store/proofs.h"
@@ -57,22 +59,15 @@ typedef struct {
     const worker_t *worker;
     const lease_request_t *request;
     lease_reply_t *reply;
+    taker_t taker;
     double speed, budget; /* the cost that a unit should have */
     size_t candidates, bytes, reserved;
     bool probing; /* only finding out whether there is a unit */
 } dispatch_t;
 
-static bool lists(const message_texts_t *list, const char *text)
-{
-    for (size_t i = 0; i < list->count; i++)
-        if (strcmp(list->items[i], text) == 0)
-            return true;
-    return false;
-}
-
 bool dispatch_can_do(const lease_request_t *request, unit_kind_t kind)
 {
-    return lists(&request->kinds, unit_kind_names[kind]);
+    return protocol_lists(&request->kinds, unit_kind_names[kind]);
 }
 
 static bool has_room(const dispatch_t *dispatch)
@@ -96,6 +91,13 @@ static void fill_sieve_unit(dispatch_t *dispatch, const lease_t *lease, unit_t *
     range_clear(&range);
 }
 
+/* The base of a number's residues, or 0 for the usual one. */
+static int64_t other_base(const dispatch_t *dispatch, int64_t number_id)
+{
+    int64_t base = store_fermat_base(dispatch->store, number_id);
+    return base == FERMAT_BASE ? 0 : base;
+}
+
 static void fill_candidates(dispatch_t *dispatch, const lease_t *lease, unit_t *unit)
 {
     item_t items[PROTOCOL_MAX_BATCH];
@@ -105,7 +107,10 @@ static void fill_candidates(dispatch_t *dispatch, const lease_t *lease, unit_t *
     for (size_t i = 0; i < count; i++) {
         unit_candidate_t *candidate = &unit->candidates.items[i];
         candidate->id = items[i].number_id;
-        candidate->number = store_expression(dispatch->store, candidate->id);
+        candidate->number =
+            store_expression_for(dispatch->store, candidate->id, dispatch->taker.skill);
+        candidate->base =
+            dispatch->taker.skill > SKILL_RELEASED ? other_base(dispatch, candidate->id) : 0;
         candidate->proof_depth = items[i].proof_depth;
         if (lease->kind == UNIT_CONFIRM)
             candidate->method = store_prime_method(dispatch->store, candidate->id);
@@ -145,6 +150,16 @@ static int compare_ids(const void *a, const void *b)
            (*(const int64_t *)a < *(const int64_t *)b);
 }
 
+/* It may have taken the lease with a later release than it runs now. */
+static bool can_resume(const dispatch_t *dispatch, const lease_t *lease)
+{
+    offer_t offer;
+    return store_offer(dispatch->store, lease->range_id, &offer) &&
+           dispatch_suits(dispatch->request, &offer) &&
+           (dispatch->taker.skill > SKILL_RELEASED ||
+            store_lease_skill(dispatch->store, lease->id) == SKILL_RELEASED);
+}
+
 /* Sends again the leases that the worker should have and does not. Returns how many it has then. */
 static size_t resend_lost(dispatch_t *dispatch)
 {
@@ -161,8 +176,7 @@ static size_t resend_lost(dispatch_t *dispatch)
              bsearch(&open[i], held->items, held->count, sizeof *held->items, compare_ids)) ||
             !store_lease(dispatch->store, open[i], &lease))
             continue;
-        bool elsewhere = dispatch->request->range && lease.range_id != dispatch->request->range;
-        if (elsewhere || !leases_wanted(dispatch->store, &lease)) {
+        if (!can_resume(dispatch, &lease) || !leases_wanted(dispatch->store, &lease)) {
             leases_end(dispatch->coordinator, &lease, LEASE_RELEASED, NULL);
             kept--;
             continue;
@@ -207,7 +221,8 @@ static bool grant_stretch(dispatch_t *dispatch, const offer_t *offer, lease_t *l
 static int64_t proof_depth_for(const dispatch_t *dispatch, int64_t number_id, uint64_t digits)
 {
     if (dispatch->worker->trusted || digits < dispatch->coordinator->policy.proof_digits ||
-        store_number_verify(dispatch->store, number_id) != VERIFY_PROOF)
+        store_number_verify(dispatch->store, number_id) != VERIFY_PROOF ||
+        other_base(dispatch, number_id))
         return 0;
     int depth = proof_depth(digits);
     while (depth > 0 && proof_size_limit(digits, depth) > PROTOCOL_MAX_PROOF)
@@ -251,7 +266,7 @@ static bool grant_batch(dispatch_t *dispatch, const offer_t *offer, need_t need,
         return false;
     batch_query_t query = {.range_id = offer->id,
                            .need = need,
-                           .taker = dispatch_taker(dispatch->worker, dispatch->request),
+                           .taker = dispatch->taker,
                            .n_limit = n_limit,
                            .budget = batch_budget(dispatch, offer, need),
                            .alone_from = FAILURE_POINTS,
@@ -403,12 +418,14 @@ static bool grant_one(dispatch_t *dispatch)
 
 taker_t dispatch_taker(const worker_t *worker, const lease_request_t *request)
 {
-    return (taker_t){worker->volunteer_id, worker->trusted, (uint64_t)request->max_digits};
+    return (taker_t){worker->volunteer_id, worker->trusted, (uint64_t)request->max_digits,
+                     protocol_knows_formulas(request) ? SKILL_FORMULAS : SKILL_RELEASED};
 }
 
 bool dispatch_suits(const lease_request_t *request, const offer_t *offer)
 {
-    return (!request->range || request->range == offer->id) && lists(&request->forms, offer->form);
+    return (!request->range || request->range == offer->id) &&
+           protocol_lists(&request->forms, offer->form);
 }
 
 /* How many more leases the worker may take. Accepted work raises its volunteer's allowance. */
@@ -454,6 +471,8 @@ void dispatch_lease(dispatcher_t *dispatcher, const worker_t *worker,
     assert(coordinator->in_step);
     *reply = (lease_reply_t){0};
     dispatch_t dispatch = {dispatcher, coordinator, coordinator->store, worker, request, reply};
+    dispatch.taker = dispatch_taker(worker, request);
+    dispatch.taker.skill = record_skill_allowed(&coordinator->policy, dispatch.taker.skill);
     dispatch.speed = worker->speed > 0 ? worker->speed : ASSUMED_SPEED;
     dispatch.budget = unit_seconds(&dispatch) * dispatch.speed;
     double now = coordinator_clock(coordinator);

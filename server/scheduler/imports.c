@@ -1,6 +1,5 @@
 #include "server/scheduler/imports.h"
 
-#include "common/range/cost.h"
 #include "server/scheduler/record.h"
 
 #include <stdlib.h>
@@ -31,9 +30,12 @@ static int64_t find_number(store_t *store, int64_t range_id, const fact_t *fact)
     if (!record->has_place)
         return store_member_by_key(store, range_id, &fact->key);
     int64_t id = store_number_by_key(store, &fact->key);
-    if (!id)
-        id = store_add_number(store, &fact->key, record->number, record->digits,
-                              cost_test_seconds(record->number, record->digits));
+    if (!id) {
+        /* Opening its band tells whether released workers know its form. */
+        new_number_t entry = {fact->key,  record->digits,    record->number,
+                              fact->cost, fact->fermat_base, .has_new_form = true};
+        id = store_add_number(store, &entry);
+    }
     store_add_early_candidate(store, &(place_t){range_id, .n = record->n, .d_index = fact->d_index},
                               id);
     return id;
@@ -72,7 +74,12 @@ static void import_result(coordinator_t *coordinator, int64_t number_id, const r
                                                         : REPORTED_PROBABLE_PRIME,
                             .method = record->method,
                             .res64 = record->res64,
-                            .q = record->q};
+                            .q = record->q,
+                            .base = record->base};
+    if (!record_is_to_base(&result, store_fermat_base(coordinator->store, number_id))) {
+        counts->other_base++;
+        return;
+    }
     number_row_t number = {0};
     bool is_news =
         record_is_well_formed(&result) && store_number(coordinator->store, number_id, &number) &&

@@ -15,6 +15,7 @@ typedef struct {
     uint64_t known;
     left_out_t outside;   /* not in the range */
     left_out_t not_prime; /* said to be prime, and known to be composite */
+    uint64_t other_base;  /* residues that cannot be compared with their number's */
 } import_counts_t;
 
 void imports_leave_out(left_out_t *left_out, const char *number);

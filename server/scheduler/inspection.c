@@ -1,6 +1,7 @@
 #include "server/scheduler/inspection.h"
 
 #include "common/range/factor.h"
+#include "server/scheduler/naming.h"
 #include "server/scheduler/ranges.h"
 #include "server/scheduler/reports.h"
 #include "server/store/inspection.h"
@@ -8,6 +9,7 @@
 #include "server/store/masks.h"
 
 #include <inttypes.h>
+#include <stdlib.h>
 #include <string.h>
 
 /* Further holes are only counted. */
@@ -18,7 +20,8 @@ typedef struct {
     json_t *problems;
     int64_t range_id;
     bool complete;
-    band_t *band; /* whose living candidates have not been met yet; NULL in a list */
+    band_t *band;  /* whose living candidates have not been met yet; NULL in a list */
+    namer_t namer; /* for the band */
     uint64_t removed, factored, verified, primes, unfinished, holes;
 } range_tally_t;
 
@@ -45,7 +48,15 @@ static bool has_true_factor(const inspected_t *candidate)
     return ok;
 }
 
-/* Crosses the candidate off its band. False if it has no place there. */
+static bool is_as_named(const inspected_t *candidate)
+{
+    err_t err;
+    number_key_t key;
+    return ranges_key_of_text(&key, candidate->expression, &err) &&
+           memcmp(&key, &candidate->key, sizeof key) == 0;
+}
+
+/* Crosses the candidate off its band. False unless its key and its name are those of its place. */
 static bool cross_off(range_tally_t *tally, const inspected_t *candidate)
 {
     band_t *band = tally->band;
@@ -58,22 +69,17 @@ static bool cross_off(range_tally_t *tally, const inspected_t *candidate)
     band_candidate(&number, band, index);
     if (!candidate_has_value(&number))
         return false;
-    number_key_t key = ranges_key_of_candidate(&number, candidate_digits(&number));
-    return memcmp(&key, &candidate->key, sizeof key) == 0;
-}
-
-static bool is_as_named(const inspected_t *candidate)
-{
-    err_t err;
-    number_key_t key;
-    return ranges_key_of_text(&key, candidate->expression, &err) &&
-           memcmp(&key, &candidate->key, sizeof key) == 0;
+    new_number_t due = naming_candidate(&tally->namer, &number);
+    bool is_right = memcmp(&due.key, &candidate->key, sizeof due.key) == 0 &&
+                    (strcmp(due.expression, candidate->expression) == 0 || is_as_named(candidate));
+    free((void *)due.expression);
+    return is_right;
 }
 
 /* What is wrong with the candidate's row, or NULL. */
 static const char *find_flaw(range_tally_t *tally, const inspected_t *candidate)
 {
-    if ((tally->band && !cross_off(tally, candidate)) || !is_as_named(candidate))
+    if (tally->band ? !cross_off(tally, candidate) : !is_as_named(candidate))
         return "is stored in the place of another number";
     if (!candidate->state_agrees)
         return "has two states";
@@ -116,7 +122,9 @@ static void inspect_band(range_tally_t *tally, const range_t *span)
     store_apply_mask(tally->store, tally->range_id, &band);
     tally->removed += band.size - band_count(&band);
     tally->band = &band;
+    naming_init(&tally->namer, &band.range);
     store_inspect_candidates(tally->store, tally->range_id, span->n_lo, span->n_hi, visit, tally);
+    naming_clear(&tally->namer);
     tally->band = NULL;
     for (uint64_t i = band_next(&band, 0); i < band.size; i = band_next(&band, i + 1)) {
         candidate_t number;
@@ -179,7 +187,7 @@ static json_t *inspect(store_t *store, int64_t range_id)
 {
     json_t *problems = json_array();
     json_t *tallies = json_array();
-    json_t *ranges = store_ranges_json(store, 0, INT64_MAX);
+    json_t *ranges = store_inspected_ranges(store);
     store_find_flaws(store, problems);
     for (size_t i = 0; i < json_array_size(ranges); i++) {
         json_t *row = json_array_get(ranges, i);

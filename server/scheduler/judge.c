@@ -1,6 +1,8 @@
 #include "server/scheduler/judge.h"
 
 #include "common/base/memory.h"
+#include "common/primality/aprcl.h"
+#include "common/primality/fermat.h"
 #include "server/scheduler/blame.h"
 #include "server/scheduler/events.h"
 #include "server/store/primes.h"
@@ -24,7 +26,8 @@ typedef struct {
 static verify_t rule_for(const judging_t *judging)
 {
     verify_t verify = store_number_verify(judging->store, judging->number->id);
-    bool has_proofs = judging->number->digits >= judging->coordinator->policy.proof_digits;
+    bool has_proofs = judging->number->digits >= judging->coordinator->policy.proof_digits &&
+                      judging->number->fermat_base == FERMAT_BASE;
     return verify == VERIFY_PROOF && !has_proofs ? VERIFY_DOUBLE : verify;
 }
 
@@ -105,6 +108,16 @@ static bool is_plain_test(need_t need)
     return need == NEED_TEST || need == NEED_CHECK;
 }
 
+/* Once anyone has failed to prove a find, the first release is of no use to it. */
+static skill_t skill_to_confirm(const judging_t *judging)
+{
+    for (size_t i = 0; judging->ruling.need == NEED_CONFIRM && i < judging->count; i++)
+        if (judging->testimonies[i].verdict == REPORTED_PROBABLE_PRIME)
+            return judging->number->digits <= APRCL_MAX_DIGITS ? SKILL_SMALL_PROOFS
+                                                               : SKILL_FORMULAS;
+    return SKILL_RELEASED;
+}
+
 static void apply_to_number(judging_t *judging)
 {
     number_row_t *number = judging->number;
@@ -113,6 +126,7 @@ static void apply_to_number(judging_t *judging)
     number->need = ruling->need;
     number->tested_by = ruling->tested_by;
     number->disputed = ruling->disputed;
+    number->confirm_skill = skill_to_confirm(judging);
     snprintf(number->res64, sizeof number->res64, "%s", ruling->res64);
     if (number->need == NEED_FOLD)
         choose_checker(judging);
@@ -148,6 +162,16 @@ static void list_prime(judging_t *judging)
     }
 }
 
+static void announce_refuted(judging_t *judging)
+{
+    bool was_called_prime = false;
+    for (size_t i = 0; i < judging->count; i++)
+        was_called_prime |= judging->testimonies[i].verdict == REPORTED_PRIME;
+    announce(judging, "refuted", true,
+             was_called_prime ? "was reported prime, and is not"
+                              : "was reported as a probable prime, and is composite");
+}
+
 static void publish(judging_t *judging)
 {
     const number_row_t *number = judging->number, *before = &judging->before;
@@ -156,7 +180,7 @@ static void publish(judging_t *judging)
     if (judging->ruling.report)
         list_prime(judging);
     else if (may_be_listed && store_unlist_prime(judging->store, number->id))
-        announce(judging, "refuted", true, "was reported prime, and is not");
+        announce_refuted(judging);
     if (number->disputed && !before->disputed)
         announce(judging, "mismatch", true, "has results that disagree");
     if (number->state == STATE_ASIDE && before->state != STATE_ASIDE)

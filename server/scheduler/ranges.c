@@ -1,50 +1,30 @@
 #include "server/scheduler/ranges.h"
 
 #include "common/base/memory.h"
-#include "common/range/cost.h"
 #include "common/range/estimate.h"
+#include "server/scheduler/naming.h"
 
 #include <inttypes.h>
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
-/* Primes with no relation to any base. Two numbers of one size share both residues by a chance of
- * 2^-124. */
-static const uint64_t key_primes[] = {UINT64_C(4611686018427377339), UINT64_C(4611686018427376319)};
-
-static number_key_t make_key(uint64_t digits, uint64_t first, uint64_t second)
-{
-    number_key_t key;
-    for (int i = 0; i < 4; i++)
-        key.bytes[i] = (uint8_t)(digits >> (24 - 8 * i));
-    for (int i = 0; i < 8; i++) {
-        key.bytes[4 + i] = (uint8_t)(first >> (56 - 8 * i));
-        key.bytes[12 + i] = (uint8_t)(second >> (56 - 8 * i));
-    }
-    return key;
-}
-
 number_key_t ranges_key_of_sparse(const sparse_t *number, uint64_t digits)
 {
-    return make_key(digits, sparse_mod(number, key_primes[0]), sparse_mod(number, key_primes[1]));
-}
-
-number_key_t ranges_key_of_candidate(const candidate_t *number, uint64_t digits)
-{
-    return make_key(digits, candidate_mod(number, key_primes[0]),
-                    candidate_mod(number, key_primes[1]));
+    return naming_key(digits, sparse_mod(number, NAMING_PRIMES[0]),
+                      sparse_mod(number, NAMING_PRIMES[1]));
 }
 
 number_key_t ranges_key_of_number(const number_t *number)
 {
-    return make_key(number->digits, mpz_fdiv_ui(number->value, key_primes[0]),
-                    mpz_fdiv_ui(number->value, key_primes[1]));
+    return naming_key(number->digits, mpz_fdiv_ui(number->value, NAMING_PRIMES[0]),
+                      mpz_fdiv_ui(number->value, NAMING_PRIMES[1]));
 }
 
 bool ranges_key_of_text(number_key_t *key, const char *expression, err_t *err)
 {
     sparse_t sparse;
-    if (number_parse_sparse(&sparse, expression, err)) {
+    if (number_parse_terms(&sparse, expression, err)) {
         *key = ranges_key_of_sparse(&sparse, sparse_digits(&sparse));
         return true;
     }
@@ -75,9 +55,10 @@ bool ranges_load(store_t *store, int64_t range_id, const band_row_t *band, range
 
 double ranges_digits_at(const range_t *range, uint64_t n)
 {
-    candidate_t number;
-    range_candidate(&number, range, 0, n);
-    return candidate_size(&number);
+    candidate_t first, last;
+    range_candidate(&first, range, 0, n);
+    range_candidate(&last, range, range->row_count - 1, n);
+    return fmax(candidate_size(&first), candidate_size(&last));
 }
 
 void ranges_look_ahead(store_t *store, int64_t range_id, const range_t *range)
@@ -93,9 +74,10 @@ void ranges_look_ahead(store_t *store, int64_t range_id, const range_t *range)
 /* Its texts are to be freed with clear_shape. */
 static range_shape_t shape_of(const range_t *range)
 {
-    /* "--form nines --n 3..2000 --m 1" becomes "nines, n = 3..2000, m = 1". */
-    char *title = mem_strdup(range->form->name);
-    for (const char *const *name = RANGE_PARAMETERS + 1; *name; name++) {
+    /* "--form nines --n 3..2000 --m 1" becomes "nines, n = 3..2000, m = 1". A formula stands in
+     * the place of the form. */
+    char *title = range_get(range, range->form->formula ? "form" : "formula");
+    for (const char *const *name = RANGE_PARAMETERS + 2; *name; name++) {
         char *value = range_get(range, *name), *before = title;
         if (!value)
             continue;
@@ -123,6 +105,7 @@ int64_t ranges_add(coordinator_t *coordinator, const range_t *range, uint64_t si
 {
     range_shape_t shape = shape_of(range);
     shape.sieved_to = sieved_to;
+    shape.non_candidates = census_of_gaps(range);
     int64_t id = store_add_range(coordinator->store, &shape, options);
     clear_shape(&shape);
     ranges_look_ahead(coordinator->store, id, range);
@@ -148,6 +131,7 @@ bool ranges_extend(coordinator_t *coordinator, int64_t range_id, uint64_t n_lo, 
     range_clear(&range);
     ok = ok && range_parse(&range, shape.spec, err);
     if (ok && wider) {
+        shape.non_candidates = census_of_gaps(&range);
         store_reshape_range(coordinator->store, range_id, &shape);
         ranges_look_ahead(coordinator->store, range_id, &range);
         coordinator_changed(coordinator);
@@ -160,8 +144,7 @@ bool ranges_extend(coordinator_t *coordinator, int64_t range_id, uint64_t n_lo, 
 number_row_t ranges_place(store_t *store, const place_t *place, const new_number_t *entry)
 {
     number_row_t number = {.state = STATE_WAITING};
-    number.id = store_add_number(store, &entry->key, entry->expression, entry->digits,
-                                 cost_test_seconds(entry->expression, entry->digits));
+    number.id = store_add_number(store, entry);
     if (!number.id)
         store_number(store, store_number_by_key(store, &entry->key), &number);
     store_add_candidate(store, place, number.id);
@@ -173,7 +156,8 @@ number_row_t ranges_place(store_t *store, const place_t *place, const new_number
 new_list_t ranges_begin_list(store_t *store, const char *title, uint64_t count, uint64_t sieved_to,
                              const range_options_t *options)
 {
-    range_shape_t shape = {title, PROTOCOL_ANY_FORM, NULL, 1, count, 1, sieved_to};
+    range_shape_t shape = {title,     PROTOCOL_ANY_FORM, NULL, 1, count, 1,
+                           sieved_to, {.is_exact = true}};
     return (new_list_t){store_add_range(store, &shape, options), count, .next = 1};
 }
 

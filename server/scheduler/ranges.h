@@ -27,7 +27,7 @@ bool ranges_extend(coordinator_t *coordinator, int64_t range_id, uint64_t n_lo, 
 /* Notes what the n that no band covers should cost, and whether there are any. */
 void ranges_look_ahead(store_t *store, int64_t range_id, const range_t *range);
 
-/* About the size of its candidates at n. */
+/* About the size of its larger candidates at n. It need not rise with n. */
 double ranges_digits_at(const range_t *range, uint64_t n);
 
 /* Reads a stored range, with its n cut down to a band's unless that is NULL. False for a list, and
@@ -36,17 +36,10 @@ bool ranges_load(store_t *store, int64_t range_id, const band_row_t *band, range
 
 /* A number's key, for store_number_by_key. These may be called from any thread. */
 number_key_t ranges_key_of_sparse(const sparse_t *number, uint64_t digits);
-number_key_t ranges_key_of_candidate(const candidate_t *number, uint64_t digits);
 number_key_t ranges_key_of_number(const number_t *number);
 
 /* Slow for an expression that has no sparse form. */
 bool ranges_key_of_text(number_key_t *key, const char *expression, err_t *err);
-
-typedef struct {
-    number_key_t key;
-    uint64_t digits;
-    const char *expression;
-} new_number_t;
 
 /* Gives a number a place in a range. Returns its row, with only the id and state if it is new. */
 number_row_t ranges_place(store_t *store, const place_t *place, const new_number_t *entry);

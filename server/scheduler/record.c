@@ -1,6 +1,8 @@
 #include "server/scheduler/record.h"
 
 #include "common/base/memory.h"
+#include "common/primality/aprcl.h"
+#include "common/primality/fermat.h"
 #include "server/scheduler/blame.h"
 #include "server/scheduler/events.h"
 #include "server/scheduler/judge.h"
@@ -19,6 +21,36 @@ bool record_is_well_formed(const unit_result_t *result)
     const char *res64 = result->res64;
     return result->verdict != REPORTED_UNKNOWN &&
            (!res64 || (strlen(res64) == 16 && strspn(res64, "0123456789ABCDEFabcdef") == 16));
+}
+
+bool record_is_to_base(const unit_result_t *result, int64_t base)
+{
+    return result->verdict != REPORTED_COMPOSITE || !result->res64 ||
+           (result->base ? result->base : FERMAT_BASE) == base;
+}
+
+static bool proves_small_primes(const policy_t *policy)
+{
+    return aprcl_is_built() && policy->own_digits >= APRCL_MAX_DIGITS;
+}
+
+skill_t record_skill_allowed(const policy_t *policy, skill_t skill)
+{
+    return skill == SKILL_FORMULAS && !proves_small_primes(policy) ? SKILL_SMALL_PROOFS : skill;
+}
+
+/* A worker's "probable prime" confirms one only after the strong Lucas test, and only where the
+ * coordinator could do no better. Otherwise it is one more test. */
+static origin_t origin_of(const coordinator_t *coordinator, const number_row_t *number,
+                          const result_source_t *source, const unit_result_t *result)
+{
+    if (source->origin != ORIGIN_CONFIRM || !source->worker_id ||
+        result->verdict != REPORTED_PROBABLE_PRIME)
+        return source->origin;
+    bool by_lucas = result->method && strcmp(result->method, "strong-lucas") == 0;
+    bool is_provable =
+        number->digits <= APRCL_MAX_DIGITS && proves_small_primes(&coordinator->policy);
+    return by_lucas && !is_provable ? ORIGIN_CONFIRM : ORIGIN_TEST;
 }
 
 /* An accepted residue is public, and so is a reported prime. */
@@ -56,12 +88,14 @@ double record_result(coordinator_t *coordinator, int64_t number_id, const result
     bool is_stranger = source->volunteer_id && !source->trusted;
     bool is_kept = !is_stranger || !has_said_enough(store, number_id, source->volunteer_id, result);
     result_source_t timed = *source;
+    timed.origin = origin_of(coordinator, &number, source, result);
     timed.late = is_stranger && could_be_copied(&number, source->lease_id, result);
     if (is_kept)
         store_add_result(store, number_id, &timed, result);
 
     /* An answer that moves nothing on must not bring its sender the same number for ever. */
-    bool helps = is_kept && (result->verdict != REPORTED_COMPOSITE || result->res64);
+    bool is_vain = timed.origin != source->origin && number.confirm_skill > SKILL_RELEASED;
+    bool helps = is_kept && !is_vain && (result->verdict != REPORTED_COMPOSITE || result->res64);
     if (number.lease_id == source->lease_id && source->origin != ORIGIN_IMPORT) {
         number.lease_id = LEASE_NONE;
         number.failures += FAILURE_POINTS;

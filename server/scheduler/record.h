@@ -9,6 +9,13 @@
 /* Whether it has a known verdict, and a residue in hex if any. */
 bool record_is_well_formed(const unit_result_t *result);
 
+/* Whether it has no residue, or one to this base. Others cannot be compared. */
+bool record_is_to_base(const unit_result_t *result, int64_t base);
+
+/* The skill that a worker counts as having. Small probable primes are the coordinator's if it can
+ * prove them, since a worker's build may lack APR-CL. */
+skill_t record_skill_allowed(const policy_t *policy, skill_t skill);
+
 /* Returns the number's cost, or 0 if the result is of no help. */
 double record_result(coordinator_t *coordinator, int64_t number_id, const result_source_t *source,
                      const unit_result_t *result);

@@ -43,6 +43,31 @@ typedef struct {
     double cost;
 } recording_t;
 
+static bool is_in_band(const range_t *band, const unit_factor_t *factor)
+{
+    return (uint64_t)factor->d_index < band->row_count && (uint64_t)factor->n >= band->n_lo &&
+           (uint64_t)factor->n <= band->n_hi;
+}
+
+/* Checking a factor of n! takes n products. So where the numbers have no terms, only the first
+ * factor of each is checked and kept, and sending one over and over costs the coordinator nothing.
+ */
+static void mark_stale(incoming_report_t *incoming, store_t *store, int64_t range_id)
+{
+    const report_t *report = incoming->report;
+    json_t *met = json_object();
+    for (size_t i = 0; i < report->factors.count; i++) {
+        const unit_factor_t *factor = &report->factors.items[i];
+        place_t place = {range_id, 0, (uint64_t)factor->n, (uint64_t)factor->d_index};
+        char name[48];
+        snprintf(name, sizeof name, "%" PRId64 " %" PRId64, factor->d_index, factor->n);
+        incoming->is_stale[i] = is_in_band(&incoming->band, factor) &&
+                                (json_object_get(met, name) || !store_lacks_factor(store, &place));
+        json_object_set_new(met, name, json_true());
+    }
+    json_decref(met);
+}
+
 bool reports_prepare(incoming_report_t *incoming, store_t *store, const worker_t *worker,
                      const report_t *report)
 {
@@ -50,12 +75,15 @@ bool reports_prepare(incoming_report_t *incoming, store_t *store, const worker_t
     range_init(&incoming->band);
     incoming->numbers = mem_alloc(report->results.count, sizeof *incoming->numbers);
     incoming->factors = mem_alloc(report->results.count, sizeof *incoming->factors);
+    incoming->is_stale = mem_alloc(report->factors.count, sizeof *incoming->is_stale);
     lease_t lease;
     band_row_t band;
     bool any = false;
     if (report->factors.count > 0 && leases_load(store, worker, report->lease, &lease) &&
         lease.kind == UNIT_SIEVE && store_band(store, lease.stretch.band_id, &band))
         any = ranges_load(store, lease.range_id, &band, &incoming->band);
+    if (any && incoming->band.kind >= SEQUENCE_FACTORIAL)
+        mark_stale(incoming, store, lease.range_id);
     for (size_t i = 0; i < report->results.count; i++) {
         const unit_result_t *result = &report->results.items[i];
         item_t item;
@@ -70,8 +98,7 @@ bool reports_prepare(incoming_report_t *incoming, store_t *store, const worker_t
 
 static bool divides_candidate(const range_t *band, const unit_factor_t *factor)
 {
-    if ((uint64_t)factor->d_index >= band->row_count || (uint64_t)factor->n < band->n_lo ||
-        (uint64_t)factor->n > band->n_hi)
+    if (!is_in_band(band, factor))
         return false;
     candidate_t number;
     range_candidate(&number, band, (size_t)factor->d_index, (uint64_t)factor->n);
@@ -84,11 +111,15 @@ bool reports_is_factor(const char *expression, const mpz_t factor)
     sparse_t sparse;
     if (number_parse_terms(&sparse, expression, &err))
         return sparse_has_factor(&sparse, factor);
-    number_t number;
-    number_init(&number);
-    bool divides = number_parse(&number, expression, &err) && mpz_cmp_ui(factor, 1) > 0 &&
-                   mpz_cmp(factor, number.value) < 0 && mpz_divisible_p(number.value, factor);
-    number_clear(&number);
+    formula_t formula = {0};
+    bool divides = expr_compile(&formula.expr, expression, &err);
+    if (divides) {
+        candidate_t number;
+        sequence_t lone = {SEQUENCE_GENERAL, &formula, .q = 1, .regular_lo = 1};
+        candidate_init(&number, &lone, 0);
+        divides = candidate_has_factor(&number, factor);
+    }
+    formula_clear(&formula);
     return divides;
 }
 
@@ -114,9 +145,11 @@ static char *checked_factor(const char *expression, const char *text)
 void reports_check(incoming_report_t *incoming)
 {
     const report_t *report = incoming->report;
-    for (size_t i = 0; incoming->band.form && i < report->factors.count; i++)
-        incoming->has_false |= !divides_candidate(&incoming->band, &report->factors.items[i]);
-    for (size_t i = 0; i < report->results.count; i++) {
+    for (size_t i = 0; incoming->band.form && i < report->factors.count && !incoming->has_false;
+         i++)
+        incoming->has_false = !incoming->is_stale[i] &&
+                              !divides_candidate(&incoming->band, &report->factors.items[i]);
+    for (size_t i = 0; i < report->results.count && !incoming->has_false; i++) {
         const char *text = report->results.items[i].factor;
         if (!incoming->numbers[i])
             continue;
@@ -132,6 +165,7 @@ void reports_clear(incoming_report_t *incoming)
         free(incoming->numbers[i]);
         free(incoming->factors[i]);
     }
+    free(incoming->is_stale);
     free(incoming->numbers);
     free(incoming->factors);
     range_clear(&incoming->band);
@@ -171,9 +205,10 @@ static bool record_factors(recording_t *rec, int64_t *budget)
     incoming_report_t *incoming = rec->incoming;
     size_t count = incoming->report->factors.count;
     for (; incoming->next < count && 0 < *budget; --*budget) {
+        bool is_stale = incoming->is_stale[incoming->next];
         const unit_factor_t *factor = &incoming->report->factors.items[incoming->next++];
         place_t place = {rec->lease.range_id, 0, (uint64_t)factor->n, (uint64_t)factor->d_index};
-        int64_t id = store_number_at(rec->store, &place);
+        int64_t id = is_stale ? 0 : store_number_at(rec->store, &place);
         char text[24];
         snprintf(text, sizeof text, "%" PRIu64, factor->p);
         rec->factors += id && record_factor(rec->coordinator, id, text);
@@ -237,6 +272,9 @@ static const char *take_result(recording_t *rec, const unit_result_t *result, co
     bool is_claim = rec->lease.kind == UNIT_CLAIM;
     if (is_claim ? !result->certificate : !record_is_well_formed(result))
         return "a result is malformed";
+    if (!is_claim && !factor &&
+        !record_is_to_base(result, store_fermat_base(rec->store, result->id)))
+        return "a residue is to another base than the unit's";
     item.has_result = true;
     store_save_item(rec->store, rec->lease.id, &item);
     if (is_claim) {

@@ -15,6 +15,7 @@ typedef struct {
 
     /* Private. */
     range_t band;   /* for a sieve unit with factors */
+    bool *is_stale; /* for each factor, whether it is passed over: see reports.c */
     char **numbers; /* for each result, its expression if it comes with a factor */
     char **factors; /* for each result, its factor if that has checked */
     bool has_false; /* one of the factors is false */
@@ -39,5 +40,6 @@ size_t reports_proof_limit(store_t *store, const worker_t *worker, int64_t lease
 void reports_add_proof(coordinator_t *coordinator, int64_t lease_id, int64_t number_id,
                        const void *data, size_t size);
 
-/* Whether the factor divides the number, and lies strictly between 1 and it. For any thread. */
+/* Whether the factor divides the number, and lies strictly between 1 and it. It costs a few
+ * powers modulo the factor, and a product for each factor of a factorial. For any thread. */
 bool reports_is_factor(const char *expression, const mpz_t factor);

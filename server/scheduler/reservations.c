@@ -6,6 +6,7 @@
 #include "server/store/masks.h"
 #include "server/store/reservations.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -27,6 +28,18 @@ void reservations_clear(reservations_t *reservations)
     memset(reservations, 0, sizeof *reservations);
 }
 
+/* Only the released forms are known to rise with n. Others may dip between their ends. */
+static void bound_sizes(assigned_range_t *assigned)
+{
+    const range_t *range = &assigned->range;
+    double first = ranges_digits_at(range, range->n_lo),
+           last = ranges_digits_at(range, range->n_hi);
+    assigned->least_digits = range_is_released(range) ? first - DIGITS_OF_D : 0;
+    assigned->most_digits = range_is_released(range) || range->row_count == 1
+                                ? fmax(first, last) + DIGITS_OF_D
+                                : INFINITY;
+}
+
 /* False if no range reserves anything. */
 static bool refresh(reservations_t *reservations, store_t *store)
 {
@@ -41,8 +54,7 @@ static bool refresh(reservations_t *reservations, store_t *store)
          mark && (next.id = store_next_unopened_reserver(store, next.id));) {
         if (!ranges_load(store, next.id, NULL, &next.range))
             continue;
-        next.least_digits = ranges_digits_at(&next.range, next.range.n_lo) - DIGITS_OF_D;
-        next.most_digits = ranges_digits_at(&next.range, next.range.n_hi) + DIGITS_OF_D;
+        bound_sizes(&next);
         reservations->ranges =
             mem_resize(reservations->ranges, reservations->count + 1, sizeof next);
         reservations->ranges[reservations->count++] = next;
@@ -50,13 +62,27 @@ static bool refresh(reservations_t *reservations, store_t *store)
     return mark != NULL;
 }
 
-static bool will_hold(store_t *store, const assigned_range_t *assigned, const sparse_t *number,
+/* Where looking a number up could hold up the loop, it is reserved only once its band is open. */
+static bool locate(const range_t *range, const char *expression, size_t *row, uint64_t *n)
+{
+    sparse_t terms;
+    err_t unused;
+    if (range->kind == SEQUENCE_GENERAL)
+        return false;
+    if (number_parse_terms(&terms, expression, &unused))
+        return range_locate(range, &terms, row, n);
+    bool is_product = range->kind == SEQUENCE_FACTORIAL || range->kind == SEQUENCE_PRIMORIAL;
+    return (number_is_quick(expression) || (is_product && strpbrk(expression, "!#"))) &&
+           range_locate_text(range, expression, row, n);
+}
+
+static bool will_hold(store_t *store, const assigned_range_t *assigned, const char *expression,
                       double digits)
 {
     size_t row;
     uint64_t n;
     return digits >= assigned->least_digits && digits <= assigned->most_digits &&
-           range_locate(&assigned->range, number, &row, &n) &&
+           locate(&assigned->range, expression, &row, &n) &&
            store_mask_allows(store, assigned->id, &assigned->range, row, n);
 }
 
@@ -68,14 +94,11 @@ static int64_t reserved_for(const reservations_t *reservations, store_t *store, 
     if (range_id || reservations->count == 0)
         return range_id;
     char *expression = store_expression(store, number_id);
-    sparse_t number;
-    err_t unused;
-    bool is_sparse = expression && number_parse_sparse(&number, expression, &unused);
+    for (size_t i = 0; expression && !range_id && i < reservations->count; i++)
+        if (will_hold(store, &reservations->ranges[i], expression, (double)digits))
+            range_id = reservations->ranges[i].id;
     free(expression);
-    for (size_t i = 0; is_sparse && i < reservations->count; i++)
-        if (will_hold(store, &reservations->ranges[i], &number, (double)digits))
-            return reservations->ranges[i].id;
-    return 0;
+    return range_id;
 }
 
 size_t reservations_withhold(reservations_t *reservations, store_t *store, int64_t range_id,

@@ -133,7 +133,7 @@ void scheduler_lease(coordinator_t *coordinator, const worker_t *worker,
 {
     scheduler_t *scheduler = coordinator->scheduler;
     if (worker->trusted && dispatch_can_do(request, UNIT_CONFIRM) && !request->bundle)
-        verifier_note_trusted_worker(&scheduler->verifier);
+        verifier_note_trusted_worker(&scheduler->verifier, dispatch_taker(worker, request).skill);
     dispatch_lease(&scheduler->dispatcher, worker, request, reply);
     if (reply->units.count > 0) /* there may be room for the next band now */
         coordinator_soon(scheduler->review);

@@ -3,6 +3,7 @@
 #include "common/base/log.h"
 #include "common/base/memory.h"
 #include "common/primality/fermat.h"
+#include "common/primality/fermat_base.h"
 #include "common/primality/primality.h"
 #include "common/proof/proof.h"
 #include "server/scheduler/judge.h"
@@ -116,6 +117,8 @@ static void compute(void *data)
     else
         work->ok = primality_test(&work->result, &number, &(primality_request_t){.sieved = true},
                                   &task, &work->err);
+    work->ok = work->ok && fermat_base_restate(&work->result, &number, work->number.fermat_base,
+                                               &task, &work->err);
     number_clear(&number);
     if (work->ok && work->result.alarm)
         work->ok = err_set(&work->err, ERR_SYSTEM, "its tests contradict each other");
@@ -145,6 +148,7 @@ static void record_test(verification_t *work)
                             .method = found->method,
                             .res64 = found->has_res64 ? res64 : NULL,
                             .q = (int64_t)found->q,
+                            .base = found->base,
                             .seconds = found->seconds};
     result_source_t source = {.lease_id = LEASE_COORDINATOR,
                               .origin =
@@ -249,9 +253,11 @@ static int64_t next_test(coordinator_t *coordinator)
                                         coordinator->policy.own_digits);
 }
 
-void verifier_note_trusted_worker(verifier_t *verifier)
+void verifier_note_trusted_worker(verifier_t *verifier, skill_t skill)
 {
-    verifier->trusted_until = coordinator_clock(verifier->coordinator) + TRUSTED_SECONDS;
+    skill_t most = record_skill_allowed(&verifier->coordinator->policy, skill);
+    for (skill_t each = SKILL_RELEASED; each <= most; each++)
+        verifier->trusted_until[each] = coordinator_clock(verifier->coordinator) + TRUSTED_SECONDS;
 }
 
 static bool leave_to_trusted(verifier_t *verifier, int64_t number_id)
@@ -261,9 +267,12 @@ static bool leave_to_trusted(verifier_t *verifier, int64_t number_id)
         verifier->left_to_trusted = number_id;
         verifier->left_since = now;
     }
+    number_row_t number = {0};
+    store_number(verifier->coordinator->store, number_id, &number);
+    double *until = &verifier->trusted_until[MAX(number.skill, number.confirm_skill)];
     if (now > verifier->left_since + PATIENCE_SECONDS)
-        verifier->trusted_until = 0;
-    return now < verifier->trusted_until;
+        *until = 0;
+    return now < *until;
 }
 
 void verifier_review(verifier_t *verifier)

@@ -4,6 +4,7 @@
 #include "server/scheduler/waiting.h"
 
 #include "common/base/memory.h"
+#include "common/range/form.h"
 #include "server/scheduler/dispatch.h"
 #include "server/store/recalls.h"
 #include "server/store/waiting.h"
@@ -29,6 +30,7 @@ typedef enum {
     WAIT_ASSIGNEES_GONE,
     WAIT_ASSIGNEES,
     WAIT_WORKER,
+    WAIT_UPGRADE,
     WAIT_MEMORY,
     WAIT_TRUSTED_MEMORY,
     WAIT_VOLUNTEER,
@@ -58,7 +60,7 @@ static const wording_t wordings[WAIT_CAUSES] = {
     [WAIT_IMPORT] = {"import", false, "waits for its import to be applied"},
     [WAIT_PAUSED] = {"paused", true, "is paused", "'curio range resume @' goes on with it"},
     [WAIT_CANCELLED] = {"cancelled", true, "is cancelled", "'curio range resume @' goes on with it"},
-    [WAIT_STOPPED] = {"stopped", true, "has stopped at a prime",
+    [WAIT_STOPPED] = {"stopped", true, "has stopped at a find",
         "'curio range resume @' goes on with it"},
     [WAIT_ASSIGNEES_GONE] = {"assignees_gone", true,
         "is assigned to nobody who can work: its workers are revoked or caught, or its teams are "
@@ -69,12 +71,15 @@ static const wording_t wordings[WAIT_CAUSES] = {
         "start one of them, or open it with 'curio range unassign @'", "is assigned to others"},
     [WAIT_WORKER] = {"worker", true, "waits for a worker, and none is running",
         "start one with 'curio work'"},
+    [WAIT_UPGRADE] = {"upgrade", true,
+        "has a form or numbers that none of the workers who may take them knows",
+        "run a worker of this release or a later one", "has numbers that need a newer Curio"},
     [WAIT_MEMORY] = {"memory", true,
         "has numbers of # digits, which fit the memory of no worker that may take them",
         "give one of them a larger --memory",
         "has numbers of # digits, which need more than this worker's --memory"},
     [WAIT_TRUSTED_MEMORY] = {"memory", true,
-        "has a reported prime or a doubtful result of # digits, which fits the memory of no trusted "
+        "has a reported find or a doubtful result of # digits, which fits the memory of no trusted "
         "worker",
         "give one a larger --memory, trust another, or raise the coordinator's --own-digits",
         "has numbers of # digits, which need more than this worker's --memory"},
@@ -90,7 +95,7 @@ static const wording_t wordings[WAIT_CAUSES] = {
         "a worker with 'curio admin worker trust'",
         "has results that wait for another volunteer, or a trusted worker, to check them"},
     [WAIT_TRUSTED] = {"trusted_worker", true,
-        "has a reported prime or a doubtful result of # digits, which waits for a trusted worker",
+        "has a reported find or a doubtful result of # digits, which waits for a trusted worker",
         "run one, after 'curio admin worker trust', or raise the coordinator's --own-digits",
         "has results that wait for a trusted worker"},
     [WAIT_ASIDE] = {"aside", true, "has numbers that kept failing, and are set aside (#)",
@@ -114,7 +119,7 @@ static const wording_t wordings[WAIT_CAUSES] = {
 
 typedef struct {
     size_t count;
-    taker_t items[SAMPLED_TAKERS + 1];
+    taker_t items[2 * (SAMPLED_TAKERS + 1)]; /* of the first release, and of later ones */
 } takers_t;
 
 typedef struct {
@@ -129,18 +134,21 @@ typedef struct {
     store_t *store;
     offer_t offer;
     range_facts_t facts;
-    takers_t testers, checkers;
-    unsigned causes; /* as bits */
-    bool is_stalled; /* by one of them */
+    takers_t testers, checkers, referees; /* who know its form */
+    bool has_outdated;                    /* testers who do not */
+    unsigned causes;                      /* as bits */
+    bool is_stalled;                      /* by one of them */
     uint64_t figures[WAIT_CAUSES];
 } diagnosis_t;
 
 static takers_t find_takers(const view_t *view, int64_t range_id, bool only_trusted)
 {
-    takers_t takers;
+    takers_t takers = {0};
     double seconds = SILENCE_SECONDS + 2 * view->policy->heartbeat_seconds;
-    takers.count = store_present_takers(view->store, range_id, only_trusted, (int64_t)seconds,
-                                        takers.items, only_trusted ? 1 : SAMPLED_TAKERS);
+    for (skill_t skill = SKILL_RELEASED; skill <= SKILL_FORMULAS; skill++)
+        takers.count +=
+            store_present_takers(view->store, range_id, only_trusted, skill, (int64_t)seconds,
+                                 takers.items + takers.count, only_trusted ? 1 : SAMPLED_TAKERS);
     return takers;
 }
 
@@ -152,18 +160,30 @@ static view_t operators_view(store_t *store, const policy_t *policy)
     return view;
 }
 
+static void add_those_who_know(takers_t *to, const takers_t *from, const offer_t *offer)
+{
+    err_t unused;
+    const form_t *form = form_find(offer->form, &unused);
+    bool is_released = form ? form->is_released : strcmp(offer->form, PROTOCOL_ANY_FORM) == 0;
+    for (size_t i = 0; i < from->count; i++)
+        if (is_released || from->items[i].skill > SKILL_RELEASED)
+            to->items[to->count++] = from->items[i];
+}
+
 static void choose_takers(diagnosis_t *diagnosis)
 {
     const view_t *view = diagnosis->view;
     int64_t id = diagnosis->offer.id;
-    diagnosis->testers = view->anyone;
+    takers_t present = view->anyone;
     if (diagnosis->offer.assigned && !view->worker)
-        diagnosis->testers = find_takers(view, id, false);
+        present = find_takers(view, id, false);
     else if (diagnosis->offer.assigned && !store_is_assignee(diagnosis->store, id, view->worker))
-        diagnosis->testers.count = 0;
+        present.count = 0;
+    add_those_who_know(&diagnosis->testers, &present, &diagnosis->offer);
+    diagnosis->has_outdated = diagnosis->testers.count < present.count;
     diagnosis->checkers = diagnosis->testers;
-    if (view->trusted.count > 0)
-        diagnosis->checkers.items[diagnosis->checkers.count++] = view->trusted.items[0];
+    add_those_who_know(&diagnosis->checkers, &view->trusted, &diagnosis->offer);
+    add_those_who_know(&diagnosis->referees, &view->trusted, &diagnosis->offer);
 }
 
 static void note(diagnosis_t *diagnosis, cause_t cause, uint64_t figure)
@@ -176,21 +196,33 @@ static void note(diagnosis_t *diagnosis, cause_t cause, uint64_t figure)
 static void note_nobody(diagnosis_t *diagnosis)
 {
     note(diagnosis,
-         !diagnosis->offer.assigned       ? WAIT_WORKER
+         diagnosis->has_outdated          ? WAIT_UPGRADE
+         : !diagnosis->offer.assigned     ? WAIT_WORKER
          : diagnosis->facts.has_assignees ? WAIT_ASSIGNEES
                                           : WAIT_ASSIGNEES_GONE,
          0);
 }
 
-/* A number of the queue that one of them may be given; or 0. */
+/* What the takers are supposed to have, to see what they lack. Each includes the one before. */
+typedef enum {
+    AS_THEY_ARE,
+    ANY_MEMORY,
+    ANY_SKILL,
+} supposing_t;
+
+/* A number of the queue that one of them may be given; or 0. A small probable prime that no worker
+ * is given is the coordinator's, and holds nothing up. */
 static int64_t find_number(const diagnosis_t *diagnosis, const takers_t *takers, need_t need,
-                           bool any_size)
+                           supposing_t supposing)
 {
     batch_query_t query = {diagnosis->offer.id, need, .n_limit = UINT64_MAX, .most = 1};
     batch_t batch;
     for (size_t i = 0; i < takers->count; i++) {
         query.taker = takers->items[i];
-        query.taker.max_digits = any_size ? 0 : query.taker.max_digits;
+        if (supposing >= ANY_MEMORY)
+            query.taker.max_digits = 0;
+        if (supposing == ANY_SKILL || query.taker.skill == SKILL_FORMULAS)
+            query.taker.skill = SKILL_SMALL_PROOFS;
         if (store_peek_batch(diagnosis->store, &query, &batch))
             return batch.numbers[0].id;
     }
@@ -201,7 +233,7 @@ static int64_t find_number(const diagnosis_t *diagnosis, const takers_t *takers,
 static uint64_t checking_range(const diagnosis_t *diagnosis, need_t need)
 {
     static const takers_t newcomer = {1, {{.volunteer_id = INT64_MAX}}};
-    int64_t number_id = find_number(diagnosis, &newcomer, need, true);
+    int64_t number_id = find_number(diagnosis, &newcomer, need, ANY_SKILL);
     int64_t id = store_checking_range(diagnosis->store, number_id, diagnosis->offer.id);
     return (uint64_t)(id ? id : diagnosis->offer.id);
 }
@@ -210,11 +242,13 @@ static void try_queue(diagnosis_t *diagnosis, const takers_t *takers, need_t nee
 {
     if (!(diagnosis->offer.queues & 1U << need))
         return;
-    if (find_number(diagnosis, takers, need, false))
+    if (find_number(diagnosis, takers, need, AS_THEY_ARE))
         note(diagnosis, WAIT_TURN, 0);
-    else if (find_number(diagnosis, takers, need, true))
+    else if (find_number(diagnosis, takers, need, ANY_MEMORY))
         note(diagnosis, WAIT_MEMORY,
              store_queue_digits(diagnosis->store, diagnosis->offer.id, need, need != NEED_TEST));
+    else if (find_number(diagnosis, takers, need, ANY_SKILL))
+        note(diagnosis, WAIT_UPGRADE, 0);
     else if (diagnosis->testers.count == 0)
         note_nobody(diagnosis);
     else if (diagnosis->offer.assigned)
@@ -236,20 +270,30 @@ static void try_search(diagnosis_t *diagnosis)
     try_queue(diagnosis, &diagnosis->testers, NEED_TEST);
 }
 
+static bool any_fits(const takers_t *takers, uint64_t digits)
+{
+    for (size_t i = 0; i < takers->count; i++)
+        if (!takers->items[i].max_digits || digits <= takers->items[i].max_digits)
+            return true;
+    return false;
+}
+
 static void try_trusted_queue(diagnosis_t *diagnosis, need_t need)
 {
     const view_t *view = diagnosis->view;
     if (!(diagnosis->offer.queues & 1U << need))
         return;
     uint64_t digits = store_queue_digits(diagnosis->store, diagnosis->offer.id, need, true);
-    uint64_t fits = view->trusted.items[0].max_digits;
     /* A worker must not learn that a private range has a prime. */
     if (digits <= view->policy->own_digits || (view->worker && diagnosis->facts.private_primes))
         note(diagnosis, WAIT_COORDINATOR, 0);
     else if (view->trusted.count == 0)
         note(diagnosis, WAIT_TRUSTED, digits);
+    else if (!find_number(diagnosis, &diagnosis->referees, need, ANY_MEMORY))
+        note(diagnosis, WAIT_UPGRADE, 0);
     else
-        note(diagnosis, fits && digits > fits ? WAIT_TRUSTED_MEMORY : WAIT_TURN, digits);
+        note(diagnosis, any_fits(&diagnosis->referees, digits) ? WAIT_TURN : WAIT_TRUSTED_MEMORY,
+             digits);
 }
 
 static void note_work_under_way(diagnosis_t *diagnosis)

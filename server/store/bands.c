@@ -85,6 +85,18 @@ void store_set_ahead(store_t *store, int64_t range_id, bool no_gaps, double cost
                        range_id, no_gaps, cost));
 }
 
+void store_count_non_candidates(store_t *store, int64_t range_id, uint64_t count)
+{
+    sql_run(store,
+            SQL("UPDATE range SET non_candidates_met = non_candidates_met + ?2 WHERE id = ?1",
+                range_id, count));
+    sql_run(store, SQL("UPDATE range SET non_candidates = non_candidates_met, "
+                       "non_candidates_exact = 1 WHERE id = ?1 AND laid_out "
+                       "AND non_candidates_met IS NOT NULL "
+                       "AND NOT EXISTS (SELECT 1 FROM range_file WHERE range_id = ?1)",
+                       range_id));
+}
+
 /* A file's depth says nothing of the n to which its range was extended. */
 int64_t store_add_band(store_t *store, int64_t range_id, uint64_t n_lo, uint64_t n_hi)
 {

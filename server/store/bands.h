@@ -37,6 +37,10 @@ bool store_range_gap(store_t *store, int64_t range_id, uint64_t from, uint64_t *
                      uint64_t *n_hi);
 void store_set_ahead(store_t *store, int64_t range_id, bool no_gaps, double cost);
 
+/* Adds those of a band that has been opened. Once all are, their sum replaces the range's estimate,
+ * unless a file's mask hides some places. */
+void store_count_non_candidates(store_t *store, int64_t range_id, uint64_t count);
+
 int64_t store_add_band(store_t *store, int64_t range_id, uint64_t n_lo, uint64_t n_hi);
 void store_advance_band(store_t *store, int64_t id, uint64_t opened_to, uint64_t alive);
 void store_start_sieving(store_t *store, int64_t band_id);

@@ -5,7 +5,7 @@
 /* A number from a list may be spelled with millions of digits. */
 #define SELECT_EVENT                                                                               \
     "SELECT e.id, kind, alarm 'alarm:bool', message, range_id, "                                   \
-    "iif(length(expression) <= 1000, expression, NULL) number, n.digits, "                         \
+    "iif(length(expression) <= 1000, expression, NULL) number, n.digits, p.verdict, "              \
     "iif(v.hidden, NULL, v.name) volunteer, coalesce(NOT p.public, 0) 'private:bool', "            \
     "happened_at FROM event e LEFT JOIN number n ON n.id = e.number_id "                           \
     "LEFT JOIN participant v ON v.id = e.participant_id "                                          \

@@ -85,6 +85,7 @@ static void put_number(const range_export_t *export, row_t *row)
         record_put_json(export->out, &record);
 
     record.factor = sql_text(row, 5);
+    record.base = sql_int(row, 7);
     record.res64 = record.factor ? NULL : sql_text(row, 6);
     if (record.factor || record.res64) {
         record.kind = record.factor ? RECORD_FACTOR : RECORD_RESIDUE;
@@ -96,7 +97,8 @@ static void put_number(const range_export_t *export, row_t *row)
 }
 
 #define SELECT_NUMBERS(places)                                                                     \
-    "SELECT n, d_index, id, expression, digits, factor, res64 FROM " places " c "                  \
+    "SELECT n, d_index, id, expression, digits, factor, res64, nullif(fermat_base, 3) "            \
+    "FROM " places " c "                                                                           \
     "CROSS JOIN number x ON id = number_id WHERE range_id = ?1 AND CASE "                          \
     "WHEN ?2 THEN id IN (SELECT number_id FROM prime) "                                            \
     "ELSE ?3 OR x.state NOT IN ('waiting', 'testing') END "

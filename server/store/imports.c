@@ -1,5 +1,7 @@
 #include "server/store/imports.h"
 
+#include "common/primality/fermat.h"
+#include "common/range/cost.h"
 #include "server/store/sql.h"
 
 #include <string.h>
@@ -19,12 +21,17 @@ bool store_touch_import(store_t *store, int64_t id, double clock)
 void store_stage_fact(store_t *store, int64_t import_id, const fact_t *fact)
 {
     const record_t *record = &fact->record;
-    sql_run(store, SQL("INSERT INTO import_fact VALUES (NULL, ?1, ?2, ?3, ?4, ?5, "
-                       "iif(?6, ?7, NULL), iif(?6, ?8, NULL), ?9, ?10, ?11, ?12, ?13, ?14)",
-                       import_id, record_kind_names[record->kind],
-                       sql_blob(&fact->key, sizeof fact->key), record->number, record->digits,
-                       record->has_place, record->n, fact->d_index, record->factor, record->res64,
-                       record->verified, record->proved, record->method, record->q));
+    sql_run(store,
+            SQL("INSERT INTO import_fact VALUES (NULL, ?1, ?2, ?3, ?4, ?5, "
+                "iif(?6 < 0, NULL, ?7), nullif(?6, -1), ?8, ?9, ?10, ?11, ?12, ?13, ?14, 3, 0)",
+                import_id, record_kind_names[record->kind], sql_blob(&fact->key, sizeof fact->key),
+                record->number, record->digits, record->has_place ? (int64_t)fact->d_index : -1,
+                record->n, record->factor, record->res64, record->verified, record->proved,
+                record->method, record->q, fact->cost));
+    if (fact->fermat_base != FERMAT_BASE || record->base)
+        sql_run(store, SQL("UPDATE import_fact SET fermat_base = ?1, residue_base = ?2 "
+                           "WHERE id = last_insert_rowid()",
+                           fact->fermat_base, record->base));
 }
 
 void store_seal_import(store_t *store, const import_row_t *import)
@@ -35,7 +42,9 @@ void store_seal_import(store_t *store, const import_row_t *import)
 
 static fact_t read_fact(row_t *row, record_kind_t kind)
 {
-    fact_t fact = {.d_index = (uint64_t)sql_int(row, 6)};
+    fact_t fact = {.d_index = (uint64_t)sql_int(row, 6),
+                   .cost = sql_real(row, 15),
+                   .fermat_base = sql_int(row, 13)};
     size_t size;
     const void *key = sql_bytes(row, 1, &size);
     if (size == sizeof fact.key)
@@ -50,7 +59,10 @@ static fact_t read_fact(row_t *row, record_kind_t kind)
                              .verified = sql_int(row, 9),
                              .proved = sql_int(row, 10),
                              .method = sql_text(row, 11),
-                             .q = sql_int(row, 12)};
+                             .q = sql_int(row, 12),
+                             .base = sql_int(row, 14)};
+    if (fact.cost == 0)
+        fact.cost = cost_test_seconds(fact.record.number, fact.record.digits);
     return fact;
 }
 
@@ -60,7 +72,7 @@ size_t store_take_facts(store_t *store, int64_t import_id, record_kind_t kind, s
     const char *name = record_kind_names[kind];
     row_t *row = sql_query(
         store, SQL("SELECT id, key, expression, digits, n IS NOT NULL, n, d_index, factor, res64, "
-                   "verified, proved, method, q FROM import_fact "
+                   "verified, proved, method, q, fermat_base, residue_base, cost FROM import_fact "
                    "WHERE import_id = ?1 AND kind = ?2 ORDER BY id LIMIT ?3",
                    import_id, name, most));
     size_t count = 0;

@@ -9,6 +9,8 @@ typedef struct {
     record_t record;
     number_key_t key;
     uint64_t d_index;
+    double cost; /* these two are for the number, if it is new */
+    int64_t fermat_base;
 } fact_t;
 
 typedef struct {

@@ -68,3 +68,10 @@ bool store_next_opened_band(store_t *store, int64_t range_id, uint64_t n, uint64
     sql_done(row);
     return found;
 }
+
+json_t *store_inspected_ranges(store_t *store)
+{
+    return sql_get_rows(store, SQL("SELECT id, title, completed_at IS NOT NULL AS 'complete:bool', "
+                                   "(n_hi - n_lo + 1) * d_count AS candidates "
+                                   "FROM range WHERE state <> 'loading' ORDER BY id"));
+}

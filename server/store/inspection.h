@@ -20,3 +20,6 @@ void store_inspect_candidates(store_t *store, int64_t range_id, uint64_t n_lo, u
 /* The range's first band from n on that is wholly opened. False if there is none. */
 bool store_next_opened_band(store_t *store, int64_t range_id, uint64_t n, uint64_t *n_lo,
                             uint64_t *n_hi);
+
+/* Each range's id, title, count of candidates and whether it is complete, under any schema. */
+json_t *store_inspected_ranges(store_t *store);

@@ -10,6 +10,13 @@ typedef struct {
     uint8_t bytes[20];
 } number_key_t;
 
+/* What a worker can do, and what a number asks of it. Each level includes those below. */
+typedef enum {
+    SKILL_RELEASED,     /* what the first release can */
+    SKILL_FORMULAS,     /* any form and spelling, any Fermat base, and the strong Lucas test */
+    SKILL_SMALL_PROOFS, /* to settle a probable prime that APR-CL could prove */
+} skill_t;
+
 /* In place of a lease's id. */
 #define LEASE_NONE (-1)
 #define LEASE_COORDINATOR 0
@@ -26,18 +33,38 @@ typedef struct {
     char res64[17];     /* "" unless it is accepted */
     int64_t exposed_to; /* under a lease up to this one, a residue could have been copied */
     bool has_lot, picked_for_audit;
+    int64_t fermat_base;   /* of all its residues */
+    skill_t skill;         /* to test it */
+    skill_t confirm_skill; /* SKILL_RELEASED unless it needs confirming */
 } number_row_t;
+
+typedef struct {
+    number_key_t key;
+    uint64_t digits;
+    const char *expression;
+    double cost;
+    int64_t fermat_base;
+    bool has_new_form; /* it comes from a range that the first release does not know */
+} new_number_t;
 
 /* 0 if it is not stored. */
 int64_t store_number_by_key(store_t *store, const number_key_t *key);
-int64_t store_add_number(store_t *store, const number_key_t *key, const char *expression,
-                         uint64_t digits, double cost);
+
+/* Returns its id, or 0 if the value is stored already. That one keeps its name and its base, but
+ * gains this spelling for released workers if it had none. */
+int64_t store_add_number(store_t *store, const new_number_t *entry);
 
 bool store_number(store_t *store, int64_t id, number_row_t *number);
 void store_save_number(store_t *store, const number_row_t *number);
 
-/* To be freed. */
+/* To be freed. The second is a spelling for a worker of this skill. */
 char *store_expression(store_t *store, int64_t number_id);
+char *store_expression_for(store_t *store, int64_t number_id, skill_t skill);
+
+int64_t store_fermat_base(store_t *store, int64_t number_id);
+
+/* The most that any number of the lease asks for. */
+skill_t store_lease_skill(store_t *store, int64_t lease_id);
 
 /* False if it has one already. */
 bool store_set_factor(store_t *store, int64_t number_id, const char *factor);
@@ -58,6 +85,9 @@ void store_add_candidate(store_t *store, const place_t *place, int64_t number_id
 
 /* The number at a place, whose tile need not be known; 0 if it has no row. */
 int64_t store_number_at(store_t *store, const place_t *place);
+
+/* Whether the place has a row, and its number no factor. */
+bool store_lacks_factor(store_t *store, const place_t *place);
 
 /* Gives the number to a lease, if nobody has it and it still has this need. */
 bool store_take_number(store_t *store, int64_t number_id, need_t need, int64_t lease_id);

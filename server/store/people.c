@@ -168,10 +168,12 @@ void store_worker_seen(store_t *store, int64_t worker_id, const lease_request_t 
                        "WHERE id = ?1 AND abs(unixepoch() - seen_at) >= 60",
                        worker_id));
     if (request)
-        sql_run(store,
-                SQL("UPDATE worker SET (version, threads, max_digits) = (?2, max(?3, 1), ?4) "
-                    "WHERE id = ?1 AND (version, threads, max_digits) <> (?2, max(?3, 1), ?4)",
-                    worker_id, request->version, request->threads, request->max_digits));
+        sql_run(store, SQL("UPDATE worker SET (version, threads, max_digits, skill) = (?2, max(?3, "
+                           "1), ?4, ?5) "
+                           "WHERE id = ?1 AND (version, threads, max_digits, skill) <> (?2, "
+                           "max(?3, 1), ?4, ?5)",
+                           worker_id, request->version, request->threads, request->max_digits,
+                           protocol_knows_formulas(request)));
 }
 
 void store_save_worker(store_t *store, const worker_t *worker)
@@ -196,9 +198,9 @@ void store_halve_standing(store_t *store, int64_t volunteer_id)
             SQL("UPDATE participant SET standing = standing / 2 WHERE id = ?1", volunteer_id));
 }
 
-census_t store_census(store_t *store, int64_t seconds)
+workforce_t store_census(store_t *store, int64_t seconds)
 {
-    census_t census = {0};
+    workforce_t census = {0};
     row_t *row =
         sql_query(store, SQL("SELECT sum(threads) FILTER (WHERE works), "
                              "count(DISTINCT participant_id) FILTER (WHERE works), count(*) "
@@ -206,6 +208,6 @@ census_t store_census(store_t *store, int64_t seconds)
                              "AS works FROM worker WHERE seen_at > unixepoch() - ?1)",
                              seconds));
     while (sql_next(row))
-        census = (census_t){sql_int(row, 0), sql_int(row, 1), sql_int(row, 2)};
+        census = (workforce_t){sql_int(row, 0), sql_int(row, 1), sql_int(row, 2)};
     return census;
 }

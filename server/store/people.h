@@ -77,5 +77,5 @@ typedef struct {
     int64_t threads;
     int64_t volunteers;
     int64_t counted; /* workers that were looked at, some of which have only registered */
-} census_t;
-census_t store_census(store_t *store, int64_t seconds);
+} workforce_t;
+workforce_t store_census(store_t *store, int64_t seconds);

@@ -1,6 +1,6 @@
 /* A queue is indexed by who tested its numbers, and then by n or by size. So a lone volunteer's own
- * results, and numbers that are too large for a worker, are stepped over at once however many there
- * are. */
+ * results, and numbers that are too large or too new for a worker, are stepped over at once however
+ * many there are. */
 #include "server/store/queues.h"
 
 #include "common/base/memory.h"
@@ -27,13 +27,13 @@ static bool in_batch(const batch_t *batch, int64_t id)
     return false;
 }
 
-/* The last column is whether the taker has had its say on the number. */
+/* The last column but one is whether the taker has had its say on the number. */
 #define SELECT_QUEUED(index)                                                                       \
     "SELECT id, digits, cost, n, failures, length(expression), CASE ?2 "                           \
     "WHEN 'check' THEN ?3 AND NOT ?5 AND EXISTS (SELECT 1 FROM result r WHERE r.number_id = x.id " \
     "AND participant_id = ?4 AND (r.state <> 'void' OR (late AND NOT withdrawn))) "                \
     "WHEN 'certify' THEN EXISTS (SELECT 1 FROM proof p JOIN failed_certificate "                   \
-    "ON proof_id = p.id WHERE p.number_id = x.id AND participant_id = ?4) END "                    \
+    "ON proof_id = p.id WHERE p.number_id = x.id AND participant_id = ?4) END, c.skill "           \
     "FROM candidate c INDEXED BY " index " CROSS JOIN number x ON id = number_id "                 \
     "WHERE range_id = ?1 AND queue = ?2 AND c.tested_by = ?3 "
 
@@ -44,7 +44,7 @@ typedef struct {
     bool is_full;
 } filling_t;
 
-/* Returns false if it stopped at a number that is too large. */
+/* Returns false if it stopped at a number that is too large or too new. */
 static bool fill(filling_t *filling, row_t *row)
 {
     const batch_query_t *query = filling->query;
@@ -53,7 +53,8 @@ static bool fill(filling_t *filling, row_t *row)
     while (!filling->is_full && sql_next(row) && (uint64_t)sql_int(row, 3) < query->n_limit) {
         int64_t id = sql_int(row, 0);
         uint64_t digits = (uint64_t)sql_int(row, 1);
-        fits = !query->taker.max_digits || digits <= query->taker.max_digits;
+        fits = (!query->taker.max_digits || digits <= query->taker.max_digits) &&
+               sql_int(row, 7) <= query->taker.skill;
         if (!fits)
             break;
         if (sql_int(row, 6) || in_batch(batch, id))
@@ -73,18 +74,23 @@ static bool fill(filling_t *filling, row_t *row)
     return fits;
 }
 
-/* In the order of n as far as the numbers fit, and then from the smallest. */
+/* In the order of n as far as the numbers fit. Then from the smallest of each skill, taking first
+ * what fewer workers can. */
 static void fill_from_tester(store_t *store, filling_t *filling, int64_t tester)
 {
-    static const char by_n[] = SELECT_QUEUED("candidate_queue") "ORDER BY n";
-    static const char by_size[] = SELECT_QUEUED("candidate_by_size") "ORDER BY size";
     const batch_query_t *query = filling->query;
-    bool fits = false;
-    for (int pass = 0; pass < 2 && !fits; pass++)
-        fits =
-            fill(filling, sql_query(store, SQL(pass ? by_size : by_n, query->range_id,
-                                               need_names[query->need], tester,
-                                               query->taker.volunteer_id, query->taker.trusted)));
+    const taker_t *taker = &query->taker;
+    const char *queue = need_names[query->need];
+    if (fill(filling,
+             sql_query(store, SQL(SELECT_QUEUED("candidate_queue") "ORDER BY n", query->range_id,
+                                  queue, tester, taker->volunteer_id, taker->trusted))))
+        return;
+    for (int skill = (int)taker->skill; skill >= 0; skill--)
+        fill(filling,
+             sql_query(store,
+                       SQL(SELECT_QUEUED("candidate_by_size") "AND c.skill = ?6 ORDER BY size",
+                           query->range_id, queue, tester, taker->volunteer_id, taker->trusted,
+                           skill)));
 }
 
 /* A trusted result needs no match, so it can settle what its owner sent before the trust. */
@@ -120,7 +126,7 @@ unsigned store_queues(store_t *store, int64_t range_id)
 
 #define SELECT_SIZE(extreme)                                                                       \
     "SELECT " extreme "(size) FROM candidate WHERE range_id = ?1 AND queue = ?2 AND tested_by = "  \
-    "?3"
+    "?3 AND skill = ?4"
 
 uint64_t store_queue_digits(store_t *store, int64_t range_id, need_t need, bool largest)
 {
@@ -128,11 +134,13 @@ uint64_t store_queue_digits(store_t *store, int64_t range_id, need_t need, bool 
     int64_t tester = NO_TESTER;
     while (!store_failed(store) &&
            (tester = next_tester(store, range_id, need, tester)) != NO_TESTER) {
-        uint64_t digits =
-            (uint64_t)sql_get_int(store, SQL(largest ? SELECT_SIZE("max") : SELECT_SIZE("min"),
-                                             range_id, need_names[need], tester));
-        if (best == 0 || (digits > best) == largest)
-            best = digits;
+        for (int skill = SKILL_RELEASED; skill <= SKILL_SMALL_PROOFS; skill++) {
+            uint64_t digits =
+                (uint64_t)sql_get_int(store, SQL(largest ? SELECT_SIZE("max") : SELECT_SIZE("min"),
+                                                 range_id, need_names[need], tester, skill));
+            if (digits && (best == 0 || (digits > best) == largest))
+                best = digits;
+        }
     }
     return best;
 }

@@ -11,6 +11,7 @@ typedef struct {
     int64_t volunteer_id; /* it is not given its own work to check, unless it is trusted */
     bool trusted;
     uint64_t max_digits; /* 0 for any size */
+    skill_t skill;
 } taker_t;
 
 typedef struct {

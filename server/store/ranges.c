@@ -10,18 +10,22 @@ int64_t store_add_range(store_t *store, const range_shape_t *shape, const range_
     return sql_insert(
         store,
         SQL("INSERT INTO range (title, form, spec, n_lo, n_hi, d_count, sieved_to, state, verify, "
-            "priority, stop_at_prime, private_primes) "
-            "VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10, ?11, ?12)",
+            "priority, stop_at_prime, private_primes, non_candidates, non_candidates_exact, "
+            "non_candidates_met) "
+            "VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10, ?11, ?12, ?13, ?14, 0)",
             shape->title, shape->form, shape->spec, shape->n_lo, shape->n_hi, shape->d_count,
             shape->sieved_to, state, verify_names[options->verify], options->priority,
-            options->stop_at_prime, options->private_primes));
+            options->stop_at_prime, options->private_primes, shape->non_candidates.count,
+            shape->non_candidates.is_exact));
 }
 
 void store_reshape_range(store_t *store, int64_t id, const range_shape_t *shape)
 {
     sql_run(store, SQL("UPDATE range SET title = ?2, spec = ?3, n_lo = ?4, n_hi = ?5, "
+                       "non_candidates = ?6, non_candidates_exact = ?7, "
                        "completed_at = NULL WHERE id = ?1",
-                       id, shape->title, shape->spec, shape->n_lo, shape->n_hi));
+                       id, shape->title, shape->spec, shape->n_lo, shape->n_hi,
+                       shape->non_candidates.count, shape->non_candidates.is_exact));
 }
 
 int64_t store_range_by_spec(store_t *store, const char *spec)
@@ -51,14 +55,15 @@ char *store_range_spec(store_t *store, int64_t id)
     "completed_at IS NOT NULL AS 'complete:bool', verify, priority, "                              \
     "stop_at_prime AS 'stop_at_prime:bool', private_primes AS 'private_primes:bool', "             \
     "assigned AS 'assigned:bool', candidates, removed, "                                           \
-    "candidates - removed - tested AS remaining, tested, verified, aside, prime_count, "           \
+    "candidates - removed - tested AS remaining, tested, verified, aside, "                        \
+    "finds AS prime_count, probable_finds AS probable_count, non_candidates, "                     \
+    "coalesce(non_candidates_exact, 0) AS 'non_candidates_exact:bool', "                           \
     "coalesce((SELECT min(sieved_to) FROM band WHERE range_id = r.id), sieved_to) AS sieved_to, "  \
     "tested_cost, verified_cost, whole_cost, "                                                     \
     "iif(whole_cost > 0, min(tested_cost / whole_cost, 1.0), laid_out * 1.0) AS fraction "         \
     "FROM (SELECT r.*, (n_hi - n_lo + 1) * d_count AS candidates, "                                \
     COUNT_OF_STATES(REMOVED) " AS removed, " COUNT_OF_STATES(TESTED) " AS tested, "                \
     COUNT_OF_STATES(VERIFIED) " AS verified, " COUNT_OF_STATES("t.state = 'aside'") " AS aside, "  \
-    COUNT_OF_STATES("t.state IN ('reported', 'prime')") " AS prime_count, "                        \
     COST_OF_STATES(TESTED) " AS tested_cost, " COST_OF_STATES(VERIFIED) " AS verified_cost, "      \
     COST_OF_STATES(TESTED " OR " UNTESTED) " + cost_ahead AS whole_cost "                          \
     "FROM range r LEFT JOIN tally t ON t.range_id = r.id "                                         \
@@ -81,7 +86,8 @@ json_t *store_range_primes_json(store_t *store, int64_t id, int64_t after, int64
 {
     return sql_get_rows(
         store, SQL("SELECT p.id, expression AS number, p.digits, verdict, p.state, method, "
-                   "p.res64, q, seconds FROM prime p JOIN number n ON n.id = p.number_id "
+                   "p.res64, nullif(fermat_base, 3) AS base, q, seconds "
+                   "FROM prime p JOIN number n ON n.id = p.number_id "
                    "WHERE p.id > ?2 AND EXISTS (SELECT 1 FROM candidate "
                    "INDEXED BY candidate_by_number WHERE number_id = n.id AND range_id = ?1) "
                    "ORDER BY p.id LIMIT ?3",

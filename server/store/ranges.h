@@ -1,6 +1,7 @@
 /* Ranges: their settings, their progress, and who may work on them. */
 #pragma once
 
+#include "common/range/census.h"
 #include "server/store/people.h"
 #include "server/trust/ruling.h"
 
@@ -18,6 +19,7 @@ typedef struct {
     const char *title, *form;
     const char *spec; /* NULL for a list, which starts out loading */
     uint64_t n_lo, n_hi, d_count, sieved_to;
+    census_t non_candidates;
 } range_shape_t;
 
 int64_t store_add_range(store_t *store, const range_shape_t *shape, const range_options_t *options);

@@ -65,17 +65,18 @@ bool store_is_assignee(store_t *store, int64_t range_id, const worker_t *worker)
 #define SELECT_TAKERS(which)                                                                       \
     "SELECT p.id, trusted, max_digits, max(iif(max_digits, max_digits, 1e18)) AS memory "          \
     "FROM " WORKERS " WHERE " which " AND " MAY_WORK " AND trusted >= ?2 "                         \
-    "AND seen_at > unixepoch() - ?3 AND version <> '' "                                            \
+    "AND seen_at > unixepoch() - ?3 AND version <> '' AND skill = ?5 "                             \
     "AND version NOT IN (SELECT version FROM blocked_version) "                                    \
     "GROUP BY p.id ORDER BY memory DESC LIMIT ?4"
 
-size_t store_present_takers(store_t *store, int64_t range_id, bool only_trusted, int64_t seconds,
-                            taker_t *takers, size_t most)
+size_t store_present_takers(store_t *store, int64_t range_id, bool only_trusted, skill_t skill,
+                            int64_t seconds, taker_t *takers, size_t most)
 {
     row_t *row = sql_query(store, SQL(range_id ? SELECT_TAKERS(ASSIGNEES) : SELECT_TAKERS("1"),
-                                      range_id, only_trusted, seconds, most));
+                                      range_id, only_trusted, seconds, most, skill));
     size_t count = 0;
     while (sql_next(row))
-        takers[count++] = (taker_t){sql_int(row, 0), sql_int(row, 1), (uint64_t)sql_int(row, 2)};
+        takers[count++] =
+            (taker_t){sql_int(row, 0), sql_int(row, 1), (uint64_t)sql_int(row, 2), skill};
     return count;
 }

@@ -26,6 +26,7 @@ bool store_is_assignee(store_t *store, int64_t range_id, const worker_t *worker)
 
 /* Workers that may be given units, and were heard from in the last `seconds`: at most `most`, each
  * of another volunteer, and those with the most memory first. With a `range_id` they are its
- * assignees. Returns how many there are. */
-size_t store_present_takers(store_t *store, int64_t range_id, bool only_trusted, int64_t seconds,
-                            taker_t *takers, size_t most);
+ * assignees. They all have this skill, which is SKILL_RELEASED or SKILL_FORMULAS. Returns how many
+ * there are. */
+size_t store_present_takers(store_t *store, int64_t range_id, bool only_trusted, skill_t skill,
+                            int64_t seconds, taker_t *takers, size_t most);

@@ -40,17 +40,15 @@ def test_a_search_gives_the_tiny_primes_each_once(arguments, candidates):
         set(filter(is_prime, candidates)))
 
 
-def test_a_probable_prime_is_kept_as_one(server):
+def test_a_probable_prime_is_proved_if_it_can_be(server):
     class Unsure(Player):
         def finding(self, n):
             return {**super().finding(n), "verdict": "probable-prime", "method": "prp"}
 
     add_range(server, **ONE_PRIME)
     Unsure(server, trusted=True).drain()
-    done = progress(server)
-    prime, = done["primes"]
-    assert (prime["verdict"], prime["state"]) == ("probable-prime", "confirmed")
-    assert done["complete"]
+    prime, = wait_until_complete(server)["primes"]
+    assert (prime["verdict"], prime["state"]) == ("prime", "confirmed")
 
 
 def test_a_huge_range_is_laid_out_a_band_at_a_time(server):
