@@ -5,64 +5,39 @@
 #include "common/os/file.h"
 #include "server/store/exports.h"
 
-#include <stdlib.h>
-
-typedef struct {
-    const coordinator_t *coordinator;
-    int64_t range_id, primes_only;
-    FILE *file;
-    bool ok;
-    err_t err;
-} export_request_t;
-
-static void free_export(void *data)
-{
-    export_request_t *export = data;
-    if (export->file)
-        fclose(export->file);
-    free(export);
-}
-
 /* One transaction of a reader sees one state of the search, however long it takes. */
-static void write_export(void *data)
+static bool write_export(const request_t *request, FILE *file, err_t *err)
 {
-    export_request_t *export = data;
-    store_t *reader = store_open_reader(store_path(export->coordinator->store), NULL, &export->err);
+    const int64_t *primes_only = request->data;
+    store_t *reader = store_open_reader(store_path(request->store), NULL, err);
     if (!reader)
-        return;
+        return false;
     store_begin(reader);
-    store_export(reader, export->range_id, export->primes_only, &export->coordinator->stopping,
-                 export->file);
-    export->ok = store_end(reader, true, &export->err) &&
-                 ((fflush(export->file) == 0 && !ferror(export->file)) ||
-                  err_errno(&export->err, "cannot write the export"));
+    store_export(reader, request->ids[0], *primes_only, &request->coordinator->stopping, file);
+    bool ok = store_end(reader, true, err);
     store_close(reader);
+    return ok &&
+           ((fflush(file) == 0 && !ferror(file)) || err_errno(err, "cannot write the export"));
 }
 
 static bool send_export(request_t *request, err_t *err)
 {
-    const export_request_t *export = request->data;
-    if (!export->ok) {
-        *err = export->err;
+    int scratch = scratch_file_beside(store_path(request->store), err);
+    if (scratch < 0)
         return false;
-    }
-    int file = os_duplicate(fileno(export->file));
-    return file >= 0 ? request_reply_file(request, "application/jsonl", file,
-                                          (uint64_t)ftello(export->file))
-                     : err_errno(err, "cannot send the export");
+    FILE *file = mem_or_exit(fdopen(scratch, "w"));
+    int copy = os_duplicate(scratch); /* for the reply, which outlasts the stream */
+    bool ok =
+        copy >= 0 ? write_export(request, file, err) : err_errno(err, "cannot send the export");
+    request_reply_file(request, "application/jsonl", copy, (uint64_t)ftello(file));
+    fclose(file);
+    return ok;
 }
 
 bool api_export_range(request_t *request, err_t *err)
 {
-    export_request_t *export = request->data = mem_alloc(1, sizeof *export);
-    request->free_data = free_export;
-    *export = (export_request_t){request->coordinator, .range_id = request->ids[0]};
-    if (!request_query_int(request, "primes_only", 0, 1, &export->primes_only, err) ||
-        !api_range_exists(request, export->range_id, err))
-        return false;
-    int file = request_scratch_file(request, err);
-    if (file < 0)
-        return false;
-    export->file = fdopen(file, "w");
-    return request_defer(request, OFFLOAD_QUICK, write_export, send_export);
+    int64_t *primes_only = request->data = mem_alloc(1, sizeof *primes_only);
+    return request_query_int(request, "primes_only", 0, 1, primes_only, err) &&
+           api_range_exists(request, request->ids[0], err) &&
+           request_defer(request, OFFLOAD_QUICK, send_export, NULL);
 }

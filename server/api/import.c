@@ -41,15 +41,19 @@ static void free_import(void *data)
     free(import);
 }
 
-static void read_batch(void *data)
+/* A bad line is left for `stage`, which has to end the import. */
+static bool read_batch(request_t *request, err_t *err)
 {
-    upload_read(((import_request_t *)data)->upload);
+    (void)err;
+    upload_read(((import_request_t *)request->data)->upload);
+    return true;
 }
 
-static void rest(void *data)
+static bool rest(request_t *request, err_t *err)
 {
-    (void)data;
+    (void)request, (void)err;
     uv_sleep(POLL_MILLISECONDS);
+    return true;
 }
 
 static bool touch(request_t *request, err_t *err)
@@ -180,19 +184,14 @@ static bool find_or_add_range(request_t *request, err_t *err)
     return snapshot->has_form ? add_range(request, err) : add_list(request);
 }
 
-static bool refuse(request_t *request, err_t *err)
-{
-    *err = ((import_request_t *)request->data)->upload->err;
-    return false;
-}
-
 static bool stage(request_t *request, err_t *err)
 {
     const import_request_t *import = request->data;
     const upload_t *upload = import->upload;
     if (upload->err.kind != ERR_NONE) {
         store_end_import(request->store, &import->row);
-        return request_defer(request, OFFLOAD_QUICK, NULL, refuse);
+        request_fail(request, &upload->err);
+        return true;
     }
     if (!touch(request, err))
         return false;

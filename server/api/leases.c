@@ -39,7 +39,7 @@ static bool try_lease(request_t *request, err_t *err)
     scheduler_lease(coordinator, &request->worker, message, &reply);
     double now = coordinator_clock(coordinator);
     bool is_dry = reply.units.count == 0 && message->want > 0;
-    bool may_wait = is_dry && now < asking->until && !request_crowded(request);
+    bool may_wait = is_dry && now < asking->until && !request->transport->crowded(request);
     if (reply.idle && (message->until_idle || !may_wait))
         reply.idle = !scheduler_work_is_coming(coordinator, &request->worker, message);
     bool stays = is_dry && !(reply.idle && message->until_idle);

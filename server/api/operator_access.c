@@ -8,8 +8,6 @@
 #include "server/store/admission.h"
 #include "server/store/token_file.h"
 
-#include <stdlib.h>
-
 #define MOST_USES 1000000
 
 /* Strangers choose what their workers call their version, so the list needs an end. */
@@ -106,7 +104,6 @@ bool operator_new_token(request_t *request, err_t *err)
 {
     (void)err;
     request->data = mem_strdup(protocol_secret().text);
-    request->free_data = free;
     store_set_operator(request->store, request->data);
     return request_defer(request, OFFLOAD_QUICK, NULL, announce_token);
 }

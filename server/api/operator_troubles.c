@@ -10,7 +10,6 @@
 #include "server/store/troubles.h"
 
 #include <inttypes.h>
-#include <stdlib.h>
 
 #define MOST_STRETCHES 1000
 
@@ -65,34 +64,28 @@ bool operator_retry_stretch(request_t *request, err_t *err)
     return operator_done(request, NULL);
 }
 
-typedef struct {
-    const char *expression;
-    bool has_key;
-    number_key_t key;
-    err_t err;
-} lookup_t;
-
-static void find_key(void *data)
+static const char *expression_of(const request_t *request)
 {
-    lookup_t *lookup = data;
-    lookup->has_key = ranges_key_of_text(&lookup->key, lookup->expression, &lookup->err);
+    return json_string_value(json_object_get(request->json, "number"));
+}
+
+static bool find_key(request_t *request, err_t *err)
+{
+    request->data = mem_alloc(1, sizeof(number_key_t));
+    return ranges_key_of_text(request->data, expression_of(request), err);
 }
 
 static bool retest_by_key(request_t *request, err_t *err)
 {
-    const lookup_t *lookup = request->data;
-    *err = lookup->err;
-    if (!lookup->has_key)
-        return false;
     number_row_t number;
-    if (!store_number(request->store, store_number_by_key(request->store, &lookup->key), &number))
+    if (!store_number(request->store, store_number_by_key(request->store, request->data), &number))
         return request_refuse(request, 404, err,
                               "%.100s has no test to repeat: it is in no range, has a tiny or "
                               "algebraic factor, or has not been reached",
-                              lookup->expression);
+                              expression_of(request));
     if (number.has_factor)
         return request_refuse(request, 409, err, "%.100s needs no test: it has a checked factor",
-                              lookup->expression);
+                              expression_of(request));
     corrections_retest(request->coordinator, number.id);
     request->ids[0] = number.id;
     json_t *row = operator_find(request, store_list_troubled_numbers, "number", err);
@@ -101,12 +94,8 @@ static bool retest_by_key(request_t *request, err_t *err)
 
 bool operator_retest(request_t *request, err_t *err)
 {
-    const char *expression = json_string_value(json_object_get(request->json, "number"));
-    if (!expression)
+    if (!expression_of(request))
         return err_set(err, ERR_INPUT, "'number' must be an expression");
-    lookup_t *lookup = request->data = mem_alloc(1, sizeof *lookup);
-    request->free_data = free;
-    *lookup = (lookup_t){expression, .err = {ERR_SYSTEM, "the coordinator is stopping"}};
     return request_defer(request, OFFLOAD_QUICK, find_key, retest_by_key);
 }
 

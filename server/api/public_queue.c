@@ -196,7 +196,7 @@ static void advance(lane_t *lane)
     while (!lane->building && lane->visitors.first && now.time >= lane->paid_until) {
         visitor_t *visitor = dequeue(lane->visitors.first);
         if (now.time > visitor->asked.time + PATIENCE_SECONDS &&
-            request_abandoned(visitor->request))
+            visitor->request->transport->abandoned(visitor->request))
             request_turn_away(visitor->request, 503, "the client has hung up");
         else
             start_build(lane, visitor, now);

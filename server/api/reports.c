@@ -26,11 +26,13 @@ static void free_delivery(void *data)
     free(delivery);
 }
 
-static void check_factors(void *data)
+static bool check_factors(request_t *request, err_t *err)
 {
-    delivery_t *delivery = data;
+    (void)err;
+    delivery_t *delivery = request->data;
     for (size_t i = 0; i < delivery->message.reports.count; i++)
         reports_check(&delivery->incoming[i]);
+    return true;
 }
 
 static bool reply_receipts(request_t *request, const delivery_t *delivery)

@@ -35,8 +35,7 @@ static void drop_reply(request_t *request)
 
 void request_clear(request_t *request)
 {
-    if (request->free_data)
-        request->free_data(request->data);
+    (request->free_data ? request->free_data : free)(request->data);
     drop_reply(request);
     json_decref(request->json);
     os_close(request->file);
@@ -50,16 +49,6 @@ const char *request_query(const request_t *request, const char *name)
 const char *request_header(const request_t *request, const char *name)
 {
     return request->transport->header(request, name);
-}
-
-bool request_abandoned(const request_t *request)
-{
-    return request->transport->abandoned(request);
-}
-
-bool request_crowded(const request_t *request)
-{
-    return request->transport->crowded(request);
 }
 
 bool request_query_int(const request_t *request, const char *name, int64_t min, int64_t max,
@@ -157,15 +146,16 @@ void request_set_problem(request_t *request, unsigned status, const char *detail
         request_add_header(request, "Retry-After", "%d", RETRY_SECONDS);
 }
 
+void request_fail(request_t *request, const err_t *err)
+{
+    unsigned status = request->reply.status >= 400 ? request->reply.status : 400;
+    request_set_problem(request, err->kind == ERR_INPUT ? status : 503, err->message);
+}
+
 void request_turn_away(request_t *request, unsigned status, const char *detail)
 {
     request_set_problem(request, status, detail);
     request->transport->send(request);
-}
-
-int request_scratch_file(const request_t *request, err_t *err)
-{
-    return scratch_file_beside(store_path(request->store), err);
 }
 
 int scratch_file_beside(const char *database, err_t *err)
@@ -178,10 +168,9 @@ int scratch_file_beside(const char *database, err_t *err)
     return file;
 }
 
-bool request_defer(request_t *request, offload_speed_t speed, void (*work)(void *data),
-                   handler_fn *next)
+bool request_defer(request_t *request, offload_speed_t speed, handler_fn *work, handler_fn *next)
 {
-    assert(!request->next.handler && !request->next.take);
+    assert(!request->next.work && !request->next.handler && !request->next.take);
     request->next.handler = next;
     request->next.work = work;
     request->next.speed = speed;
@@ -190,7 +179,7 @@ bool request_defer(request_t *request, offload_speed_t speed, void (*work)(void 
 
 bool request_park(request_t *request, void (*take)(request_t *request), handler_fn *next)
 {
-    assert(!request->next.handler && !request->next.take);
+    assert(!request->next.work && !request->next.handler && !request->next.take);
     request->next.take = take;
     request->next.handler = next;
     return true;
@@ -198,7 +187,7 @@ bool request_park(request_t *request, void (*take)(request_t *request), handler_
 
 bool request_hand_over(request_t *request, void (*take)(request_t *request))
 {
-    assert(!request->next.handler && !request->next.take);
+    assert(!request->next.work && !request->next.handler && !request->next.take);
     request->next.take = take;
     return true;
 }
@@ -224,13 +213,18 @@ static bool run_handler(coordinator_t *coordinator, void *data, err_t *err)
     /* A request may have waited since its token was read, so every step looks at the worker. */
     if (request->worker.id && !store_worker(request->store, request->worker.id, &request->worker))
         return request_refuse(request, 401, err, "this token is not known here");
-    return request_admit_worker(request, &request->worker, err) && handler(request, err);
+    if (!request_admit_worker(request, &request->worker, err))
+        return false;
+    *err = request->failure;
+    return err->kind == ERR_NONE && (!handler || handler(request, err));
 }
 
 static void do_work(void *data)
 {
     request_t *request = data;
-    request->next.work(request->data);
+    err_t err = {0};
+    if (!request->next.work(request, &err))
+        request->failure = err;
 }
 
 static void resume(void *data)
@@ -245,12 +239,12 @@ static void after_commit(void *data, const err_t *failure)
         request_turn_away(request, 503, failure->message);
     } else if (request->next.take) {
         request->next.take(request);
-    } else if (!request->next.handler) {
-        request->transport->send(request);
     } else if (request->next.work) {
         offload(&request->coordinator->pool, request->next.speed, do_work, resume, request);
-    } else {
+    } else if (request->next.handler) {
         request_resume(request);
+    } else {
+        request->transport->send(request);
     }
 }
 
@@ -261,8 +255,7 @@ void request_resume(request_t *request)
         return;
     err_t err = {0};
     if (!coordinator_step(request->coordinator, run_handler, request, &err)) {
-        unsigned status = request->reply.status >= 400 ? request->reply.status : 400;
-        request_set_problem(request, err.kind == ERR_INPUT ? status : 503, err.message);
+        request_fail(request, &err);
         memset(&request->next, 0, sizeof request->next);
     }
     if (request->next.take && request->next.handler) /* it is parked */

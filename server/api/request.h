@@ -54,6 +54,7 @@ typedef struct {
 struct request {
     coordinator_t *coordinator;
     store_t *store;
+    const struct transport *transport;
     const route_t *route;
     const char *path;
     int64_t ids[2];
@@ -64,12 +65,11 @@ struct request {
     int file;         /* for the other bodies: a file with no name, at its start; closed for you */
     uint64_t file_size;
 
-    /* The handler's own. `free_data` is called when the request ends, however it ends. */
+    /* The handler's own. However the request ends, it goes to `free_data`, or else to free(). */
     void *data;
     void (*free_data)(void *data);
 
     /* The rest is between request.c and the listener. */
-    const struct transport *transport;
     struct {
         unsigned status;
         const char *type;
@@ -84,12 +84,12 @@ struct request {
         int header_count;
     } reply;
     struct {
-        handler_fn *handler;
-        void (*work)(void *data);
+        handler_fn *work, *handler;
         void (*take)(request_t *request);
         offload_speed_t speed;
         double until; /* the waiting room's */
     } next;
+    err_t failure; /* of deferred work */
 };
 
 /* A parameter of the query string, decoded, or a header; NULL if there is none. It lasts as long as
@@ -106,7 +106,7 @@ bool parameter_read_int(const char *name, const char *text, int64_t min, int64_t
                         int64_t *value, err_t *err);
 
 /* The replies return true, and take what they are given: the JSON, the bytes (from malloc) or the
- * descriptor. `type` and a header's `name` must be constants. */
+ * descriptor. A failure afterwards drops it. `type` and a header's `name` must be constants. */
 bool request_reply(request_t *request, unsigned status, json_t *json);
 bool request_reply_bytes(request_t *request, unsigned status, const char *type, char *bytes,
                          size_t size);
@@ -127,11 +127,14 @@ void request_add_header(request_t *request, const char *name, const char *format
 bool request_refuse(request_t *request, unsigned status, err_t *err, const char *format, ...)
     PRINTF_LIKE(4, 5);
 
-/* In place of a reply: once this step is on disk, runs work(request->data) on the thread pool, and
- * then `next` as a new step, which may defer again. With no `work`, it only lets other requests in
- * between two slices of long work. It goes on even if the client has left. Returns true. */
-bool request_defer(request_t *request, offload_speed_t speed, void (*work)(void *data),
-                   handler_fn *next);
+/* Makes the error the reply, as a handler's failure would, but leaves the step to be kept. */
+void request_fail(request_t *request, const err_t *err);
+
+/* In place of a reply: once this step is on disk, runs `work` on the thread pool, and then `next`
+ * as a new step, which may defer again. `work` must not query request->store. It fails as a handler
+ * does, and with no `next` it replies. With no `work`, this only lets other requests in between two
+ * slices of long work. It goes on even if the client has left. Returns true. */
+bool request_defer(request_t *request, offload_speed_t speed, handler_fn *work, handler_fn *next);
 
 /* In place of a reply: calls `take` as soon as this step has ended, so nothing may depend on its
  * being kept. The request then waits for request_resume, which runs `next`. Returns true. */
@@ -143,24 +146,18 @@ void request_resume(request_t *request);
 bool request_hand_over(request_t *request, void (*take)(request_t *request));
 void request_turn_away(request_t *request, unsigned status, const char *detail);
 
-/* Whether the client has hung up, and whether connections are so many that none should be parked.
- */
-bool request_abandoned(const request_t *request);
-bool request_crowded(const request_t *request);
-
 /* Refuses a worker that is revoked or caught. */
 bool request_admit_worker(request_t *request, const worker_t *worker, err_t *err);
 
 /* An empty file with no name, beside the database; -1 on failure. */
-int request_scratch_file(const request_t *request, err_t *err);
 int scratch_file_beside(const char *database, err_t *err);
 
 /* What a request needs of the listener. */
 typedef struct transport {
     const char *(*query)(const request_t *request, const char *name);
     const char *(*header)(const request_t *request, const char *name);
-    bool (*abandoned)(const request_t *request);
-    bool (*crowded)(const request_t *request);
+    bool (*abandoned)(const request_t *request); /* the client has hung up */
+    bool (*crowded)(const request_t *request); /* so many connections that none should be parked */
     uint64_t (*client)(const request_t *request); /* the same for one subscriber's requests */
     const char *(*status_name)(unsigned status);
     void (*send)(request_t *request); /* request->reply is final */

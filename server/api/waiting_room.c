@@ -39,7 +39,7 @@ static void look(waiting_room_t *room, parked_t *parked)
     request_t *request = parked->request;
     list_remove(&room->requests, parked);
     free(parked);
-    request->superseded = request->superseded || request_abandoned(request);
+    request->superseded = request->superseded || request->transport->abandoned(request);
     request_resume(request);
 }
 

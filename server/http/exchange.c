@@ -127,7 +127,7 @@ static enum MHD_Result send_reply(exchange_t *exchange)
 
 static bool refuse_for(exchange_t *exchange, const err_t *err)
 {
-    request_set_problem(&exchange->request, err->kind == ERR_INPUT ? 400 : 503, err->message);
+    request_fail(&exchange->request, err);
     return false;
 }
 
@@ -137,7 +137,7 @@ static bool open_body(exchange_t *exchange)
     body_t body = exchange->request.route->body;
     if (body != BODY_PROOF && body != BODY_FILE)
         return true;
-    exchange->request.file = request_scratch_file(&exchange->request, &err);
+    exchange->request.file = scratch_file_beside(store_path(exchange->request.store), &err);
     return exchange->request.file >= 0 || refuse_for(exchange, &err);
 }
 
