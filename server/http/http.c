@@ -5,6 +5,7 @@
 #include "common/os/clock.h"
 #include "common/os/process.h"
 #include "common/os/socket.h"
+#include "server/http/epoll.h"
 #include "server/http/exchange.h"
 
 #include <math.h>
@@ -129,7 +130,7 @@ static bool start_daemon(http_t *http, err_t *err)
         http->settings.proxies.count ? 0 : connections / 2 + 2 * SURPLUS_CONNECTIONS;
     // clang-format off
     http->daemon = MHD_start_daemon(
-        MHD_USE_EPOLL | MHD_ALLOW_SUSPEND_RESUME, 0, NULL, NULL, exchange_advance, http,
+        DAEMON_POLLING | MHD_ALLOW_SUSPEND_RESUME, 0, NULL, NULL, exchange_advance, http,
         MHD_OPTION_LISTEN_SOCKET, listener,
         MHD_OPTION_NOTIFY_COMPLETED, exchange_end, http,
         MHD_OPTION_NOTIFY_CONNECTION, on_connection, http,
@@ -146,8 +147,7 @@ static bool start_daemon(http_t *http, err_t *err)
 static void watch_daemon(http_t *http)
 {
     uv_loop_t *loop = http->coordinator->loop;
-    uv_poll_init(loop, &http->poll,
-                 MHD_get_daemon_info(http->daemon, MHD_DAEMON_INFO_EPOLL_FD)->epoll_fd);
+    uv_poll_init(loop, &http->poll, daemon_descriptor(http->daemon));
     uv_prepare_init(loop, &http->prepare);
     uv_timer_init(loop, &http->wake);
     uv_timer_init(loop, &http->sweep);
