@@ -64,7 +64,7 @@ static void on_input(uv_poll_t *input, int status, int events)
 {
     (void)events;
     char ignored[256];
-    if (status < 0 || os_read(fileno(stdin), ignored, sizeof ignored) == 0)
+    if (status < 0 || os_read(fileno(stdin), ignored, sizeof ignored, -1) == 0)
         uv_stop(input->loop);
 }
 

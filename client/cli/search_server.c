@@ -23,7 +23,7 @@ static line_t read_line(search_server_t *server)
 {
     char byte;
     int64_t count;
-    while ((count = os_read(server->output, &byte, 1)) == 1 && byte != '\n')
+    while ((count = os_read(server->output, &byte, 1, -1)) == 1 && byte != '\n')
         if (server->length < sizeof server->line - 1)
             server->line[server->length++] = byte;
     if (count != 1)

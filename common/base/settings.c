@@ -186,7 +186,7 @@ static char *value_to_save(const option_t *option, const char *text)
 {
     bool is_path =
         option->value && (!strcmp(option->value, "FILE") || !strcmp(option->value, "DIR"));
-    char *folder = is_path && *text != '/' ? os_working_folder() : NULL;
+    char *folder = is_path && *text != '/' ? os_real_path(".") : NULL;
     char *value = folder ? mem_printf("%s/%s", folder, text) : mem_strdup(text);
     free(folder);
     return value;

@@ -93,7 +93,7 @@ static int64_t read_raw(text_t *text, err_t *err)
         text->memory += count;
         text->memory_left -= (size_t)count;
     }
-    if (text->fd >= 0 && (count = os_read(text->fd, text->raw + text->raw_size, room)) < 0) {
+    if (text->fd >= 0 && (count = os_read(text->fd, text->raw + text->raw_size, room, -1)) < 0) {
         bool is_folder = errno == EISDIR;
         err_errno(err, "cannot read it");
         err->kind = is_folder ? ERR_INPUT : ERR_SYSTEM;

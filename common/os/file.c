@@ -43,7 +43,7 @@ int os_open_scratch(const char *pattern)
     return finish(&call, file) ? file : -1;
 }
 
-static int64_t read_once(int file, void *data, size_t size, int64_t offset)
+int64_t os_read(int file, void *data, size_t size, int64_t offset)
 {
     fs_call_t call = {errno};
     uv_buf_t buffer = {.base = data, .len = size};
@@ -53,14 +53,9 @@ static int64_t read_once(int file, void *data, size_t size, int64_t offset)
     return call.request.result;
 }
 
-int64_t os_read(int file, void *data, size_t size)
-{
-    return read_once(file, data, size, -1);
-}
-
 bool os_read_at(int file, void *data, size_t size, int64_t offset)
 {
-    return read_once(file, data, size, offset) == (int64_t)size;
+    return os_read(file, data, size, offset) == (int64_t)size;
 }
 
 /* After a part is written libuv keeps a failure to itself, so the rest is tried to learn it. */

@@ -18,10 +18,11 @@ int os_open_scratch(const char *pattern); /* which ends in XXXXXX. The file is l
 int os_duplicate(int file);
 void os_close(int file); /* accepts -1, and leaves errno alone */
 
-/* The count of bytes that one read gives, which is 0 at the end. */
-int64_t os_read(int file, void *data, size_t size);
+/* The count of bytes that one read gives, which is 0 at the end. Here and below, an offset of -1 is
+ * the file's own position. */
+int64_t os_read(int file, void *data, size_t size, int64_t offset);
 
-/* These fail unless all the bytes are moved. An offset of -1 is the file's own position. */
+/* These fail unless all the bytes are moved. */
 bool os_read_at(int file, void *data, size_t size, int64_t offset);
 bool os_write_at(int file, const void *data, size_t size, int64_t offset);
 
@@ -59,11 +60,10 @@ bool os_list(const char *folder, const char *prefix, os_name_fn *visit, void *co
 /* The folder that holds a path, whose text it may overwrite and point into. */
 const char *os_parent(char *path);
 
-/* Free what these return. */
-char *os_real_path(const char *path);
-char *os_working_folder(void);
+char *os_real_path(const char *path); /* to be freed */
 
-/* Curio's folders among the user's, and the variable of the environment that moves each. */
+/* Curio's folders among the user's, and the variable of the environment that moves each.
+ * The path is to be freed. */
 typedef enum {
     OS_FOLDER_CONFIG, /* $XDG_CONFIG_HOME/curio, or ~/.config/curio */
     OS_FOLDER_STATE,  /* $XDG_STATE_HOME/curio, or ~/.local/state/curio: the default --dir */

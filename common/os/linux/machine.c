@@ -135,15 +135,10 @@ static cpu_mask_t affinity(void)
 }
 
 /* A quota of 1.5 processors takes two threads to use. */
-static int within_cpu_limit(int count)
-{
-    return (int)ceil(cgroup_limit("cpu", cpu_limit, count));
-}
-
 int os_cpus(void)
 {
     cpu_mask_t mask = affinity();
-    return within_cpu_limit(CPU_COUNT_S(sizeof mask, mask.sets));
+    return (int)ceil(cgroup_limit("cpu", cpu_limit, CPU_COUNT_S(sizeof mask, mask.sets)));
 }
 
 os_load_t os_load(void)

@@ -85,11 +85,6 @@ const char *os_parent(char *path)
     return dirname(path);
 }
 
-char *os_working_folder(void)
-{
-    return getcwd(NULL, 0);
-}
-
 char *os_user_folder(os_folder_t folder, const char **variable)
 {
     *variable = folder == OS_FOLDER_CONFIG ? "XDG_CONFIG_HOME" : "XDG_STATE_HOME";
