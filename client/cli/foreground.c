@@ -54,6 +54,8 @@ void meter_show(meter_t *meter, double fraction, const char *what, ...)
     va_start(args, what);
     (void)vsnprintf(text, sizeof text, what, args);
     va_end(args);
-    (log_is_terminal() ? log_progress : log_info)("%s: %.1f%%, %s left", text, 100 * fraction,
-                                                  value_format_duration(left).text);
+    if (log_is_terminal())
+        log_progress("%s: %.1f%%, %s left", text, 100 * fraction, value_format_duration(left).text);
+    else
+        log_info("%s: %.1f%%, %s left", text, 100 * fraction, value_format_duration(left).text);
 }

@@ -106,13 +106,16 @@ static void format_stamp(char *text, size_t size, log_level_t level)
         strftime(text, size, "%Y-%m-%dT%H:%M:%SZ ", &utc);
 }
 
-PRINTF_LIKE(2, 0) static void log_line(log_level_t level, const char *format, va_list args)
+void log_line(log_level_t level, const char *format, ...)
 {
     static const char *const labels[] = {"error: ", "warning: ", "", "debug: "};
     if (level > threshold)
         return;
     int saved_errno = errno;
+    va_list args;
+    va_start(args, format);
     char *message = format_escaped(format, args), prefix[32];
+    va_end(args);
     format_stamp(prefix, sizeof prefix, level);
 
     uv_mutex_lock(&lock);
@@ -124,20 +127,6 @@ PRINTF_LIKE(2, 0) static void log_line(log_level_t level, const char *format, va
     free(message);
     errno = saved_errno;
 }
-
-#define DEFINE_LOG(name, level)                                                                    \
-    void name(const char *format, ...)                                                             \
-    {                                                                                              \
-        va_list args;                                                                              \
-        va_start(args, format);                                                                    \
-        log_line(level, format, args);                                                             \
-        va_end(args);                                                                              \
-    }
-
-DEFINE_LOG(log_error, LOG_LEVEL_ERROR)
-DEFINE_LOG(log_warning, LOG_LEVEL_WARNING)
-DEFINE_LOG(log_info, LOG_LEVEL_INFO)
-DEFINE_LOG(log_debug, LOG_LEVEL_DEBUG)
 
 bool log_is_terminal(void)
 {

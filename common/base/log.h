@@ -25,10 +25,11 @@ void log_set_level(log_level_t level);
 void log_use_timestamps(void);
 
 /* Messages are cut at about 2,000 bytes. errno is left as it was. */
-void log_error(const char *format, ...) PRINTF_LIKE(1, 2);
-void log_warning(const char *format, ...) PRINTF_LIKE(1, 2);
-void log_info(const char *format, ...) PRINTF_LIKE(1, 2);
-void log_debug(const char *format, ...) PRINTF_LIKE(1, 2);
+void log_line(log_level_t level, const char *format, ...) PRINTF_LIKE(2, 3);
+#define log_error(...) log_line(LOG_LEVEL_ERROR, __VA_ARGS__)
+#define log_warning(...) log_line(LOG_LEVEL_WARNING, __VA_ARGS__)
+#define log_info(...) log_line(LOG_LEVEL_INFO, __VA_ARGS__)
+#define log_debug(...) log_line(LOG_LEVEL_DEBUG, __VA_ARGS__)
 
 /* Whether standard error is a terminal on which a line can be redrawn. */
 bool log_is_terminal(void);

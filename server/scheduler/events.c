@@ -22,7 +22,7 @@ void events_raise(store_t *store, const event_t *event, const char *format, ...)
                                         strlen(number) > SHOWN_LENGTH ? "..." : "", text)
                            : mem_strdup(text);
     store_add_event(store, event, message);
-    (event->alarm ? log_warning : log_info)("%s", message);
+    log_line(event->alarm ? LOG_LEVEL_WARNING : LOG_LEVEL_INFO, "%s", message);
     free(message);
     free(number);
 }
