@@ -2,6 +2,7 @@
 
 #include "common/base/memory.h"
 #include "common/os/file.h"
+#include "common/protocol/message.h"
 
 #include <errno.h>
 #include <math.h>
@@ -196,21 +197,6 @@ static bool describe_refusal(const transfer_t *transfer, err_t *err)
     return err_set(err, ERR_SYSTEM, "%s answered %d: %s", url, status, detail);
 }
 
-static size_t count_values(const char *text, size_t size)
-{
-    size_t count = 0;
-    bool quoted = false;
-    for (size_t i = 0; i < size; i++) {
-        if (text[i] == '"')
-            quoted = !quoted;
-        else if (quoted)
-            i += text[i] == '\\';
-        else
-            count += text[i] == ',' || text[i] == '[' || text[i] == '{';
-    }
-    return count;
-}
-
 bool transfer_finish(transfer_t *transfer, CURLcode result, err_t *err)
 {
     reply_t *reply = &transfer->reply;
@@ -226,7 +212,7 @@ bool transfer_finish(transfer_t *transfer, CURLcode result, err_t *err)
     reply->status = (int)status_of(transfer);
     reply->retry_after = fmax(0, (double)retry_after);
     if (reply->body && type && strstr(type, "json") &&
-        count_values(reply->body, reply->size) <= MAX_VALUES)
+        message_is_within(reply->body, reply->size, INT64_MAX, MAX_VALUES))
         reply->json = json_loadb(reply->body, reply->size, 0, NULL);
     reply->is_problem = type && reply->json && strstr(type, "problem+json");
     return reply->status / 100 == 2 || describe_refusal(transfer, err);

@@ -40,24 +40,27 @@ static size_t field_size(const field_t *field)
     }
 }
 
-static bool nests_too_deep(const char *text, size_t size)
+bool message_is_within(const char *text, size_t size, int64_t max_depth, int64_t max_values)
 {
-    int depth = 0;
+    int64_t depth = 0, values = 0;
     bool quoted = false;
-    for (size_t i = 0; i < size && depth <= MESSAGE_MAX_DEPTH; i++) {
-        if (text[i] == '"')
+    for (size_t i = 0; i < size && depth <= max_depth; i++) {
+        if (text[i] == '"') {
             quoted = !quoted;
-        else if (quoted)
+        } else if (quoted) {
             i += text[i] == '\\';
-        else
-            depth += (text[i] == '[' || text[i] == '{') - (text[i] == ']' || text[i] == '}');
+        } else {
+            bool opens = text[i] == '[' || text[i] == '{';
+            depth += opens - (text[i] == ']' || text[i] == '}');
+            values += opens || text[i] == ',';
+        }
     }
-    return depth > MESSAGE_MAX_DEPTH;
+    return depth <= max_depth && values <= max_values;
 }
 
 json_t *message_parse(const char *text, size_t size, err_t *err)
 {
-    if (nests_too_deep(text, size)) {
+    if (!message_is_within(text, size, MESSAGE_MAX_DEPTH, INT64_MAX)) {
         err_set(err, ERR_INPUT, "the JSON is nested more than %d deep", MESSAGE_MAX_DEPTH);
         return NULL;
     }

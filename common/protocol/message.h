@@ -54,6 +54,9 @@ struct message_type {
     const field_t *fields; /* up to the first without a name */
 };
 
+/* Judges a JSON text by its brackets and commas, before any of it is built. */
+bool message_is_within(const char *text, size_t size, int64_t max_depth, int64_t max_values);
+
 /* Parses a JSON object, refusing deep nesting before any of it is built. */
 json_t *message_parse(const char *text, size_t size, err_t *err);
 
