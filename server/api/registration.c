@@ -2,6 +2,7 @@
 #include "server/api/work.h"
 
 #include "common/base/log.h"
+#include "server/store/roster.h"
 
 #include <inttypes.h>
 #include <string.h>
@@ -60,7 +61,7 @@ static bool enrol(request_t *request, const registration_t *registration, err_t 
     const char *name = registration->name && *registration->name ? registration->name : NULL;
     store_set_labels(store, &worker, name, !registration->join, registration->team);
     if (request->is_operator)
-        store_trust_worker(store, worker.id);
+        store_change_worker(store, worker.id, SWITCH_ON, SWITCH_KEEP);
 
     welcome_t welcome = {0};
     store_welcome(store, worker.id, &welcome);

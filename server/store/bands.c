@@ -60,21 +60,16 @@ bool store_range_gap(store_t *store, int64_t range_id, uint64_t from, uint64_t *
                      uint64_t *n_hi)
 {
     /* A gap starts at the range's start or just after a band, where no other band starts. */
-    row_t *row = sql_query(
-        store, SQL("SELECT start, coalesce((SELECT min(n_lo) - 1 FROM band WHERE range_id = ?1 "
-                   "AND n_lo > start), r.n_hi) FROM range r, "
-                   "(SELECT n_lo AS start FROM range WHERE id = ?1 "
-                   "UNION SELECT n_hi + 1 FROM band WHERE range_id = ?1) "
-                   "WHERE r.id = ?1 AND start BETWEEN ?2 AND r.n_hi AND NOT EXISTS "
-                   "(SELECT 1 FROM band WHERE range_id = ?1 AND n_lo = start) ORDER BY start",
-                   range_id, from));
-    bool found = sql_next(row);
-    if (found) {
-        *n_lo = (uint64_t)sql_int(row, 0);
-        *n_hi = (uint64_t)sql_int(row, 1);
-    }
-    sql_done(row);
-    return found;
+    return sql_get_span(
+        store,
+        SQL("SELECT start, coalesce((SELECT min(n_lo) - 1 FROM band WHERE range_id = ?1 "
+            "AND n_lo > start), r.n_hi) FROM range r, "
+            "(SELECT n_lo AS start FROM range WHERE id = ?1 "
+            "UNION SELECT n_hi + 1 FROM band WHERE range_id = ?1) "
+            "WHERE r.id = ?1 AND start BETWEEN ?2 AND r.n_hi AND NOT EXISTS "
+            "(SELECT 1 FROM band WHERE range_id = ?1 AND n_lo = start) ORDER BY start",
+            range_id, from),
+        n_lo, n_hi);
 }
 
 void store_set_ahead(store_t *store, int64_t range_id, bool no_gaps, double cost)

@@ -57,14 +57,9 @@ void store_inspect_candidates(store_t *store, int64_t range_id, uint64_t n_lo, u
 bool store_next_opened_band(store_t *store, int64_t range_id, uint64_t n, uint64_t *n_lo,
                             uint64_t *n_hi)
 {
-    row_t *row = sql_query(store, SQL("SELECT n_lo, n_hi FROM band WHERE range_id = ?1 "
-                                      "AND n_lo >= ?2 AND state <> 'laying' ORDER BY n_lo",
-                                      range_id, n));
-    bool found = sql_next(row);
-    if (found) {
-        *n_lo = (uint64_t)sql_int(row, 0);
-        *n_hi = (uint64_t)sql_int(row, 1);
-    }
-    sql_done(row);
-    return found;
+    return sql_get_span(store,
+                        SQL("SELECT n_lo, n_hi FROM band WHERE range_id = ?1 "
+                            "AND n_lo >= ?2 AND state <> 'laying' ORDER BY n_lo",
+                            range_id, n),
+                        n_lo, n_hi);
 }

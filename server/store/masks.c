@@ -28,15 +28,10 @@ int64_t store_range_by_file(store_t *store, const char *spec, const fingerprint_
 /* Cuts `range` down to the mask's n. */
 static bool read_span(store_t *store, int64_t range_id, range_t *range)
 {
-    row_t *row = sql_query(
-        store, SQL("SELECT n_lo, n_hi FROM range_file WHERE range_id = ?1 AND n_lo IS NOT NULL",
-                   range_id));
-    if (!sql_next(row))
-        return false;
-    range->n_lo = (uint64_t)sql_int(row, 0);
-    range->n_hi = (uint64_t)sql_int(row, 1);
-    sql_done(row);
-    return true;
+    return sql_get_span(
+        store,
+        SQL("SELECT n_lo, n_hi FROM range_file WHERE range_id = ?1 AND n_lo IS NOT NULL", range_id),
+        &range->n_lo, &range->n_hi);
 }
 
 bool store_mask(store_t *store, int64_t range_id, const range_t *range, band_t *mask)

@@ -134,11 +134,6 @@ void store_set_labels(store_t *store, const worker_t *worker, const char *name,
             SQL("UPDATE participant SET team_id = ?2 WHERE id = ?1", volunteer, sql_id(team_id)));
 }
 
-void store_trust_worker(store_t *store, int64_t worker_id)
-{
-    sql_run(store, SQL("UPDATE worker SET trusted = 1 WHERE id = ?1", worker_id));
-}
-
 void store_welcome(store_t *store, int64_t worker_id, welcome_t *welcome)
 {
     row_t *row = sql_query(store, SQL("SELECT c.name, p.id, p.name, t.name, w.trusted "

@@ -53,7 +53,6 @@ int64_t store_add_worker(store_t *store, int64_t volunteer_id, const char *token
  * leaves one as it is, and the team "" is none. */
 void store_set_labels(store_t *store, const worker_t *worker, const char *name,
                       bool rename_volunteer, const char *team);
-void store_trust_worker(store_t *store, int64_t worker_id);
 
 /* Fills all but `protocol`, with texts for message_clear to free. */
 void store_welcome(store_t *store, int64_t worker_id, welcome_t *welcome);

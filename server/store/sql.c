@@ -2,7 +2,6 @@
 
 #include "common/base/memory.h"
 
-#include <stdlib.h>
 #include <string.h>
 
 bool store_describe_error(store_t *store, err_t *err)
@@ -229,6 +228,17 @@ char *sql_get_text(store_t *store, sql_t sql)
     char *value = sql_next(row) ? sql_dup(row, 0) : NULL;
     sql_done(row);
     return value;
+}
+
+bool sql_get_span(store_t *store, sql_t sql, uint64_t *lo, uint64_t *hi)
+{
+    row_t *row = sql_query(store, sql);
+    if (!sql_next(row))
+        return false;
+    *lo = (uint64_t)sql_int(row, 0);
+    *hi = (uint64_t)sql_int(row, 1);
+    sql_done(row);
+    return true;
 }
 
 size_t sql_get_ids(store_t *store, sql_t sql, int64_t *ids, size_t most)

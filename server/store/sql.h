@@ -48,6 +48,9 @@ int64_t sql_get_int(store_t *store, sql_t sql);
 double sql_get_real(store_t *store, sql_t sql);
 char *sql_get_text(store_t *store, sql_t sql);
 
+/* The first two columns of the first row. False, with nothing set, without one. */
+bool sql_get_span(store_t *store, sql_t sql, uint64_t *lo, uint64_t *hi);
+
 /* The first column of up to `most` rows. Returns how many there were. */
 size_t sql_get_ids(store_t *store, sql_t sql, int64_t *ids, size_t most);
 
