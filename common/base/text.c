@@ -19,9 +19,7 @@
 
 struct text {
     char *name;
-    int fd; /* -1 for memory */
-    const char *memory;
-    size_t memory_left;
+    int fd;
 
     bool started;
     const char *encoding; /* of a file in UTF-16 or UTF-32; otherwise NULL */
@@ -39,16 +37,6 @@ struct text {
     bool has_guessed; /* at a code page */
 };
 
-text_t *text_open_memory(const char *name, const void *bytes, size_t size)
-{
-    text_t *text = mem_alloc(1, sizeof *text);
-    text->name = mem_strdup(name);
-    text->fd = -1;
-    text->memory = bytes;
-    text->memory_left = size;
-    return text;
-}
-
 /* Takes over the descriptor, or reports why there is none. */
 static text_t *adopt(const char *name, int fd, err_t *err)
 {
@@ -57,7 +45,8 @@ static text_t *adopt(const char *name, int fd, err_t *err)
         err->kind = ERR_INPUT;
         return NULL;
     }
-    text_t *text = text_open_memory(name, NULL, 0);
+    text_t *text = mem_alloc(1, sizeof *text);
+    text->name = mem_strdup(name);
     text->fd = fd;
     return text;
 }
@@ -86,14 +75,8 @@ void text_close(text_t *text)
 /* Adds to the raw bytes, and gives their count: 0 at the end, -1 on failure. */
 static int64_t read_raw(text_t *text, err_t *err)
 {
-    size_t room = CHUNK_SIZE - text->raw_size;
-    int64_t count = (int64_t)(room < text->memory_left ? room : text->memory_left);
-    if (count > 0) {
-        memcpy(text->raw + text->raw_size, text->memory, (size_t)count);
-        text->memory += count;
-        text->memory_left -= (size_t)count;
-    }
-    if (text->fd >= 0 && (count = os_read(text->fd, text->raw + text->raw_size, room, -1)) < 0) {
+    int64_t count = os_read(text->fd, text->raw + text->raw_size, CHUNK_SIZE - text->raw_size, -1);
+    if (count < 0) {
         bool is_folder = errno == EISDIR;
         err_errno(err, "cannot read it");
         err->kind = is_folder ? ERR_INPUT : ERR_SYSTEM;

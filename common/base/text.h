@@ -22,9 +22,6 @@ text_t *text_open(const char *path, err_t *err);
 /* Reads on from a copy of the descriptor. `name` stands for the file in messages. */
 text_t *text_open_descriptor(const char *name, int fd, err_t *err);
 
-/* Reads `size` bytes, which must outlive the reader. */
-text_t *text_open_memory(const char *name, const void *bytes, size_t size);
-
 /* Accepts NULL. */
 void text_close(text_t *text);
 

@@ -1,5 +1,6 @@
 /* Candidate files, in any encoding. A file that is sorted into bands keeps all of its numbers. */
 #include "common/files/file_bands.h"
+#include "tests/unit/memory_text.h"
 
 #include <stdlib.h>
 

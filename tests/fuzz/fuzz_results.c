@@ -1,6 +1,7 @@
 /* Factor files, result lines, CSV and snapshots. */
 #include "common/files/results.h"
 #include "common/files/snapshot.h"
+#include "tests/unit/memory_text.h"
 
 #include <stdlib.h>
 

@@ -4,6 +4,7 @@
 #include "common/base/memory.h"
 #include "common/files/file_bands.h"
 #include "common/files/writer.h"
+#include "tests/unit/memory_text.h"
 
 #include <stdlib.h>
 #include <string.h>

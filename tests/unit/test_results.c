@@ -3,6 +3,7 @@
 #include "common/base/log.h"
 #include "common/base/memory.h"
 #include "common/files/results.h"
+#include "tests/unit/memory_text.h"
 
 #include <stdlib.h>
 #include <string.h>

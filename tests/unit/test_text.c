@@ -3,6 +3,7 @@
 #include "common/base/log.h"
 #include "common/base/memory.h"
 #include "common/base/text.h"
+#include "tests/unit/memory_text.h"
 
 #include <iconv.h>
 #include <stdlib.h>
