@@ -2,6 +2,7 @@
 #include "common/arith/mod.h"
 #include "common/base/command.h"
 #include "common/base/log.h"
+#include "common/os/file.h"
 #include "common/os/process.h"
 #include "common/protocol/findings.h"
 #include "common/version.h"
@@ -13,12 +14,9 @@
 #include "server/store/maintenance.h"
 #include "server/store/token_file.h"
 
-#include "common/os/file.h"
-
 #include <microhttpd.h>
 #include <sodium.h>
 #include <sqlite3.h>
-#include <stdlib.h>
 
 /* What ends the loop. */
 typedef struct {

@@ -68,6 +68,7 @@ static const option_t policy[] = {
      .min = 1, .max = 1000000},
     {"audit-share", OPTION_REAL(policy_t, audit_share), "SHARE",
      "The share of accepted results that trusted workers test again", .initial = "2%", .max = 1},
+    /* Below 20000 a second test is about as cheap as making, sending and checking a proof. */
     {"proof-digits", OPTION_COUNT(policy_t, proof_digits), "N",
      "Smaller numbers are double-checked in place of a residue proof", .initial = "20000"},
     {"claim-seconds", OPTION_DURATION(policy_t, claim_seconds), "TIME",

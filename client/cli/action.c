@@ -178,7 +178,6 @@ static int count_operands(const char *usage)
 static bool carry_out(const char *command, const action_t *action, int argc, char **argv,
                       err_t *err)
 {
-    static const option_t none[] = {{0}};
     const char *words = action->usage ? action->usage : "";
     char *usage = mem_printf("%s%s--server URL --token-file FILE", words, *words ? " " : "");
     char *about = mem_printf("%s.%s%s", action->summary, action->about ? " " : "",
@@ -189,7 +188,7 @@ static bool carry_out(const char *command, const action_t *action, int argc, cha
         .usage = usage,
         .about = about,
         .groups = {{"Options", common_options, &call},
-                   {NULL, action->options ? action->options : none, &call.args},
+                   {NULL, action->options, &call.args},
                    REMOTE_OPTION_GROUPS(&call.remote_args)},
         .min_operands = count_operands(words),
         .max_operands = count_operands(words),

@@ -5,7 +5,6 @@
 
 #include <errno.h>
 #include <stdlib.h>
-#include <string.h>
 
 bool durable_sync_parent(const char *path, err_t *err)
 {

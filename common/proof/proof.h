@@ -15,9 +15,6 @@
 
 #define PROOF_MAX_DEPTH 10
 
-/* Below this size a second test is about as cheap as making, sending and checking a proof. */
-#define PROOF_MIN_DIGITS 20000
-
 typedef struct {
     int depth;     /* 1 to PROOF_MAX_DEPTH: the claim left to check is 2^depth times shorter */
     mpz_t residue; /* 3^(N-1) mod N */

@@ -23,7 +23,6 @@
 typedef struct {
     list_link_t link;
     request_t *request;
-    int64_t worker_id;
     uint64_t changes; /* the room's count when it last looked */
 } parked_t;
 
@@ -86,7 +85,7 @@ static void enter(request_t *request)
 {
     waiting_room_t *room = request->coordinator->waiting_room;
     parked_t *parked = mem_alloc(1, sizeof *parked);
-    *parked = (parked_t){.request = request, request->worker.id, room->changes};
+    *parked = (parked_t){.request = request, room->changes};
     list_insert(&room->requests, room->requests.last, parked);
     room->entries++;
     if (!uv_is_active((uv_handle_t *)&room->timer))
@@ -103,7 +102,7 @@ void waiting_room_supersede(const request_t *request)
 {
     waiting_room_t *room = request->coordinator->waiting_room;
     for (parked_t *parked = room->requests.first; parked; parked = parked->link.next) {
-        if (parked->worker_id != request->worker.id)
+        if (parked->request->worker.id != request->worker.id)
             continue;
         parked->request->superseded = true;
         parked->request->next.until = 0;
