@@ -388,7 +388,7 @@ paths:
       summary: Add a range
       security: *operator
       requestBody: {content: {application/json: {schema: {$ref: "#/components/schemas/NewRange"}}}}
-      responses:
+      responses: &added
         2XX:
           description: "201, or 200 if it was there already"
           content:
@@ -413,7 +413,7 @@ paths:
       security: *operator
       parameters:
         - {name: after, in: query, description: The id of the last prime that is known, schema: {type: integer}}
-      responses:
+      responses: &range
         "200": {description: The range, content: {application/json: {schema: {$ref: "#/components/schemas/Range"}}}}
         default: *problem
     patch:
@@ -421,16 +421,14 @@ paths:
       summary: Pause, resume, cancel, extend or change a range
       security: *operator
       requestBody: {content: {application/json: {schema: {$ref: "#/components/schemas/RangeChange"}}}}
-      responses:
-        "200": {description: The range, content: {application/json: {schema: {$ref: "#/components/schemas/Range"}}}}
-        default: *problem
+      responses: *range
   /api/v1/ranges/{id}/assignment:
     parameters: *id
     get:
       tags: [operator]
       summary: Who may work on a range
       security: *operator
-      responses:
+      responses: &assignment
         "200": {description: Who may work on it, content: {application/json: {schema: {$ref: "#/components/schemas/Assignment"}}}}
         default: *problem
     put:
@@ -438,23 +436,14 @@ paths:
       summary: Assign a range, or with two empty lists open it to everyone
       security: *operator
       requestBody: {content: {application/json: {schema: {type: object, properties: {workers: *ids, teams: *ids}}}}}
-      responses:
-        "200": {description: Who may work on it, content: {application/json: {schema: {$ref: "#/components/schemas/Assignment"}}}}
-        default: *problem
+      responses: *assignment
   /api/v1/ranges/import:
     post:
       tags: [operator]
       summary: Add a range from a sieve file, a list or an export
       security: *operator
       requestBody: &upload {description: "JSON Lines as in docs/formats.md, up to 4 GiB", content: {application/jsonl: {}}}
-      responses:
-        2XX:
-          description: "201, or 200 if it was there already"
-          content:
-            application/json:
-              schema:
-                {$ref: "#/components/schemas/Range"}
-        default: *problem
+      responses: *added
   /api/v1/ranges/{id}/import:
     parameters: *id
     post:
@@ -462,9 +451,7 @@ paths:
       summary: Import factors and results, all or none
       security: *operator
       requestBody: *upload
-      responses:
-        "200": {description: The range, content: {application/json: {schema: {$ref: "#/components/schemas/Range"}}}}
-        default: *problem
+      responses: *range
   /api/v1/ranges/{id}/export:
     parameters: *id
     get:
@@ -695,7 +682,7 @@ paths:
       tags: [operator]
       summary: Who may register
       security: *operator
-      responses:
+      responses: &mode
         "200": {description: The mode, content: {application/json: {schema: {$ref: "#/components/schemas/Admission"}}}}
         default: *problem
     put:
@@ -703,15 +690,13 @@ paths:
       summary: Choose who may register
       security: *operator
       requestBody: {content: {application/json: {schema: {$ref: "#/components/schemas/Admission"}}}}
-      responses:
-        "200": {description: The mode, content: {application/json: {schema: {$ref: "#/components/schemas/Admission"}}}}
-        default: *problem
+      responses: *mode
   /api/v1/admin/versions:
     get:
       tags: [operator]
       summary: The versions that workers run
       security: *operator
-      responses:
+      responses: &versions
         "200": {description: The versions, content: {application/json: {schema: {$ref: "#/components/schemas/Versions"}}}}
         default: *problem
     patch:
@@ -723,9 +708,7 @@ paths:
           application/json:
             schema:
               {type: object, required: [version], properties: {version: *text, blocked: *flag, retest: *flag}}
-      responses:
-        "200": {description: The versions, content: {application/json: {schema: {$ref: "#/components/schemas/Versions"}}}}
-        default: *problem
+      responses: *versions
   /api/v1/admin/token:
     post:
       tags: [operator]
