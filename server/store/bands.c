@@ -121,11 +121,8 @@ void store_set_bitmap(store_t *store, int64_t band_id, const uint8_t *alive, siz
 
 uint8_t *store_bitmap(store_t *store, int64_t band_id, size_t *size)
 {
-    row_t *row = sql_query(store, SQL("SELECT alive FROM band_bitmap WHERE band_id = ?1", band_id));
-    *size = 0;
-    uint8_t *alive = sql_next(row) ? sql_dup_bytes(row, 0, size) : NULL;
-    sql_done(row);
-    return alive;
+    return sql_get_bytes(store, SQL("SELECT alive FROM band_bitmap WHERE band_id = ?1", band_id),
+                         size);
 }
 
 int64_t store_add_tile(store_t *store, int64_t range_id, const tile_t *tile)

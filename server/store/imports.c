@@ -2,8 +2,6 @@
 
 #include "server/store/sql.h"
 
-#include <string.h>
-
 #define SWEPT_ROWS 5000
 
 int64_t store_add_import(store_t *store, double clock)
@@ -36,10 +34,7 @@ void store_seal_import(store_t *store, const import_row_t *import)
 static fact_t read_fact(row_t *row, record_kind_t kind)
 {
     fact_t fact = {.d_index = (uint64_t)sql_int(row, 6)};
-    size_t size;
-    const void *key = sql_bytes(row, 1, &size);
-    if (size == sizeof fact.key)
-        memcpy(&fact.key, key, size);
+    sql_copy_bytes(row, 1, &fact.key, sizeof fact.key);
     fact.record = (record_t){.kind = kind,
                              .number = sql_text(row, 2),
                              .digits = (uint64_t)sql_int(row, 3),

@@ -3,8 +3,6 @@
 #include "server/store/recalls.h"
 #include "server/store/sql.h"
 
-#include <string.h>
-
 /* The schema from which a range holds numbers that were settled before it came to its rule. */
 #define STRICT_SCHEMA 6
 
@@ -46,10 +44,7 @@ void store_inspect_candidates(store_t *store, int64_t range_id, uint64_t n_lo, u
                                  .factor = sql_text(row, 5),
                                  .state_agrees = sql_int(row, 6),
                                  .has_evidence = sql_int(row, 7)};
-        size_t size;
-        const void *key = sql_bytes(row, 2, &size);
-        if (size == sizeof candidate.key)
-            memcpy(&candidate.key, key, size);
+        sql_copy_bytes(row, 2, &candidate.key, sizeof candidate.key);
         visit(context, &candidate);
     }
 }

@@ -32,11 +32,8 @@ bool store_pending_proof(store_t *store, int64_t number_id, proof_row_t *proof)
 
 uint8_t *store_proof_data(store_t *store, int64_t proof_id, size_t *size)
 {
-    row_t *row = sql_query(store, SQL("SELECT data FROM proof_data WHERE proof_id = ?1", proof_id));
-    *size = 0;
-    uint8_t *data = sql_next(row) ? sql_dup_bytes(row, 0, size) : NULL;
-    sql_done(row);
-    return data;
+    return sql_get_bytes(store, SQL("SELECT data FROM proof_data WHERE proof_id = ?1", proof_id),
+                         size);
 }
 
 void store_set_claim(store_t *store, int64_t proof_id, const void *claim, size_t size,

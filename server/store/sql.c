@@ -160,11 +160,11 @@ const char *sql_text(row_t *row, int column)
     return (const char *)sqlite3_column_text(row->statement, column);
 }
 
-const void *sql_bytes(row_t *row, int column, size_t *size)
+void sql_copy_bytes(row_t *row, int column, void *bytes, size_t size)
 {
-    const void *bytes = sqlite3_column_blob(row->statement, column);
-    *size = (size_t)sqlite3_column_bytes(row->statement, column);
-    return bytes;
+    const void *value = sqlite3_column_blob(row->statement, column);
+    if ((size_t)sqlite3_column_bytes(row->statement, column) == size)
+        memcpy(bytes, value, size);
 }
 
 void sql_copy(row_t *row, int column, char *text, size_t size)
@@ -177,12 +177,6 @@ char *sql_dup(row_t *row, int column)
 {
     const char *value = sql_text(row, column);
     return value ? mem_strdup(value) : NULL;
-}
-
-void *sql_dup_bytes(row_t *row, int column, size_t *size)
-{
-    const void *bytes = sql_bytes(row, column, size);
-    return bytes ? memcpy(mem_resize(NULL, *size, 1), bytes, *size) : NULL;
 }
 
 int sql_choice(row_t *row, int column, const char *const *names)
@@ -228,6 +222,16 @@ char *sql_get_text(store_t *store, sql_t sql)
     char *value = sql_next(row) ? sql_dup(row, 0) : NULL;
     sql_done(row);
     return value;
+}
+
+void *sql_get_bytes(store_t *store, sql_t sql, size_t *size)
+{
+    row_t *row = sql_query(store, sql);
+    const void *value = sql_next(row) ? sqlite3_column_blob(row->statement, 0) : NULL;
+    *size = value ? (size_t)sqlite3_column_bytes(row->statement, 0) : 0;
+    void *copy = value ? memcpy(mem_resize(NULL, *size, 1), value, *size) : NULL;
+    sql_done(row);
+    return copy;
 }
 
 bool sql_get_span(store_t *store, sql_t sql, uint64_t *lo, uint64_t *hi)

@@ -43,10 +43,12 @@ int64_t sql_run(store_t *store, sql_t sql);
 /* Returns the id of the row that it added, or 0 if it added none. */
 int64_t sql_insert(store_t *store, sql_t sql);
 
-/* The first column of the first row; 0, 0.0 or NULL without one. The text is to be freed. */
+/* The first column of the first row; 0, 0.0 or NULL without one. Texts and bytes are to be freed.
+ */
 int64_t sql_get_int(store_t *store, sql_t sql);
 double sql_get_real(store_t *store, sql_t sql);
 char *sql_get_text(store_t *store, sql_t sql);
+void *sql_get_bytes(store_t *store, sql_t sql, size_t *size);
 
 /* The first two columns of the first row. False, with nothing set, without one. */
 bool sql_get_span(store_t *store, sql_t sql, uint64_t *lo, uint64_t *hi);
@@ -70,16 +72,15 @@ void sql_done(row_t *row);
 int64_t sql_int(row_t *row, int column);
 double sql_real(row_t *row, int column);
 
-/* These last until the next row, and are NULL for NULL. */
+/* Both are NULL for NULL. The first lasts until the next row, and the second is to be freed. */
 const char *sql_text(row_t *row, int column);
-const void *sql_bytes(row_t *row, int column, size_t *size);
+char *sql_dup(row_t *row, int column);
 
 /* Copies a text into `size` bytes, cut short if need be; NULL gives "". */
 void sql_copy(row_t *row, int column, char *text, size_t size);
 
-/* Copies to be freed; NULL for NULL. */
-char *sql_dup(row_t *row, int column);
-void *sql_dup_bytes(row_t *row, int column, size_t *size);
+/* Copies a blob of just `size` bytes. Any other value leaves them alone. */
+void sql_copy_bytes(row_t *row, int column, void *bytes, size_t size);
 
 /* The place of a text in `names`, which has NULL last; 0 if it is not there. */
 int sql_choice(row_t *row, int column, const char *const *names);
