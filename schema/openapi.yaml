@@ -8,6 +8,7 @@ info:
     the fields that you do not know. Every GET also answers HEAD. A cost or a credit is in seconds
     of a reference core. Public times are RFC 3339, and the operator's are Unix seconds.
     An operation that lists 304 gives its answers an ETag, and reads If-None-Match.
+security: [{operator: []}]
 tags:
   - {name: public, description: Needs no token}
   - {name: pages, description: For browsers}
@@ -20,6 +21,7 @@ paths:
     get:
       tags: [public]
       summary: Totals, and each range's progress
+      security: &anyone [{}]
       description: The totals are over all the ranges, whichever are listed.
       parameters:
         - {name: limit, in: query, description: "Ranges to list. By default, all of them", schema: {type: integer, minimum: 0, maximum: 1000}}
@@ -41,6 +43,7 @@ paths:
     get:
       tags: [public]
       summary: One range's progress, with the primes that are expected
+      security: *anyone
       parameters: [*lists]
       responses:
         "200": {description: The range, content: {application/json: {schema: {$ref: "#/components/schemas/Progress"}}}}
@@ -51,6 +54,7 @@ paths:
     get:
       tags: [public]
       summary: Candidates by state, on a grid of n against d
+      security: *anyone
       description: A view of more than about 100,000 candidates is widened to the tiles in which they are counted.
       parameters:
         - {name: from, in: query, description: The first n, schema: {type: integer}}
@@ -67,6 +71,7 @@ paths:
     get:
       tags: [public]
       summary: One page of a range's values of d or f, rising
+      security: *anyone
       parameters:
         - &offset {name: offset, in: query, description: How many to skip, schema: {type: integer, minimum: 0, default: 0}}
         - &limit {name: limit, in: query, schema: {type: integer, minimum: 1, maximum: 1000, default: 100}}
@@ -97,6 +102,7 @@ paths:
     get:
       tags: [public]
       summary: One page of primes
+      security: *anyone
       parameters:
         - *limit
         - {name: after, in: query, description: The id of the last prime of the page before, schema: {type: integer}}
@@ -120,6 +126,7 @@ paths:
     get:
       tags: [public]
       summary: Every prime that fits, as CSV
+      security: *anyone
       responses:
         "200": {description: A name that a spreadsheet would run has an apostrophe in front, content: {text/csv: {}}}
         "304": *unchanged
@@ -129,6 +136,7 @@ paths:
     get:
       tags: [public]
       summary: Every prime that fits, as JSON
+      security: *anyone
       responses:
         "200":
           description: The primes
@@ -140,6 +148,7 @@ paths:
     get:
       tags: [public]
       summary: One prime, with the sources of its tests
+      security: *anyone
       responses:
         "200": {description: The prime, content: {application/json: {schema: {$ref: "#/components/schemas/Prime"}}}}
         "304": *unchanged
@@ -149,6 +158,7 @@ paths:
     get:
       tags: [public]
       summary: A prime's decimal expansion
+      security: *anyone
       responses:
         "200": {description: One line, content: {text/plain: {}}}
         "304": *unchanged
@@ -157,6 +167,7 @@ paths:
     get:
       tags: [public]
       summary: What is known of one candidate
+      security: *anyone
       parameters:
         - {name: number, in: query, description: An expression, schema: {type: string}}
         - {name: range, in: query, description: "With n and d, in place of a number", schema: {type: integer}}
@@ -170,6 +181,7 @@ paths:
     get:
       tags: [public]
       summary: Volunteers and teams, by falling credit
+      security: *anyone
       parameters: [*offset, *limit]
       responses:
         "200":
@@ -190,6 +202,7 @@ paths:
     get:
       tags: [public]
       summary: The work that came back, over time
+      security: *anyone
       parameters:
         - name: period
           in: query
@@ -222,21 +235,25 @@ paths:
     get:
       tags: [public]
       summary: This description
+      security: *anyone
       responses: {"200": {description: YAML, content: {text/plain: {}}}, "304": *unchanged, default: *problem}
   /feed.atom:
     get:
       tags: [public]
       summary: The latest 50 primes
+      security: *anyone
       responses: {"200": {description: An Atom feed, content: {application/atom+xml: {}}}, "304": *unchanged, default: *problem}
   /metrics:
     get:
       tags: [public]
       summary: Metrics
+      security: *anyone
       responses: {"200": {description: Prometheus's text format, content: {text/plain: {}}}, "304": *unchanged, default: *problem}
   /healthz:
     get:
       tags: [public]
       summary: Liveness
+      security: *anyone
       responses: {"200": {description: It is serving, content: {text/plain: {}}}, default: *problem}
 
   # Pages -----------------------------------------------------------------------------------------
@@ -244,19 +261,21 @@ paths:
     get:
       tags: [pages]
       summary: The front page
+      security: *anyone
       responses: &page {"200": {description: The page, content: {text/html: {}}}, "304": *unchanged, default: *problem}
-  /primes: {get: {tags: [pages], summary: The list of primes, responses: *page}}
-  /primes/{id}: {parameters: *id, get: {tags: [pages], summary: One prime, responses: *page}}
-  /ranges: {get: {tags: [pages], summary: The list of ranges, responses: *page}}
-  /ranges/{id}: {parameters: *id, get: {tags: [pages], summary: One range, responses: *page}}
-  /ranges/{id}/d: {parameters: *id, get: {tags: [pages], summary: A range's values of d, responses: *page}}
-  /volunteers: {get: {tags: [pages], summary: Volunteers and teams, responses: *page}}
-  /lookup: {get: {tags: [pages], summary: Looking up a candidate, responses: *page}}
-  /operator: {get: {tags: [pages], summary: The operator's page, responses: *page}}
+  /primes: {get: {tags: [pages], summary: The list of primes, security: *anyone, responses: *page}}
+  /primes/{id}: {parameters: *id, get: {tags: [pages], summary: One prime, security: *anyone, responses: *page}}
+  /ranges: {get: {tags: [pages], summary: The list of ranges, security: *anyone, responses: *page}}
+  /ranges/{id}: {parameters: *id, get: {tags: [pages], summary: One range, security: *anyone, responses: *page}}
+  /ranges/{id}/d: {parameters: *id, get: {tags: [pages], summary: A range's values of d, security: *anyone, responses: *page}}
+  /volunteers: {get: {tags: [pages], summary: Volunteers and teams, security: *anyone, responses: *page}}
+  /lookup: {get: {tags: [pages], summary: Looking up a candidate, security: *anyone, responses: *page}}
+  /operator: {get: {tags: [pages], summary: The operator's page, security: *anyone, responses: *page}}
   /assets/{path}:
     get:
       tags: [pages]
       summary: A file that the pages load
+      security: *anyone
       parameters:
         - {name: path, in: path, required: true, description: It changes from release to release, schema: {type: string}}
       responses:
@@ -370,7 +389,6 @@ paths:
       parameters:
         - {name: after, in: query, description: The last id of the page before, schema: {type: integer}}
         - {name: limit, in: query, schema: {type: integer, default: 100, maximum: 1000}}
-      security: &operator [{operator: []}]
       responses:
         "200":
           description: The ranges
@@ -386,7 +404,6 @@ paths:
     post:
       tags: [operator]
       summary: Add a range
-      security: *operator
       requestBody: {content: {application/json: {schema: {$ref: "#/components/schemas/NewRange"}}}}
       responses: &added
         2XX:
@@ -400,7 +417,6 @@ paths:
     post:
       tags: [operator]
       summary: What a range would take and yield
-      security: *operator
       requestBody: {content: {application/json: {schema: {$ref: "#/components/schemas/NewRange"}}}}
       responses:
         "200": {description: The estimate, content: {application/json: {schema: {$ref: "#/components/schemas/Estimate"}}}}
@@ -410,7 +426,6 @@ paths:
     get:
       tags: [operator]
       summary: One range, with up to 1,000 of its primes, private ones too
-      security: *operator
       parameters:
         - {name: after, in: query, description: The id of the last prime that is known, schema: {type: integer}}
       responses: &range
@@ -419,7 +434,6 @@ paths:
     patch:
       tags: [operator]
       summary: Pause, resume, cancel, extend or change a range
-      security: *operator
       requestBody: {content: {application/json: {schema: {$ref: "#/components/schemas/RangeChange"}}}}
       responses: *range
   /api/v1/ranges/{id}/assignment:
@@ -427,21 +441,18 @@ paths:
     get:
       tags: [operator]
       summary: Who may work on a range
-      security: *operator
       responses: &assignment
         "200": {description: Who may work on it, content: {application/json: {schema: {$ref: "#/components/schemas/Assignment"}}}}
         default: *problem
     put:
       tags: [operator]
       summary: Assign a range, or with two empty lists open it to everyone
-      security: *operator
       requestBody: {content: {application/json: {schema: {type: object, properties: {workers: *ids, teams: *ids}}}}}
       responses: *assignment
   /api/v1/ranges/import:
     post:
       tags: [operator]
       summary: Add a range from a sieve file, a list or an export
-      security: *operator
       requestBody: &upload {description: "JSON Lines as in docs/formats.md, up to 4 GiB", content: {application/jsonl: {}}}
       responses: *added
   /api/v1/ranges/{id}/import:
@@ -449,7 +460,6 @@ paths:
     post:
       tags: [operator]
       summary: Import factors and results, all or none
-      security: *operator
       requestBody: *upload
       responses: *range
   /api/v1/ranges/{id}/export:
@@ -457,7 +467,6 @@ paths:
     get:
       tags: [operator]
       summary: Everything that is known of a range
-      security: *operator
       parameters:
         - {name: primes_only, in: query, schema: {enum: [0, 1]}}
       responses:
@@ -467,7 +476,6 @@ paths:
     get:
       tags: [operator]
       summary: Workers
-      security: *operator
       parameters: &listing
         - {name: q, in: query, description: A part of the name, schema: {type: string}}
         - {name: name, in: query, description: The whole name, schema: {type: string}}
@@ -486,7 +494,6 @@ paths:
     patch:
       tags: [operator]
       summary: Trust or revoke a worker
-      security: *operator
       requestBody:
         content:
           application/json:
@@ -500,13 +507,11 @@ paths:
     post:
       tags: [operator]
       summary: Withdraw a worker's results, and test their numbers again
-      security: *operator
       responses: *done
   /api/v1/admin/volunteers:
     get:
       tags: [operator]
       summary: Volunteers
-      security: *operator
       parameters: *listing
       responses:
         "200":
@@ -521,7 +526,6 @@ paths:
     patch:
       tags: [operator]
       summary: Rename, hide or pardon a volunteer
-      security: *operator
       requestBody:
         content:
           application/json:
@@ -533,14 +537,12 @@ paths:
     delete:
       tags: [operator]
       summary: Erase a volunteer, and keep the results
-      security: *operator
       responses: *done
   /api/v1/admin/volunteers/{id}/key:
     parameters: *id
     post:
       tags: [operator]
       summary: Replace a volunteer's key
-      security: *operator
       responses:
         "200":
           description: The new key
@@ -554,13 +556,11 @@ paths:
     post:
       tags: [operator]
       summary: Withdraw a volunteer's results, and test their numbers again
-      security: *operator
       responses: *done
   /api/v1/admin/teams:
     get:
       tags: [operator]
       summary: Teams
-      security: *operator
       parameters: *listing
       responses:
         "200":
@@ -575,7 +575,6 @@ paths:
     patch:
       tags: [operator]
       summary: Rename or hide a team
-      security: *operator
       requestBody: {content: {application/json: {schema: {type: object, properties: {name: *text, hidden: *flag}}}}}
       responses:
         "200": {description: The team, content: {application/json: {schema: {$ref: "#/components/schemas/Team"}}}}
@@ -583,13 +582,11 @@ paths:
     delete:
       tags: [operator]
       summary: Erase a team
-      security: *operator
       responses: *done
   /api/v1/admin/troubles:
     get:
       tags: [operator]
       summary: Mismatches, and what is set aside
-      security: *operator
       parameters: *listing
       responses:
         "200": {description: One page, content: {application/json: {schema: {$ref: "#/components/schemas/Troubles"}}}}
@@ -599,27 +596,23 @@ paths:
     post:
       tags: [operator]
       summary: Settle a mismatch by vouching for one result
-      security: *operator
       responses: *done
   /api/v1/admin/numbers/{id}/retry:
     parameters: *id
     post:
       tags: [operator]
       summary: Put a number that was set aside back in the queue
-      security: *operator
       responses: *done
   /api/v1/admin/stretches/{id}/retry:
     parameters: *id
     post:
       tags: [operator]
       summary: Put a stretch of p that was set aside back in the queue
-      security: *operator
       responses: *done
   /api/v1/admin/retest:
     post:
       tags: [operator]
       summary: Test a candidate afresh
-      security: *operator
       requestBody: {content: {application/json: {schema: {type: object, required: [number], properties: {number: *text}}}}}
       responses:
         "200": {description: The candidate, content: {application/json: {schema: {$ref: "#/components/schemas/Dossier"}}}}
@@ -628,7 +621,6 @@ paths:
     get:
       tags: [operator]
       summary: News and alarms, newest first
-      security: *operator
       parameters: *listing
       responses:
         "200":
@@ -641,13 +633,11 @@ paths:
     post:
       tags: [operator]
       summary: Send a test notification
-      security: *operator
       responses: *done
   /api/v1/admin/invitations:
     get:
       tags: [operator]
       summary: Invitations
-      security: *operator
       parameters: *listing
       responses:
         "200":
@@ -660,7 +650,6 @@ paths:
     post:
       tags: [operator]
       summary: Make an invitation
-      security: *operator
       requestBody: {content: {application/json: {schema: {type: object, properties: {note: *text, uses: *count}}}}}
       responses:
         "201":
@@ -675,34 +664,29 @@ paths:
     delete:
       tags: [operator]
       summary: Withdraw an invitation
-      security: *operator
       responses: *done
   /api/v1/admin/registration:
     get:
       tags: [operator]
       summary: Who may register
-      security: *operator
       responses: &mode
         "200": {description: The mode, content: {application/json: {schema: {$ref: "#/components/schemas/Admission"}}}}
         default: *problem
     put:
       tags: [operator]
       summary: Choose who may register
-      security: *operator
       requestBody: {content: {application/json: {schema: {$ref: "#/components/schemas/Admission"}}}}
       responses: *mode
   /api/v1/admin/versions:
     get:
       tags: [operator]
       summary: The versions that workers run
-      security: *operator
       responses: &versions
         "200": {description: The versions, content: {application/json: {schema: {$ref: "#/components/schemas/Versions"}}}}
         default: *problem
     patch:
       tags: [operator]
       summary: Block a version, or test its results again
-      security: *operator
       requestBody:
         content:
           application/json:
@@ -713,7 +697,6 @@ paths:
     post:
       tags: [operator]
       summary: Replace the operator's token
-      security: *operator
       responses:
         "200":
           description: The new token
@@ -726,7 +709,6 @@ paths:
     get:
       tags: [operator]
       summary: A copy of the database
-      security: *operator
       responses:
         "200": {description: An SQLite file, content: {application/vnd.sqlite3: {}}}
         default: *problem
@@ -734,7 +716,6 @@ paths:
     get:
       tags: [operator]
       summary: Check the database, and look for holes in ranges
-      security: *operator
       parameters:
         - {name: range, in: query, description: Only this one, schema: {type: integer}}
       responses:

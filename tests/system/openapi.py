@@ -11,7 +11,8 @@ from harness import ROOT
 SPEC = yaml.load((ROOT / "schema/openapi.yaml").read_text(),
                  getattr(yaml, "CSafeLoader", yaml.SafeLoader))
 
-OPERATIONS = {(method.upper(), path): {**operation, "parameters": item.get("parameters", [])
+OPERATIONS = {(method.upper(), path): {"security": SPEC["security"], **operation,
+                                       "parameters": item.get("parameters", [])
                                        + operation.get("parameters", [])}
               for path, item in SPEC["paths"].items()
               for method, operation in item.items() if method != "parameters"}

@@ -30,7 +30,7 @@ def routes_in_source():
 
 
 def access_of(operation):
-    return "".join(operation.get("security", [{}])[0]) or "public"
+    return "".join(operation["security"][0]) or "public"
 
 
 def test_it_has_the_routes_of_the_source_and_no_others():
