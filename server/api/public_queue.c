@@ -269,7 +269,7 @@ bool public_ask(request_t *request, const resource_t *resource, lane_id_t lane, 
     for (size_t i = 0; i < QUERY_MAX_PARAMETERS && resource->parameters[i]; i++)
         visitor->query.values[i] = request_query(request, resource->parameters[i]);
     visitor->key = query_key(&visitor->query);
-    return request_hand_over(request, arrive);
+    return request_park(request, arrive, NULL);
 }
 
 void public_queue_open(coordinator_t *coordinator, int connections)

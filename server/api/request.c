@@ -146,10 +146,11 @@ void request_set_problem(request_t *request, unsigned status, const char *detail
         request_add_header(request, "Retry-After", "%d", RETRY_SECONDS);
 }
 
-void request_fail(request_t *request, const err_t *err)
+bool request_fail(request_t *request, const err_t *err)
 {
     unsigned status = request->reply.status >= 400 ? request->reply.status : 400;
     request_set_problem(request, err->kind == ERR_INPUT ? status : 503, err->message);
+    return false;
 }
 
 void request_turn_away(request_t *request, unsigned status, const char *detail)
@@ -182,13 +183,6 @@ bool request_park(request_t *request, void (*take)(request_t *request), handler_
     assert(!request->next.work && !request->next.handler && !request->next.take);
     request->next.take = take;
     request->next.handler = next;
-    return true;
-}
-
-bool request_hand_over(request_t *request, void (*take)(request_t *request))
-{
-    assert(!request->next.work && !request->next.handler && !request->next.take);
-    request->next.take = take;
     return true;
 }
 
@@ -258,7 +252,7 @@ void request_resume(request_t *request)
         request_fail(request, &err);
         memset(&request->next, 0, sizeof request->next);
     }
-    if (request->next.take && request->next.handler) /* it is parked */
+    if (request->next.take && request->next.handler)
         request->next.take(request);
     else
         coordinator_after_commit(request->coordinator, after_commit, request);

@@ -127,8 +127,9 @@ void request_add_header(request_t *request, const char *name, const char *format
 bool request_refuse(request_t *request, unsigned status, err_t *err, const char *format, ...)
     PRINTF_LIKE(4, 5);
 
-/* Makes the error the reply, as a handler's failure would, but leaves the step to be kept. */
-void request_fail(request_t *request, const err_t *err);
+/* Makes the error the reply, as a handler's failure would, but leaves the step to be kept. Returns
+ * false. */
+bool request_fail(request_t *request, const err_t *err);
 
 /* In place of a reply: once this step is on disk, runs `work` on the thread pool, and then `next`
  * as a new step, which may defer again. `work` must not query request->store. It fails as a handler
@@ -136,14 +137,13 @@ void request_fail(request_t *request, const err_t *err);
  * slices of long work. It goes on even if the client has left. Returns true. */
 bool request_defer(request_t *request, offload_speed_t speed, handler_fn *work, handler_fn *next);
 
-/* In place of a reply: calls `take` as soon as this step has ended, so nothing may depend on its
- * being kept. The request then waits for request_resume, which runs `next`. Returns true. */
+/* In place of a reply: gives the request to `take`, outside any step. Returns true.
+ * With a `next`, that happens as soon as this step has ended, so nothing may depend on its being
+ * kept, and the request waits for request_resume, which runs `next`. With none, it happens once
+ * this step is on disk, and the request waits until it is turned away, or is given a reply and
+ * sent. */
 bool request_park(request_t *request, void (*take)(request_t *request), handler_fn *next);
 void request_resume(request_t *request);
-
-/* In place of a reply: once this step is on disk, calls `take`, outside any step. From then on the
- * request waits until it is turned away, or is given a reply and sent. Returns true. */
-bool request_hand_over(request_t *request, void (*take)(request_t *request));
 void request_turn_away(request_t *request, unsigned status, const char *detail);
 
 /* Refuses a worker that is revoked or caught. */

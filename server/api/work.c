@@ -1,7 +1,5 @@
 #include "server/api/work.h"
 
-#include "common/base/memory.h"
-
 #include <string.h>
 
 bool api_read_message(request_t *request, const message_type_t *type, void *message, err_t *err)
@@ -29,6 +27,5 @@ bool api_health(request_t *request, err_t *err)
     (void)err;
     static const char text[] = "ok\n";
     store_clock(request->store);
-    return request_reply_bytes(request, 200, "text/plain; charset=utf-8", mem_strdup(text),
-                               strlen(text));
+    return request_reply_lent(request, "text/plain; charset=utf-8", text, strlen(text));
 }

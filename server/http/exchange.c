@@ -125,12 +125,6 @@ static enum MHD_Result send_reply(exchange_t *exchange)
     return result;
 }
 
-static bool refuse_for(exchange_t *exchange, const err_t *err)
-{
-    request_fail(&exchange->request, err);
-    return false;
-}
-
 static bool open_body(exchange_t *exchange)
 {
     err_t err = {0};
@@ -138,7 +132,7 @@ static bool open_body(exchange_t *exchange)
     if (body != BODY_PROOF && body != BODY_FILE)
         return true;
     exchange->request.file = scratch_file_beside(store_path(exchange->request.store), &err);
-    return exchange->request.file >= 0 || refuse_for(exchange, &err);
+    return exchange->request.file >= 0 || request_fail(&exchange->request, &err);
 }
 
 static bool add_to_body(exchange_t *exchange, const char *data, size_t size)
@@ -157,7 +151,7 @@ static bool add_to_body(exchange_t *exchange, const char *data, size_t size)
         return true;
     err_t err = {0};
     err_errno(&err, "cannot store the upload");
-    return refuse_for(exchange, &err);
+    return request_fail(&exchange->request, &err);
 }
 
 static bool close_body(exchange_t *exchange)
@@ -171,7 +165,7 @@ static bool close_body(exchange_t *exchange)
         exchange->size ? message_parse(exchange->text, exchange->size, &err) : json_object();
     free(exchange->text);
     exchange->text = NULL;
-    return request->json || refuse_for(exchange, &err);
+    return request->json || request_fail(&exchange->request, &err);
 }
 
 static exchange_t *exchange_new(http_t *http, struct MHD_Connection *handle, const char *path)
