@@ -13,10 +13,9 @@ json_t *store_list_invitations(store_t *store, const listing_t *listing)
 
 int64_t store_add_invitation(store_t *store, const char *code, const char *note, int64_t uses)
 {
-    secret_hash_t hash = store_hash_secret(code);
     return sql_insert(store,
                       SQL("INSERT INTO invitation (code_hash, note, uses_left) VALUES (?1, ?2, ?3)",
-                          sql_blob(&hash, sizeof hash), note, uses));
+                          HASH_OF(code), note, uses));
 }
 
 void store_remove_invitation(store_t *store, int64_t id)

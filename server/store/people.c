@@ -15,10 +15,6 @@ secret_hash_t store_hash_secret(const char *secret)
     return hash;
 }
 
-/* Hashes may be compared in variable time: that tells nothing about a secret. */
-#define HASH_OF(secret)                                                                            \
-    sql_blob((secret_hash_t[]){store_hash_secret(secret)}, sizeof(secret_hash_t))
-
 bool store_is_named(store_t *store, const char *name)
 {
     return sql_get_int(store, SQL("SELECT name = ?1 FROM coordinator", name));

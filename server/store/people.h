@@ -11,6 +11,10 @@ typedef struct {
 /* For tokens, keys and invitations alike. They are random, so a fast hash will do. */
 secret_hash_t store_hash_secret(const char *secret);
 
+/* As a value for SQL(). Comparing hashes in variable time tells nothing about a secret. */
+#define HASH_OF(secret)                                                                            \
+    sql_blob((secret_hash_t[]){store_hash_secret(secret)}, sizeof(secret_hash_t))
+
 /* Whether this is the name that workers are welcomed with. */
 bool store_is_named(store_t *store, const char *name);
 

@@ -54,9 +54,7 @@ void store_change_volunteer(store_t *store, int64_t id, const volunteer_change_t
 
 void store_set_volunteer_key(store_t *store, int64_t id, const char *key)
 {
-    secret_hash_t hash = store_hash_secret(key);
-    sql_run(store, SQL("UPDATE participant SET key_hash = ?2 WHERE id = ?1", id,
-                       sql_blob(&hash, sizeof hash)));
+    sql_run(store, SQL("UPDATE participant SET key_hash = ?2 WHERE id = ?1", id, HASH_OF(key)));
 }
 
 /* Has SQLite write zeros over what is removed, whatever its build's default. */
