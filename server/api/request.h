@@ -106,7 +106,7 @@ bool parameter_read_int(const char *name, const char *text, int64_t min, int64_t
                         int64_t *value, err_t *err);
 
 /* The replies return true, and take what they are given: the JSON, the bytes (from malloc) or the
- * descriptor. A failure afterwards drops it. `type` and a header's `name` must be constants. */
+ * descriptor. A later failure drops the reply. `type` and a header's `name` must be constants. */
 bool request_reply(request_t *request, unsigned status, json_t *json);
 bool request_reply_bytes(request_t *request, unsigned status, const char *type, char *bytes,
                          size_t size);
@@ -127,8 +127,7 @@ void request_add_header(request_t *request, const char *name, const char *format
 bool request_refuse(request_t *request, unsigned status, err_t *err, const char *format, ...)
     PRINTF_LIKE(4, 5);
 
-/* Makes the error the reply, as a handler's failure would, but leaves the step to be kept. Returns
- * false. */
+/* Makes the error the reply, without undoing the step. Returns false. */
 bool request_fail(request_t *request, const err_t *err);
 
 /* In place of a reply: once this step is on disk, runs `work` on the thread pool, and then `next`

@@ -43,8 +43,7 @@ int64_t sql_run(store_t *store, sql_t sql);
 /* Returns the id of the row that it added, or 0 if it added none. */
 int64_t sql_insert(store_t *store, sql_t sql);
 
-/* The first column of the first row; 0, 0.0 or NULL without one. Texts and bytes are to be freed.
- */
+/* The first column of the first row; 0, 0.0 or NULL without one. Free a text or bytes. */
 int64_t sql_get_int(store_t *store, sql_t sql);
 double sql_get_real(store_t *store, sql_t sql);
 char *sql_get_text(store_t *store, sql_t sql);
