@@ -1,6 +1,7 @@
 #include "server/api/operator.h"
 
 #include <inttypes.h>
+#include <string.h>
 
 #define USUAL_PAGE 100
 #define LARGEST_PAGE 1000
@@ -62,9 +63,10 @@ json_t *operator_page(const request_t *request, const char *name, list_fn *list,
     return json_pack("{so, sO?}", name, rows, "next", next);
 }
 
-bool operator_reply_page(request_t *request, const char *name, list_fn *list, err_t *err)
+bool operator_list(request_t *request, err_t *err)
 {
-    json_t *page = operator_page(request, name, list, err);
+    const route_t *route = request->route;
+    json_t *page = operator_page(request, strrchr(route->path, '/') + 1, route->list, err);
     return page && request_reply(request, 200, page);
 }
 

@@ -13,11 +13,6 @@
 /* Strangers choose what their workers call their version, so the list needs an end. */
 #define MOST_VERSIONS 1000
 
-bool operator_invitations(request_t *request, err_t *err)
-{
-    return operator_reply_page(request, "invitations", store_list_invitations, err);
-}
-
 bool operator_invite(request_t *request, err_t *err)
 {
     const char *note;

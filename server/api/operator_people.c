@@ -17,11 +17,6 @@ static bool changed(request_t *request, list_fn *list, const char *noun, err_t *
     return row && operator_done(request, row);
 }
 
-bool operator_workers(request_t *request, err_t *err)
-{
-    return operator_reply_page(request, "workers", store_list_workers, err);
-}
-
 bool operator_change_worker(request_t *request, err_t *err)
 {
     switch_t trusted, revoked;
@@ -45,11 +40,6 @@ bool operator_retest_worker(request_t *request, err_t *err)
     corrections_recall(request->coordinator,
                        &(recall_t){.worker_id = request->ids[0], .withdraws = true});
     return operator_done(request, NULL);
-}
-
-bool operator_volunteers(request_t *request, err_t *err)
-{
-    return operator_reply_page(request, "volunteers", store_list_volunteers, err);
 }
 
 bool operator_change_volunteer(request_t *request, err_t *err)
@@ -97,11 +87,6 @@ bool operator_retest_volunteer(request_t *request, err_t *err)
         request->coordinator,
         &(recall_t){.volunteer_id = request->ids[0], .withdraws = true, .despite_proof = true});
     return operator_done(request, NULL);
-}
-
-bool operator_teams(request_t *request, err_t *err)
-{
-    return operator_reply_page(request, "teams", store_list_teams, err);
 }
 
 bool operator_change_team(request_t *request, err_t *err)

@@ -17,6 +17,7 @@
 #pragma once
 
 #include "server/core/coordinator.h"
+#include "server/store/listing.h"
 #include "server/store/people.h"
 
 #include <jansson.h>
@@ -40,6 +41,7 @@ typedef enum {
 
 typedef struct request request_t;
 typedef bool handler_fn(request_t *request, err_t *err);
+typedef json_t *list_fn(store_t *store, const listing_t *listing);
 
 /* In a path, {name} matches a whole number, which goes in request->ids, and a last * matches
  * anything. The first route that matches is taken. GET serves HEAD too. */
@@ -49,6 +51,7 @@ typedef struct {
     body_t body;
     handler_fn *handler;
     const struct resource *resource; /* for public_serve */
+    list_fn *list;                   /* for operator_list */
 } route_t;
 
 struct request {

@@ -4,6 +4,8 @@
 #include "server/api/public.h"
 #include "server/api/ranges.h"
 #include "server/api/work.h"
+#include "server/store/admission.h"
+#include "server/store/roster.h"
 
 #define RANGES "/api/v1/ranges"
 #define ADMIN "/api/v1/admin"
@@ -30,16 +32,18 @@ const route_t api_routes[] = {
     {"GET", RANGES "/{id}/assignment", ACCESS_OPERATOR, BODY_NONE, operator_assignment},
     {"PUT", RANGES "/{id}/assignment", ACCESS_OPERATOR, BODY_JSON, operator_assign},
 
-    {"GET", ADMIN "/workers", ACCESS_OPERATOR, BODY_NONE, operator_workers},
+    {"GET", ADMIN "/workers", ACCESS_OPERATOR, BODY_NONE, operator_list,
+     .list = store_list_workers},
     {"PATCH", ADMIN "/workers/{id}", ACCESS_OPERATOR, BODY_JSON, operator_change_worker},
     {"POST", ADMIN "/workers/{id}/retest", ACCESS_OPERATOR, BODY_JSON, operator_retest_worker},
-    {"GET", ADMIN "/volunteers", ACCESS_OPERATOR, BODY_NONE, operator_volunteers},
+    {"GET", ADMIN "/volunteers", ACCESS_OPERATOR, BODY_NONE, operator_list,
+     .list = store_list_volunteers},
     {"PATCH", ADMIN "/volunteers/{id}", ACCESS_OPERATOR, BODY_JSON, operator_change_volunteer},
     {"DELETE", ADMIN "/volunteers/{id}", ACCESS_OPERATOR, BODY_NONE, operator_erase_volunteer},
     {"POST", ADMIN "/volunteers/{id}/key", ACCESS_OPERATOR, BODY_JSON, operator_new_key},
     {"POST", ADMIN "/volunteers/{id}/retest", ACCESS_OPERATOR, BODY_JSON,
      operator_retest_volunteer},
-    {"GET", ADMIN "/teams", ACCESS_OPERATOR, BODY_NONE, operator_teams},
+    {"GET", ADMIN "/teams", ACCESS_OPERATOR, BODY_NONE, operator_list, .list = store_list_teams},
     {"PATCH", ADMIN "/teams/{id}", ACCESS_OPERATOR, BODY_JSON, operator_change_team},
     {"DELETE", ADMIN "/teams/{id}", ACCESS_OPERATOR, BODY_NONE, operator_erase_team},
 
@@ -51,7 +55,8 @@ const route_t api_routes[] = {
     {"GET", ADMIN "/events", ACCESS_OPERATOR, BODY_NONE, operator_events},
     {"POST", ADMIN "/events", ACCESS_OPERATOR, BODY_JSON, operator_test_event},
 
-    {"GET", ADMIN "/invitations", ACCESS_OPERATOR, BODY_NONE, operator_invitations},
+    {"GET", ADMIN "/invitations", ACCESS_OPERATOR, BODY_NONE, operator_list,
+     .list = store_list_invitations},
     {"POST", ADMIN "/invitations", ACCESS_OPERATOR, BODY_JSON, operator_invite},
     {"DELETE", ADMIN "/invitations/{id}", ACCESS_OPERATOR, BODY_NONE, operator_withdraw_invitation},
     {"GET", ADMIN "/registration", ACCESS_OPERATOR, BODY_NONE, operator_registration},
