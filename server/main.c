@@ -2,6 +2,7 @@
 #include "common/arith/mod.h"
 #include "common/base/command.h"
 #include "common/base/log.h"
+#include "common/os/file.h"
 #include "common/os/process.h"
 #include "common/protocol/findings.h"
 #include "common/version.h"
@@ -13,12 +14,9 @@
 #include "server/store/maintenance.h"
 #include "server/store/token_file.h"
 
-#include "common/os/file.h"
-
 #include <microhttpd.h>
 #include <sodium.h>
 #include <sqlite3.h>
-#include <stdlib.h>
 
 /* What ends the loop. */
 typedef struct {
@@ -64,7 +62,7 @@ static void on_input(uv_poll_t *input, int status, int events)
 {
     (void)events;
     char ignored[256];
-    if (status < 0 || os_read(fileno(stdin), ignored, sizeof ignored) == 0)
+    if (status < 0 || os_read(fileno(stdin), ignored, sizeof ignored, -1) == 0)
         uv_stop(input->loop);
 }
 

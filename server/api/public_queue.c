@@ -196,7 +196,7 @@ static void advance(lane_t *lane)
     while (!lane->building && lane->visitors.first && now.time >= lane->paid_until) {
         visitor_t *visitor = dequeue(lane->visitors.first);
         if (now.time > visitor->asked.time + PATIENCE_SECONDS &&
-            request_abandoned(visitor->request))
+            visitor->request->transport->abandoned(visitor->request))
             request_turn_away(visitor->request, 503, "the client has hung up");
         else
             start_build(lane, visitor, now);
@@ -269,7 +269,7 @@ bool public_ask(request_t *request, const resource_t *resource, lane_id_t lane, 
     for (size_t i = 0; i < QUERY_MAX_PARAMETERS && resource->parameters[i]; i++)
         visitor->query.values[i] = request_query(request, resource->parameters[i]);
     visitor->key = query_key(&visitor->query);
-    return request_hand_over(request, arrive);
+    return request_park(request, arrive, NULL);
 }
 
 void public_queue_open(coordinator_t *coordinator, int connections)

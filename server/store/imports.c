@@ -4,8 +4,6 @@
 #include "common/range/cost.h"
 #include "server/store/sql.h"
 
-#include <string.h>
-
 #define SWEPT_ROWS 5000
 
 int64_t store_add_import(store_t *store, double clock)
@@ -45,10 +43,7 @@ static fact_t read_fact(row_t *row, record_kind_t kind)
     fact_t fact = {.d_index = (uint64_t)sql_int(row, 6),
                    .cost = sql_real(row, 15),
                    .fermat_base = sql_int(row, 13)};
-    size_t size;
-    const void *key = sql_bytes(row, 1, &size);
-    if (size == sizeof fact.key)
-        memcpy(&fact.key, key, size);
+    sql_copy_bytes(row, 1, &fact.key, sizeof fact.key);
     fact.record = (record_t){.kind = kind,
                              .number = sql_text(row, 2),
                              .digits = (uint64_t)sql_int(row, 3),

@@ -15,10 +15,6 @@ secret_hash_t store_hash_secret(const char *secret)
     return hash;
 }
 
-/* Hashes may be compared in variable time: that tells nothing about a secret. */
-#define HASH_OF(secret)                                                                            \
-    sql_blob((secret_hash_t[]){store_hash_secret(secret)}, sizeof(secret_hash_t))
-
 bool store_is_named(store_t *store, const char *name)
 {
     return sql_get_int(store, SQL("SELECT name = ?1 FROM coordinator", name));
@@ -132,11 +128,6 @@ void store_set_labels(store_t *store, const worker_t *worker, const char *name,
         team_id = sql_insert(store, SQL("INSERT INTO team (name) VALUES (?1)", team));
     sql_run(store,
             SQL("UPDATE participant SET team_id = ?2 WHERE id = ?1", volunteer, sql_id(team_id)));
-}
-
-void store_trust_worker(store_t *store, int64_t worker_id)
-{
-    sql_run(store, SQL("UPDATE worker SET trusted = 1 WHERE id = ?1", worker_id));
 }
 
 void store_welcome(store_t *store, int64_t worker_id, welcome_t *welcome)

@@ -11,6 +11,10 @@ typedef struct {
 /* For tokens, keys and invitations alike. They are random, so a fast hash will do. */
 secret_hash_t store_hash_secret(const char *secret);
 
+/* As a value for SQL(). Comparing hashes in variable time tells nothing about a secret. */
+#define HASH_OF(secret)                                                                            \
+    sql_blob((secret_hash_t[]){store_hash_secret(secret)}, sizeof(secret_hash_t))
+
 /* Whether this is the name that workers are welcomed with. */
 bool store_is_named(store_t *store, const char *name);
 
@@ -53,7 +57,6 @@ int64_t store_add_worker(store_t *store, int64_t volunteer_id, const char *token
  * leaves one as it is, and the team "" is none. */
 void store_set_labels(store_t *store, const worker_t *worker, const char *name,
                       bool rename_volunteer, const char *team);
-void store_trust_worker(store_t *store, int64_t worker_id);
 
 /* Fills all but `protocol`, with texts for message_clear to free. */
 void store_welcome(store_t *store, int64_t worker_id, welcome_t *welcome);
