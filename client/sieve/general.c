@@ -31,9 +31,9 @@ typedef struct {
     expr_values_t values;
     ratio_t *stack;
     call_memo_t **memos; /* by step and class, each made on first use */
-} evaluation_t;
+} row_evaluation_t;
 
-static call_memo_t *memo_of(evaluation_t *evaluation, const expr_step_t *step, uint64_t class)
+static call_memo_t *memo_of(row_evaluation_t *evaluation, const expr_step_t *step, uint64_t class)
 {
     size_t place = (size_t)(step - evaluation->expr->steps) * CLASSES + class % CLASSES;
     if (!evaluation->memos[place])
@@ -198,7 +198,8 @@ static void cyclotomic(const tray_t *tray, ratio_t *x, const ratio_t *y)
 }
 
 /* It declines an argument that is not a word, or that no candidate can have. */
-static bool call(evaluation_t *evaluation, const expr_step_t *step, ratio_t *x, const ratio_t *y)
+static bool call(row_evaluation_t *evaluation, const expr_step_t *step, ratio_t *x,
+                 const ratio_t *y)
 {
     const tray_t *tray = evaluation->tray;
     if (!is_count(x))
@@ -231,7 +232,7 @@ static bool call(evaluation_t *evaluation, const expr_step_t *step, ratio_t *x, 
     }
 }
 
-static bool take_step(evaluation_t *evaluation, const expr_step_t *step)
+static bool take_step(row_evaluation_t *evaluation, const expr_step_t *step)
 {
     const tray_t *tray = evaluation->tray;
     ratio_t *x = &evaluation->stack[step->slot], *y = x + 1;
@@ -270,7 +271,7 @@ static void ask_candidate(const tray_t *tray, uint64_t index, uint64_t p)
         factor_list_add(tray->found, (factor_t){p, index});
 }
 
-static bool evaluate(evaluation_t *evaluation)
+static bool evaluate(row_evaluation_t *evaluation)
 {
     for (size_t i = 0; i < evaluation->expr->count; i++)
         if (!take_step(evaluation, &evaluation->expr->steps[i]))
@@ -294,7 +295,7 @@ static void probe_value(const tray_t *tray, ratio_t *value, uint64_t index)
         ask_candidate(tray, index, tray->p[places[i]]);
 }
 
-static void sieve_candidate(evaluation_t *evaluation, uint64_t index)
+static void sieve_candidate(row_evaluation_t *evaluation, uint64_t index)
 {
     const tray_t *tray = evaluation->tray;
     if (evaluate(evaluation))
@@ -309,7 +310,7 @@ void general_sieve_row(const tray_t *tray, size_t row)
     const band_t *band = tray->band;
     const expr_t *expr = &band->range.rows[row].formula->expr;
     uint64_t first = row * band->width, end = first + band->width;
-    evaluation_t evaluation = {
+    row_evaluation_t evaluation = {
         .tray = tray,
         .expr = expr,
         .values = band->range.rows[row].values,
