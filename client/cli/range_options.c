@@ -6,7 +6,7 @@ const option_t range_options[] = {
      "In place of --form, any formula in n, d and m"},
     {"n", OPTION_TEXT(range_args_t, n), "LO..HI", "The values of n, both ends included"},
     {"m", OPTION_TEXT(range_args_t, m), "LIST",
-     "The values of m: the middle's length, for nines and zeros"},
+     "The values of m; for nines and zeros, the middle's length"},
     {"d", OPTION_TEXT(range_args_t, d), "LIST", "The values of d, such as 1,2,4..8"},
     {"f", OPTION_TEXT(range_args_t, f), "LIST", "In place of --d, for d = f*(10^(m-1)+1)"},
     {"base", OPTION_TEXT(range_args_t, base), "B", "The base b; a LIST for fermat"},
@@ -30,7 +30,12 @@ const char range_options_epilog[] =
     "  cullen     n*b^n + 1                  b = 2 by default\n"
     "  woodall    n*b^n - 1                  b = 2 by default\n"
     "  factorial  n! + d                     d = 1,-1 by default\n"
-    "  primorial  n# + d, for prime n        d = 1,-1 by default\n";
+    "  primorial  n# + d, for prime n        d = 1,-1 by default\n"
+    "\n"
+    "Formulas have + - * / ^ ! # and R(n), F(n), L(n), Phi(k,x). For example:\n"
+    "  --formula '(10^(2*n+1)+18*10^n-1)/9' --n 1..500\n"
+    "  --formula '10^601-d*10^n-d*10^(600-n)-1' --d 1..9 --n 1..299\n"
+    "  --formula 'n^128+1' --n 2..100000\n";
 
 static const char *value_of(const range_args_t *args, const option_t *option)
 {

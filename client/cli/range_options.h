@@ -11,7 +11,7 @@ typedef struct {
 /* Fills a range_args_t. */
 extern const option_t range_options[];
 
-/* The table of forms, as the epilog of --help. */
+/* The table of forms and some formulas, as the epilog of --help. */
 extern const char range_options_epilog[];
 
 /* Whether any of the options was given. */

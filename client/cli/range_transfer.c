@@ -6,6 +6,7 @@
 #include "common/files/file_bands.h"
 #include "common/files/snapshot.h"
 #include "common/os/file.h"
+#include "common/range/mask.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -116,6 +117,25 @@ static bool add_band(const range_file_t *source, const band_t *band, uint64_t de
     return ok;
 }
 
+/* A band that is too large for one mask is cut across n. */
+static bool add_in_spans(const range_file_t *source, const band_t *band, uint64_t depth, err_t *err)
+{
+    if (band->size <= SNAPSHOT_MAX_MASK)
+        return add_band(source, band, depth, err);
+    range_t span = band->range;
+    bool ok = true;
+    for (; ok && span.n_lo <= band->range.n_hi; span.n_lo = span.n_hi + 1) {
+        span.n_hi = MIN(band->range.n_hi, span.n_lo + SNAPSHOT_MAX_MASK / span.row_count - 1);
+        band_t part;
+        if (!band_init(&part, &span, err))
+            return false;
+        mask_apply(&part, band);
+        ok = band_count(&part) == 0 || add_band(source, &part, depth, err);
+        band_clear(&part);
+    }
+    return ok;
+}
+
 /* {number_primes,$a,1} becomes a range for each d, which stops at its first prime. */
 static bool add_each_d(range_file_t source, const band_t *band, uint64_t depth, err_t *err)
 {
@@ -146,8 +166,8 @@ static bool add_bands(const range_file_t *source, const file_bands_t *bands, err
             log_warning("{number_primes,...} is left out: ranges can stop only at the first prime, "
                         "and for at most %d values of k",
                         MAX_STOPPING_RANGES);
-        ok =
-            can_stop ? add_each_d(*source, &band, depth, err) : add_band(source, &band, depth, err);
+        ok = can_stop ? add_each_d(*source, &band, depth, err)
+                      : add_in_spans(source, &band, depth, err);
         band_clear(&band);
     }
     return ok;
@@ -215,12 +235,6 @@ static bool add_list(const range_file_t *source, err_t *err)
     return ok;
 }
 
-static bool is_better_as_list(const file_bands_t *bands)
-{
-    return file_bands_count(bands) > MAX_RANGES || file_bands_is_guessed(bands) ||
-           range_size(file_bands_range(bands, 0)) > SNAPSHOT_MAX_MASK;
-}
-
 bool transfer_candidates(const char *path, const json_t *settings, transfer_range_fn *add,
                          void *context, err_t *err)
 {
@@ -233,7 +247,7 @@ bool transfer_candidates(const char *path, const json_t *settings, transfer_rang
     size_t count = bands ? file_bands_count(bands) : 0;
     bool ok =
         bands && (count > 0 || err_set(err, ERR_INPUT, "%s has no candidates", name_of(&source)));
-    if (formless || (ok && is_better_as_list(bands)))
+    if (formless || count > MAX_RANGES || (ok && file_bands_is_guessed(bands)))
         ok = add_list(&source, err);
     else if (ok)
         ok = add_bands(&source, bands, err);

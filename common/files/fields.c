@@ -80,7 +80,8 @@ static size_t letters_at(const char *text)
  * may be a slip in an expression, and one before a bracket is a function. */
 bool fields_is_prose(const char *line)
 {
-    if (os_matches("*$[a-z]*", line) || os_matches("[0-9(]*^[0-9(]*", line))
+    bool is_cyclotomic = strncasecmp(line, "Phi", 3) == 0 && !isalpha((unsigned char)line[3]);
+    if (is_cyclotomic || os_matches("*$[a-z]*", line) || os_matches("[0-9(]*^[0-9(]*", line))
         return false;
     for (const char *at = line; *at; at++) {
         size_t count = letters_at(at);

@@ -7,7 +7,7 @@ static void put_verdict(FILE *file, const result_t *result)
     if (result->verdict == VERDICT_PRIME)
         fputs("is prime!", file);
     else if (result->verdict == VERDICT_PROBABLE_PRIME)
-        fputs("is 3-PRP!", file);
+        fprintf(file, "is %ld-PRP!", result->base ? result->base : 3);
     else if (result->verdict != VERDICT_COMPOSITE)
         fprintf(file, "is not decided: %s", verdict_name(result->verdict));
     else if (result->has_res64)

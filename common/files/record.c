@@ -212,9 +212,18 @@ static bool check_residue(record_t *record, subject_t *subject, err_t *err)
     return true;
 }
 
+/* A file may have a factor for each of a million large quotients, which are slow to evaluate. */
+static bool read_terms(sparse_t *terms, const record_t *record)
+{
+    err_t unused;
+    return number_parse_sparse(terms, record->number, &unused) ||
+           (record->kind == RECORD_FACTOR && !number_is_quick(record->number) &&
+            number_parse_terms(terms, record->number, &unused));
+}
+
 bool record_check(record_t *record, subject_t *subject, err_t *err)
 {
-    subject->is_sparse = number_parse_sparse(&subject->sparse, record->number, err);
+    subject->is_sparse = read_terms(&subject->sparse, record);
     if (!subject->is_sparse && !number_parse(&subject->number, record->number, err))
         return false;
     if (!subject->is_sparse)

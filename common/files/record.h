@@ -60,8 +60,7 @@ void record_put_line(FILE *file, json_t *json);
 /* What a record is about. It is evaluated only if it has no terms. */
 typedef struct {
     bool is_sparse;
-    sparse_t
-        sparse; /* unless is_sparse, a copy of the number's: it may have a divisor, or no terms */
+    sparse_t sparse; /* perhaps with a divisor. Unless is_sparse, a copy of the number's */
     number_t number; /* unless is_sparse */
     char text[SPARSE_TEXT_SIZE];
     char *factor;

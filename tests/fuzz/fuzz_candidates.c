@@ -6,10 +6,13 @@
 
 /* A few bytes of ABC2 can stand for billions of rows. */
 #define MOST_NUMBERS 64
-#define MOST_DIGITS 1e4
+#define MOST_DIGITS 10000
+
+/* Numbers are told apart by their remainders. */
+static const uint64_t P = 2305843009213693951;
 
 typedef struct {
-    sparse_t numbers[MOST_NUMBERS];
+    uint64_t remainders[MOST_NUMBERS];
     bool found[MOST_NUMBERS];
     size_t count;
 } numbers_t;
@@ -19,10 +22,14 @@ static bool add_row(numbers_t *all, const candidate_row_t *row)
     bool ok = true;
     for (size_t i = 0; ok && i < row->header->count; i++) {
         char *expression = candidates_expression(row, i);
-        sparse_t *number = &all->numbers[all->count];
+        number_t number;
         err_t err;
-        ok = all->count++ < MOST_NUMBERS && number_parse_sparse(number, expression, &err) &&
-             sparse_log10(number) < MOST_DIGITS;
+        number_init(&number);
+        ok = all->count < MOST_NUMBERS && number_is_quick(expression) &&
+             number_parse(&number, expression, &err) && number.digits < MOST_DIGITS;
+        if (ok)
+            all->remainders[all->count++] = mpz_fdiv_ui(number.value, P);
+        number_clear(&number);
         free(expression);
     }
     return ok;
@@ -30,13 +37,12 @@ static bool add_row(numbers_t *all, const candidate_row_t *row)
 
 static void look_in_band(numbers_t *all, const band_t *band)
 {
-    static const uint64_t P = 2305843009213693951;
     for (uint64_t at = band_next(band, 0); at < band->size; at = band_next(band, at + 1)) {
         candidate_t number;
         band_candidate(&number, band, at);
         bool is_known = false;
         for (size_t i = 0; i < all->count; i++) {
-            if (candidate_mod(&number, P) == sparse_mod(&all->numbers[i], P))
+            if (candidate_mod(&number, P) == all->remainders[i])
                 is_known = all->found[i] = true;
         }
         if (!is_known)

@@ -2,6 +2,7 @@
 
 import csv
 import json
+import math
 import sqlite3
 
 import pytest
@@ -221,3 +222,46 @@ def test_a_version_1_export_opens_and_a_newer_one_is_refused(server):
     assert "'prme' is unknown" in refused(server, "import", "-", input=misspelt)
     imported(server, "-", input=sample.replace('"digits"', '"later":[],"digits"'))
     wait_for(lambda: exported(server) == sample, "the proof")
+
+
+def test_a_template_is_one_range_and_moves_as_version_2(cluster, server):
+    content = curio("sieve", "--form", "wing", "--a", 1, "--n", "20..60", "--to", 5000).stdout
+    server.operator("range", "add", "--file", "-", "--paused", input=content)
+    assert [each["range"] for each in ranges(server)] == [content.split("\n")[0].split(" for ")[1]]
+    assert exported(server, "candidates").split("\n")[0] == content.split("\n")[0]
+    assert set(exported(server, "candidates").split("\n")) <= set(content.split("\n"))
+    assert json_lines(exported(server))[0]["version"] == 2
+
+    other = cluster.server()
+    imported(other, "-", input=exported(server))
+    assert exported(other) == exported(server)
+
+
+def test_rows_with_several_m_keep_their_places(server):
+    options = "--form", "nines", "--m", "1,3", "--d", 1, "--n", "30..60"
+    server.operator("range", "add", *options, "--paused")
+
+    def remaining():
+        rows = csv.DictReader(exported(server, "candidates", "--format", "csv").splitlines())
+        return {(int(row["n"]), int(row["m"])): row["number"] for row in rows}
+
+    before = remaining()
+    n, m = place = min(place for place in before if place[1] == 3)
+    assert before[place] == f"10^{2 * n + m}-10^{n}-1"
+    number = 10 ** (2 * n + m) - 10 ** n - 1
+    residue = f"{pow(3, number - 1, number) % 2 ** 64:016X}"
+    import_lines(server, [f"{before[place]} is composite: RES64: [{residue}] (0.1s+0.1s)"])
+    assert set(before) - set(remaining()) == {place}
+    record, = json_lines(exported(server, "residues", "--format", "jsonl"))
+    assert (record["n"], record["m"]) == place
+
+
+def test_results_import_in_the_new_spellings(server):
+    server.operator("range", "add", "--form", "factorial", "--n", "25..45", "--paused")
+    number = math.factorial(38) + 1
+    counts = import_lines(server, [
+        "20431 | 26!1-1",
+        f"38!+1 is composite: RES64: [{pow(3, number - 1, number) % 2 ** 64:016X}] (0.1s+0.1s)",
+        "41!+1 is 3-PRP! (0.1s+0.1s)"])
+    assert [counts[key] for key in ("factors", "residues", "primes", "outside")] == [1, 1, 1, 0]
+    assert exported(server, "primes").startswith("41!+1 is 3-PRP!")

@@ -54,6 +54,12 @@ static void lines_are_understood(void **state)
         {"Factors of May\n31 | 10^55-10^27-1\n7|(2^11-1)^2-2\n",
          "31 | 10^55-10^27-1;7 | 2^22-2^12-1;"},
         {"(2^5-1) | 1*4^5-1\n", "31 | 2^10-1;"},
+        {"101 | 100!1+1\n3191 | (10^2900000-1)/9\n", "101 | 100!1+1;3191 | (10^2900000-1)/9;"},
+        {"3191 | (10^2900001-1)/9\n", "3191 is not a proper factor of (10^2900001-1)/9"},
+        {"type,number,factor\nfactor,\"Phi(29,10)\",3191\n", "3191 | Phi(29,10);"},
+        {"2 * Phi(67, 3) + 1 is 3-PRP! (0.1s+0.1s)\n", "2*Phi(67,3)+1 prp;"},
+        {"1000!+1 is composite: RES64: [" HEX "] (0.1s+0.2s)\n", "1000!+1 PFGW " HEX ";"},
+        {"(10^317-1)/9 is base 3-Fermat PRP! (317 decimal digits)\n", "(10^317-1)/9 prp;"},
         {"7 | 7\n", "7 is not a proper factor of 7"},
         {"1 | 2^11-1\n", "1 is not a proper factor of 2^11-1"},
 
