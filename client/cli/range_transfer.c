@@ -92,14 +92,15 @@ static candidates_t *open_source(const range_file_t *source, err_t *err)
     return candidates_open(text_open_descriptor(name_of(source), fileno(source->copy), err));
 }
 
-/* Takes over `text`, which is the range, or the title of a list. */
+/* Takes over `text`, which is the range, or the title of a list. A list claims version 1, since an
+ * old coordinator names any number that it cannot read. */
 static void put_first_line(FILE *scratch, const range_file_t *source, const char *key, char *text,
-                           uint64_t depth)
+                           uint64_t depth, bool is_released)
 {
     json_t *line = json_deep_copy(source->settings);
     json_object_set_new(line, key, json_string(text));
     json_object_set_new(line, "sieved_to", json_integer((json_int_t)depth));
-    snapshot_put_range(scratch, line);
+    snapshot_put_range(scratch, line, is_released);
     free(text);
 }
 
@@ -108,7 +109,8 @@ static bool add_band(const range_file_t *source, const band_t *band, uint64_t de
     FILE *scratch = transfer_scratch(err);
     if (!scratch)
         return false;
-    put_first_line(scratch, source, "range", range_text(&band->range), depth);
+    put_first_line(scratch, source, "range", range_text(&band->range), depth,
+                   range_is_released(&band->range));
     if (depth > 0 || band_count(band) < band->size)
         snapshot_put_mask(scratch, band);
     snapshot_put_end(scratch);
@@ -222,8 +224,8 @@ static bool add_list(const range_file_t *source, err_t *err)
     if (!scratch)
         return false;
     const char *slash = strrchr(source->path, '/');
-    put_first_line(scratch, source, "title", log_escape(slash ? slash + 1 : name_of(source)),
-                   depth);
+    put_first_line(scratch, source, "title", log_escape(slash ? slash + 1 : name_of(source)), depth,
+                   true);
     bool ok = read_list(scratch, source, &depth, err);
     snapshot_put_end(scratch);
     if (ok)

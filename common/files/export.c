@@ -34,13 +34,19 @@ bool export_can_hold(export_format_t format, record_kind_t kind)
     return format != EXPORT_TEXT || kind != RECORD_CANDIDATE;
 }
 
+static csv_columns_t columns_of(const snapshot_t *snapshot)
+{
+    unsigned varying = snapshot->range.varying;
+    return (csv_columns_t){varying & FORM_M, varying & FORM_BASE, snapshot->version > 1};
+}
+
 static void put_record(const exporter_t *export, const record_t *record)
 {
     bool is_word_factor = record->factor && strlen(record->factor) <= WORD_DIGITS;
     if (export->format == EXPORT_JSONL)
         record_put_json(export->out, record);
     else if (export->format == EXPORT_CSV)
-        record_put_csv(export->out, record);
+        record_put_csv(export->out, record, columns_of(&export->snapshot));
     else if (export->format != EXPORT_TEXT)
         fprintf(export->out, "%s\n", record->number);
     else if (is_word_factor && record->has_place)
@@ -118,7 +124,7 @@ static bool take_layout(exporter_t *export, json_t *line, err_t *err)
     if (!snapshot_read(&export->snapshot, line, err))
         return false;
     if (is_first && export->format == EXPORT_CSV)
-        record_put_csv_header(export->out, export->snapshot.range.varying);
+        record_put_csv_header(export->out, columns_of(&export->snapshot));
     return true;
 }
 

@@ -120,13 +120,20 @@ static void put_field(FILE *file, const char *text)
     fputc(',', file);
 }
 
-void record_put_csv_header(FILE *file, unsigned varying)
+void record_put_csv_header(FILE *file, csv_columns_t columns)
 {
-    fprintf(file, "type,number,digits,factor,res64,verified,verdict,method,q,d,n%s%s\r\n",
-            varying & FORM_M ? ",m" : "", varying & FORM_BASE ? ",b" : "");
+    fprintf(file, "type,number,digits,factor,res64,verified,verdict,method,q,d,n%s%s%s\r\n",
+            columns.m ? ",m" : "", columns.b ? ",b" : "", columns.base ? ",base" : "");
 }
 
-void record_put_csv(FILE *file, const record_t *record)
+static void put_unless_zero(FILE *file, int64_t value)
+{
+    fputc(',', file);
+    if (value)
+        fprintf(file, "%" PRId64, value);
+}
+
+void record_put_csv(FILE *file, const record_t *record, csv_columns_t columns)
 {
     bool tested = has_verdict(record);
     put_field(file, record_kind_names[record->kind]);
@@ -143,10 +150,12 @@ void record_put_csv(FILE *file, const record_t *record)
         fprintf(file, ",%" PRId64 ",%" PRIu64, record->d, record->n);
     else
         fputs(",,", file);
-    if (record->m)
-        fprintf(file, ",%" PRId64, record->m);
-    if (record->b)
-        fprintf(file, ",%" PRId64, record->b);
+    if (columns.m)
+        put_unless_zero(file, record->m);
+    if (columns.b)
+        put_unless_zero(file, record->b);
+    if (columns.base)
+        put_unless_zero(file, record->res64 ? record->base : 0);
     fputs("\r\n", file);
 }
 

@@ -47,12 +47,16 @@ bool record_from_json(record_t *record, const json_t *json, err_t *err);
 
 /* Each writes one line. The last writes a factor file's line, or else PFGW's. */
 void record_put_json(FILE *file, const record_t *record);
-void record_put_csv(FILE *file, const record_t *record);
 void record_put_text(FILE *file, const record_t *record);
 
-/* The first line of a CSV file, whose names are those of the JSON fields. It ends with m or b if
- * `varying`, which is the range's, has that. */
-void record_put_csv_header(FILE *file, unsigned varying);
+/* The columns that a CSV file has after those of the first release. */
+typedef struct {
+    bool m, b, base;
+} csv_columns_t;
+
+/* The first line, whose names are those of the JSON fields; and any other. */
+void record_put_csv_header(FILE *file, csv_columns_t columns);
+void record_put_csv(FILE *file, const record_t *record, csv_columns_t columns);
 
 /* Writes any JSON as one line, and releases it. */
 void record_put_line(FILE *file, json_t *json);

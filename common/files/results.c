@@ -80,7 +80,8 @@ static json_t *csv_value(const char *name, const char *field)
     err_t unused;
     if (strcmp(name, "verified") == 0)
         return json_boolean(strcasecmp(field, "true") == 0 || strcmp(field, "1") == 0);
-    if (strcmp(name, "q") == 0 && fields_integer(&integer, field, &unused))
+    if ((strcmp(name, "q") == 0 || strcmp(name, "base") == 0) &&
+        fields_integer(&integer, field, &unused))
         return json_integer(integer);
     return json_string(field);
 }

@@ -35,7 +35,8 @@ static bool read_range(snapshot_t *snapshot, json_t *line, err_t *err)
 {
     if (snapshot->settings)
         return err_set(err, ERR_INPUT, "a second range begins: import one at a time");
-    if (json_integer_value(json_object_get(line, "version")) > SNAPSHOT_VERSION)
+    snapshot->version = json_integer_value(json_object_get(line, "version"));
+    if (snapshot->version > SNAPSHOT_VERSION)
         return err_set(err, ERR_INPUT, "this export is from a newer version of Curio");
     snapshot->settings = json_incref(line);
     const char *text = json_string_value(json_object_get(line, "range"));
@@ -119,21 +120,10 @@ bool snapshot_check_end(const snapshot_t *snapshot, err_t *err)
            err_set(err, ERR_INPUT, "the export is cut short: its last line is missing");
 }
 
-static int version_for(const json_t *settings)
+void snapshot_put_range(FILE *file, json_t *settings, bool is_released)
 {
-    const char *text = json_string_value(json_object_get(settings, "range"));
-    range_t range;
-    err_t unused;
-    if (!text || !range_parse(&range, text, &unused))
-        return 1;
-    bool is_released = range_is_released(&range);
-    range_clear(&range);
-    return is_released ? 1 : SNAPSHOT_VERSION;
-}
-
-void snapshot_put_range(FILE *file, json_t *settings)
-{
-    json_t *line = json_pack("{ss, si}", "type", "range", "version", version_for(settings));
+    json_t *line =
+        json_pack("{ss, si}", "type", "range", "version", is_released ? 1 : SNAPSHOT_VERSION);
     json_object_update_new(line, settings);
     record_put_line(file, line);
 }

@@ -9,8 +9,8 @@
  *
  * A list of numbers has no "range" in its first line, and a candidate record for each member.
  *
- * Version 2 adds the ranges that the first release cannot read, and "m" and "b" in their
- * records. Any other range is still written as version 1. */
+ * Version 2 adds the ranges and numbers that the first release cannot read, and "m" and "b" in
+ * their records. Any other range is still written as version 1. */
 #pragma once
 
 #include "common/files/record.h"
@@ -28,6 +28,7 @@ typedef struct {
 /* All zeros is a snapshot of which nothing has been read. */
 typedef struct {
     json_t *settings; /* the first line */
+    int64_t version;
     bool has_form;
     range_t range;
     uint64_t sieved_to;
@@ -47,8 +48,9 @@ bool snapshot_read(snapshot_t *snapshot, json_t *line, err_t *err);
 /* Refuses a snapshot that has begun and not ended. */
 bool snapshot_check_end(const snapshot_t *snapshot, err_t *err);
 
-/* The first line. It adds the type and the version to `settings`, and releases them. */
-void snapshot_put_range(FILE *file, json_t *settings);
+/* The first line. It adds the type and the version to `settings`, and releases them. `is_released`
+ * is whether the first release can read the range and its numbers. */
+void snapshot_put_range(FILE *file, json_t *settings, bool is_released);
 void snapshot_put_mask(FILE *file, const band_t *mask);
 void snapshot_put_band(FILE *file, const snapshot_band_t *band);
 void snapshot_put_end(FILE *file);

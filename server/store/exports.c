@@ -12,6 +12,13 @@ typedef struct {
     range_t range; /* has no form for a list */
 } range_export_t;
 
+static bool has_new_spellings(store_t *store, int64_t range_id)
+{
+    return sql_get_int(store, SQL("SELECT EXISTS (SELECT 1 FROM membership CROSS JOIN number "
+                                  "ON id = number_id WHERE range_id = ?1 AND skill > 0)",
+                                  range_id));
+}
+
 static void put_layout(range_export_t *export)
 {
     store_t *store = export->store;
@@ -24,7 +31,9 @@ static void put_layout(range_export_t *export)
     const char *spec = json_string_value(json_object_get(settings, "range"));
     err_t unused;
     bool has_form = spec && range_parse(&export->range, spec, &unused);
-    snapshot_put_range(export->out, settings);
+    bool is_released =
+        has_form ? range_is_released(&export->range) : !has_new_spellings(store, export->range_id);
+    snapshot_put_range(export->out, settings, is_released);
 
     band_t mask;
     if (has_form && !export->primes_only &&

@@ -264,4 +264,29 @@ def test_results_import_in_the_new_spellings(server):
         f"38!+1 is composite: RES64: [{pow(3, number - 1, number) % 2 ** 64:016X}] (0.1s+0.1s)",
         "41!+1 is 3-PRP! (0.1s+0.1s)"])
     assert [counts[key] for key in ("factors", "residues", "primes", "outside")] == [1, 1, 1, 0]
-    assert exported(server, "primes").startswith("41!+1 is 3-PRP!")
+    assert exported(server, "primes", "--format", "list") == "41!+1\n"
+
+
+def test_a_prime_that_cannot_be_proved_here_is_exported_as_probable(server):
+    server.operator("range", "add", "--form", "repunit", "--n", "1020..1040", "--paused")
+    import_lines(server, ["R(1031) is prime! (0.1s+0.1s)"])
+    assert " is 3-PRP!" in exported(server, "primes")
+    assert ",probable-prime," in exported(server, "primes", "--format", "csv")
+
+
+def test_a_list_in_new_spellings_is_version_2(server):
+    server.operator("range", "add", "--file", "-", "--paused", input="R(23)\n100!+1\n")
+    assert json_lines(exported(server))[0]["version"] == 2
+
+
+def test_a_residue_keeps_its_base_in_csv(cluster, server):
+    """Every (3^n-1)/2 with a prime n passes the test to base 3."""
+    other = cluster.server()
+    for each in server, other:
+        each.operator("range", "add", "--form", "repunit", "--base", 3, "--n", "90..99", "--paused")
+    imported(server, 1, "-", input=curio("test", "--json", "(3^97-1)/2").stdout)
+    table = exported(server, "residues", "--format", "csv")
+    row, = csv.DictReader(table.splitlines())
+    number = (3 ** 97 - 1) // 2
+    assert (row["base"], int(row["res64"], 16)) == ("5", pow(5, number - 1, number) % 2 ** 64)
+    assert imported(other, 1, "-", input=table)["residues"] == 1
