@@ -73,9 +73,25 @@ size_t coefficient_chunk_size(size_t columns)
  * m*y - 1, and the quotient is -1/x mod m. */
 static uint64_t small_inverse(uint64_t x, uint64_t m)
 {
-    if (x <= 2)
-        return x < 2 ? x : m / 2 + 1;
-    return (m - (uint64_t)((word_pair_t)m * small_inverse(m % x, x) / x)) % m;
+    if (x < 2)
+        return x;
+    return m - (uint64_t)((word_pair_t)m * small_inverse(m % x, x) / x);
+}
+
+static void raise_column(const coefficient_chunk_t *chunk, uint64_t *x, uint64_t exponent)
+{
+    column_t exponents;
+    for (size_t i = 0; i < chunk->count; i++)
+        exponents[i] = exponent;
+    chunk->lanes->power(x, x, exponents, chunk->p, chunk->count);
+}
+
+void coefficient_inverse_power(const coefficient_chunk_t *chunk, uint64_t *power, uint64_t base,
+                               uint64_t exponent)
+{
+    for (size_t i = 0; i < chunk->count; i++)
+        power[i] = base == 2 ? word_half(1, chunk->p[i]) : small_inverse(base, chunk->p[i]);
+    raise_column(chunk, power, exponent);
 }
 
 /* Each power comes from the one before, which is often close to it. */
@@ -90,13 +106,13 @@ void coefficient_start(coefficient_chunk_t *chunk, const coefficient_powers_t *p
     for (size_t k = 0; k < powers->count; k++) {
         uint64_t *value = chunk->values + k * count;
         uint64_t gap = powers->exponents[k] - (k > 0 ? powers->exponents[k - 1] : 0);
-        column_t gaps;
-        for (size_t i = 0; i < count; i++) {
-            value[i] = word_reduce((int64_t)powers->radix, p[i]);
-            value[i] = powers->are_inverted ? small_inverse(value[i], p[i]) : value[i];
-            gaps[i] = gap;
+        if (powers->are_inverted) {
+            coefficient_inverse_power(chunk, value, powers->radix, gap);
+        } else {
+            for (size_t i = 0; i < count; i++)
+                value[i] = word_reduce((int64_t)powers->radix, p[i]);
+            raise_column(chunk, value, gap);
         }
-        lanes->power(value, value, gaps, p, count);
         if (k > 0)
             lanes->multiply(value, value, value - count, p, count);
     }

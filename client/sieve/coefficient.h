@@ -8,13 +8,16 @@
 /* The most columns that share one inversion. */
 #define COEFFICIENT_INVERSES 8
 
+/* Up to here, Euclid's method inverts a number sooner than the lanes do. */
+#define COEFFICIENT_SMALL 16
+
 /* One residue for each prime of a chunk. */
 typedef uint64_t column_t[PRIMES_CHUNK];
 
 /* The large powers in some coefficients of one radix. All zeros is an empty list. */
 typedef struct {
     uint64_t radix;
-    bool are_inverted;   /* each stands for its inverse, or for 0 if it has none */
+    bool are_inverted;   /* each stands for its inverse, if the radix is small */
     uint64_t *exponents; /* free it */
     size_t count, capacity;
 } coefficient_powers_t;
@@ -55,3 +58,7 @@ void coefficient_reduce(const coefficient_chunk_t *chunk, uint64_t *value,
 
 /* Inverts from 1 to COEFFICIENT_INVERSES columns in place. A 0 stays 0. */
 void coefficient_invert(const coefficient_chunk_t *chunk, column_t *columns, size_t count);
+
+/* power = base^-exponent, for a base from 2 to COEFFICIENT_SMALL. */
+void coefficient_inverse_power(const coefficient_chunk_t *chunk, uint64_t *power, uint64_t base,
+                               uint64_t exponent);

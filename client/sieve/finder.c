@@ -169,7 +169,8 @@ static void try_primes(void *context, const uint64_t *p, size_t count)
 static bool is_false_factor(const candidate_t *candidate, uint64_t p)
 {
     const sequence_t *row = candidate->sequence;
-    bool was_a_guess = row->q % p == 0 || (row->base > 0 && row->base % p == 0);
+    bool was_a_guess = word_reduce((int64_t)row->q, p) == 0 ||
+                       (row->base > 0 && word_reduce((int64_t)row->base, p) == 0);
     return !was_a_guess && candidate_is_valid(candidate) && candidate_mod(candidate, p) != 0;
 }
 

@@ -78,7 +78,7 @@ static void take_next_rows(fixed_work_t *work)
     const range_t *range = &work->band->range;
     work->first = work->end;
     work->powers.count = 0;
-    work->powers.are_inverted = true;
+    work->powers.are_inverted = range->rows[work->first].radix <= COEFFICIENT_SMALL;
     for (uint64_t radix = range->rows[work->first].radix;
          work->end < range->row_count && range->rows[work->end].radix == radix; work->end++) {
         const sequence_t *row = &range->rows[work->end];

@@ -305,6 +305,20 @@ static void divide(narrow_work_t *work, column_t *u, column_t *minus_v, size_t c
     }
 }
 
+/* Where u is one term. In d*2^n + c, it is a power of a small base, which is quick to invert. */
+static void divide_by_term(narrow_work_t *work, column_t *d, column_t *minus_v, uint64_t exponent)
+{
+    const coefficient_chunk_t *chunk = &work->chunk;
+    const coefficient_t *u = work->line->u.coefficients;
+    if (u->constant == 1 && u->large_count == 0 && work->line->base <= COEFFICIENT_SMALL) {
+        coefficient_inverse_power(chunk, *d, work->line->base, exponent);
+        chunk->lanes->multiply(*d, *d, *minus_v, chunk->p, chunk->count);
+    } else {
+        reduce_term(work, *d, u, exponent);
+        divide(work, d, minus_v, 1);
+    }
+}
+
 static void walk_band(const narrow_work_t *work, size_t i, uint64_t d, uint64_t ratio, bool falls)
 {
     uint64_t p = work->chunk.p[i], width = work->narrow->band->width;
@@ -330,9 +344,8 @@ static void solve_geometric(narrow_work_t *work)
     bool falls = below > above;
     uint64_t n = falls ? band->range.n_hi : band->range.n_lo;
     column_t d, minus_v, ratios;
-    reduce_term(work, d, line->u.coefficients, below * n);
     reduce_term(work, minus_v, line->minus_v.coefficients, above * n);
-    divide(work, &d, &minus_v, 1);
+    divide_by_term(work, &d, &minus_v, below * n);
     if (band->width == 1) {
         for (size_t i = 0; i < work->chunk.count; i++)
             look_up(work, i, d[i], 0);

@@ -67,6 +67,7 @@ void section_clear(section_t *section)
         free(section->band.alive);
     free(section->rows);
     free(section->places);
+    *section = (section_t){0};
 }
 
 uint64_t section_pass_on(section_t *section, uint64_t index)

@@ -305,7 +305,7 @@ static void test_formulas(void **state)
         "--formula d*d*2^n-3 --d 1..300 --n 9",
         /* Progressions. */
         "--formula n*2^333-1 --n 0..9000",
-        "--formula n*m^40+d --m 2,3,10,100 --d -1,1,7 --n 100000..100300",
+        "--formula n*m^70+d --m 2..17,100 --d -1,1,7 --n 100000..100060",
         "--formula (n*10^50-7)/3 --n 123456789012..123456792012",
         "--formula 3^70-n*2 --n 0..5000",
     };
