@@ -49,14 +49,13 @@ size_t section_split(section_t sections[SECTION_MAX], const band_t *whole)
         size_t rows = count_rows(&whole->range, kind);
         if (rows == 0)
             continue;
-        section_t *section = &sections[count];
-        *section = (section_t){.band = *whole};
+        section_t section = {.band = *whole};
         if (rows < whole->range.row_count)
-            copy_rows(section, whole, kind, rows);
-        if (band_next(&section->band, 0) < section->band.size)
-            count++;
+            copy_rows(&section, whole, kind, rows);
+        if (band_next(&section.band, 0) < section.band.size)
+            sections[count++] = section;
         else
-            section_clear(section);
+            section_clear(&section);
     }
     return count;
 }
@@ -67,7 +66,6 @@ void section_clear(section_t *section)
         free(section->band.alive);
     free(section->rows);
     free(section->places);
-    *section = (section_t){0};
 }
 
 uint64_t section_pass_on(section_t *section, uint64_t index)
