@@ -59,7 +59,7 @@ static bool always(const band_t *band)
 static const finder_method_t METHODS[] = {
     {shaped_applies, .find_between = shaped_find, .shortest = shaped_shortest},
     {solver_applies, .grain = FULL_LANES},
-    {fixed_power_applies, fixed_power_find, FULL_LANES},
+    {fixed_power_applies, fixed_power_find, 1}, /* one small p can find a million factors */
     {power_applies, .find_between = power_find, .shortest = power_shortest},
     {cullen_applies, cullen_find, TRAY_GRAIN},
     {factorial_applies, factorial_find, TRAY_GRAIN},

@@ -111,7 +111,7 @@ static void test_stopping_at_every_round(void **state)
 {
     (void)state;
     for (int runs = 0;; runs++) {
-        assert_true(runs < 100);
+        assert_true(runs < 300); /* a first round takes 32 of the 5,493 primes */
         run_t run;
         assert_true(open_run(&run, folder, TO, KERNEL_AUTO));
         run.stop_past = FACTOR_TINY_MAX;
