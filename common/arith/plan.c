@@ -5,7 +5,6 @@
 
 #include <assert.h>
 #include <math.h>
-#include <stdlib.h>
 
 /* No transform holds more in a word, and one that holds less has too long carries. */
 #define MOST_WORD_BITS 24.0

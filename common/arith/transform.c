@@ -4,8 +4,6 @@
 #include "common/arith/roundoff.h"
 #include "common/base/memory.h"
 
-#include <math.h>
-#include <stdlib.h>
 #include <string.h>
 
 /* A block this small goes through all its passes in the first-level cache. */

@@ -4,7 +4,6 @@
 #include "common/os/text.h"
 
 #include <stdarg.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 

@@ -4,7 +4,6 @@
 #include "common/base/memory.h"
 #include "common/base/option_use.h"
 #include "common/base/text.h"
-#include "common/os/file.h"
 
 #include <ctype.h>
 #include <errno.h>

@@ -73,18 +73,13 @@ bool value_parse_flag(bool *value, const char *text, err_t *err)
     return true;
 }
 
-static wide_t saturate(wide_t value)
-{
-    return value < TOO_LARGE ? value : TOO_LARGE;
-}
-
 /* Appends the digits at *at to *value, and returns how many there were. */
 static size_t scan_digits(const char **at, wide_t *value)
 {
     size_t count = 0;
     for (; is_digit(**at) || (count && **at == '_' && is_digit((*at)[1])); ++*at)
         if (**at != '_') {
-            *value = saturate(*value * 10 + (unsigned)(**at - '0'));
+            *value = MIN(*value * 10 + (unsigned)(**at - '0'), TOO_LARGE);
             count++;
         }
     return count;
@@ -94,7 +89,7 @@ static wide_t times_power(wide_t value, wide_t base, wide_t exponent)
 {
     /* After 65 steps the value has either saturated or stopped changing. */
     for (int i = 0; i < 65 && (wide_t)i < exponent && value < TOO_LARGE; i++)
-        value = saturate(value * base);
+        value = MIN(value * base, TOO_LARGE);
     return value;
 }
 

@@ -1,7 +1,5 @@
 #include "common/number/result.h"
 
-#include "common/base/memory.h"
-
 #include <inttypes.h>
 #include <jansson.h>
 #include <math.h>

@@ -1,6 +1,5 @@
 /* From a range's (d, n) to numbers, and back. */
 #include "common/number/algebraic.h"
-#include "common/number/terms.h"
 #include "common/range/range.h"
 
 #include <math.h>

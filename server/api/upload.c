@@ -2,7 +2,6 @@
 
 #include "common/base/memory.h"
 #include "common/number/quick.h"
-#include "common/range/factor.h"
 #include "common/range/mask.h"
 #include "server/scheduler/ranges.h"
 

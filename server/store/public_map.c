@@ -27,16 +27,6 @@ typedef struct {
     int64_t counts[MAP_MAX_ROWS][MAP_MAX_COLUMNS][SHOWN_STATES];
 } map_grid_t;
 
-static int64_t least(int64_t x, int64_t y)
-{
-    return x < y ? x : y;
-}
-
-static int64_t most(int64_t x, int64_t y)
-{
-    return x > y ? x : y;
-}
-
 /* Cells of one size, but for the last. */
 static void divide(map_axis_t *axis, int64_t first, int64_t last, int64_t cells)
 {
@@ -105,11 +95,11 @@ static void read_candidates(map_grid_t *grid, int64_t from, int64_t to)
 static void count_opened(map_grid_t *grid, int64_t from, int64_t to)
 {
     const int64_t *edges = grid->columns.edges;
-    from = most(from, edges[0]);
-    to = least(to, end_of(&grid->columns) - 1);
+    from = MAX(from, edges[0]);
+    to = MIN(to, end_of(&grid->columns) - 1);
     for (int column = 0; column < grid->columns.count; column++) {
-        int64_t width = most(0, least(to + 1, edges[column + 1]) - most(from, edges[column]));
-        for (int row = 0; row < grid->rows.count; row++)
+        int64_t width = MIN(to + 1, edges[column + 1]) - MAX(from, edges[column]);
+        for (int row = 0; width > 0 && row < grid->rows.count; row++)
             grid->counts[row][column][SHOWN_SIEVED] += width * width_of(&grid->rows, row);
     }
     if (has_every_row(grid))
