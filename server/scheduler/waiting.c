@@ -106,7 +106,7 @@ static const wording_t wordings[WAIT_CAUSES] = {
         "revoking a worker takes its units back", "waits for units that are being worked offline"},
     [WAIT_UNITS] = {"units", false, "waits for work that is under way"},
     [WAIT_COORDINATOR] = {"coordinator", false,
-        "waits for the coordinator to lay out numbers or to check results"},
+        "waits for the coordinator to open a band or to check results"},
     [WAIT_TURN] = {"turn", false, "has work ready, and waits for its turn",
         "'curio range set @ --priority N' moves it ahead", "has work that is not for this worker"},
 };
