@@ -2,12 +2,12 @@ client_deps = [common, curl]
 
 client_sources = files(
   'cli/action.c', 'cli/admin.c', 'cli/admin_access.c', 'cli/admin_database.c', 'cli/admin_people.c',
-  'cli/admin_trouble.c', 'cli/bench.c', 'cli/bundle.c', 'cli/columns.c', 'cli/foreground.c',
-  'cli/json_fields.c', 'cli/output.c', 'cli/range.c', 'cli/range_add.c', 'cli/range_export.c',
-  'cli/range_import.c', 'cli/range_list.c', 'cli/range_options.c', 'cli/range_steer.c',
-  'cli/range_transfer.c', 'cli/residues.c', 'cli/search.c', 'cli/search_server.c', 'cli/sieve.c',
-  'cli/test.c', 'cli/test_report.c', 'cli/test_unevaluated.c', 'cli/work.c', 'cli/work_control.c',
-  'cli/work_setup.c', 'cli/work_status.c',
+  'cli/admin_trouble.c', 'cli/bench.c', 'cli/bundle.c', 'cli/columns.c', 'cli/dry_run.c',
+  'cli/foreground.c', 'cli/json_fields.c', 'cli/output.c', 'cli/range.c', 'cli/range_add.c',
+  'cli/range_export.c', 'cli/range_import.c', 'cli/range_list.c', 'cli/range_options.c',
+  'cli/range_steer.c', 'cli/range_transfer.c', 'cli/residues.c', 'cli/search.c',
+  'cli/search_server.c', 'cli/sieve.c', 'cli/test.c', 'cli/test_report.c', 'cli/test_unevaluated.c',
+  'cli/work.c', 'cli/work_control.c', 'cli/work_setup.c', 'cli/work_status.c',
 
   'net/async.c', 'net/remote.c', 'net/request.c', 'net/transfer.c',
 

@@ -1050,8 +1050,25 @@ components:
                res64: *maybe_text, q: &maybe_count {type: [integer, "null"]}, base: *maybe_count, seconds: *number}
     Estimate:
       type: object
-      required: [candidates, survivors, depth, core_days, primes]
-      properties: {candidates: *count, survivors: *number, depth: *number, core_days: *number, primes: *number}
+      required: [candidates, survivors, depth, core_days, primes, sieve_days, test_days, proof_days, provable,
+                 any_shape_digits, gaps, gaps_exact, barren_rows, warning]
+      properties:
+        candidates: {type: integer, description: "Every choice of the variables, with the gaps"}
+        gaps: {type: integer, description: "Those that give no whole number from 2 up, or only repeat a primorial"}
+        gaps_exact: {type: boolean, description: False if the gaps were counted from a sample}
+        survivors: *number
+        depth: *number
+        core_days: {type: number, description: sieve_days and test_days together}
+        sieve_days: *number
+        test_days: *number
+        proof_days: {type: [number, "null"], description: "The dearest proof of one prime; null if no large one has any"}
+        provable:
+          enum: [all, some, small]
+          description: Which finds can be proved. `small` means only those of up to any_shape_digits
+        any_shape_digits: *count
+        primes: *number
+        barren_rows: {type: integer, description: The rows that are shown to have no primes past their first few n}
+        warning: {type: [string, "null"], description: "Which rows those are, and why, in one line"}
     Assignment:
       type: object
       required: [assigned, workers, teams]

@@ -1,13 +1,13 @@
 /* curio range add: a range from its options, or ranges from a candidate file. */
 #include "client/cli/range.h"
 
+#include "client/cli/dry_run.h"
 #include "client/cli/json_fields.h"
 #include "client/cli/range_options.h"
 #include "client/cli/range_steer.h"
 #include "client/cli/range_transfer.h"
 #include "common/base/log.h"
 #include "common/base/memory.h"
-#include "common/protocol/estimate_json.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -29,21 +29,6 @@ static const option_t table[] = {
     {"json", OPTION_FLAG(args_t, json), .help = "Print the range as JSON"},
     {0},
 };
-
-static void print_estimate(const args_t *args, const range_t *range)
-{
-    json_t *json = estimate_json(range);
-    if (args->json) {
-        columns_print_json(json);
-    } else {
-        printf("candidates       %.0f\n", field_number(json, "candidates"));
-        printf("survivors        %.0f, of a sieve to %.1e\n", field_number(json, "survivors"),
-               field_number(json, "depth"));
-        printf("core-days        %.3g, before any second tests\n", field_number(json, "core_days"));
-        printf("expected primes  %.3g\n", field_number(json, "primes"));
-    }
-    json_decref(json);
-}
 
 /* A range for named workers starts paused, so that no others are given any of it meanwhile. */
 static bool is_assigning(const args_t *args)
@@ -123,6 +108,7 @@ static bool finish_adding(const adding_t *adding, reply_t *reply, err_t *err)
 
 static bool send_range(const adding_t *adding, const range_t *range, json_t *body, err_t *err)
 {
+    dry_run_warn(range);
     char *text = range_text(range);
     json_object_set_new(body, "range", json_string(text));
     free(text);
@@ -154,7 +140,7 @@ static bool add(const args_t *args, const options_t *options, err_t *err)
     range_init(&range);
     bool ok = args->file || range_from_args(&range, &args->range, err);
     if (ok && args->dry_run) {
-        print_estimate(args, &range);
+        dry_run_print(&range, args->json);
     } else if (ok) {
         adding_t adding = {.args = args};
         json_t *body = describe(args, options);

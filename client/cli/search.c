@@ -1,6 +1,7 @@
 /* curio search: a whole search on one machine, by a coordinator of its own and a worker. */
 #include "client/cli/commands.h"
 
+#include "client/cli/dry_run.h"
 #include "client/cli/json_fields.h"
 #include "client/cli/range_options.h"
 #include "client/cli/search_server.h"
@@ -231,6 +232,8 @@ static bool search_range(search_t *search, err_t *err)
 {
     range_t range;
     char *text = range_from_args(&range, &search->range, err) ? range_text(&range) : NULL;
+    if (text)
+        dry_run_warn(&range);
     range_clear(&range);
     bool ok = text && run(search, text, err);
     search_server_stop(&search->server);

@@ -5,5 +5,7 @@
 
 #include <jansson.h>
 
-/* {candidates, survivors, depth, core_days, primes} */
+#define ESTIMATE_DAY_SECONDS 86400
+
+/* The Estimate of schema/openapi.yaml. */
 json_t *estimate_json(const range_t *range);

@@ -28,8 +28,8 @@ void candidate_value(mpz_t value, const candidate_t *candidate)
     }
     err_t ignored;
     expr_values_t values = values_of(candidate);
-    bool is_whole = expr_evaluate(value, expr_of(candidate), &values, &ignored);
-    assert(is_whole);
+    bool has_value = expr_evaluate(value, expr_of(candidate), &values, &ignored);
+    assert(has_value);
 }
 
 static bool measure_quickly(expr_measure_t *measure, const candidate_t *candidate)
@@ -79,16 +79,19 @@ static candidate_state_t read_formula(candidate_t *candidate)
     if (candidate->has_terms) {
         candidate->terms = symbolic.terms;
         candidate->is_named_by_terms = !symbolic.is_nameless && !expr_of(candidate)->calls;
-        return CANDIDATE_VALID;
     }
-    uint64_t unused;
-    expr_values_t values = values_of(candidate);
-    bool is_whole = !strchr(expr_of(candidate)->text, '/') ||
-                    expr_remainder(&unused, expr_of(candidate), &values, 1);
-    return is_whole ? CANDIDATE_VALID : CANDIDATE_NOT_WHOLE;
+    return CANDIDATE_VALID;
 }
 
-void candidate_init(candidate_t *candidate, const sequence_t *sequence, uint64_t n)
+static bool is_whole(const candidate_t *candidate)
+{
+    uint64_t unused;
+    expr_values_t values = values_of(candidate);
+    return candidate->has_terms || !strchr(expr_of(candidate)->text, '/') ||
+           expr_remainder(&unused, expr_of(candidate), &values, 1);
+}
+
+void candidate_outline(candidate_t *candidate, const sequence_t *sequence, uint64_t n)
 {
     candidate->sequence = sequence;
     candidate->n = n;
@@ -98,9 +101,16 @@ void candidate_init(candidate_t *candidate, const sequence_t *sequence, uint64_t
     candidate->state = fit == SEQUENCE_NOT_WHOLE ? CANDIDATE_NOT_WHOLE
                        : candidate->has_terms    ? CANDIDATE_VALID
                                                  : read_formula(candidate);
+}
+
+void candidate_init(candidate_t *candidate, const sequence_t *sequence, uint64_t n)
+{
+    candidate_outline(candidate, sequence, n);
     if (!candidate_is_valid(candidate))
         return;
-    if (sequence->formula->needs_prime_n && !word_is_prime(n))
+    if (!is_whole(candidate))
+        candidate->state = CANDIDATE_NOT_WHOLE;
+    else if (sequence->formula->needs_prime_n && !word_is_prime(n))
         candidate->state = CANDIDATE_REPEAT;
     else if (!sequence_is_regular(sequence, n) && compare(candidate, WORD_AS_MPZ(2)) < 0)
         candidate->state = CANDIDATE_BELOW_TWO;
@@ -137,8 +147,8 @@ uint64_t candidate_mod(const candidate_t *candidate, uint64_t p)
         return sparse_mod(&candidate->terms, p);
     uint64_t remainder = 0;
     expr_values_t values = values_of(candidate);
-    bool is_whole = expr_remainder(&remainder, expr_of(candidate), &values, p);
-    assert(is_whole);
+    bool has_value = expr_remainder(&remainder, expr_of(candidate), &values, p);
+    assert(has_value);
     return remainder;
 }
 

@@ -25,6 +25,10 @@ typedef struct {
 /* n must lie in a valid range. */
 void candidate_init(candidate_t *candidate, const sequence_t *sequence, uint64_t n);
 
+/* The same for costs, in microseconds at any size. It does not ask whether the number is below two
+ * or a repeat, nor whether one without terms is whole. */
+void candidate_outline(candidate_t *candidate, const sequence_t *sequence, uint64_t n);
+
 /* Whether it is a candidate at all: a whole number from 2 up. Any other place is passed over. */
 static inline bool candidate_is_valid(const candidate_t *candidate)
 {

@@ -37,8 +37,8 @@ static void count_part(census_t *census, const sequence_t *row, uint64_t from, u
             census->count += is_gap(row, from + i) ? (length - 1 - i) / period + 1 : 0;
         return;
     }
-    for (uint64_t i = 0; i < looks; i++)
-        found += is_gap(row, from + word_mul(i, SAMPLE_STRIDE, length));
+    for (uint64_t i = 0; i < looks; i++) /* not from the first n, which is seldom typical */
+        found += is_gap(row, from + word_mul(i + 1, SAMPLE_STRIDE, length));
     census->count += (uint64_t)round((double)found / (double)looks * (double)length);
     census->is_exact = false;
 }

@@ -3,6 +3,7 @@
 #include "common/arith/mod.h"
 #include "common/number/terms.h"
 #include "common/range/factor.h"
+#include "common/range/survival.h"
 
 #include <math.h>
 
@@ -22,6 +23,25 @@
 /* Its time for each k in p = k * step + 1, where only factors of that shape are tried. */
 #define SHAPE_SECONDS 4.5e-9
 
+/* So many bases of Fermat numbers take as long again. */
+#define SHAPE_BASES 70
+
+/* For n^degree + 1: finding one root of -1, and walking to the next. */
+#define ROOTS_PRIME_SECONDS 5e-8
+#define ROOT_SECONDS 1.5e-10
+
+#define PROGRESSION_PRIME_SECONDS 1.8e-8
+#define PROGRESSION_ROW_SECONDS 6e-9
+
+/* For n! and n#: each n below the band, each factor within it, and each row's look at that. */
+#define PRODUCT_START_SECONDS 6e-12
+#define PRODUCT_N_SECONDS 8e-11
+#define PRODUCT_ROW_SECONDS 4e-11
+
+/* These methods visit each candidate that is alive, which is about one place in twenty. */
+#define CULLEN_PLACE_SECONDS 5e-12
+#define GENERAL_PLACE_SECONDS 8e-11
+
 /* Past this p the sieve leaves floating point for integers, which are this much slower. */
 #define VECTOR_LIMIT 0x1p50
 #define INTEGER_SLOWDOWN 4
@@ -29,8 +49,7 @@
 /* Halvings that narrow a search over ln(p) to under one part in 10^13. */
 #define BISECTIONS 50
 
-/* Points at which a mean over the band is taken. */
-#define SAMPLES 16
+/* ---- Testing ---- */
 
 static const sparse_t NO_TERMS;
 
@@ -52,20 +71,59 @@ double cost_candidate_seconds(const candidate_t *candidate)
                              fmax(candidate_size(candidate), 1));
 }
 
+/* ---- Sieving ---- */
+
+/* A sequence in x, whose n are found as logarithms. */
+static double seconds_for_logarithms(const range_t *range, double p)
+{
+    double seconds = PRIME_SECONDS + SEQUENCE_SECONDS * (double)range->row_count +
+                     STEP_SECONDS * sqrt((double)range_size(range));
+    if (range->rows->kind == SEQUENCE_QUADRATIC)
+        return seconds;
+    double narrow = NARROW_PRIME_SECONDS + NARROW_N_SECONDS * (double)(range->n_hi - range->n_lo);
+    bool is_narrow = range->kind == SEQUENCE_LINEAR && !(range->varying & FORM_M) &&
+                     p > (double)(range_d(range, range->row_count - 1) - range_d(range, 0));
+    return fmin(LINEAR_SHARE * seconds, is_narrow ? narrow : INFINITY);
+}
+
+/* n^degree + 1. One prime in `degree` has roots, which are listed unless there are few n. */
+static double seconds_for_roots(double degree, double width)
+{
+    double steps = fmin(degree / 2, width * log2(degree) / 6); /* about a sixth are alive */
+    return (ROOTS_PRIME_SECONDS + ROOT_SECONDS * steps) / degree;
+}
+
+static double seconds_for_prime(const range_t *range, double p)
+{
+    double rows = (double)range->row_count, places = (double)range_size(range);
+    double width = places / rows, lo = (double)range->n_lo;
+    double products = width * (PRODUCT_N_SECONDS + PRODUCT_ROW_SECONDS * rows);
+    if (sequence_is_in_x(range->rows))
+        return seconds_for_logarithms(range, p);
+    switch (range->kind) {
+    case SEQUENCE_POWER:
+        return rows * seconds_for_roots((double)range->rows->degree, width);
+    case SEQUENCE_PROGRESSION:
+        return PROGRESSION_PRIME_SECONDS + PROGRESSION_ROW_SECONDS * rows;
+    case SEQUENCE_CULLEN:
+        return PRIME_SECONDS + CULLEN_PLACE_SECONDS * places;
+    case SEQUENCE_FACTORIAL:
+        return PRIME_SECONDS + PRODUCT_START_SECONDS * lo + products;
+    case SEQUENCE_PRIMORIAL:
+        return PRIME_SECONDS + PRODUCT_START_SECONDS * lo + products / log(lo + width + 2);
+    default:
+        return PRIME_SECONDS + GENERAL_PLACE_SECONDS * places;
+    }
+}
+
 /* The time to move the sieve from p to p + 1. */
 static double seconds_at(const range_t *range, double p)
 {
-    double for_prime = PRIME_SECONDS + SEQUENCE_SECONDS * (double)range->row_count +
-                       STEP_SECONDS * sqrt((double)range_size(range));
-    sequence_kind_t kind = range->kind;
-    double seconds = (kind == SEQUENCE_QUADRATIC ? 1 : LINEAR_SHARE) * for_prime / log(p + 2);
+    double seconds = seconds_for_prime(range, p) / log(p + 2);
     double lo = (double)range->n_lo, hi = (double)range->n_hi;
-    if (kind == SEQUENCE_LINEAR &&
-        p > (double)(range_d(range, range->row_count - 1) - range_d(range, 0)))
-        seconds = fmin(seconds, (NARROW_PRIME_SECONDS + NARROW_N_SECONDS * (hi - lo)) / log(p + 2));
-    if (kind == SEQUENCE_FERMAT) /* the sum of 1 / 2^(n+1) */
-        seconds = SHAPE_SECONDS * exp2(-lo);
-    if (kind == SEQUENCE_MERSENNE) /* the sum of 1 / 2n over prime n */
+    if (range->kind == SEQUENCE_FERMAT) /* the sum of 1 / 2^(n+1) */
+        seconds = SHAPE_SECONDS * exp2(-lo) * fmax((double)range->row_count / SHAPE_BASES, 1);
+    if (range->kind == SEQUENCE_MERSENNE) /* the sum of 1 / 2n over prime n */
         seconds = fmin(seconds, SHAPE_SECONDS / 2 * log(log(hi + 3) / log(lo + 2)));
     return p > VECTOR_LIMIT ? seconds * INTEGER_SLOWDOWN : seconds;
 }
@@ -91,41 +149,24 @@ uint64_t cost_sieve_reach(const range_t *range, uint64_t from, uint64_t limit, d
     return low;
 }
 
-/* No prime below this divides a typical candidate that is worth a test. */
-static double least_factor(const range_t *range)
-{
-    double n = (double)(range->n_lo + range->n_hi) / 2;
-    sequence_kind_t kind = range->kind;
-    return fmax(2, kind == SEQUENCE_MERSENNE ? 2 * n : kind == SEQUENCE_FERMAT ? exp2(n + 1) : 2);
-}
-
-/* By Mertens's theorem, the share that is left falls as 1 / ln(p). */
-double cost_survival(const range_t *range, uint64_t from, uint64_t to)
-{
-    double least = least_factor(range);
-    return fmin(1, log(fmax((double)from, least)) / log(fmax((double)to, least)));
-}
-
+/* The mean, by Gauss's rule of two points. */
 static double mean_test_seconds(const range_t *range)
 {
-    double sum = 0;
-    for (uint64_t i = 0; i < SAMPLES; i++) {
-        uint64_t n = range->n_lo + (range->n_hi - range->n_lo + 1) * (2 * i + 1) / 2 / SAMPLES;
-        candidate_t candidate;
-        range_candidate(&candidate, range, 0, n);
-        sum += cost_candidate_seconds(&candidate);
-    }
-    return sum / SAMPLES;
+    uint64_t inset = (uint64_t)((double)(range->n_hi - range->n_lo) * (1 - 1 / sqrt(3)) / 2);
+    candidate_t low, high;
+    candidate_outline(&low, &range->rows[range->row_count / 4], range->n_lo + inset);
+    candidate_outline(&high, &range->rows[range->row_count * 3 / 4], range->n_hi - inset);
+    return (cost_candidate_seconds(&low) + cost_candidate_seconds(&high)) / 2;
 }
 
 uint64_t cost_best_depth(const range_t *range, uint64_t depth, uint64_t alive)
 {
-    double test = mean_test_seconds(range);
+    double test = mean_test_seconds(range), least = survival_least_factor(range);
     double low = log(fmax((double)depth, 2)), high = log((double)FACTOR_MAX);
     uint64_t best = depth;
     for (int i = 0; i < BISECTIONS; i++) {
         double middle = (low + high) / 2, p = exp(middle);
-        double left = (double)alive * cost_survival(range, depth, (uint64_t)p);
+        double left = (double)alive * survival_smooth(least, (double)depth, p);
         if (left / (p * middle) * test > seconds_at(range, p)) {
             low = middle;
             best = (uint64_t)p;

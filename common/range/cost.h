@@ -14,9 +14,6 @@ double cost_sieve_seconds(const range_t *range, uint64_t from, uint64_t to);
 /* The `to`, in from..limit, at which that takes about `seconds`. */
 uint64_t cost_sieve_reach(const range_t *range, uint64_t from, uint64_t limit, double seconds);
 
-/* The expected share of the candidates left by a sieve to `from` that are still left at `to`. */
-double cost_survival(const range_t *range, uint64_t from, uint64_t to);
-
 /* The depth at which removing a candidate of the range's n_lo..n_hi costs as much as testing one,
  * given that `alive` of them are left by a sieve to `depth`. It is in depth..FACTOR_MAX. */
 uint64_t cost_best_depth(const range_t *range, uint64_t depth, uint64_t alive);

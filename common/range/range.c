@@ -297,13 +297,25 @@ ptrdiff_t range_find_d(const range_t *range, int64_t d)
     return range_find_row(range, &values);
 }
 
+/* As F(n), L(n) and Phi(k,x) may have. */
+static bool has_factor_by_call(const candidate_t *candidate)
+{
+    if (!strpbrk(candidate->sequence->formula->expr.text, "FLPflp"))
+        return false;
+    char *text = candidate_text(candidate), factor[SPARSE_TEXT_SIZE];
+    bool has_factor = algebraic_factor_text(factor, NULL, text);
+    free(text);
+    return has_factor;
+}
+
 bool range_is_trivial(const range_t *range, size_t row, uint64_t n)
 {
     candidate_t candidate;
     sparse_t factor;
     range_candidate(&candidate, range, row, n);
     return !candidate_is_valid(&candidate) ||
-           (candidate.has_terms && algebraic_factor(&factor, &candidate.terms));
+           (candidate.has_terms && algebraic_factor(&factor, &candidate.terms)) ||
+           has_factor_by_call(&candidate);
 }
 
 /* ---- Writing ---- */

@@ -1,6 +1,7 @@
 #include "server/scheduler/sieving.h"
 
 #include "common/range/cost.h"
+#include "common/range/survival.h"
 #include "server/scheduler/ranges.h"
 
 #include <math.h>
@@ -17,10 +18,10 @@
 static void describe(lease_t *lease, const range_t *range, const band_row_t *band)
 {
     const stretch_t *stretch = &lease->stretch;
-    double alive = (double)band->alive * cost_survival(range, band->sieved_to, stretch->from);
+    double alive = (double)band->alive * survival_between(range, band->sieved_to, stretch->from);
     lease->kind = UNIT_SIEVE;
     lease->cost = cost_sieve_seconds(range, stretch->from, stretch->to);
-    lease->factors_expected = alive * (1 - cost_survival(range, stretch->from, stretch->to));
+    lease->factors_expected = alive * (1 - survival_between(range, stretch->from, stretch->to));
 }
 
 bool sieving_plan(coordinator_t *coordinator, const band_row_t *band, double budget, lease_t *lease)

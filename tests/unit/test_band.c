@@ -3,6 +3,7 @@
 
 #include "common/range/cost.h"
 #include "common/range/factor.h"
+#include "common/range/survival.h"
 
 #include <math.h>
 
@@ -64,8 +65,8 @@ static void test_best_depth_is_where_removing_costs_a_test(void **state)
     const range_t *range = &band.range;
     uint64_t alive = 1500, depth = cost_best_depth(range, FACTOR_TINY_MAX, alive);
     uint64_t further = depth + depth / 100;
-    double removed = (double)alive * (cost_survival(range, FACTOR_TINY_MAX, depth) -
-                                      cost_survival(range, FACTOR_TINY_MAX, further));
+    double removed = (double)alive * (survival_between(range, FACTOR_TINY_MAX, depth) -
+                                      survival_between(range, FACTOR_TINY_MAX, further));
     double ratio = cost_sieve_seconds(range, depth, further) / removed /
                    cost_test_seconds("10^201001-10^100500-1", 201001);
     assert_true(fabs(ratio - 1) < 0.05);
