@@ -50,6 +50,12 @@ def test_a_dry_run_adds_nothing_and_foresees_the_papers_count(server):
     assert rows(server, "range", "list") == []
 
 
+def test_a_family_with_no_primes_gets_one_warning(server):
+    sierpinski = ("range", "add", "--form", "proth", "--d", "78557", "--n", "1..2000")
+    for done in curio(*sierpinski, "--dry-run"), server.operator(*sierpinski):
+        assert re.fullmatch("warning: .*no primes.* 3, 5, 7, 13, 19, 37 or 73\n", done.stderr)
+
+
 def test_pause_resume_and_cancel(server):
     add_range(server, n="3..30", verify="none")
     player = Player(server)
