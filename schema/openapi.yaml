@@ -1016,12 +1016,12 @@ components:
         aside: *count
         prime_count: {type: integer, description: "Its finds, proved or probable"}
         probable_count: {type: integer, description: Those of its finds that are not proved}
-        non_candidates:
+        gaps:
           type: [integer, "null"]
           description: >-
             Places where the number is below 2, not whole, or a repeat of n#. They are counted among `candidates`, and as
             `removed`. Null in a range that the first release added
-        non_candidates_exact: {type: boolean, description: False while that count comes from a sample}
+        gaps_exact: {type: boolean, description: False while that count comes from a sample}
         sieved_to: {type: integer, description: The least sieve depth in any part of the range}
         tested_cost: *number
         verified_cost: *number

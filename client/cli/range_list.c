@@ -36,15 +36,15 @@ static void print_row(const json_t *range)
 static void print_notes(const json_t *range)
 {
     double id = field_number(range, "id"), probable = field_number(range, "probable_count");
-    double passed_over = field_number(range, "non_candidates");
+    double passed_over = field_number(range, "gaps");
     if (probable > 0)
         printf("range %.0f has also found %.0f probable prime%s\n", id, probable,
                probable == 1 ? "" : "s");
     if (passed_over > 0)
         printf("range %.0f passes over %s%.0f place%s where the number is below 2, not whole, or a "
                "repeat of n#\n",
-               id, json_is_true(json_object_get(range, "non_candidates_exact")) ? "" : "about ",
-               passed_over, passed_over == 1 ? "" : "s");
+               id, json_is_true(json_object_get(range, "gaps_exact")) ? "" : "about ", passed_over,
+               passed_over == 1 ? "" : "s");
 }
 
 static void print_ranges(const json_t *ranges, bool as_json)

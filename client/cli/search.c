@@ -221,7 +221,7 @@ static bool run(search_t *search, const char *range, err_t *err)
              search->primes == 1 ? "prime" : "primes", unproved,
              field_number(search->state, "candidates"),
              value_format_duration(os_awake_clock() - start).text);
-    double passed_over = field_number(search->state, "non_candidates");
+    double passed_over = field_number(search->state, "gaps");
     if (passed_over > 0)
         log_info("%.0f of those %s passed over as below 2, not whole, or a repeat of n#",
                  passed_over, passed_over == 1 ? "was" : "were");

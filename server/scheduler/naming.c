@@ -15,15 +15,20 @@
 #define LEAST_SUMMED_N 200
 #define SUM_DOUBT 1e-5
 
+/* Choosing a number's engine takes longer than all the rest. So within this ratio of n and of size,
+ * a row's costs are scaled from one of them. */
+#define NEAR 1.01
+
 /* Primes with no relation to any base. Two numbers of one size share both residues by a chance of
  * 2^-124. */
 const uint64_t NAMING_PRIMES[] = {UINT64_C(4611686018427377339), UINT64_C(4611686018427376319)};
 
-/* How far a row's numbers without terms have been followed. */
+/* How far a row has been followed. */
 typedef struct row_trail {
     walker_t *walks[2]; /* by each of NAMING_PRIMES */
     uint64_t summed_to;
     long double sum; /* log10 of summed_to# */
+    double priced_n, priced_digits, cost;
 } row_trail_t;
 
 void naming_init(namer_t *namer, const range_t *range)
@@ -83,6 +88,21 @@ static uint64_t digits_of(row_trail_t *trail, const candidate_t *candidate)
     return fabs(size - round(size)) > SUM_DOUBT ? (uint64_t)size + 1 : candidate_digits(candidate);
 }
 
+static bool is_near(double x, double y)
+{
+    return x < y * NEAR && y < x * NEAR;
+}
+
+static double cost_of(row_trail_t *trail, const candidate_t *candidate, double digits)
+{
+    if (!is_near((double)candidate->n, trail->priced_n) || !is_near(digits, trail->priced_digits)) {
+        trail->priced_n = (double)candidate->n;
+        trail->priced_digits = digits;
+        trail->cost = cost_candidate_seconds(candidate);
+    }
+    return trail->cost * pow(digits / trail->priced_digits, 2);
+}
+
 /* Only a number that is made of powers of 3 is worth the question. Base 3 is never wrong for
  * another: it would only be slow to refute. */
 int64_t naming_fermat_base(const char *expression, const sparse_t *terms)
@@ -101,7 +121,7 @@ new_number_t naming_candidate(namer_t *namer, const candidate_t *candidate)
                           remainder_of(trail, candidate, 1)),
         .digits = digits,
         .expression = text,
-        .cost = cost_candidate_seconds(candidate),
+        .cost = cost_of(trail, candidate, (double)digits),
         .fermat_base = naming_fermat_base(text, candidate->has_terms ? &candidate->terms : NULL),
         .has_new_form = !range_is_released(namer->range),
     };

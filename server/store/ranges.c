@@ -56,8 +56,8 @@ char *store_range_spec(store_t *store, int64_t id)
     "stop_at_prime AS 'stop_at_prime:bool', private_primes AS 'private_primes:bool', "             \
     "assigned AS 'assigned:bool', candidates, removed, "                                           \
     "candidates - removed - tested AS remaining, tested, verified, aside, "                        \
-    "finds AS prime_count, probable_finds AS probable_count, non_candidates, "                     \
-    "coalesce(non_candidates_exact, 0) AS 'non_candidates_exact:bool', "                           \
+    "finds AS prime_count, probable_finds AS probable_count, non_candidates AS gaps, "                     \
+    "coalesce(non_candidates_exact, 0) AS 'gaps_exact:bool', "                           \
     "coalesce((SELECT min(sieved_to) FROM band WHERE range_id = r.id), sieved_to) AS sieved_to, "  \
     "tested_cost, verified_cost, whole_cost, "                                                     \
     "iif(whole_cost > 0, min(tested_cost / whole_cost, 1.0), laid_out * 1.0) AS fraction "         \

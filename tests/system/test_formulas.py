@@ -8,7 +8,7 @@ import pytest
 from harness import curio, json_lines, table, wait_for
 from oracles import gp, result
 from players import (FORMS, Player, add_range, events, progress, query, res64, wait_until_complete)
-from workers import ranges
+from workers import ranges, status
 
 TODAY = [*FORMS, "wing", "repunit", "cullen", "woodall", "factorial", "primorial", "formula"]
 FUNCTIONS = "F = fibonacci; L = (n -> F(n+1) + F(n-1)); P = (n -> vecprod(primes([1, n]))); "
@@ -127,7 +127,7 @@ def check_with_workers(cluster, seed):
     listed = [row[0] for row in query(server, "SELECT expression FROM prime JOIN number n "
                                               "ON n.id = number_id")]
     assert sorted(values_of(listed)) == sorted(expected)
-    assert [(each["non_candidates"], each["prime_count"]) for each in ranges(server)] == passed_over
+    assert [(each["gaps"], each["prime_count"]) for each in ranges(server)] == passed_over
 
 
 def test_random_formulas_of_each_shape(cluster):
@@ -166,7 +166,7 @@ def test_a_range_is_extended_and_moved_to_another_coordinator(cluster, formula):
     assert_sound(second)
     primes, count = survey(formula, "1..89")
     assert by_size([prime["number"] for prime in after["primes"]]) == primes
-    assert before["non_candidates"] == after["non_candidates"] == count
+    assert before["gaps"] == after["gaps"] == count
     assert before["verified"] == after["verified"]
     assert (f"passes over {count} place" in first.operator("range", "list").stdout) == (count > 0)
 
@@ -199,6 +199,13 @@ def test_an_assigned_range_reserves_its_factorials(server):
     add_list(server, "154!+1", "427!+1")
     assert [each["number"] for each in other.take(forms=TODAY)["candidates"]] == ["427!+1"]
     assert other.lease(forms=TODAY) == []
+
+
+@pytest.mark.parametrize("number", ["R(2000003)", "100004!+1"])
+def test_a_large_quotient_or_dense_number_gets_the_spare_core(cluster, server, number):
+    add_list(server, number)
+    worker = cluster.worker(server, "--threads", 2)
+    wait_for(lambda: [job for job in status(worker)["jobs"] if job.get("threads") == 2], "2 threads")
 
 
 def test_a_probable_prime_is_a_find(cluster):
