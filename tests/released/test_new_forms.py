@@ -31,8 +31,8 @@ def causes(server, id):
 
 
 def test_an_old_worker_goes_on_with_the_ranges_that_it_knows(cluster, server):
-    new = [("--formula", "10^n-3"), ("--form", "factorial"), ("--form", "nines", "--m", "1,3",
-                                                             "--d", 1)]
+    new = [("--formula", "10^n-3"), ("--form", "factorial"),
+           ("--form", "nines", "--m", "1,3", "--d", 1)]
     for options in new:
         server.operator("range", "add", *options, "--n", "1..30", "--verify", "none")
     add_nines(server, "100..200")

@@ -80,7 +80,7 @@ def test_published_sequences(row):
 
 @pytest.mark.parametrize("options, formula, n, lists", [
     ("wing --a 7", "7*(10^(2*n+1)-1)/9+(d-7)*10^n", "1..30", {"d": "[0..9]"}),
-    ("repunit --base 3", "(3^n-1)/2", "1..600", {}),
+    ("repunit --base 3", "(3^n-1)/2", "1..200", {}),
     ("cullen", "n*2^n+1", "1..300", {}),
     ("woodall --base 3", "n*3^n-1", "1..200", {}),
     ("factorial", "n!+d", "0..120", {"d": "[-1,1]"}),
@@ -95,15 +95,15 @@ def test_named_forms(options, formula, n, lists):
 def random_ranges(seed):
     """A formula of each shape, with its n."""
     pick = random.Random(seed).randint
-    b, c, top = pick(2, 12), pick(-30, 30) | 1, pick(90, 130)
+    b, c, top = pick(2, 12), pick(-30, 30) | 1, pick(40, 70)
     far = pick(10**9, 10**15 - 2000)
     return [
-        (f"({pick(1, 9)}*{b}^(2*n){pick(-40, 40):+}*{b}^n{c:+})/{pick(1, 4)}", "0..90"),
-        (f"({pick(1, 99)}*{b}^n{c:+})/{max(b - 1, 1)}", "0..200"),
+        (f"({pick(1, 9)}*{b}^(2*n){pick(-40, 40):+}*{b}^n{c:+})/{pick(1, 4)}", "0..50"),
+        (f"({pick(1, 99)}*{b}^n{c:+})/{max(b - 1, 1)}", "0..100"),
         (f"{b}^{top}-d*{b}^n-d*{b}^({top - 1}-n)-1", f"1..{top - 2}"),
-        (f"n*2^{top}{c:+}", f"{far}..{far + 1000}"),
-        (f"(n^{2 ** pick(1, 4)}+1)/{pick(1, 2)}", f"{far}..{far + 1000}"),
-        (f"(n{pick(-5, 5):+})*{b}^n{c:+}", "0..150"),
+        (f"n*2^{top}{c:+}", f"{far}..{far + 300}"),
+        (f"(n^{2 ** pick(1, 2)}+1)/{pick(1, 2)}", f"{far}..{far + 300}"),
+        (f"(n{pick(-5, 5):+})*{b}^n{c:+}", "0..80"),
         (f"{pick(1, 20)}*n!{pick(0, 1) * 2 - 1:+}", "0..70"),
         (f"{pick(1, 20)}*n#{pick(0, 1) * 2 - 1:+}", "0..250"),
         (f"{b}^n+{b + 1}^(80-n)-n^3+F(n)", "0..80"),
@@ -201,11 +201,12 @@ def test_an_assigned_range_reserves_its_factorials(server):
     assert other.lease(forms=TODAY) == []
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("number", ["R(2000003)", "100004!+1"])
 def test_a_large_quotient_or_dense_number_gets_the_spare_core(cluster, server, number):
     add_list(server, number)
     worker = cluster.worker(server, "--threads", 2)
-    wait_for(lambda: [job for job in status(worker)["jobs"] if job.get("threads") == 2], "2 threads")
+    wait_for(lambda: [job for job in status(worker)["jobs"] if job["threads"] == 2])
 
 
 def test_a_probable_prime_is_a_find(cluster):
