@@ -173,6 +173,8 @@ paths:
         - {name: range, in: query, description: "With n and d, in place of a number", schema: {type: integer}}
         - {name: n, in: query, schema: {type: integer}}
         - {name: d, in: query, description: By default the range's first, schema: {type: integer}}
+        - {name: m, in: query, description: "Likewise, in a range that has several", schema: {type: integer}}
+        - {name: base, in: query, description: "Likewise, in a range that has several", schema: {type: integer}}
       responses:
         "200": {description: The candidate, content: {application/json: {schema: {$ref: "#/components/schemas/Candidate"}}}}
         "304": *unchanged
@@ -240,8 +242,9 @@ paths:
   /feed.atom:
     get:
       tags: [public]
-      summary: The latest 50 primes
+      summary: The latest 50 primes, or probable primes
       security: *anyone
+      parameters: [{name: verdict, in: query, schema: {enum: [prime, probable-prime], default: prime}}]
       responses: {"200": {description: An Atom feed, content: {application/atom+xml: {}}}, "304": *unchanged, default: *problem}
   /metrics:
     get:
@@ -785,6 +788,8 @@ components:
         range: {type: [string, "null"], description: As options for curio}
         formula: {type: [string, "null"]}
         d: {type: [string, "null"], description: "The list, if it has several values"}
+        m: {type: [string, "null"], description: Likewise}
+        base: {type: [string, "null"], description: Likewise}
         d_name: {enum: [d, f]}
         d_count: {type: integer, description: "The length of the list; 1 if there is none"}
         n_from: *count
@@ -827,6 +832,10 @@ components:
               last_row: *count
               d_from: {type: [string, "null"]}
               d_to: {type: [string, "null"]}
+              m_from: &of_several {type: string, description: Only in a range that has several}
+              m_to: *of_several
+              base_from: *of_several
+              base_to: *of_several
               counts:
                 type: object
                 required: *states
@@ -872,7 +881,8 @@ components:
     Standing:
       type: object
       required: [name, credit, tests, primes]
-      properties: {name: *name, team: *name, members: *count, credit: *number, tests: *count, primes: *count}
+      properties: {name: *name, team: *name, members: *count, credit: *number, tests: *count, primes: *count,
+                   probable_primes: *count}
 
     Registration:
       type: object
@@ -966,10 +976,11 @@ components:
 
     NewRange:
       type: object
-      description: Either `range`, or `form`, `n` and the form's parameters
+      description: Either `range`, or else `form` or `formula` with `n` and their parameters
       properties:
         range: {type: string, examples: [--form nines --n 3..2000]}
         form: *text
+        formula: {type: string, examples: ["(10^(2*n+1)+18*10^n-1)/9"]}
         n: &parameter {type: [string, integer]}
         m: *parameter
         d: *parameter

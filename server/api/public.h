@@ -29,6 +29,9 @@ handler_fn serve_page, serve_asset, serve_openapi, serve_nothing;
     "sort", "verdict", "state", "form", "finder", "range", "min_digits", "max_digits"
 bool public_read_prime_filter(const public_query_t *query, prime_filter_t *filter, err_t *err);
 
+/* "prime", "probable-prime", then NULL. */
+extern const char *const PUBLIC_VERDICTS[];
+
 /* Reads the parameter "lists". */
 bool public_read_short_lists(const public_query_t *query, bool *short_lists, err_t *err);
 

@@ -2,28 +2,15 @@
  * is evaluated only if that is quick. */
 #include "server/api/public.h"
 
-#include "common/number/algebraic.h"
-#include "common/range/factor.h"
+#include "common/number/quick.h"
 #include "common/range/locate.h"
 #include "server/scheduler/ranges.h"
 #include "server/store/masks.h"
 #include "server/store/numbers.h"
 
-#include <inttypes.h>
+#include <stdlib.h>
 
 /* Tiny and algebraic factors are not stored, so they are found again. */
-static json_t *evident_factor(const sparse_t *number)
-{
-    if (sparse_compare(number, 2) < 0)
-        return NULL;
-    uint64_t tiny = quick_tiny_factor(number);
-    if (tiny)
-        return json_sprintf("%" PRIu64, tiny);
-    sparse_t factor;
-    char text[SPARSE_TEXT_SIZE];
-    return algebraic_factor(&factor, number) ? json_string(sparse_text(text, &factor)) : NULL;
-}
-
 static json_t *unstored_candidate(store_t *store, const public_range_t *range, size_t row,
                                   uint64_t n)
 {
@@ -32,7 +19,9 @@ static json_t *unstored_candidate(store_t *store, const public_range_t *range, s
     if (!candidate_has_value(&number))
         return NULL;
     char *text = candidate_text(&number);
-    json_t *factor = number.has_terms ? evident_factor(&number.terms) : NULL;
+    quick_factor_t found;
+    bool has_factor = candidate_is_valid(&number) && quick_factor(&found, text);
+    json_t *factor = has_factor ? json_string(found.text) : NULL;
     bool removed = factor || !candidate_is_valid(&number) ||
                    !store_mask_allows(store, range->id, &range->range, row, n);
     json_t *json = json_pack("{ss sI ss so? sn sn sI}", "number", text, "digits",
@@ -49,32 +38,60 @@ static json_t *stored_candidate(store_t *store, const sparse_t *number)
     return public_candidate(store, store_number_by_key(store, &key));
 }
 
-static json_t *find_by_terms(store_t *store, const sparse_t *number)
+static json_t *candidate_at(store_t *store, const public_range_t *range, size_t row, uint64_t n)
 {
-    json_t *found = stored_candidate(store, number);
+    place_t place = {.range_id = range->id, .n = n, .d_index = row};
+    json_t *found = public_candidate(store, store_number_at(store, &place));
+    if (found || !range->has_form)
+        return found;
+    candidate_t number; /* another range may have reached it */
+    range_candidate(&number, &range->range, row, n);
+    found = number.has_terms ? stored_candidate(store, &number.terms) : NULL;
+    return found ? found : unstored_candidate(store, range, row, n);
+}
+
+/* `terms` is NULL if the number has none, and then it is of no released form. */
+static json_t *find_in_ranges(store_t *store, const sparse_t *terms, const char *expression)
+{
+    json_t *found = NULL;
     public_range_t range = {0};
     while (!found && public_range_find(store, public_range_after(store, range.id), &range)) {
         size_t row;
         uint64_t n;
-        if (range.has_form && range_locate(&range.range, number, &row, &n))
-            found = unstored_candidate(store, &range, row, n);
+        if (range.has_form && (terms ? range_locate(&range.range, terms, &row, &n)
+                                     : !range_is_released(&range.range) &&
+                                           range_locate_text(&range.range, expression, &row, &n)))
+            found = candidate_at(store, &range, row, n);
         public_range_clear(&range);
     }
     return found;
 }
 
+/* Whether its size and remainders can be had without a long evaluation, as those of n!+1 can. */
+static bool is_known_unevaluated(const char *expression)
+{
+    uint64_t digits = 0;
+    char *name = quick_name(&digits, expression);
+    free(name);
+    return digits > 0;
+}
+
 static bool find_by_expression(store_t *store, const char *expression, json_t **found, err_t *err)
 {
-    sparse_t number;
-    if (number_parse_sparse(&number, expression, err)) {
-        *found = find_by_terms(store, &number);
-        return true;
-    }
-    /* Only a list can hold a number that has no terms. */
+    sparse_t terms;
     number_key_t key;
-    if (!number_is_quick(expression) || !ranges_key_of_text(&key, expression, err))
+    bool has_terms = number_parse_terms(&terms, expression, err);
+    if (has_terms) {
+        *found = stored_candidate(store, &terms);
+    } else if (number_is_quick(expression)) {
+        if (!ranges_key_of_text(&key, expression, err))
+            return false;
+        *found = public_candidate(store, store_number_by_key(store, &key));
+    } else if (!is_known_unevaluated(expression)) {
         return false;
-    *found = public_candidate(store, store_number_by_key(store, &key));
+    }
+    if (!*found)
+        *found = find_in_ranges(store, has_terms ? &terms : NULL, expression);
     return true;
 }
 
@@ -82,22 +99,16 @@ static bool find_by_expression(store_t *store, const char *expression, json_t **
 static bool find_by_place(const public_query_t *query, const public_range_t *range, json_t **found,
                           err_t *err)
 {
-    int64_t n = -1, d = range->has_form ? range_d(&range->range, 0) : 0;
+    int64_t n = -1;
+    expr_values_t values = range->has_form ? range->range.rows->values : (expr_values_t){0};
     if (!query_int(query, "n", 0, INT64_MAX, &n, err) ||
-        !query_int(query, "d", -RANGE_MAX_VALUE, RANGE_MAX_VALUE, &d, err))
+        !query_int(query, "d", -RANGE_MAX_VALUE, RANGE_MAX_VALUE, &values.d, err) ||
+        !query_int(query, "m", -RANGE_MAX_VALUE, RANGE_MAX_VALUE, &values.m, err) ||
+        !query_int(query, "base", 2, RANGE_MAX_VALUE, &values.b, err))
         return false;
-    if (n < range->n_lo || n > range->n_hi)
-        return true;
-    if (!range->has_form) {
-        place_t place = {.range_id = range->id, .n = (uint64_t)n};
-        *found = public_candidate(query->store, store_number_at(query->store, &place));
-    } else if (range_find_d(&range->range, d) >= 0) {
-        size_t row = (size_t)range_find_d(&range->range, d);
-        candidate_t number;
-        range_candidate(&number, &range->range, row, (uint64_t)n);
-        *found = number.has_terms ? stored_candidate(query->store, &number.terms) : NULL;
-        *found = *found ? *found : unstored_candidate(query->store, range, row, (uint64_t)n);
-    }
+    ptrdiff_t row = range->has_form ? range_find_row(&range->range, &values) : 0;
+    if (row >= 0 && n >= range->n_lo && n <= range->n_hi)
+        *found = candidate_at(query->store, range, (size_t)row, (uint64_t)n);
     return true;
 }
 
@@ -128,7 +139,7 @@ bool serve_candidate(request_t *request, err_t *err)
 {
     (void)err;
     static const resource_t resource = {answer_candidate, TYPE_JSON, LIFETIME_STEADY,
-                                        .parameters = {"number", "range", "n", "d"}};
+                                        .parameters = {"number", "range", "n", "d", "m", "base"}};
     return public_ask(request, &resource,
                       request_query(request, "number") ? LANE_LOOK_UPS : LANE_PAGES, NULL);
 }

@@ -7,6 +7,10 @@
 
 #define ENTRIES 50
 
+/* By whether the find is proved, and then by whether it is confirmed. */
+static const char *const FINDINGS[2][2] = {{"reported to be a probable prime", "a probable prime"},
+                                           {"reported prime", "prime"}};
+
 /* XML has no way at all to write most control characters, or U+FFFE and U+FFFF. */
 static void put_escaped(FILE *file, const char *text)
 {
@@ -40,23 +44,30 @@ static void write_entry(FILE *file, const json_t *prime, const char *feed_id)
     fprintf(file, "<entry><id>%s#%" PRId64 "</id><link href=\"/primes/%" PRId64 "\"/><title>",
             feed_id, id, id);
     put_escaped(file, public_text(prime, "number"));
+    bool is_proved = strcmp(public_text(prime, "verdict"), "prime") == 0;
     fprintf(file, " is %s</title><author>",
-            public_text(prime, "confirmed_at") ? "prime" : "reported prime");
+            FINDINGS[is_proved][public_text(prime, "confirmed_at") != NULL]);
     put_element(file, "name", finder ? finder : "Anonymous");
     fputs("</author>", file);
     put_element(file, "published", public_text(prime, "found_at"));
     put_element(file, "updated", updated(prime));
-    fprintf(file, "<summary>%" PRId64 " digits%s", public_int(prime, "digits"),
-            method ? ", proved by " : "");
-    put_escaped(file, method ? method : "");
+    fprintf(file, "<summary>%" PRId64 " digits", public_int(prime, "digits"));
+    if (is_proved && method) {
+        fputs(", proved by ", file);
+        put_escaped(file, method);
+    }
     fputs(".</summary></entry>\n", file);
 }
 
 static bool answer_feed(public_query_t *query, err_t *err)
 {
-    (void)err;
     FILE *file = query->file;
-    prime_filter_t filter = {.order = PRIMES_NEWEST_FIRST, .verdict = "prime", .limit = ENTRIES};
+    int is_probable = false;
+    if (!query_choice(query, "verdict", PUBLIC_VERDICTS, &is_probable, err))
+        return false;
+    prime_filter_t filter = {
+        .order = PRIMES_NEWEST_FIRST, .verdict = PUBLIC_VERDICTS[is_probable], .limit = ENTRIES};
+    const char *variant = is_probable ? "?verdict=probable-prime" : "";
     json_t *primes = public_primes(query->store, &filter);
     json_t *summary = public_summary(query->store);
     const char *name = public_text(summary, "coordinator"), *latest = NULL;
@@ -72,9 +83,10 @@ static bool answer_feed(public_query_t *query, err_t *err)
         fprintf(file,
                 "<?xml version=\"1.0\" encoding=\"utf-8\"?>\n"
                 "<feed xmlns=\"http://www.w3.org/2005/Atom\">\n"
-                "<id>%s</id><title>Curio: new primes</title><updated>%s</updated>\n"
-                "<link rel=\"self\" href=\"/feed.atom\"/><link href=\"/primes\"/>\n",
-                id, latest ? latest : public_text(summary, "time"));
+                "<id>%s%s</id><title>Curio: new %sprimes</title><updated>%s</updated>\n"
+                "<link rel=\"self\" href=\"/feed.atom%s\"/><link href=\"/primes%s\"/>\n",
+                id, is_probable ? "#probable" : "", is_probable ? "probable " : "",
+                latest ? latest : public_text(summary, "time"), variant, variant);
         for (size_t i = 0; i < json_array_size(primes); i++)
             write_entry(file, json_array_get(primes, i), id);
         fputs("</feed>\n", file);
@@ -85,4 +97,4 @@ static bool answer_feed(public_query_t *query, err_t *err)
 }
 
 const resource_t feed_resource = {answer_feed, "application/atom+xml; charset=utf-8",
-                                  LIFETIME_STEADY};
+                                  LIFETIME_STEADY, .parameters = {"verdict"}};

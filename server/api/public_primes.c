@@ -10,7 +10,7 @@
 
 /* In the order of prime_order_t. */
 static const char *const ORDERS[] = {"found", "-found", "digits", "-digits", NULL};
-static const char *const VERDICTS[] = {"prime", "probable-prime", NULL};
+const char *const PUBLIC_VERDICTS[] = {"prime", "probable-prime", NULL};
 static const char *const STATES[] = {"reported", "confirmed", NULL};
 
 /* An empty field of a form is no filter. */
@@ -30,11 +30,11 @@ bool public_read_prime_filter(const public_query_t *query, prime_filter_t *filte
 {
     int order = PRIMES_OLDEST_FIRST, verdict = 0, state = -1;
     if (!query_choice(query, "sort", ORDERS, &order, err) ||
-        !query_choice(query, "verdict", VERDICTS, &verdict, err) ||
+        !query_choice(query, "verdict", PUBLIC_VERDICTS, &verdict, err) ||
         !query_choice(query, "state", STATES, &state, err))
         return false;
     *filter = (prime_filter_t){.order = (prime_order_t)order,
-                               .verdict = VERDICTS[verdict],
+                               .verdict = PUBLIC_VERDICTS[verdict],
                                .state = state < 0 ? NULL : STATES[state],
                                .form = given(query, "form"),
                                .finder = given(query, "finder"),

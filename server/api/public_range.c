@@ -80,14 +80,25 @@ static bool answer_map(public_query_t *query, err_t *err)
 const resource_t map_resource = {answer_map, TYPE_JSON, LIFETIME_STEADY,
                                  .parameters = {"from", "to", "first_row", "last_row", "columns"}};
 
+/* The rows of the first m and base have every d. */
+static int64_t count_d_values(const range_t *range)
+{
+    if (!(range->given & (FORM_D | FORM_F)) && !(range->form->parameters & FORM_D))
+        return 0;
+    size_t count = 1;
+    while (count < range->row_count && range_d(range, count) > range_d(range, count - 1))
+        count++;
+    return (int64_t)count;
+}
+
 /* As text, since a d may be too large for a JSON number. */
 static bool answer_d_values(public_query_t *query, err_t *err)
 {
     const public_range_t *range = query_range(query, query->id, err);
     if (!range)
         return false;
-    bool has_list = range->has_form && (range->range.form->parameters & FORM_D);
-    int64_t total = has_list ? range->d_count : 0, row = 0, limit = VALUES_SHOWN;
+    int64_t total = range->has_form ? count_d_values(&range->range) : 0;
+    int64_t row = 0, limit = VALUES_SHOWN;
     if (!query_int(query, "offset", 0, INT64_MAX, &row, err) ||
         !query_int(query, "limit", 1, PAGE_MAX, &limit, err))
         return false;

@@ -186,13 +186,20 @@ static void count_the_rest_as_waiting(map_grid_t *grid)
     }
 }
 
-/* As text, since a d may be too large for a JSON number. */
-static void print_d(FILE *file, const char *name, const public_range_t *range, int64_t place)
+/* As text, since a value may be too large for a JSON number. */
+static void print_ends(FILE *file, const char *name, int64_t from, int64_t to)
 {
-    if (range->has_form)
-        fprintf(file, ",\"%s\":\"%" PRId64 "\"", name, range_d(&range->range, (size_t)place));
-    else
-        fprintf(file, ",\"%s\":null", name);
+    fprintf(file, ",\"%s_from\":\"%" PRId64 "\",\"%s_to\":\"%" PRId64 "\"", name, from, name, to);
+}
+
+static void print_values(FILE *file, const range_t *range, int64_t first, int64_t last)
+{
+    const expr_values_t *from = &range->rows[first].values, *to = &range->rows[last].values;
+    print_ends(file, "d", from->d, to->d);
+    if (range->varying & FORM_M)
+        print_ends(file, "m", from->m, to->m);
+    if (range->varying & FORM_BASE)
+        print_ends(file, "base", from->b, to->b);
 }
 
 /* Most are single digits, and there are thousands. */
@@ -209,8 +216,10 @@ static void print_row(FILE *file, const map_grid_t *grid, int row)
 {
     int64_t first = grid->rows.edges[row], last = grid->rows.edges[row + 1] - 1;
     fprintf(file, "{\"first_row\":%" PRId64 ",\"last_row\":%" PRId64, first, last);
-    print_d(file, "d_from", grid->range, first);
-    print_d(file, "d_to", grid->range, last);
+    if (grid->range->has_form)
+        print_values(file, &grid->range->range, first, last);
+    else
+        fputs(",\"d_from\":null,\"d_to\":null", file);
     for (int shown = 0; shown < SHOWN_STATES; shown++) {
         fprintf(file, "%s\"%s\":", shown == 0 ? ",\"counts\":{" : "],", shown_names[shown]);
         for (int column = 0; column < grid->columns.count; column++)

@@ -105,23 +105,32 @@ static void add_progress(json_t *json, const range_progress_t *range)
         isnan(range->seconds_left) ? json_null() : json_real(range->seconds_left));
 }
 
-/* The list of d or f within a range's options, as range_text wrote it. */
+/* A list within a range's options, as range_text wrote it. */
 typedef struct {
     const char *start, *end; /* equal if it has none */
-    bool by_f;
-} d_list_t;
+} list_text_t;
 
-static d_list_t find_list(const char *spec)
+static list_text_t find_list(const char *spec, const char *option)
 {
-    const char *d = strstr(spec, "--d "), *option = d ? d : strstr(spec, "--f ");
-    if (!option)
-        return (d_list_t){spec, spec};
-    const char *start = option + strlen("--d ");
-    return (d_list_t){start, start + strcspn(start, " "), .by_f = !d};
+    const char *start = strstr(spec, option);
+    if (!start)
+        return (list_text_t){spec, spec};
+    start += strlen(option);
+    return (list_text_t){start, start + strcspn(start, " ")};
+}
+
+static int64_t count_values(const list_text_t *list)
+{
+    int64_t count = 0;
+    for (char *at = (char *)list->start; at < list->end; at++) {
+        int64_t lo = strtoll(at, &at, 10);
+        count += *at == '.' ? strtoll(at + 2, &at, 10) - lo + 1 : 1;
+    }
+    return MAX(count, 1);
 }
 
 /* What follows the last of these characters. */
-static const char *d_list_tail(const d_list_t *list, const char *separators)
+static const char *list_tail(const list_text_t *list, const char *separators)
 {
     const char *tail = list->end;
     while (tail > list->start && !strchr(separators, tail[-1]))
@@ -129,26 +138,32 @@ static const char *d_list_tail(const d_list_t *list, const char *separators)
     return tail;
 }
 
-/* The ends of the list settle the formula, so the thousands of values between are not read. */
-static json_t *formula_json(const char *spec, const d_list_t *list)
+static json_t *formula_json(const char *spec)
 {
-    char *ends =
-        list->start == list->end
-            ? mem_strdup(spec)
-            : mem_printf("%.*s,%s", (int)(list->start + strcspn(list->start, ",. ") - spec), spec,
-                         d_list_tail(list, ",."));
     range_t range;
     err_t ignored;
-    char *formula = range_parse(&range, ends, &ignored) ? range_formula(&range) : NULL;
-    json_t *json = formula ? json_string(formula) : json_null();
+    char *formula = range_parse(&range, spec, &ignored) ? range_formula(&range) : NULL;
+    json_t *json = json_string(formula);
     range_clear(&range);
     free(formula);
-    free(ends);
     return json;
 }
 
+/* The ends of a long list settle the formula, so the thousands of values between are not read,
+ * unless the ends alone make no range. */
+static json_t *formula_by_ends(const char *spec, const list_text_t *list)
+{
+    if (count_values(list) <= 2)
+        return formula_json(spec);
+    int head = (int)(list->start + strcspn(list->start, ",. ") - spec);
+    char *ends = mem_printf("%.*s,%s", head, spec, list_tail(list, ",."));
+    json_t *json = formula_json(ends);
+    free(ends);
+    return json ? json : formula_json(spec);
+}
+
 /* NULL if the list is short already. */
-static json_t *shortened(const d_list_t *list)
+static json_t *shortened(const list_text_t *list)
 {
     const char *at = list->start, *gap = NULL;
     for (int item = 1; item <= SHORT_LIST_ITEMS; item++) {
@@ -157,26 +172,41 @@ static json_t *shortened(const d_list_t *list)
         gap = item == SHORT_LIST_ITEMS - 2 ? at : gap;
         at++;
     }
-    const char *last = d_list_tail(list, ",");
+    const char *last = list_tail(list, ",");
     return json_sprintf("%.*s,…,%.*s", (int)(gap - list->start), list->start,
                         (int)(list->end - last), last);
 }
 
-static void add_form(json_t *json, const range_progress_t *range, bool short_list)
+/* It is null unless it has several values. Returns whether it was cut short. */
+static bool add_list(json_t *json, const char *name, const list_text_t *list, bool short_list)
+{
+    json_t *cut = short_list ? shortened(list) : NULL;
+    size_t length = (size_t)(list->end - list->start);
+    set(json, name,
+        cut                      ? cut
+        : count_values(list) > 1 ? json_stringn(list->start, length)
+                                 : json_null());
+    return cut;
+}
+
+static void add_form(json_t *json, bool short_list)
 {
     const char *spec = json_string_value(json_object_get(json, "range"));
-    d_list_t list = find_list(spec ? spec : "");
-    json_t *cut = short_list ? shortened(&list) : NULL;
-    set(json, "formula", spec ? formula_json(spec, &list) : json_null());
-    set(json, "d_name", json_string(list.by_f ? "f" : "d"));
-    set(json, "d_count", json_integer(range->d_count));
-    if (cut) {
-        set(json, "d", cut);
+    const char *options = spec ? spec : "";
+    bool by_f = strstr(options, "--f ");
+    list_text_t d = find_list(options, by_f ? "--f " : "--d ");
+    list_text_t m = find_list(options, "--m "), base = find_list(options, "--base ");
+    const list_text_t *longest = count_values(&m) > count_values(&d) ? &m : &d;
+    longest = count_values(&base) > count_values(longest) ? &base : longest;
+    json_t *formula = spec ? formula_by_ends(spec, longest) : NULL;
+    set(json, "formula", formula ? formula : json_null());
+    set(json, "d_name", json_string(by_f ? "f" : "d"));
+    set(json, "d_count", json_integer(count_values(&d)));
+    bool is_cut = add_list(json, "d", &d, short_list);
+    is_cut |= add_list(json, "m", &m, short_list);
+    is_cut |= add_list(json, "base", &base, short_list);
+    if (is_cut)
         set(json, "range", json_null());
-    } else {
-        size_t length = (size_t)(list.end - list.start);
-        set(json, "d", range->d_count > 1 ? json_stringn(list.start, length) : json_null());
-    }
 }
 
 json_t *public_range_json(store_t *store, const range_progress_t *range, bool short_list)
@@ -185,7 +215,7 @@ json_t *public_range_json(store_t *store, const range_progress_t *range, bool sh
         store, SQL("SELECT id, title, form, spec AS range, n_lo AS n_from, n_hi AS n_to, verify,"
                    " " SQL_TIME("created_at") " AS created_at FROM range WHERE id = ?1",
                    range->id));
-    add_form(json, range, short_list);
+    add_form(json, short_list);
     add_progress(json, range);
     add_frontiers(json, store, range);
     return json;

@@ -7,6 +7,7 @@
 #define RECENT_SECONDS 300
 
 #define PROVED "public AND verdict = 'prime'"
+#define PROBABLE "public AND verdict <> 'prime'"
 
 json_t *public_summary(store_t *store)
 {
@@ -29,14 +30,18 @@ json_t *public_standings(store_t *store, int64_t offset, int64_t limit)
     json_t *volunteers = sql_get_rows(
         store, SQL("SELECT name, team, credit, tests,"
                    " (SELECT count(*) FROM prime WHERE finder_id = person.id AND " PROVED ")"
-                   "  AS primes FROM public_person AS person"
+                   "  AS primes,"
+                   " (SELECT count(*) FROM prime WHERE finder_id = person.id AND " PROBABLE ")"
+                   "  AS probable_primes FROM public_person AS person"
                    " ORDER BY credit DESC, id DESC LIMIT ?1 OFFSET ?2",
                    limit, offset));
     json_t *teams =
         sql_get_rows(store, SQL("SELECT iif(team.hidden, NULL, team.name) AS name, team.credit,"
                                 " count(*) AS members, sum(tests) AS tests,"
                                 " sum((SELECT count(*) FROM prime WHERE finder_id = participant.id"
-                                "  AND " PROVED ")) AS primes"
+                                "  AND " PROVED ")) AS primes,"
+                                " sum((SELECT count(*) FROM prime WHERE finder_id = participant.id"
+                                "  AND " PROBABLE ")) AS probable_primes"
                                 " FROM (SELECT * FROM team WHERE EXISTS"
                                 "  (SELECT 1 FROM participant WHERE team_id = team.id)"
                                 "  ORDER BY credit DESC, id DESC LIMIT ?1 OFFSET ?2) AS team"

@@ -9,6 +9,8 @@ interface SearchRange {
   form: string;
   formula: string | null;
   d: string | null;
+  m: string | null;
+  base: string | null;
   d_name: string;
   d_count: number;
   n_from: number;
@@ -50,6 +52,10 @@ interface MapRow {
   last_row: number;
   d_from: string | null;
   d_to: string | null;
+  m_from?: string;
+  m_to?: string;
+  base_from?: string;
+  base_to?: string;
   counts: Record<State, number[]>;
 }
 
@@ -104,6 +110,7 @@ interface Standing {
   credit: number;
   tests: number;
   primes: number;
+  probable_primes: number;
 }
 
 interface Standings {

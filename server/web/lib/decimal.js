@@ -9,6 +9,8 @@
 
 /** A shorter run is easier to read written out. */
 const SHORTEST_RUN = 8;
+/** A quotient with more runs than this has no pattern to show. */
+const MOST_RUNS = 100;
 /** Digits shown at each end of a number that has no pattern. */
 const END_DIGITS = 12;
 /** Bits kept of a power of which only the first digits are wanted: 200 more than they need. */
@@ -56,6 +58,31 @@ function runs(terms, digits) {
     if (found[0]?.text === String(digit)) found[0].count += count;
     else found.unshift({ kind: "run", text: String(digit), count });
     at += count;
+  }
+  return found;
+}
+
+/**
+ * Long division, as on paper. Within a run the remainder settles, or else the digits cycle.
+ * @param {Segment[]} dividend runs, first digit first
+ * @param {bigint} divisor
+ * @returns {Segment[]} the quotient's runs, or none if its digits cycle
+ */
+function divide(dividend, divisor) {
+  /** @type {Segment[]} */
+  const found = [];
+  let rest = 0n;
+  for (const run of dividend) {
+    for (let left = run.count; left > 0;) {
+      if (found.length > MOST_RUNS) return [];
+      const value = 10n * rest + BigInt(run.text);
+      const [text, count] = [String(value / divisor), value % divisor === rest ? left : 1];
+      const last = found[found.length - 1];
+      if (last?.text === text) last.count += count;
+      else if (last || text !== "0") found.push({ kind: "run", text, count });
+      rest = value % divisor;
+      left -= count;
+    }
   }
   return found;
 }
@@ -138,14 +165,19 @@ function lastDigits(terms, count) {
 /**
  * @param {string} number
  * @param {number} digits how many it has
- * @returns {Segment[]} first digit first; none if the number is not a sum of powers
+ * @returns {Segment[]} first digit first; none if the number is not a sum of powers, or a quotient
+ *   of one that falls into runs
  */
 export function shape(number, digits) {
-  const terms = parse(number);
+  const [, sum = number, divisor = "1"] = /^\((.+)\)\/(\d+)$/.exec(number) ?? [];
+  const terms = parse(sum);
   if (!terms) return [];
-  if (terms.every(({ base }) => /^10+$/.test(String(base)))) {
-    return writeOutShortRuns(runs(terms, digits));
+  const isDecimal = terms.every(({ base }) => /^10+$/.test(String(base)));
+  if (divisor !== "1") {
+    const dividend = isDecimal ? runs(terms, digits + divisor.length) : [];
+    return writeOutShortRuns(divide(dividend, BigInt(divisor)));
   }
+  if (isDecimal) return writeOutShortRuns(runs(terms, digits));
   const count = digits - 2 * END_DIGITS;
   if (count < SHORTEST_RUN) return [written(lastDigits(terms, digits))];
   const gap = /** @type {Segment} */ ({ kind: "gap", text: "·", count });

@@ -12,6 +12,8 @@ const LONGEST_UNBROKEN = 20;
  * @returns {Content}
  */
 function setToken(token, binary, raised) {
+  if (token === "Phi") return "Φ";
+  if (token === ",") return ", ";
   if (/^[a-z]$/i.test(token)) return h("var", {}, token);
   if (token.length > LONGEST_UNBROKEN) return h("span", { class: "long" }, token);
   const sign = token === "-" ? "−" : token;
@@ -51,7 +53,7 @@ function unseen(text) {
 
 /** @param {string} expression in PFGW's notation, where letters are variables */
 export function formula(expression) {
-  return h("span", { class: "math" }, setGroup(expression.match(/\d+|\S/g) ?? [], false));
+  return h("span", { class: "math" }, setGroup(expression.match(/\d+|Phi|\S/g) ?? [], false));
 }
 
 /** @param {string} name */

@@ -18,7 +18,7 @@ import { action, actionColumn, question, tick, valuesOf } from "./actions.js";
 import { call, pager, watch } from "./session.js";
 import { drawCause } from "./trouble.js";
 
-const PARAMETERS = ["form", "n", "d", "m", "f", "base", "a", "c"];
+const PARAMETERS = ["form", "formula", "n", "d", "m", "f", "base", "a", "c"];
 
 /** @type {[string, string][]} */
 const VERIFY_CHOICES = [
@@ -32,7 +32,8 @@ const VERIFY_CHOICES = [
  * @param {Record<string, string>} values
  */
 function newRange(values) {
-  const given = PARAMETERS.filter((name) => values[name]).map((name) => [name, values[name]]);
+  const names = PARAMETERS.filter((name) => values[name] && !(name === "form" && values.formula));
+  const given = names.map((name) => [name, values[name]]);
   return { ...Object.fromEntries(given), ...settings(values) };
 }
 
@@ -92,23 +93,36 @@ async function addRange(values) {
   );
 }
 
+/**
+ * The two ways to name the numbers. Using one clears the other.
+ * @param {Status["forms"]} forms
+ */
+function family(forms) {
+  /** @param {{target: HTMLInputElement}} event */
+  function oninput({ target }) {
+    const { form, formula } = /** @type {any} */ (target.form).elements;
+    (target === form ? formula : form).value = "";
+  }
+  /** @type {[string, string][]} */
+  const named = forms.map(({ name, formula }) => [name, `${name}: ${formula}`]);
+  const placeholder = "(10^(2n+1)+18*10^n-1)/9";
+  return [
+    choice("Form", "form", [...named, ["", "the formula below"]]),
+    field("Formula", { name: "formula", placeholder, autocapitalize: "off", spellcheck: "false" }),
+  ].map((control) => h("div", { class: "whole", oninput }, control));
+}
+
 async function addQuestion() {
   /** @type {Status} */
   const { forms, private_primes } = await call("GET", "/status?limit=0");
   return {
-    text: "Leave a parameter empty for its default. A list is written 1,2,4..8.",
+    text:
+      "Choose a form, or type a formula in n, d and m. " +
+      "Leave a parameter empty for its default. A list is written 1,2,4..8.",
     fields: [
-      h(
-        "div",
-        { class: "whole" },
-        choice(
-          "Form",
-          "form",
-          forms.map(({ name, formula }) => [name, `${name}: ${formula}`]),
-        ),
-      ),
-      field("n", { name: "n", placeholder: "3..2000", required: true }),
-      PARAMETERS.slice(2).map((name) => field(name, { name })),
+      family(forms),
+      field("n", { name: "n", placeholder: "3..2000" }),
+      PARAMETERS.slice(3).map((name) => field(name, { name })),
       settingFields({ verify: "proof", priority: 0, stop_at_prime: false, private_primes }),
       estimator(),
     ],

@@ -6,7 +6,7 @@ import { h, setTitle } from "../lib/dom.js";
 import { counted, grouped, when } from "../lib/format.js";
 import { formula } from "../lib/math.js";
 import { digitStrip } from "../parts/digits.js";
-import { PRIME_COLUMNS, finderName, primeLink, verdict } from "../parts/primes.js";
+import { PRIME_COLUMNS, finderName, primeLink, probablePrimes, verdict } from "../parts/primes.js";
 import { RANGE_ORDER, rangeSummary } from "../parts/ranges.js";
 import { throughputChart } from "../parts/throughput.js";
 import { copyable, definitions, empty, link, section, table } from "../parts/widgets.js";
@@ -106,15 +106,24 @@ function rangeList(ranges) {
   ];
 }
 
-/** @param {Prime[]} primes */
-function latestList(primes) {
+/**
+ * @param {string} title
+ * @param {string} address of the whole list
+ * @param {PrimePage} page
+ */
+function latestList(title, address, { primes }) {
   const { number, digits, finder } = PRIME_COLUMNS;
-  if (primes.length === 0) return empty("No primes yet. The first could be yours.");
-  return table("Latest primes", [number, digits, finder], primes);
+  return section(
+    `Latest ${title}`,
+    link(address, `All ${title}`),
+    primes.length === 0
+      ? empty("No primes yet. The first could be yours.")
+      : table(`Latest ${title}`, [number, digits, finder], primes),
+  );
 }
 
-/** @param {[Status, PrimePage, PrimePage, Throughput]} answers */
-function draw([status, largest, latest, throughput]) {
+/** @param {[Status, PrimePage, PrimePage, PrimePage, Throughput]} answers */
+function draw([status, largest, latest, probable, throughput]) {
   const { totals } = status;
   const allRanges = status.next && link("/ranges", `All ${grouped(totals.ranges)} ranges`);
   return [
@@ -130,22 +139,25 @@ function draw([status, largest, latest, throughput]) {
       "div",
       { class: "columns" },
       section("Ranges", allRanges, rangeList(status.ranges)),
-      section("Latest primes", link("/primes", "All primes"), latestList(latest.primes)),
+      latestList("primes", "/primes", latest),
     ),
+    probable.total > 0 && latestList("probable primes", "/primes?verdict=probable-prime", probable),
     section("Throughput", link("/volunteers", "Volunteers"), throughputChart(throughput)),
   ];
 }
 
 export function homePage() {
   setTitle("A search for primes");
-  return live(
-    () =>
-      Promise.all([
-        api(`/status${query({ ...RANGE_ORDER, limit: RANGES_LOADED })}`),
-        api("/primes?sort=-digits"),
-        api(`/primes?sort=-found&limit=${LATEST_SHOWN}`),
-        api("/throughput"),
-      ]),
-    draw,
-  ).element;
+  const latest = { sort: "-found", limit: LATEST_SHOWN };
+  const load = () => {
+    const status = api(`/status${query({ ...RANGE_ORDER, limit: RANGES_LOADED })}`);
+    return Promise.all([
+      status,
+      api("/primes?sort=-digits"),
+      api(`/primes${query(latest)}`),
+      status.then(({ totals }) => probablePrimes(totals.probable_primes, latest)),
+      api("/throughput"),
+    ]);
+  };
+  return live(load, draw).element;
 }

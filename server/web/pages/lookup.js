@@ -13,13 +13,13 @@ const FINDINGS = {
   waiting: ["is waiting.", "No factor is known, and it has not been tested yet."],
   under_way: ["is being tested.", "No factor is known."],
   composite: ["is reported composite.", "Its residue stays hidden until it has been checked."],
-  verified: ["is composite.", "It fails the Fermat test to base 3."],
+  verified: ["is composite.", "It fails the Fermat test."],
   probable_prime: ["", "It passes the Fermat test, but no other test can prove it."],
   prime: ["", "It has been proved."],
 };
 const LEFT_OUT = [
   "is left out.",
-  "It is less than 2, or was not in the file that the range came from.",
+  "It is less than 2, repeats an earlier number, or was not in the range's file.",
 ];
 
 /** @param {Candidate} candidate */

@@ -5,7 +5,7 @@ import { h, setTitle } from "../lib/dom.js";
 import { counted, duration, grouped, percent } from "../lib/format.js";
 import { magnitude, variable } from "../lib/math.js";
 import { rangeMap, viewOf } from "../parts/map.js";
-import { PRIME_COLUMNS } from "../parts/primes.js";
+import { PRIME_COLUMNS, probablePrimes } from "../parts/primes.js";
 import { bounds, progressBar, rangeName } from "../parts/ranges.js";
 import {
   badge,
@@ -100,9 +100,24 @@ function mapControls(map, range) {
   );
 }
 
-/** @param {[RangeProgress, RangeMap, PrimePage]} answers */
-function draw([range, map, { primes, total }]) {
+/**
+ * @param {string} noun
+ * @param {string} address of the whole list
+ * @param {PrimePage} page
+ */
+function finds(noun, address, { primes, total }) {
   const { number, digits, finder } = PRIME_COLUMNS;
+  const title = `Largest ${noun}s`;
+  return section(
+    title,
+    total > 0 && link(address, `See ${counted(total, noun)}`),
+    total > 0 ? table(title, [number, digits, finder], primes) : empty("None yet."),
+  );
+}
+
+/** @param {[RangeProgress, RangeMap, PrimePage, PrimePage]} answers */
+function draw([range, map, proved, probable]) {
+  const list = `/primes?range=${range.id}`;
   setTitle(range.title);
   return [
     opening(
@@ -128,12 +143,9 @@ function draw([range, map, { primes, total }]) {
       "div",
       { class: "columns" },
       section("Progress", null, progress(range)),
-      section(
-        "Largest primes",
-        total > 0 && link(`/primes?range=${range.id}`, `See ${counted(total, "prime")}`),
-        total > 0 ? table("Largest primes", [number, digits, finder], primes) : empty("None yet."),
-      ),
+      finds("prime", list, proved),
     ),
+    probable.total > 0 && finds("probable prime", `${list}&verdict=probable-prime`, probable),
   ];
 }
 
@@ -143,14 +155,15 @@ function draw([range, map, { primes, total }]) {
  */
 export function rangePage(parameters, id) {
   const columns = Math.min(MOST_COLUMNS, Math.ceil(innerWidth / COLUMN_PIXELS));
-  return live(
-    () =>
-      Promise.all([
-        api(`/ranges/${id}/progress?lists=short`),
-        api(`/ranges/${id}/map${query({ columns, ...Object.fromEntries(parameters) })}`),
-        api(`/primes${query({ range: id, sort: "-digits", limit: PRIMES_SHOWN })}`),
-      ]),
-    draw,
-    refusalPage,
-  ).element;
+  const largest = { range: id, sort: "-digits", limit: PRIMES_SHOWN };
+  const load = () => {
+    const range = api(`/ranges/${id}/progress?lists=short`);
+    return Promise.all([
+      range,
+      api(`/ranges/${id}/map${query({ columns, ...Object.fromEntries(parameters) })}`),
+      api(`/primes${query(largest)}`),
+      range.then(({ counts }) => probablePrimes(counts.probable_prime, largest)),
+    ]);
+  };
+  return live(load, draw, refusalPage).element;
 }

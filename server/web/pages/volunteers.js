@@ -27,15 +27,24 @@ function columns(rows, extra, offset) {
         style: `width: ${(100 * row.credit) / (rows[0].credit || 1)}%`,
       }),
     );
-  /** @param {T} row */
-  const primes = ({ name, primes: count }) =>
-    name && count > 0 ? link(`/primes${query({ finder: name })}`, grouped(count)) : grouped(count);
+  /** @type {(name: string | null, count: number, verdict?: string) => Content} */
+  const finds = (name, count, verdict) =>
+    name && count > 0
+      ? link(`/primes${query({ finder: name, verdict })}`, grouped(count))
+      : grouped(count);
+  /** @type {import("../parts/widgets.js").Column<T>} */
+  const probable = {
+    head: "Probable primes",
+    cell: (row) => finds(row.name, row.probable_primes, "probable-prime"),
+    style: "figure",
+  };
   return [
     { head: "Rank", cell: (_, i) => grouped(offset + i + 1), style: "rank" },
     { head: "Name", cell: (row) => person(row.name) },
     extra,
     { head: "Tests", cell: (row) => grouped(row.tests), style: "figure optional" },
-    { head: "Primes", cell: primes, style: "figure" },
+    { head: "Primes", cell: (row) => finds(row.name, row.primes), style: "figure" },
+    ...(rows.some((row) => row.probable_primes > 0) ? [probable] : []),
     { head: "Credit", cell: (row) => [credit(row.credit), share(row)], style: "figure credit" },
   ];
 }

@@ -1,11 +1,11 @@
-// The picture of a range: n runs across, and d runs down.
+// The picture of a range: n runs across, and its rows (each d, m and base) run down.
 
 import { query } from "../lib/api.js";
 import { h, svg } from "../lib/dom.js";
 import { grouped } from "../lib/format.js";
 import { variable } from "../lib/math.js";
 import { ticks } from "./axis.js";
-import { STATES } from "./ranges.js";
+import { STATES, setList } from "./ranges.js";
 import { link } from "./widgets.js";
 
 /** The survivors' states, stacked from the foot of a column. The sieved are its background. */
@@ -150,10 +150,11 @@ function describe(map, row, column) {
  */
 function destination(map, row, column) {
   const view = viewOf(map);
-  const { first_row, last_row } = hasOneD(row) ? view : row;
+  const { first_row, last_row } = isOneRow(row) ? view : row;
   const n = Math.floor((map.edges[column] + map.edges[column + 1]) / 2);
-  if (map.edges[column + 1] - map.edges[column] === 1 && hasOneD(row)) {
-    return `/lookup${query({ range: map.range, d: row.d_from, n })}`;
+  if (map.edges[column + 1] - map.edges[column] === 1 && isOneRow(row)) {
+    const { d_from: d, m_from: m, base_from: base } = row;
+    return `/lookup${query({ range: map.range, d, m, base, n })}`;
   }
   const margin = Math.ceil(Math.max(width(map) / ZOOM, ZOOM) / 2);
   const [from, to] = [Math.max(view.from, n - margin), Math.min(view.to, n + margin)];
@@ -161,20 +162,27 @@ function destination(map, row, column) {
 }
 
 /** @param {MapRow} row */
-function hasOneD(row) {
+function isOneRow(row) {
   return row.first_row === row.last_row;
 }
 
 /**
- * A row of several d is a link to those alone.
+ * A strip of several rows is a link to those alone.
  * @param {RangeMap} map
  * @param {MapRow} row
- * @param {string} letter
+ * @param {SearchRange} range
  */
-function rowName(map, row, letter) {
-  const [from, to] = [row.d_from, row.d_to].map((d) => d?.replace("-", "−"));
+function rowName(map, row, range) {
+  const ends = [
+    ["b", row.base_from, row.base_to],
+    ["m", row.m_from, row.m_to],
+    [range.d_name, range.d && row.d_from, row.d_to],
+  ].flatMap(([letter, from, to]) => (from ? [[letter, from, to].map((t) => setList(`${t}`))] : []));
+  if (isOneRow(row)) {
+    return ends.map(([letter, from], i) => [i > 0 && ", ", variable(letter), ` = ${from}`]);
+  }
+  const [from, to] = [1, 2].map((end) => ends.map((values) => values[end]).join(", "));
   const { first_row, last_row } = row;
-  if (hasOneD(row)) return [variable(letter), ` = ${from}`];
   return link(query({ ...viewOf(map), first_row, last_row }), `${from} to ${to}`);
 }
 
@@ -219,7 +227,7 @@ function drawAxis(map) {
  * @param {SearchRange} range
  */
 export function rangeMap(map, range) {
-  const isFinest = width(map) === map.edges.length - 1 && map.rows.every(hasOneD);
+  const isFinest = width(map) === map.edges.length - 1 && map.rows.every(isOneRow);
   const full = fullShare(map);
   const states = STATES.filter(([state]) => state !== "probable_prime" || range.counts[state] > 0);
   return h(
@@ -229,7 +237,7 @@ export function rangeMap(map, range) {
       "div",
       { class: "rows" },
       map.rows.map((row) => [
-        h("span", { class: "name" }, range.d && rowName(map, row, range.d_name)),
+        h("span", { class: "name" }, rowName(map, row, range)),
         drawStrip(map, row, full),
       ]),
       h("span", { class: "name" }, range.formula ? variable("n") : "place"),

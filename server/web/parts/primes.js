@@ -1,5 +1,6 @@
 // How a prime is shown wherever it appears.
 
+import { api, query } from "../lib/api.js";
 import { h } from "../lib/dom.js";
 import { grouped, person, when } from "../lib/format.js";
 import { formula } from "../lib/math.js";
@@ -36,3 +37,14 @@ export const PRIME_COLUMNS = {
   found: { head: "Found", cell: (prime) => when(prime.found_at), style: "optional" },
   state: { head: "State", cell: (prime) => badge(prime.state), style: "optional" },
 };
+
+/**
+ * A page of probable primes, asked for only if there are any, since most searches have none.
+ * @param {number} count
+ * @param {Record<string, string | number>} filter
+ * @returns {Promise<PrimePage>}
+ */
+export async function probablePrimes(count, filter) {
+  if (count === 0) return { primes: [], next: null, total: 0 };
+  return api(`/primes${query({ ...filter, verdict: "probable-prime" })}`);
+}

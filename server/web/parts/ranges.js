@@ -38,8 +38,9 @@ export function rangeName(range) {
  */
 export function bounds(range) {
   if (!range.formula) return counted(range.candidates, "listed number");
+  const lists = Object.entries({ b: range.base, m: range.m, [range.d_name]: range.d });
   return [
-    range.d && [variable(range.d_name), ` = ${setList(range.d)} and `],
+    lists.map(([letter, list]) => list && [variable(letter), ` = ${setList(list)} and `]),
     h(
       "span",
       { class: "together" },
@@ -73,6 +74,7 @@ export function rangeLink(range) {
 export function rangeSummary(range) {
   const notes = [
     counted(range.counts.prime, "prime"),
+    range.counts.probable_prime > 0 && counted(range.counts.probable_prime, "probable prime"),
     range.state !== "complete" && `${percent(range.share_tested)} tested`,
     range.state !== "complete" &&
       range.share_verified > 0 &&
