@@ -191,6 +191,30 @@ static void remove_in_fermat(const tiny_t *tiny)
             remove_class(tiny, offset, tiny->band->width);
 }
 
+static bool is_tiny_prime(uint32_t n)
+{
+    for (uint32_t divisor = 2; divisor * divisor <= n; divisor++)
+        if (n % divisor == 0)
+            return false;
+    return n >= 2;
+}
+
+/* From n = p on, p divides n! and n#, and so divides a candidate only if it divides c0. */
+static void remove_in_product(const tiny_t *tiny)
+{
+    const range_t *range = &tiny->band->range;
+    uint32_t p = (uint32_t)tiny->p, value = (uint32_t)word_reduce(tiny->row->k0, p);
+    uint64_t wanted = word_reduce(-tiny->row->c0, p);
+    for (uint32_t n = 0; n < p && n <= range->n_hi && range->n_lo < p; n++) {
+        if (n >= 2 && (tiny->row->kind == SEQUENCE_FACTORIAL || is_tiny_prime(n)))
+            value = value * n % p;
+        if (value == wanted && n >= range->n_lo)
+            remove_class(tiny, n - range->n_lo, tiny->band->width);
+    }
+    if (wanted == 0)
+        remove_class(tiny, MAX(p, range->n_lo) - range->n_lo, 1);
+}
+
 static void remove_by_walking(const tiny_t *tiny)
 {
     band_t *band = tiny->band;
@@ -219,6 +243,8 @@ void factor_remove_by(band_t *band, uint64_t p, factor_fn *removed, void *contex
             remove_in_power(&tiny);
         else if (tiny.row->kind == SEQUENCE_FERMAT)
             remove_in_fermat(&tiny);
+        else if (tiny.row->kind == SEQUENCE_FACTORIAL || tiny.row->kind == SEQUENCE_PRIMORIAL)
+            remove_in_product(&tiny);
         else
             remove_by_walking(&tiny);
     }

@@ -30,7 +30,7 @@ typedef void factor_fn(void *context, factor_t factor);
 
 /* Removes every candidate that has a tiny prime factor other than itself. It takes a few
  * milliseconds, and a few nanoseconds for each candidate; but a few microseconds for each where the
- * rows are CULLEN, FACTORIAL, PRIMORIAL or GENERAL, or have gaps. A place that is no candidate
+ * rows are CULLEN or GENERAL, or have gaps. A place that is no candidate
  * stays alive: band_remove_trivial removes those. */
 void factor_remove_tiny(band_t *band);
 
