@@ -90,3 +90,5 @@ WHEN new.state <> 'waiting' AND EXISTS (SELECT 1 FROM prime WHERE number_id = ne
         + (SELECT verdict = 'probable-prime' FROM prime WHERE number_id = new.number_id)
     WHERE id = new.range_id;
 END;
+
+CREATE INDEX prime_probable_by_finder ON prime (finder_id) WHERE public AND verdict <> 'prime';

@@ -4,7 +4,7 @@
 /** @typedef {Record<string, string | number | boolean | null | undefined | Listener>} Attributes */
 
 /** The listeners that an element may be given among its attributes. */
-const LISTENERS = ["onclick", "onpointermove", "onsubmit", "onclose"];
+const LISTENERS = ["onclick", "oninput", "onpointermove", "onsubmit", "onclose"];
 
 /**
  * @param {Element} element

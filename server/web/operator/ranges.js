@@ -57,6 +57,18 @@ function settingFields(range) {
   ];
 }
 
+/** @type {Record<string, string>} */
+const PROVABLE = {
+  all: "can be proved prime",
+  some: "can be proved prime in part of the range",
+  small: "stay probable primes, unless they are small",
+};
+
+/** @param {number} days */
+function inDays(days) {
+  return duration(days * 86400);
+}
+
 function estimator() {
   const output = h("div", { class: "whole", role: "status" });
   /** @param {{target: {form: HTMLFormElement}}} event */
@@ -71,9 +83,13 @@ function estimator() {
             "Likely survivors",
             [rounded(guess.survivors), " of a sieve to ", magnitude(guess.depth)],
           ],
-          ["On one core", duration(guess.core_days * 86400)],
+          ["Sieving, on one core", inDays(guess.sieve_days)],
+          ["Testing, on one core", inDays(guess.test_days)],
+          ["Proving one prime", guess.proof_days && inDays(guess.proof_days)],
           ["Primes expected", rounded(guess.primes)],
+          ["Its finds", PROVABLE[guess.provable]],
         ]),
+        guess.warning && h("p", { class: "problem" }, guess.warning),
       );
     } catch (error) {
       patch(output, h("p", { class: "problem" }, explain(error)));
