@@ -1,5 +1,6 @@
 #include "server/scheduler/bands.h"
 
+#include "common/base/log.h"
 #include "common/base/memory.h"
 #include "common/range/factor.h"
 #include "server/scheduler/judge.h"
@@ -7,6 +8,7 @@
 #include "server/store/masks.h"
 
 #include <assert.h>
+#include <inttypes.h>
 #include <math.h>
 #include <stdlib.h>
 
@@ -203,12 +205,15 @@ static void start_opening(band_opener_t *opener, const band_row_t *row)
     range_t range;
     if (!ranges_load(store, row->range_id, row, &range))
         return;
-    opener->band_id = row->id;
-    opener->range_id = row->range_id;
     err_t err;
     bool fits = band_init(&opener->band, &range, &err);
-    assert(fits); /* bands_add keeps far below its limit */
     range_clear(&range);
+    if (!fits) { /* bands_add keeps far below the limit, so the row was edited */
+        log_error("band %" PRId64 " of the database cannot be opened: %s", row->id, err.message);
+        return;
+    }
+    opener->band_id = row->id;
+    opener->range_id = row->range_id;
     naming_init(&opener->namer, &opener->band.range);
     store_apply_mask(store, row->range_id, &opener->band);
     prepare_slice(opener, presieve, row->opened_to);

@@ -207,3 +207,13 @@ def test_steps_that_change_nothing_write_nothing(server):
     assert server.get("/api/v1/ranges", server.token)["ranges"] == []
     time.sleep(1.1)  # two of the coordinator's reviews
     assert log.read_bytes() == before
+
+
+def test_a_band_that_was_edited_past_its_limit_is_reported(server):
+    add_range(server, n="3..30")
+    server.stop()
+    with closing(sqlite3.connect(server.db)) as db, db:
+        db.execute("UPDATE band SET state = 'laying', n_hi = 1000000000000")
+    server.start()
+    wait_for(lambda: "cannot be opened" in server.stderr, "the complaint")
+    assert server.request("GET", "/healthz").status == 200
