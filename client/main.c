@@ -1,6 +1,7 @@
 /* The program curio: its table of commands. */
 #include "client/cli/commands.h"
 #include "common/arith/mod.h"
+#include "common/os/process.h"
 #include "common/version.h"
 
 #include <curl/curl.h>
@@ -48,6 +49,7 @@ static bool run(int argc, char **argv, err_t *err)
 
 int main(int argc, char **argv)
 {
+    os_fill_standard_streams();
     err_t err = {0};
     return command_exit_status("curio", run(argc, argv, &err), &err);
 }

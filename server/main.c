@@ -168,6 +168,7 @@ static bool start(const server_settings_t *settings, err_t *err)
 
 int main(int argc, char **argv)
 {
+    os_fill_standard_streams();
     err_t err = {0};
     server_settings_t settings;
     bool ok = server_settings_read(&settings, argc, argv, &err) &&

@@ -12,6 +12,10 @@ int os_spawn(const char *const *arguments, int input, int output, int held);
 /* Waits for a child's exit status. *signal describes the signal that ended it, or is NULL. */
 int os_wait(int child, const char **signal);
 
+/* Takes the places of standard streams that are closed, so that no file gets one of their numbers.
+ * Using them still fails. Call it first. */
+void os_fill_standard_streams(void);
+
 /* From now on, a read that would wait fails with EAGAIN. */
 void os_never_wait(int pipe);
 

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import pytest
 
-from harness import CURIO, curio, json_lines, refusal, table, wait_for
+from harness import CURIO, curio, json_lines, refusal, run, table, wait_for
 from workers import SLOWLY, nines, paper_primes
 
 
@@ -106,3 +106,10 @@ def test_a_folder_or_a_port_that_cannot_be_used(tmp_path):
     with socket.create_server(("127.0.0.1", 0)) as taken:
         address = f"127.0.0.1:{taken.getsockname()[1]}"
         assert "in use" in refusal(*search("3..9", "--listen", address), status=1)
+
+
+def test_a_closed_standard_output_is_an_error_and_not_a_crash(tmp_path):
+    done = run("sh", "-c", '"$0" search --form nines --n 3..30 --dir "$1" <&- >&-', CURIO, tmp_path,
+               status=1)
+    assert "cannot print the primes" in done.stderr
+    assert "10^53-10^26-1" in curio("search", "--form=nines", "--n=3..30", "--dir", tmp_path).stdout

@@ -39,6 +39,13 @@ int os_wait(int child, const char **signal)
     return WEXITSTATUS(status);
 }
 
+void os_fill_standard_streams(void)
+{
+    for (int file = STDIN_FILENO; file <= STDERR_FILENO; file++)
+        if (fcntl(file, F_GETFD) < 0)
+            (void)open("/dev/null", file == STDIN_FILENO ? O_WRONLY : O_RDONLY);
+}
+
 void os_never_wait(int pipe)
 {
     fcntl(pipe, F_SETFL, O_NONBLOCK);
