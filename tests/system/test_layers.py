@@ -8,32 +8,9 @@ from collections import defaultdict
 
 from harness import BUILD, ROOT
 
-# Each folder, with those that it may include besides what they may.
-BELOW = {
-    "common/os": [],
-    "common/base": ["common/os"],
-    "common/number": ["common/base"],
-    "common/arith": ["common/number"],
-    "common/primality": ["common/arith"],
-    "common/proof": ["common/primality"],
-    "common/range": ["common/primality"],
-    "common/files": ["common/range"],
-    "common/protocol": ["common/proof", "common/range"],
-    "common": ["common/protocol", "common/files"],
-    "client/sieve": ["common"],
-    "client/net": ["common"],
-    "client/worker": ["client/sieve", "client/net"],
-    "client/cli": ["client/worker"],
-    "client": ["client/cli"],
-    "server/trust": ["common"],
-    "server/store": ["server/trust"],
-    "server/core": ["server/store"],
-    "server/notify": ["server/core"],
-    "server/scheduler": ["server/core"],
-    "server/api": ["server/scheduler"],
-    "server/http": ["server/api"],
-    "server": ["server/http", "server/notify"],
-}
+# The tour draws the folders in three columns, each folder above those that it may use.
+COLUMNS = {top: re.findall(rf"{top}/\w+", (ROOT / "docs/tour.md").read_text().split("```")[1])
+           for top in ("client", "server", "common")}
 
 # What every system has: ISO C, the compiler's own headers, and the libraries that all may use.
 PORTABLE = """assert complex ctype errno float inttypes limits math signal stdalign stdarg stdatomic
@@ -82,7 +59,9 @@ def folder_of(path):
 
 
 def reachable(folder):
-    return {folder}.union(*map(reachable, BELOW[folder]))
+    top = folder.split("/")[0]
+    order = [top, *COLUMNS[top]] + ([] if top == "common" else ["common", *COLUMNS["common"]])
+    return order[order.index(folder):]
 
 
 def symbols(option):
