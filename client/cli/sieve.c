@@ -53,7 +53,7 @@ typedef struct {
     uint64_t depth; /* to which the candidates that are left will have been sieved */
 
     band_t band;
-    sieve_job_t job;
+    sieve_task_t job;
     char *dir;
     output_t output, factors;
 
@@ -204,7 +204,7 @@ static bool sieve_all(sieve_command_t *run, err_t *err)
 static bool run_command(const args_t *args, bool from_given, err_t *err)
 {
     sieve_command_t run = {.args = args};
-    run.job = (sieve_job_t){
+    run.job = (sieve_task_t){
         .band = &run.band,
         .threads = args->threads ? args->threads : os_cpus(),
         .removed = on_removed,

@@ -1,7 +1,7 @@
 /* The file is MAGIC, the version and a checksum of those two, then the blocks. A block is the p
  * reached, a count, that many pairs of p and index, and a checksum. Numbers are as pack.h writes
- * them. Each block's checksum is keyed by the one before, and the first by the job's digest, so a
- * block is good only in its own place in its own job. */
+ * them. Each block's checksum is keyed by the one before, and the first by the task's digest, so a
+ * block is good only in its own place in its own task. */
 #include "client/sieve/journal.h"
 
 #include "common/base/durable.h"
@@ -36,13 +36,13 @@ struct journal {
 static void digest_job(uint8_t digest[DIGEST_SIZE], const band_t *band, uint64_t from, uint64_t to)
 {
     char *range = range_text(&band->range);
-    char *job = mem_printf("%s --from %" PRIu64 " --to %" PRIu64, range, from, to);
+    char *task = mem_printf("%s --from %" PRIu64 " --to %" PRIu64, range, from, to);
     crypto_generichash_state state;
     crypto_generichash_init(&state, NULL, 0, DIGEST_SIZE);
-    crypto_generichash_update(&state, (const uint8_t *)job, strlen(job) + 1);
+    crypto_generichash_update(&state, (const uint8_t *)task, strlen(task) + 1);
     crypto_generichash_update(&state, band->alive, band_bytes(band));
     crypto_generichash_final(&state, digest, DIGEST_SIZE);
-    free(job);
+    free(task);
     free(range);
 }
 

@@ -7,7 +7,7 @@
 
 typedef struct journal journal_t;
 
-/* Locks the checkpoint of this job, before the band has lost any candidate to it, and refuses one
+/* Locks the checkpoint of this task, before the band has lost any candidate to it, and refuses one
  * of a newer version. The file itself is made at the first save. */
 journal_t *journal_open(const char *dir, const band_t *band, uint64_t from, uint64_t to,
                         err_t *err);

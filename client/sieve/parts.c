@@ -12,7 +12,7 @@ enum {
      */
     BYTES_PER_ROW = 2304,
 
-    /* A unit's bitmap is also held as text, as JSON and in the job's record. */
+    /* A unit's bitmap is also held as text, as JSON and in the task's record. */
     BITMAP_COPIES = 4,
 
     /* However little memory there is, smaller parts would save next to nothing. */
@@ -20,7 +20,7 @@ enum {
 };
 
 typedef struct {
-    const sieve_job_t *whole;
+    const sieve_task_t *whole;
     band_t band;
     uint64_t first; /* the index in the whole band at which this one starts */
 } part_t;
@@ -50,7 +50,7 @@ static void pass_factor(void *context, factor_t factor)
 static bool pass_progress(void *context, const sieve_progress_t *progress)
 {
     const part_t *part = context;
-    const sieve_job_t *whole = part->whole;
+    const sieve_task_t *whole = part->whole;
     sieve_progress_t overall = *progress;
     overall.fraction = ((double)part->first + progress->fraction * (double)part->band.size) /
                        (double)whole->band->size;
@@ -69,38 +69,38 @@ bool parts_copy(band_t *part, const band_t *whole, size_t first_row, size_t row_
     return true;
 }
 
-static bool sieve_whole(const sieve_job_t *job, err_t *err)
+static bool sieve_whole(const sieve_task_t *task, err_t *err)
 {
-    sieve_t *sieve = sieve_open(job, err);
+    sieve_t *sieve = sieve_open(task, err);
     bool ok = sieve && sieve_run(sieve, err);
     sieve_close(sieve);
     return ok;
 }
 
-static bool sieve_part(const sieve_job_t *whole, size_t first_row, size_t row_count, err_t *err)
+static bool sieve_part(const sieve_task_t *whole, size_t first_row, size_t row_count, err_t *err)
 {
     part_t part = {.whole = whole, .first = first_row * whole->band->width};
     if (!parts_copy(&part.band, whole->band, first_row, row_count, err))
         return false;
-    sieve_job_t job = *whole;
-    job.band = &part.band;
-    job.removed = pass_factor;
-    job.progress = pass_progress;
-    job.context = &part;
-    bool ok = sieve_whole(&job, err);
+    sieve_task_t task = *whole;
+    task.band = &part.band;
+    task.removed = pass_factor;
+    task.progress = pass_progress;
+    task.context = &part;
+    bool ok = sieve_whole(&task, err);
     band_clear(&part.band);
     return ok;
 }
 
-bool parts_sieve(const sieve_job_t *job, uint64_t memory, err_t *err)
+bool parts_sieve(const sieve_task_t *task, uint64_t memory, err_t *err)
 {
-    const range_t *range = &job->band->range;
+    const range_t *range = &task->band->range;
     uint64_t spare = memory - MIN(memory, fixed_memory(range));
     size_t most = MAX(FEWEST_ROWS, spare / BYTES_PER_ROW);
     if (range->row_count <= most)
-        return sieve_whole(job, err);
+        return sieve_whole(task, err);
     bool ok = true;
     for (size_t first = 0; ok && first < range->row_count; first += most)
-        ok = sieve_part(job, first, MIN(most, range->row_count - first), err);
+        ok = sieve_part(task, first, MIN(most, range->row_count - first), err);
     return ok;
 }

@@ -17,13 +17,13 @@
 #define ROUND_SECONDS 0.1
 #define ROUND_FACTORS 65536
 
-/* A crash loses a quarter of the time that the job has run, within these bounds. */
+/* A crash loses a quarter of the time that the task has run, within these bounds. */
 #define SAVE_SHARE 0.25
 #define SAVE_SECONDS_MIN 1.0
 #define SAVE_SECONDS_MAX 60.0
 
 struct sieve {
-    sieve_job_t job;
+    sieve_task_t task;
     sieve_progress_t progress;
     double started, reported, saved; /* by os_awake_clock */
     uint64_t passed; /* no candidate before this index is above the p that was reached */
@@ -33,17 +33,17 @@ struct sieve {
     bool save_failed; /* the last time */
 };
 
-sieve_t *sieve_open(const sieve_job_t *job, err_t *err)
+sieve_t *sieve_open(const sieve_task_t *task, err_t *err)
 {
-    if (job->to > FACTOR_MAX || job->from > job->to) {
+    if (task->to > FACTOR_MAX || task->from > task->to) {
         err_set(err, ERR_INPUT, "a sieve needs from <= to <= 2^62");
         return NULL;
     }
     journal_t *journal = NULL;
-    if (job->dir && !(journal = journal_open(job->dir, job->band, job->from, job->to, err)))
+    if (task->dir && !(journal = journal_open(task->dir, task->band, task->from, task->to, err)))
         return NULL;
     sieve_t *sieve = mem_alloc(1, sizeof *sieve);
-    *sieve = (sieve_t){.job = *job, .journal = journal};
+    *sieve = (sieve_t){.task = *task, .journal = journal};
     return sieve;
 }
 
@@ -66,26 +66,26 @@ static void note_removal(void *context, factor_t factor)
 {
     sieve_t *sieve = context;
     sieve->progress.alive--;
-    if (sieve->job.removed)
-        sieve->job.removed(sieve->job.context, factor);
+    if (sieve->task.removed)
+        sieve->task.removed(sieve->task.context, factor);
 }
 
 static bool remove_if_alive(sieve_t *sieve, factor_t factor)
 {
-    if (!band_is_alive(sieve->job.band, factor.index))
+    if (!band_is_alive(sieve->task.band, factor.index))
         return false;
-    band_remove(sieve->job.band, factor.index);
+    band_remove(sieve->task.band, factor.index);
     note_removal(sieve, factor);
     return true;
 }
 
 static bool report(sieve_t *sieve, err_t *err)
 {
-    const sieve_job_t *job = &sieve->job;
+    const sieve_task_t *task = &sieve->task;
     sieve->reported = os_awake_clock();
     sieve->progress.fraction =
-        (double)(sieve->progress.reached + 1 - job->from) / (double)(job->to + 1 - job->from);
-    return !job->progress || job->progress(job->context, &sieve->progress) ||
+        (double)(sieve->progress.reached + 1 - task->from) / (double)(task->to + 1 - task->from);
+    return !task->progress || task->progress(task->context, &sieve->progress) ||
            err_set(err, ERR_STOPPED, "the sieve was stopped");
 }
 
@@ -121,12 +121,12 @@ static void save_if_due(sieve_t *sieve)
 /* Tiny factors are not saved: they are found again. */
 static bool run_tiny(sieve_t *sieve, err_t *err)
 {
-    const sieve_job_t *job = &sieve->job;
-    for (uint64_t p = job->from; p <= job->to && p <= FACTOR_TINY_MAX; p++) {
+    const sieve_task_t *task = &sieve->task;
+    for (uint64_t p = task->from; p <= task->to && p <= FACTOR_TINY_MAX; p++) {
         sieve->progress.reached = p;
         if (!word_is_prime(p))
             continue;
-        factor_remove_by(job->band, p, note_removal, sieve);
+        factor_remove_by(task->band, p, note_removal, sieve);
         if (!report_if_due(sieve, err))
             return false;
     }
@@ -135,7 +135,7 @@ static bool run_tiny(sieve_t *sieve, err_t *err)
 
 static bool replay(sieve_t *sieve, err_t *err)
 {
-    const band_t *band = sieve->job.band;
+    const band_t *band = sieve->task.band;
     factor_list_t factors = {0};
     bool ok = true;
     while (ok && sieve->journal &&
@@ -161,7 +161,7 @@ static uint64_t next_length(uint64_t length, double seconds, size_t factors)
 static bool run_round(sieve_t *sieve, finder_t *finder, uint64_t *length, factor_list_t *found,
                       err_t *err)
 {
-    uint64_t from = sieve->progress.reached + 1, left = sieve->job.to - sieve->progress.reached;
+    uint64_t from = sieve->progress.reached + 1, left = sieve->task.to - sieve->progress.reached;
     uint64_t shortest = finder_shortest(finder, from);
     *length = MIN(MAX(*length, shortest), left);
     uint64_t to = from + *length - 1;
@@ -175,7 +175,7 @@ static bool run_round(sieve_t *sieve, finder_t *finder, uint64_t *length, factor
     *length = next_length(to + 1 - from, os_awake_clock() - started, found->count);
 
     save_if_due(sieve);
-    if (report(sieve, err) || sieve->progress.reached == sieve->job.to)
+    if (report(sieve, err) || sieve->progress.reached == sieve->task.to)
         return true;
     save(sieve);
     return false;
@@ -184,8 +184,8 @@ static bool run_round(sieve_t *sieve, finder_t *finder, uint64_t *length, factor
 /* Whether a p is left that is below some candidate. */
 static bool has_work(sieve_t *sieve)
 {
-    const band_t *band = sieve->job.band;
-    if (sieve->progress.reached >= sieve->job.to)
+    const band_t *band = sieve->task.band;
+    if (sieve->progress.reached >= sieve->task.to)
         return false;
     sieve->passed = band_next(band, sieve->passed);
     while (sieve->passed < band->size &&
@@ -198,7 +198,7 @@ static bool run_rounds(sieve_t *sieve, err_t *err)
 {
     if (!has_work(sieve))
         return true;
-    finder_t *finder = finder_new(sieve->job.band, sieve->job.kernel, sieve->job.threads);
+    finder_t *finder = finder_new(sieve->task.band, sieve->task.kernel, sieve->task.threads);
     factor_list_t found = {0};
     uint64_t length = 0;
     bool ok = true;
@@ -207,7 +207,7 @@ static bool run_rounds(sieve_t *sieve, err_t *err)
     free(found.items);
     finder_free(finder);
 
-    /* The caller may yet fail to store the results. A short job never touches the disk. */
+    /* The caller may yet fail to store the results. A short task never touches the disk. */
     if (ok && sieve->journal && journal_has_blocks(sieve->journal))
         save(sieve);
     return ok;
@@ -216,9 +216,9 @@ static bool run_rounds(sieve_t *sieve, err_t *err)
 bool sieve_run(sieve_t *sieve, err_t *err)
 {
     assert(sieve->started == 0);
-    const sieve_job_t *job = &sieve->job;
+    const sieve_task_t *task = &sieve->task;
     sieve->started = sieve->reported = sieve->saved = os_awake_clock();
-    sieve->progress.reached = job->from > 0 ? job->from - 1 : 0;
-    sieve->progress.alive = band_count(job->band);
+    sieve->progress.reached = task->from > 0 ? task->from - 1 : 0;
+    sieve->progress.alive = band_count(task->band);
     return run_tiny(sieve, err) && replay(sieve, err) && run_rounds(sieve, err);
 }

@@ -9,7 +9,7 @@
 
 typedef struct {
     uint64_t reached; /* every p up to here is done */
-    double fraction;  /* of the job */
+    double fraction;  /* of the task */
     uint64_t alive;
 } sieve_progress_t;
 
@@ -26,21 +26,21 @@ typedef struct {
     /* The callbacks run on the calling thread, and either may be NULL. */
 
     /* Hears once of each candidate that is removed, with its least factor in from..to, which has
-     * been checked. They come by rising p. A resumed job first repeats those of its checkpoint. */
+     * been checked. They come by rising p. A resumed task first repeats those of its checkpoint. */
     factor_fn *removed;
 
     /* Called about ten times a second, or after every few primes if those take longer. It may
      * block. If it returns false, the sieve saves its checkpoint and fails with ERR_STOPPED. */
     bool (*progress)(void *context, const sieve_progress_t *progress);
     void *context;
-} sieve_job_t;
+} sieve_task_t;
 
 typedef struct sieve sieve_t;
 
-/* Checks the job, which is copied, and takes the lock on its checkpoint until sieve_close. */
-sieve_t *sieve_open(const sieve_job_t *job, err_t *err);
+/* Checks the task, which is copied, and takes the lock on its checkpoint until sieve_close. */
+sieve_t *sieve_open(const sieve_task_t *task, err_t *err);
 
-/* Blocks until the job is done, stopped or has failed. Call it once. */
+/* Blocks until the task is done, stopped or has failed. Call it once. */
 bool sieve_run(sieve_t *sieve, err_t *err);
 
 /* Deletes the checkpoint. Call it once the results are safe. */

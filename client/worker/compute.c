@@ -299,7 +299,7 @@ static bool compute_sieve(computation_t *work, err_t *err)
     band_t band;
     if ((folder && !durable_make_folder(folder, err)) || !read_band(&band, &work->job->unit, err))
         return false;
-    sieve_job_t job = {
+    sieve_task_t job = {
         .band = &band,
         .from = work->job->unit.from,
         .to = work->job->unit.to,

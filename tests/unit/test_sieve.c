@@ -152,7 +152,7 @@ static void collect(void *context, factor_t factor)
 }
 
 /* Sieves a copy of the band, and checks that it loses just the candidates that are reported. */
-static factor_list_t sieve_copy(const band_t *band, sieve_job_t job)
+static factor_list_t sieve_copy(const band_t *band, sieve_task_t job)
 {
     factor_list_t found = {0};
     band_t copy;
@@ -182,7 +182,7 @@ static size_t expect_factors(const band_t *band, uint64_t from, uint64_t to, con
     for (size_t k = 0; k < COUNT_OF(KERNELS); k++) {
         if (!kernel_available(KERNELS[k]))
             continue;
-        sieve_job_t job = {.from = from, .to = to, .kernel = KERNELS[k]};
+        sieve_task_t job = {.from = from, .to = to, .kernel = KERNELS[k]};
         job.threads = 1 + (int)below(3);
         factor_list_t found = sieve_copy(band, job);
         bool same = found.count == expected;
@@ -523,7 +523,7 @@ static void expect_planted(const band_t *band, uint64_t planted, uint64_t p)
     for (size_t k = 0; k < COUNT_OF(KERNELS); k++) {
         if (!kernel_available(KERNELS[k]))
             continue;
-        sieve_job_t job = {.from = p - 500, .to = p, .kernel = KERNELS[k]};
+        sieve_task_t job = {.from = p - 500, .to = p, .kernel = KERNELS[k]};
         factor_list_t found = sieve_copy(band, job);
         assert_int_equal(found.count, 1);
         assert_int_equal(found.items[0].p, p);

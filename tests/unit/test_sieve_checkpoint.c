@@ -46,7 +46,7 @@ static bool open_run(run_t *run, const char *dir, uint64_t to, kernel_t kernel)
     range_t range;
     assert_true(range_parse(&range, RANGE, &run->err) && band_init(&run->band, &range, &run->err));
     range_clear(&range);
-    sieve_job_t job = {&run->band, 2, to, 1, kernel, dir, collect, go_on, run};
+    sieve_task_t job = {&run->band, 2, to, 1, kernel, dir, collect, go_on, run};
     run->sieve = sieve_open(&job, &run->err);
     return run->sieve != NULL;
 }

@@ -63,7 +63,7 @@ static void expect_factors(const band_t *band, uint64_t from, uint64_t to, const
         assert_true(band_init(&copy, &band->range, &err));
         memcpy(copy.alive, band->alive, band_bytes(band));
         uint64_t *found = mem_alloc(band->size, sizeof *found);
-        sieve_job_t job = {
+        sieve_task_t job = {
             &copy,           from, to, 1 + (int)below(2), KERNELS[k], .removed = note_factor,
             .context = found};
         sieve_t *sieve = sieve_open(&job, &err);
