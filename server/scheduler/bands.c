@@ -154,27 +154,10 @@ static void name_slice(void *data)
     }
 }
 
-static uint64_t remove_non_candidates(band_t *band)
-{
-    uint64_t count = 0;
-    for (uint64_t i = band_next(band, 0); i < band->size; i = band_next(band, i + 1)) {
-        const sequence_t *row = &band->range.rows[band_row(band, i)];
-        if (row->is_gapless && sequence_is_regular(row, band_n(band, i)))
-            continue;
-        candidate_t candidate;
-        band_candidate(&candidate, band, i);
-        if (!candidate_is_valid(&candidate)) {
-            band_remove(band, i);
-            count++;
-        }
-    }
-    return count;
-}
-
 static void presieve(void *data)
 {
     band_opener_t *opener = data;
-    opener->non_candidates = remove_non_candidates(&opener->band);
+    opener->non_candidates = band_remove_gaps(&opener->band);
     factor_remove_tiny(&opener->band);
     band_remove_trivial(&opener->band);
     name_slice(opener);
