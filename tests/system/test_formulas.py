@@ -43,7 +43,7 @@ def by_size(numbers):
 
 def search(*arguments):
     done = curio("search", *arguments, "--json", "--threads", 1)
-    assert "warning" not in done.stderr
+    assert "failed" not in done.stderr and "coordinator:" not in done.stderr
     return json_lines(done.stdout)
 
 
