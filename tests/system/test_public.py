@@ -354,7 +354,7 @@ def test_standings_and_throughput_add_up(searched):
     assert first["credit"] > second["credit"] > 0 and first["tests"] + second["tests"] == tested
     assert (first["primes"], second["primes"]) == (len(paper_primes(120)), len(MERSENNE))
     assert standings["teams"] == [dict(name="Nines & co", members=1, tests=first["tests"],
-                                       primes=first["primes"],
+                                       primes=first["primes"], probable_primes=0,
                                        credit=pytest.approx(first["credit"]))]
     for period in "hour", "day", "week", "month", "year":
         points = ask(searched, "throughput", period=period)["points"]
@@ -401,7 +401,8 @@ def test_metrics_pass_promtool(searched, server):
     ("candidate?number=9^(9^(9^9))", 400, "9^(9^(9^9))"),
     ("candidate?number=" + "(" * 500, 400, "brackets"),
     ("candidate?number=10^99999999-1", 404, "no range"),
-    ("candidate?number=(9^99999999-7)/2", 400, "not a sum"),
+    ("candidate?number=(9^99999999-7)/2", 404, "no range"),
+    ("candidate?number=(9^9999999-7^9999999)/(9^3333333-7^3333333)", 400, "not a sum"),
     ("candidate?number=1-1", 404, "no range"),
     ("candidate?range=1&n=5&d=3", 404, "no range"),
 ])

@@ -162,7 +162,7 @@ def test_a_malformed_message_is_told_why(server, body, cause):
 
 
 def test_ranges_past_the_limits_are_refused(server):
-    for fields in [{"n": "9..3"}, {"n": "1..99999999"}, {"form": "primorial"}, {"n": [3]},
+    for fields in [{"n": "9..3"}, {"n": "1..99999999"}, {"form": "hexagonal"}, {"n": [3]},
                    {"form": "riesel", "d": "1..10001"}, {"verify": "maybe"}, {"priority": 10**7}]:
         reply = server.request("POST", "/api/v1/ranges", {"form": "nines", "n": 3, **fields},
                                server.token)
