@@ -183,12 +183,9 @@ static void cyclotomic(const tray_t *tray, ratio_t *x, const ratio_t *y)
     cyclotomic_t phi = special_cyclotomic((uint64_t)x->word);
     ratio_set_integer(tray, x, 1);
     for (unsigned set = 0; set < 1U << phi.count; set++) {
-        uint64_t d = phi.k;
-        for (int i = 0; i < phi.count; i++)
-            d /= set >> i & 1 ? phi.primes[i] : 1;
         ratio_t part;
         ratio_copy(&part, y);
-        ratio_raise(tray, &part, d);
+        ratio_raise(tray, &part, special_cyclotomic_exponent(&phi, set));
         ratio_affine(tray, &part, 1, -1);
         if (__builtin_parity(set))
             ratio_divide(tray, x, &part);

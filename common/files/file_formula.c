@@ -38,7 +38,7 @@ void file_formula_clear(file_formula_t *found)
 /* n# is the same for every n up to the next prime. */
 static uint64_t place_of(const range_t *range, uint64_t n)
 {
-    while (range->kind == SEQUENCE_PRIMORIAL && n > 2 && !word_is_prime(n))
+    while (range->rows->formula->needs_prime_n && n > 2 && !word_is_prime(n))
         n--;
     return n;
 }
@@ -49,19 +49,6 @@ static bool check_size(const range_t *range, const outline_t *outline, err_t *er
                MIN(BAND_MAX_SIZE, SPARE_PLACES + outline->count * PLACES_PER_ROW) ||
            err_set(err, ERR_INPUT, "they are too far apart: a range of them has %" PRIu64 " places",
                    range_size(range));
-}
-
-/* In any other formula with n#, a composite n can be a number of its own, which a range skips. */
-static bool check_primorials(const file_formula_t *found, const outline_t *outline, err_t *err)
-{
-    if (found->plain.kind == SEQUENCE_PRIMORIAL || !found->plain.rows->formula->needs_prime_n)
-        return true;
-    for (slot_reader_t reader = {found->slots[0]}; reader.taken < outline->count;) {
-        uint64_t n = sparse_magnitude(outline_next(&reader));
-        if (!word_is_prime(n))
-            return err_set(err, ERR_INPUT, "%" PRIu64 "# is not of a prime", n);
-    }
-    return true;
 }
 
 static bool set_variable(file_formula_t *found, const free_slot_t *variable, char letter,
@@ -93,8 +80,7 @@ static bool make_plain(file_formula_t *found, const variables_t *variables, cons
         return false;
     found->plain.n_lo = place_of(&found->plain, found->plain.n_lo);
     range_copy(&found->range, &found->plain);
-    return check_size(&found->plain, variables->outline, err) &&
-           check_primorials(found, variables->outline, err);
+    return check_size(&found->plain, variables->outline, err);
 }
 
 /* Rows that are spelled alike, once their values are put in, are the same sequence. */

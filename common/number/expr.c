@@ -117,7 +117,7 @@ static bool refuse(const parser_t *parser, const char *expected)
         return err_set(err, ERR_INPUT, "the function %.*s is not supported, only R, F, L and Phi",
                        name, at);
     if (name > 0 && parser->variables)
-        return err_set(err, ERR_INPUT, "there is no variable '%.*s'", name, at);
+        return err_set(err, ERR_INPUT, "there is no variable '%.*s': use n, d or m", name, at);
     if (name > 0)
         return err_set(err, ERR_INPUT, "expected %s but found '%.*s'", expected, name, at);
     switch (*at) {

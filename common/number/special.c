@@ -107,9 +107,7 @@ cyclotomic_t special_cyclotomic(uint64_t k)
     return phi;
 }
 
-/* Phi(k,x) is a quotient of the numbers x^d-1, one for each set of k's primes, where d is k over
- * their product. Those of the sets of odd size are the divisors. */
-static uint64_t exponent_of(const cyclotomic_t *phi, unsigned set)
+uint64_t special_cyclotomic_exponent(const cyclotomic_t *phi, unsigned set)
 {
     uint64_t d = phi->k;
     for (int i = 0; i < phi->count; i++)
@@ -127,9 +125,9 @@ static void cyclotomic_quotient(mpz_t x, mpz_t divisor, const cyclotomic_t *phi,
     for (unsigned set = 1U << phi->count; set-- > 0;) {
         mpz_ptr product = __builtin_parity(set) ? divisor : dividend;
         if (modulus)
-            mpz_powm_ui(part, x, exponent_of(phi, set), modulus);
+            mpz_powm_ui(part, x, special_cyclotomic_exponent(phi, set), modulus);
         else
-            mpz_pow_ui(part, x, exponent_of(phi, set));
+            mpz_pow_ui(part, x, special_cyclotomic_exponent(phi, set));
         mpz_sub_ui(part, part, 1);
         mpz_mul(product, product, part);
         if (modulus)
@@ -178,7 +176,7 @@ double special_cyclotomic_size(const cyclotomic_t *phi, int sign, double size)
 {
     double total = (double)phi->degree * size;
     for (unsigned set = 0; set < 1U << phi->count; set++) {
-        uint64_t d = exponent_of(phi, set);
+        uint64_t d = special_cyclotomic_exponent(phi, set);
         double excess = log10(1 - (d % 2 ? sign : 1) * pow(10, -size * (double)d));
         total += __builtin_parity(set) ? -excess : excess;
     }

@@ -32,6 +32,10 @@ typedef struct {
 
 cyclotomic_t special_cyclotomic(uint64_t k);
 
+/* Phi(k,x) is a quotient of the numbers x^d-1, one for each set of k's primes, where d is k over
+ * their product. Those of the sets of odd size are the divisors. */
+uint64_t special_cyclotomic_exponent(const cyclotomic_t *phi, unsigned set);
+
 /* x = Phi(k,x) */
 void special_cyclotomic_value(mpz_t x, const cyclotomic_t *phi);
 

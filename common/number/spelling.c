@@ -29,6 +29,7 @@ static const spelling_t SPELLINGS[] = {
     {"⁰", '0', true}, {"¹", '1', true}, {"²", '2', true}, {"³", '3', true}, {"⁴", '4', true},
     {"⁵", '5', true}, {"⁶", '6', true}, {"⁷", '7', true}, {"⁸", '8', true}, {"⁹", '9', true},
     {"⁺", '+', true}, {"⁻", '-', true}, {"⁽", '(', true}, {"⁾", ')', true},
+    {"ⁿ", 'n', true}, {"ᵈ", 'd', true}, {"ᵐ", 'm', true},
 };
 /* clang-format on */
 

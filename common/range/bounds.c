@@ -93,7 +93,10 @@ bool bounds_check(const sequence_t *rows, size_t count, uint64_t n_lo, uint64_t 
     bool may_fall = false;
     for (size_t i = 0; i < count; i++)
         may_fall |= rows[i].s > 0 || rows[i].kind == SEQUENCE_GENERAL;
-    if (!check_size(rows, count, n_hi, err) || (may_fall && !check_size(rows, count, n_lo, err)))
+    if (!check_size(rows, count, n_hi, err))
+        return false;
+    if (may_fall && (!check_size(rows, count, n_lo, err) ||
+                     !check_size(rows, count, n_lo + (n_hi - n_lo) / 2, err)))
         return false;
     uint64_t tries = MAX(FEWEST_TRIES, MIN(MOST_TRIES, ALL_TRIES / count));
     for (size_t i = 0; i < count; i++) {

@@ -3,5 +3,5 @@
 
 #include "common/range/sequence.h"
 
-/* Refuses rows that at n_lo or n_hi have too many digits, or that are never whole between them. */
+/* Refuses rows that have too many digits at n_lo, at n_hi or halfway, or that are never whole. */
 bool bounds_check(const sequence_t *rows, size_t count, uint64_t n_lo, uint64_t n_hi, err_t *err);

@@ -26,6 +26,7 @@ typedef struct {
     uint64_t period;                       /* of base^n mod p, or the band's width if it is less */
     uint16_t offset[FACTOR_TINY_MAX];      /* the least n - n_lo with base^-n = y, or NONE */
     uint16_t square_root[FACTOR_TINY_MAX]; /* or NONE */
+    uint16_t inverse[FACTOR_TINY_MAX];     /* all 0 until they are needed */
 } tiny_t;
 
 void factor_list_add(factor_list_t *list, factor_t factor)
@@ -228,6 +229,41 @@ static void remove_by_walking(const tiny_t *tiny)
     free(walk);
 }
 
+static void fill_inverses(tiny_t *tiny)
+{
+    uint32_t p = (uint32_t)tiny->p;
+    tiny->inverse[1] = 1;
+    for (uint32_t i = 2; i < p; i++)
+        tiny->inverse[i] = (uint16_t)((p - p / i) * tiny->inverse[p % i] % p);
+}
+
+/* A step of p - 1 in n leaves x as it is mod p, and takes k1*x + c1 from the numerator. */
+static void remove_in_cullen(tiny_t *tiny)
+{
+    const sequence_t *row = tiny->row;
+    uint64_t p = tiny->p, n_lo = tiny->band->range.n_lo, base = row->base % p;
+    uint64_t k1 = word_reduce(row->k1, p), k0 = word_reduce(row->k0, p);
+    uint64_t c1 = word_reduce(row->c1, p), c0 = word_reduce(row->c0, p);
+    uint64_t x = word_pow(base, n_lo, p);
+    if (tiny->inverse[1] == 0)
+        fill_inverses(tiny);
+    for (uint64_t offset = 0; offset < p - 1; offset++, x = x * base % p) {
+        uint64_t slope = (k1 * x + c1) % p, value = (slope * (n_lo + offset) + k0 * x + c0) % p;
+        if (slope != 0)
+            remove_class(tiny, offset + value * tiny->inverse[slope] % p * (p - 1), p * (p - 1));
+        else if (value == 0)
+            remove_class(tiny, offset, p - 1);
+    }
+}
+
+/* In a band that is narrower than p, it is quicker to walk. */
+static bool has_cullen_classes(const tiny_t *tiny)
+{
+    const sequence_t *row = tiny->row;
+    return row->kind == SEQUENCE_CULLEN && row->q % tiny->p != 0 && row->base % tiny->p != 0 &&
+           tiny->band->width >= tiny->p;
+}
+
 void factor_remove_by(band_t *band, uint64_t p, factor_fn *removed, void *context)
 {
     assert(p <= FACTOR_TINY_MAX);
@@ -245,6 +281,8 @@ void factor_remove_by(band_t *band, uint64_t p, factor_fn *removed, void *contex
             remove_in_fermat(&tiny);
         else if (tiny.row->kind == SEQUENCE_FACTORIAL || tiny.row->kind == SEQUENCE_PRIMORIAL)
             remove_in_product(&tiny);
+        else if (has_cullen_classes(&tiny))
+            remove_in_cullen(&tiny);
         else
             remove_by_walking(&tiny);
     }

@@ -30,6 +30,17 @@ static char *normalise(const char *text, const char *letters)
     return normal;
 }
 
+static bool has_n_only_as_primorial(const expr_t *expr)
+{
+    const expr_step_t *end = expr->steps + expr->count;
+    for (const expr_step_t *step = expr->steps; step < end; step++) {
+        bool is_n = step->op == EXPR_VARIABLE && *step->digits == 'n';
+        if (is_n && (step + 1 == end || step[1].op != EXPR_PRIMORIAL))
+            return false;
+    }
+    return expr_uses(expr, 'n');
+}
+
 bool formula_read(formula_t *formula, const char *source, const char *letters, err_t *err)
 {
     *formula = (formula_t){0};
@@ -38,7 +49,7 @@ bool formula_read(formula_t *formula, const char *source, const char *letters, e
     char *normal = normalise(formula->expr.text, letters);
     expr_clear(&formula->expr);
     bool ok = expr_compile_formula(&formula->expr, normal, letters, err);
-    formula->needs_prime_n = strstr(normal, "n#") || strstr(normal, "(n)#");
+    formula->needs_prime_n = ok && has_n_only_as_primorial(&formula->expr);
     if (ok && strlen(normal) > FORMULA_MAX_LENGTH)
         ok = err_set(err, ERR_INPUT, "it is too long: the limit is %d characters",
                      FORMULA_MAX_LENGTH);

@@ -12,7 +12,7 @@
 
 typedef struct {
     expr_t expr;        /* its text has no spaces, small variables, and every * written */
-    bool needs_prime_n; /* it has n#, which a composite n would only repeat */
+    bool needs_prime_n; /* its every n is an n#, so a composite n would only repeat a number */
 } formula_t;
 
 /* Reads UTF-8 in the spellings of spelling.h, with the variables in `letters` in either case, and

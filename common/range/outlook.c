@@ -6,6 +6,7 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 /* Without APR-CL, the search for factors of N + 1 and N - 1 seldom fails up to this size. */
 #define FACTORED_DIGITS 40
@@ -108,7 +109,7 @@ static double tests_for(const candidate_t *candidate, int side)
     double each = side > 0 ? PLUS_TESTS : MINUS_TESTS;
     if (candidate->has_terms)
         return candidate->terms.base == 2 ? ONE_PRIME_TESTS : each;
-    return candidate->sequence->formula->needs_prime_n ? each * PRIMORIAL_SLOWDOWN : each;
+    return strchr(candidate->sequence->formula->expr.text, '#') ? each * PRIMORIAL_SLOWDOWN : each;
 }
 
 double outlook_proof_seconds(const candidate_t *candidate)

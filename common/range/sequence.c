@@ -364,7 +364,7 @@ void sequence_read(sequence_t *sequence, const formula_t *formula, const expr_va
                      (try_shape(sequence, &sum, read_in_x) ||
                       (clear_fractions(&sum) && (try_shape(sequence, &sum, read_progression) ||
                                                  try_shape(sequence, &sum, read_steep))));
-    if (!has_shape)
+    if (!has_shape || (sequence->kind == SEQUENCE_PRIMORIAL && !formula->needs_prime_n))
         *sequence = (sequence_t){SEQUENCE_GENERAL, .q = 1};
     sequence->formula = formula;
     sequence->values = *values;

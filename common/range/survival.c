@@ -38,7 +38,7 @@ bool survival_needs_prime_n(const range_t *range)
 static bool are_beside_products(const range_t *range)
 {
     const formula_t *formula = range->rows->formula;
-    return formula->needs_prime_n || strstr(formula->expr.text, "n!");
+    return strstr(formula->expr.text, "n#") || strstr(formula->expr.text, "n!");
 }
 
 double survival_least_factor(const range_t *range)

@@ -2,11 +2,15 @@
 
 #include "common/base/memory.h"
 #include "common/number/primes.h"
+#include "common/number/special.h"
 #include "common/number/word.h"
 #include "common/range/candidate.h"
 
-/* Up to this many integers are tested for primes one by one. */
+/* Up to this many integers are tested for primes, or Fibonacci numbers added, one by one. */
 #define SHORT_GAP 200
+
+/* n!k has a separate product for each class of n mod k. This many are remembered. */
+#define CLASSES 16
 
 /* No candidate has the factorial or primorial of more than this. */
 #define MAX_ARGUMENT (INT64_C(4) * NUMBER_MAX_DIGITS)
@@ -33,6 +37,7 @@ struct walk {
     const sequence_t *sequence;
     expr_values_t values;
     uint64_t p;
+    memo_t products[CLASSES];
     cell_t cells[];
 };
 
@@ -105,24 +110,84 @@ static void multiply_by_primes(memo_t *memo, uint64_t to, uint64_t p)
     primes_close(primes);
 }
 
-static bool multiply_up_to(slot_t *x, char op, memo_t *memo, uint64_t p)
+static bool is_argument(slot_t x)
 {
-    if (!x->is_exact || x->exact < 0 || x->exact > MAX_ARGUMENT)
+    return x.is_exact && x.exact >= 0 && x.exact <= MAX_ARGUMENT;
+}
+
+static bool primorial(slot_t *x, memo_t *memo, uint64_t p)
+{
+    if (!is_argument(*x))
         return false;
     uint64_t to = (uint64_t)x->exact;
     if (!memo->is_set || memo->count > to)
         *memo = (memo_t){true, .result = 1};
-    if (to >= p) {
+    if (to >= p)
         memo->result = 0;
-    } else if (op == EXPR_PRIMORIAL) {
+    else
         multiply_by_primes(memo, to, p);
-    } else {
-        for (uint64_t i = memo->count + 1; i <= to; i++)
-            memo->result = word_mul(memo->result, i, p);
-    }
     memo->count = to;
     *x = (slot_t){memo->result};
     return true;
+}
+
+static bool factorial(walker_t *walk, slot_t *x, slot_t y, memo_t *memo)
+{
+    if (!is_argument(*x) || !is_argument(y) || y.exact == 0)
+        return false;
+    uint64_t to = (uint64_t)x->exact, k = (uint64_t)y.exact, p = walk->p;
+    if (k > 1)
+        memo = &walk->products[to % k % CLASSES];
+    if (memo->operand != k || memo->count > to || (to - memo->count) % k != 0)
+        *memo = (memo_t){true, k, to % k, MAX(to % k, 1) % p};
+    if (to / k >= p && k % p != 0)
+        memo->result = 0;
+    for (uint64_t i = memo->count + k; i <= to && memo->result != 0; i += k)
+        memo->result = word_mul(memo->result, i, p);
+    memo->count = to;
+    *x = (slot_t){memo->result};
+    return true;
+}
+
+static uint64_t fibonacci_afresh(uint64_t n, uint64_t p)
+{
+    mpz_t remainder;
+    mpz_init(remainder);
+    special_fibonacci_mod(remainder, n, false, WORD_AS_MPZ(p));
+    uint64_t word = mpz_get_ui(remainder);
+    mpz_clear(remainder);
+    return word;
+}
+
+/* The memo's result is F(count), and its operand is F(count + 1). */
+static bool fibonacci(slot_t *x, bool lucas, memo_t *memo, uint64_t p)
+{
+    if (!is_argument(*x))
+        return false;
+    uint64_t to = (uint64_t)x->exact;
+    if (!memo->is_set || memo->count > to || to - memo->count > SHORT_GAP)
+        *memo = (memo_t){true, fibonacci_afresh(to + 1, p), to, fibonacci_afresh(to, p)};
+    while (memo->count < to)
+        *memo = (memo_t){true, word_add(memo->result, memo->operand, p), memo->count + 1,
+                         memo->operand};
+    uint64_t before = word_sub(memo->operand, memo->result, p);
+    *x = (slot_t){lucas ? word_add(before, memo->operand, p) : memo->result};
+    return true;
+}
+
+static bool cyclotomic(slot_t *x, slot_t y, uint64_t p)
+{
+    if (!is_argument(*x) || x->exact == 0)
+        return false;
+    cyclotomic_t phi = special_cyclotomic((uint64_t)x->exact);
+    uint64_t parts[2] = {1, 1}; /* the dividend and the divisor */
+    for (unsigned set = 0; set < 1U << phi.count; set++) {
+        uint64_t power = word_pow(y.remainder, special_cyclotomic_exponent(&phi, set), p);
+        uint64_t *part = &parts[__builtin_parity(set)];
+        *part = word_mul(*part, word_sub(power, 1, p), p);
+    }
+    *x = (slot_t){word_mul(parts[0], word_pow(parts[1], p - 2, p), p)};
+    return parts[1] != 0;
 }
 
 static bool combine(slot_t *x, slot_t y, char op, uint64_t p)
@@ -159,9 +224,14 @@ static bool take_step(walker_t *walk, const expr_step_t *step, memo_t *memo)
     case '^':
         return raise_to(x, y, memo, p);
     case EXPR_FACTORIAL:
-        return y.is_exact && y.exact == 1 && multiply_up_to(x, step->op, memo, p);
+        return factorial(walk, x, y, memo);
     case EXPR_PRIMORIAL:
-        return multiply_up_to(x, step->op, memo, p);
+        return primorial(x, memo, p);
+    case EXPR_CYCLOTOMIC:
+        return cyclotomic(x, y, p);
+    case EXPR_FIBONACCI:
+    case EXPR_LUCAS:
+        return fibonacci(x, step->op == EXPR_LUCAS, memo, p);
     default:
         return false;
     }

@@ -1,8 +1,8 @@
 /* The remainders of any sequence by one prime, as n rises.
  *
- * The formula's steps are taken in words, and each power, factorial and primorial goes on from its
- * last value. So the next n costs a few products, and any n is allowed. A formula with R, F, L or
- * Phi, or one that divides by a multiple of p, costs a candidate_mod for each n. */
+ * The formula's steps are taken in words, and each power, factorial, primorial, F and L goes on
+ * from its last value. So the next n costs a few products, and any n is allowed. A formula with R,
+ * or one that divides by a multiple of p, costs a candidate_mod for each n. */
 #pragma once
 
 #include "common/range/sequence.h"

@@ -28,7 +28,7 @@ def values_of(numbers):
 
 def survey(formula, n, d="[0]", m="[0]"):
     """The primes in order of size, each once, and the count of places that are no candidates."""
-    rule = "isprime(n)" if "n#" in formula else "1"
+    rule = "isprime(n)" if "n" not in formula.replace("n#", "") else "1"
     line, = gp([f"{FUNCTIONS}S = List(); c = 0; foreach({d}, d, foreach({m}, m, "
                 f"for(n = {n.replace('..', ', ')}, N = {for_gp(formula)}; "
                 f"if(type(N) != \"t_INT\" || N < 2 || !{rule}, c++, "
@@ -80,6 +80,7 @@ def test_published_sequences(row):
 
 @pytest.mark.parametrize("options, formula, n, lists", [
     ("wing --a 7", "7*(10^(2*n+1)-1)/9+(d-7)*10^n", "1..30", {"d": "[0..9]"}),
+    ("wing --a 1", "(10^(2*n+1)-1)/9+(d-1)*10^n", "1..20", {"d": "[0..9]"}),
     ("repunit --base 3", "(3^n-1)/2", "1..200", {}),
     ("cullen", "n*2^n+1", "1..300", {}),
     ("woodall --base 3", "n*3^n-1", "1..200", {}),
@@ -90,6 +91,21 @@ def test_published_sequences(row):
 ], ids=lambda value: value.split()[0] if isinstance(value, str) else "")
 def test_named_forms(options, formula, n, lists):
     assert found_by("--form", *options.split(), "--n", n) == survey(formula, n, **lists)[0]
+
+
+@pytest.mark.parametrize("formula", ["n#+n+1", "(10*n#-3)/n"])
+def test_a_composite_n_counts_unless_it_only_repeats_a_primorial(formula):
+    assert found_by("--formula", formula, "--n", "1..40") == survey(formula, "1..40")[0]
+
+
+def test_a_formula_may_have_raised_letters():
+    assert found_by("--formula", "3·2²ⁿ⁺¹ − 1", "--n", "0..30") == (
+        survey("3*2^(2*n+1)-1", "0..30")[0])
+
+
+def test_a_range_that_is_too_large_only_in_its_middle_is_refused():
+    done = curio("search", "--formula", "2^(n*(100000-n))+1", "--n", "0..100000", status=2)
+    assert "n = 50000 is too large" in done.stderr
 
 
 def random_ranges(seed):

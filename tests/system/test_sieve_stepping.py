@@ -21,10 +21,13 @@ def formulas():
         yield f"n^{2**rng.randrange(1, 8)}+1", 1000 * k, 1000 * k + 400
         yield f"{base}^n+n^{k}*{base + 1}^n+2", 1, 500
     yield from [("F(n)", 1, 300), ("Phi(n,2)", 1, 300), ("(n^n-1)/(n-1)", 2, 100)]
+    yield from [("(3*n-40)*6^n+n+5", 9, 1500), ("n!!+2", 0, 300), ("n!!-n!3+1", 0, 200)]
 
 
 def in_gp(text):
     text = re.sub(r"(\w+)#", r"vecprod(primes([2,\1]))", text)
+    text = re.sub(r"(\w+)!(\d)", r"prod(i = 0, (\1 - 1) \\ \2, \1 - \2 * i)",
+                  text.replace("!!", "!2"))
     return text.replace("Phi(", "polcyclo(").replace("F(", "fibonacci(")
 
 

@@ -289,6 +289,10 @@ static void a_template_becomes_one_range(void **state)
         {"ABC2 $a*2^1000-1\na: from 1 to 20001 step 2\n", "--formula n*2^1000-1 --n 1..20001",
          10001},
 
+        /* A composite n gives a number of its own in the first, and a repeat in the second. */
+        {"ABC $a*$a#+1\n7\n8\n", "--formula n*n#+1 --n 7..8", 2},
+        {"ABC $a#/2+2\n4\n7\n8\n", "--formula n#/2+2 --n 3..8", 2},
+
         /* These are of released forms, and a comment that is not true is ignored. */
         {"ABC $a*2^1000-1\n3\n5\n", "--form riesel --n 1000..1000 --d 3,5 --base 2", 2},
         {"ABC $a*2^$b-1\n3 103\n5 104\n7 105\n", "--form riesel --n 103..105 --d 3,5,7 --base 2",
@@ -303,11 +307,8 @@ static void other_files_are_formless(void **state)
 {
     (void)state;
     static const char *const CASES[] = {
-        "(9^13-7)/2\n3*2^100+7\n",
-        "ABC $a*$b^$c+$d\n3 5 100 2\n4 7 90 9\n11 6 97 4\n",
-        "ABC $a*2^100+3\n1\n4000000000\n",
-        "ABC $a*$a#+1\n7\n8\n",
-        "ABC 2^$a+\n100\n", /* this one is malformed */
+        "(9^13-7)/2\n3*2^100+7\n", "ABC $a*$b^$c+$d\n3 5 100 2\n4 7 90 9\n11 6 97 4\n",
+        "ABC $a*2^100+3\n1\n4000000000\n", "ABC 2^$a+\n100\n", /* this one is malformed */
     };
     for (size_t i = 0; i < COUNT_OF(CASES); i++) {
         err_t err;
