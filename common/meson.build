@@ -60,9 +60,9 @@ common_sources = files(
 
   'range/band.c', 'range/barren.c', 'range/bounds.c', 'range/candidate.c', 'range/census.c',
   'range/cost.c', 'range/cover.c', 'range/estimate.c', 'range/expansion.c', 'range/factor.c',
-  'range/form.c', 'range/formula.c', 'range/label.c', 'range/list.c', 'range/locate.c',
-  'range/mask.c', 'range/outlook.c', 'range/range.c', 'range/sequence.c', 'range/splitting.c',
-  'range/survival.c', 'range/walk.c',
+  'range/form.c', 'range/formula.c', 'range/fractions.c', 'range/label.c', 'range/list.c',
+  'range/locate.c', 'range/mask.c', 'range/outlook.c', 'range/range.c', 'range/sequence.c',
+  'range/splitting.c', 'range/survival.c', 'range/walk.c',
 )
 
 common_kernels = []

@@ -1,6 +1,7 @@
 #include "common/range/formula.h"
 
 #include "common/base/memory.h"
+#include "common/range/fractions.h"
 
 #include <ctype.h>
 #include <stdlib.h>
@@ -46,7 +47,9 @@ bool formula_read(formula_t *formula, const char *source, const char *letters, e
     *formula = (formula_t){0};
     if (!compile_in_small_letters(&formula->expr, source, letters, err))
         return false;
-    char *normal = normalise(formula->expr.text, letters);
+    char *normal = fractions_put_off(&formula->expr, letters);
+    if (!normal)
+        normal = normalise(formula->expr.text, letters);
     expr_clear(&formula->expr);
     bool ok = expr_compile_formula(&formula->expr, normal, letters, err);
     formula->needs_prime_n = ok && has_n_only_as_primorial(&formula->expr);

@@ -16,6 +16,7 @@ typedef struct {
 } formula_t;
 
 /* Reads UTF-8 in the spellings of spelling.h, with the variables in `letters` in either case, and
- * with products such as 2n and 2(n+1). Clear `formula` afterwards, even if this fails. */
+ * with products such as 2n and 2(n+1). Divisions may move: see fractions.h.
+ * Clear `formula` afterwards, even if this fails. */
 bool formula_read(formula_t *formula, const char *source, const char *letters, err_t *err);
 void formula_clear(formula_t *formula);

@@ -108,6 +108,18 @@ def test_a_range_that_is_too_large_only_in_its_middle_is_refused():
     assert "n = 50000 is too large" in done.stderr
 
 
+@pytest.mark.parametrize("formula", [
+    "7/9*(10^n-1)+2", "(7/9)*10^n+11/9", "n/2*(n+1)+1", "1/2*n#+2", "-(n/2-1)^2*(-4)+n!/3+2/3*n",
+    "F(n)/(2/3)+3^(n/2*2)"])
+def test_fractions_on_the_way_lose_no_prime(formula, tmp_path):
+    primes = survey(formula, "1..40")[0]
+    assert primes and found_by("--formula", formula, "--n", "1..40") == primes
+    left = curio("sieve", "--formula", formula, "--n", "1..40", "--to", 100, "--dir", tmp_path)
+    tested = json_lines(curio("test", "--file", "-", "--json", input=left.stdout).stdout)
+    numbers = {each["number"] for each in tested if each["verdict"] == "prime"}
+    assert set(values_of(numbers)) == set(primes)
+
+
 def random_ranges(seed):
     """A formula of each shape, with its n."""
     pick = random.Random(seed).randint
