@@ -61,9 +61,6 @@ void dry_run_print(const range_t *range, bool as_json)
 
 void dry_run_warn(const range_t *range)
 {
-    bool takes_d = range->form != &FORM_OF_FORMULA && range->form->parameters & FORM_D;
-    if (takes_d && !(range->given & (FORM_D | FORM_F))) /* the form chose the rows, not the user */
-        return;
     barren_t barren = barren_rows(range);
     if (barren.rows > 0)
         log_warning("%s", barren.warning);

@@ -138,8 +138,16 @@ static void print_warning(FILE *line, const range_t *range, barren_list_t *list)
     print_finding(line, range, list->named[0], &list->first);
 }
 
+static bool has_default_rows(const range_t *range)
+{
+    return range->form != &FORM_OF_FORMULA && (range->form->parameters & FORM_D) &&
+           !(range->given & (FORM_D | FORM_F));
+}
+
 barren_t barren_rows(const range_t *range)
 {
+    if (has_default_rows(range))
+        return (barren_t){0};
     barren_list_t list = {0};
     cover_search_t search = {0};
     cover_t other;

@@ -10,5 +10,6 @@ typedef struct {
     char warning[BARREN_TEXT_SIZE]; /* one line that says which and why; empty if there are none */
 } barren_t;
 
-/* It takes under a tenth of a second, and the same range always gives the same answer. */
+/* It takes under a tenth of a second, and the same range always gives the same answer. It says
+ * nothing of the rows that a form has by default, which the user did not choose. */
 barren_t barren_rows(const range_t *range);

@@ -93,7 +93,8 @@ static char *whole_text(const expr_step_t *step, const fraction_t *x)
 static void take_step(rewriting_t *rewriting, const expr_step_t *step, fraction_t *x)
 {
     if (step->op == EXPR_NEGATE) {
-        *x = combine(rewriting, (fraction_t){"0", "0"}, '-', *x);
+        x->text = join(rewriting, "", '-', x->text);
+        x->above = join(rewriting, "", '-', x->above);
     } else if (strchr("+-*/^", step->op)) {
         *x = combine(rewriting, *x, step->op, x[1]);
     } else {

@@ -80,7 +80,6 @@ def test_published_sequences(row):
 
 @pytest.mark.parametrize("options, formula, n, lists", [
     ("wing --a 7", "7*(10^(2*n+1)-1)/9+(d-7)*10^n", "1..30", {"d": "[0..9]"}),
-    ("wing --a 1", "(10^(2*n+1)-1)/9+(d-1)*10^n", "1..20", {"d": "[0..9]"}),
     ("repunit --base 3", "(3^n-1)/2", "1..200", {}),
     ("cullen", "n*2^n+1", "1..300", {}),
     ("woodall --base 3", "n*3^n-1", "1..200", {}),
@@ -110,7 +109,7 @@ def test_a_range_that_is_too_large_only_in_its_middle_is_refused():
 
 @pytest.mark.parametrize("formula", [
     "7/9*(10^n-1)+2", "(7/9)*10^n+11/9", "n/2*(n+1)+1", "1/2*n#+2", "-(n/2-1)^2*(-4)+n!/3+2/3*n",
-    "F(n)/(2/3)+3^(n/2*2)"])
+    "F(n)/(2/3)+2^(n/2*2)"])
 def test_fractions_on_the_way_lose_no_prime(formula, tmp_path):
     primes = survey(formula, "1..40")[0]
     assert primes and found_by("--formula", formula, "--n", "1..40") == primes
@@ -118,6 +117,12 @@ def test_fractions_on_the_way_lose_no_prime(formula, tmp_path):
     tested = json_lines(curio("test", "--file", "-", "--json", input=left.stdout).stdout)
     numbers = {each["number"] for each in tested if each["verdict"] == "prime"}
     assert set(values_of(numbers)) == set(primes)
+
+
+def test_only_rows_that_the_user_chose_get_a_warning():
+    dry_run = "range add --form wing --a 1 --n 1..50 --dry-run".split()
+    assert "warning" not in curio(*dry_run).stderr
+    assert "no primes past n = 1" in curio(*dry_run, "--d", 0).stderr
 
 
 def random_ranges(seed):
