@@ -89,6 +89,9 @@ def test_the_operator_adds_a_formula(browser, server):
     answer(browser, "Add a range", formula="10^n-k", n="1..9")
     browser.wait_for_text("'k'", "dialog .problem")
     assert len(browser.complaints()) == 1
+    browser.fill(formula="78557*2^n+1", n="1..1000")
+    browser.control("Estimate first").click()
+    browser.wait_for_text("no primes", "dialog [role=status] .problem")
     browser.fill(formula="(10^(2n+1) + 18*10^n - 1)/9", n="1..500")
     browser.control("Estimate first").click()
     browser.wait_for_text("500", "dialog dd")

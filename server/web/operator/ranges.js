@@ -75,8 +75,7 @@ function estimator() {
   async function onclick({ target }) {
     try {
       const guess = await call("POST", "/ranges/estimate", newRange(valuesOf(target.form)));
-      patch(
-        output,
+      patch(output, [
         definitions("facts", [
           ["Candidates", grouped(guess.candidates)],
           [
@@ -90,7 +89,7 @@ function estimator() {
           ["Its finds", PROVABLE[guess.provable]],
         ]),
         guess.warning && h("p", { class: "problem" }, guess.warning),
-      );
+      ]);
     } catch (error) {
       patch(output, h("p", { class: "problem" }, explain(error)));
     }
