@@ -2,6 +2,7 @@
 
 #include "common/base/log.h"
 #include "common/base/memory.h"
+#include "common/number/word.h"
 #include "common/range/factor.h"
 #include "server/scheduler/judge.h"
 #include "server/scheduler/ranges.h"
@@ -21,6 +22,10 @@
 #define WALKED_BAND_CANDIDATES (1 << 19)
 #define GENERAL_BAND_CANDIDATES (1 << 14)
 
+/* A tiny prime can make Phi(k,x) be worked out in full, and no other range opens a band meanwhile.
+ * The sieve takes each such number afresh, so it loses little if a band has only these digits. */
+#define CYCLOTOMIC_BAND_DIGITS (1 << 25)
+
 /* A band is sieved to one depth, so its numbers should be of a size: the largest has at most this
  * many times the digits of the smallest, or is small. */
 #define BAND_GROWTH 4
@@ -35,8 +40,18 @@
 /* The next band is opened while this many units still wait for each thread. */
 #define UNITS_IN_HAND 2
 
+static bool has_cyclotomic(const expr_t *expr)
+{
+    for (size_t i = 0; i < expr->count; i++)
+        if (expr->steps[i].op == EXPR_CYCLOTOMIC)
+            return true;
+    return false;
+}
+
 static uint64_t most_places(const range_t *range, double digits)
 {
+    if (range->kind == SEQUENCE_GENERAL && has_cyclotomic(&range->rows->formula->expr))
+        return (uint64_t)(CYCLOTOMIC_BAND_DIGITS / fmax(digits * BAND_GROWTH, SMALL_DIGITS));
     uint64_t by_size =
         digits * BAND_GROWTH < SMALL_DIGITS ? SMALL_BAND_CANDIDATES : BAND_CANDIDATES;
     uint64_t by_kind = range->kind == SEQUENCE_GENERAL  ? GENERAL_BAND_CANDIDATES
@@ -154,12 +169,21 @@ static void name_slice(void *data)
     }
 }
 
+/* The quicker removal goes first. One that is cut short by a stop leaves an empty slice. */
 static void presieve(void *data)
 {
     band_opener_t *opener = data;
-    opener->non_candidates = band_remove_gaps(&opener->band);
-    factor_remove_tiny(&opener->band);
-    band_remove_trivial(&opener->band);
+    band_t *band = &opener->band;
+    const atomic_bool *stopping = &opener->coordinator->stopping;
+    bool is_general = band->range.kind == SEQUENCE_GENERAL;
+    opener->non_candidates = band_remove_gaps(band);
+    if (is_general)
+        band_remove_trivial(band);
+    for (uint64_t p = 2; p <= FACTOR_TINY_MAX && !*stopping; p++)
+        if (word_is_prime(p))
+            factor_remove_by(band, p, NULL, NULL);
+    if (!is_general && !*stopping)
+        band_remove_trivial(band);
     name_slice(opener);
 }
 

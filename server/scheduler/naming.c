@@ -1,6 +1,7 @@
 #include "server/scheduler/naming.h"
 
 #include "common/base/memory.h"
+#include "common/number/primes.h"
 #include "common/number/word.h"
 #include "common/primality/fermat.h"
 #include "common/primality/fermat_base.h"
@@ -26,8 +27,6 @@ const uint64_t NAMING_PRIMES[] = {UINT64_C(4611686018427377339), UINT64_C(461168
 /* How far a row has been followed. */
 typedef struct row_trail {
     walker_t *walks[2]; /* by each of NAMING_PRIMES */
-    uint64_t summed_to;
-    long double sum; /* log10 of summed_to# */
     double priced_n, priced_digits, cost;
 } row_trail_t;
 
@@ -58,33 +57,64 @@ number_key_t naming_key(uint64_t digits, uint64_t first, uint64_t second)
     return key;
 }
 
-static uint64_t remainder_of(row_trail_t *trail, const candidate_t *candidate, size_t which)
+static void multiply(running_product_t *product, uint64_t factor)
 {
+    for (size_t i = 0; i < COUNT_OF(NAMING_PRIMES); i++)
+        product->remainders[i] = word_mul(product->remainders[i], factor, NAMING_PRIMES[i]);
+}
+
+static void multiply_by_primes(running_product_t *product, uint64_t to)
+{
+    primes_t *primes = primes_open(product->n + 1, to);
+    for (uint64_t prime; (prime = primes_next(primes));) {
+        multiply(product, prime);
+        product->size += log10l((long double)prime);
+    }
+    primes_close(primes);
+}
+
+/* The n! or n# of a candidate of either kind. */
+static const running_product_t *product_of(namer_t *namer, const candidate_t *candidate)
+{
+    bool is_factorial = candidate->sequence->kind == SEQUENCE_FACTORIAL;
+    running_product_t *product = is_factorial ? &namer->factorial : &namer->primorial;
+    if (product->n == 0 || product->n > candidate->n)
+        *product = (running_product_t){.n = 1, .remainders = {1, 1}};
+    while (is_factorial && product->n < candidate->n)
+        multiply(product, ++product->n);
+    if (product->n < candidate->n)
+        multiply_by_primes(product, candidate->n);
+    product->n = candidate->n;
+    return product;
+}
+
+static row_trail_t *trail_of(const namer_t *namer, const candidate_t *candidate)
+{
+    return &namer->trails[candidate->sequence - namer->range->rows];
+}
+
+static uint64_t remainder_of(namer_t *namer, const candidate_t *candidate, size_t which)
+{
+    const sequence_t *row = candidate->sequence;
+    uint64_t p = NAMING_PRIMES[which];
     if (candidate->has_terms || !candidate_is_valid(candidate))
-        return candidate_mod(candidate, NAMING_PRIMES[which]);
+        return candidate_mod(candidate, p);
+    if (row->kind == SEQUENCE_FACTORIAL || row->kind == SEQUENCE_PRIMORIAL) {
+        uint64_t product = product_of(namer, candidate)->remainders[which];
+        return word_add(word_mul(word_reduce(row->k0, p), product, p), word_reduce(row->c0, p), p);
+    }
+    row_trail_t *trail = trail_of(namer, candidate);
     if (!trail->walks[which])
-        trail->walks[which] = walk_new(candidate->sequence, NAMING_PRIMES[which]);
+        trail->walks[which] = walk_new(row, p);
     return walk_to(trail->walks[which], candidate->n);
 }
 
-static double primorial_size(row_trail_t *trail, uint64_t n)
-{
-    if (trail->summed_to > n) {
-        trail->summed_to = 0;
-        trail->sum = 0;
-    }
-    while (trail->summed_to < n)
-        if (word_is_prime(++trail->summed_to))
-            trail->sum += log10l((long double)trail->summed_to);
-    return (double)trail->sum;
-}
-
-static uint64_t digits_of(row_trail_t *trail, const candidate_t *candidate)
+static uint64_t digits_of(namer_t *namer, const candidate_t *candidate)
 {
     const sequence_t *row = candidate->sequence;
     if (row->kind != SEQUENCE_PRIMORIAL || candidate->n < LEAST_SUMMED_N || row->k0 < 1)
         return candidate_digits(candidate);
-    double size = log10((double)row->k0) + primorial_size(trail, candidate->n);
+    double size = log10((double)row->k0) + (double)product_of(namer, candidate)->size;
     return fabs(size - round(size)) > SUM_DOUBT ? (uint64_t)size + 1 : candidate_digits(candidate);
 }
 
@@ -113,15 +143,14 @@ int64_t naming_fermat_base(const char *expression, const sparse_t *terms)
 
 new_number_t naming_candidate(namer_t *namer, const candidate_t *candidate)
 {
-    row_trail_t *trail = &namer->trails[candidate->sequence - namer->range->rows];
-    uint64_t digits = digits_of(trail, candidate);
+    uint64_t digits = digits_of(namer, candidate);
     char *text = candidate_text(candidate);
     return (new_number_t){
-        .key = naming_key(digits, remainder_of(trail, candidate, 0),
-                          remainder_of(trail, candidate, 1)),
+        .key = naming_key(digits, remainder_of(namer, candidate, 0),
+                          remainder_of(namer, candidate, 1)),
         .digits = digits,
         .expression = text,
-        .cost = cost_of(trail, candidate, (double)digits),
+        .cost = cost_of(trail_of(namer, candidate), candidate, (double)digits),
         .fermat_base = naming_fermat_base(text, candidate->has_terms ? &candidate->terms : NULL),
         .has_new_form = !range_is_released(namer->range),
     };

@@ -1,14 +1,22 @@
 /* What the store needs to know of a candidate's number. Naming can be slow, so it is for the thread
- * pool. A row's candidates are named quickest in the order of n, since a factorial or a primorial
+ * pool. Candidates are named quickest in the order of n, since a factorial or a primorial
  * then goes on from the last. */
 #pragma once
 
 #include "common/range/range.h"
 #include "server/store/numbers.h"
 
+/* n! or n#. All the rows share it, since it takes n steps to find. */
+typedef struct {
+    uint64_t n;             /* 0 until it is needed */
+    uint64_t remainders[2]; /* by each of NAMING_PRIMES */
+    long double size;       /* log10 of n#, and unused for n! */
+} running_product_t;
+
 typedef struct {
     const range_t *range;
     struct row_trail *trails; /* one for each row */
+    running_product_t factorial, primorial;
 } namer_t;
 
 /* The range must outlive it. All zeros needs no clearing, and may be cleared. */

@@ -207,11 +207,19 @@ def test_a_range_is_extended_and_moved_to_another_coordinator(cluster, formula):
 def test_the_keys_of_large_products_are_those_of_their_values(server):
     add_range(server, form="primorial", n="20000..21000")
     add_range(server, form="factorial", n="3000..3040")
+    add_range(server, form=None, formula="d*n#-m", d="1,7", m="1,11", n="4100..4200")
+    add_range(server, form=None, formula="d*n!-1", d="2,3", n="1500..1510")
     stored = query(server, "SELECT expression, digits, hex(key) FROM number")
     assert len(stored) > 100
     assert gp([f"{FUNCTIONS}N = {for_gp(number)}; [logint(N, 10) + 1, N % 4611686018427377339]"
                for number, _, _ in stored]) == [
                    f"[{digits}, {int(key[8:24], 16)}]" for _, digits, key in stored]
+
+
+def test_a_band_of_large_cyclotomic_numbers_is_narrow(server):
+    server.operator("range", "add", "--formula", "Phi(n,10)", "--n", "3000017..3100000")
+    (width,), = wait_for(lambda: query(server, "SELECT n_hi - n_lo FROM band"))
+    assert width < 10
 
 
 @pytest.mark.parametrize("factor, is_true", [("1000003", True), ("1000033", False)])
