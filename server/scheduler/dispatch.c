@@ -419,7 +419,8 @@ static bool grant_one(dispatch_t *dispatch)
 taker_t dispatch_taker(const worker_t *worker, const lease_request_t *request)
 {
     return (taker_t){worker->volunteer_id, worker->trusted, (uint64_t)request->max_digits,
-                     protocol_knows_formulas(request) ? SKILL_FORMULAS : SKILL_RELEASED};
+                     protocol_knows_formulas(request) ? SKILL_FORMULAS : SKILL_RELEASED,
+                     worker->id};
 }
 
 bool dispatch_suits(const lease_request_t *request, const offer_t *offer)

@@ -27,11 +27,21 @@ static bool in_batch(const batch_t *batch, int64_t id)
     return false;
 }
 
+/* For a minute, a probable prime's finder leaves it to any other trusted worker that can take it
+ * and was heard from lately. */
+#define IS_LEFT_TO_ANOTHER                                                                         \
+    "EXISTS (SELECT 1 FROM result r WHERE r.number_id = x.id AND worker_id = ?6 "                  \
+    "AND verdict = 'probable-prime' AND abs(unixepoch() - reported_at) < 60) "                     \
+    "AND EXISTS (SELECT 1 FROM worker w WHERE seen_at > unixepoch() - 180 AND w.trusted "          \
+    "AND NOT revoked AND w.skill > 0 AND (max_digits = 0 OR max_digits >= x.digits) "              \
+    "AND NOT EXISTS (SELECT 1 FROM result r WHERE r.number_id = x.id AND worker_id = w.id)) "
+
 /* The last column but one is whether the taker has had its say on the number. */
 #define SELECT_QUEUED(index)                                                                       \
     "SELECT id, digits, cost, n, failures, length(expression), CASE ?2 "                           \
     "WHEN 'check' THEN ?3 AND NOT ?5 AND EXISTS (SELECT 1 FROM result r WHERE r.number_id = x.id " \
     "AND participant_id = ?4 AND (r.state <> 'void' OR (late AND NOT withdrawn))) "                \
+    "WHEN 'confirm' THEN " IS_LEFT_TO_ANOTHER                                                      \
     "WHEN 'certify' THEN EXISTS (SELECT 1 FROM proof p JOIN failed_certificate "                   \
     "ON proof_id = p.id WHERE p.number_id = x.id AND participant_id = ?4) END, c.skill "           \
     "FROM candidate c INDEXED BY " index " CROSS JOIN number x ON id = number_id "                 \
@@ -81,16 +91,16 @@ static void fill_from_tester(store_t *store, filling_t *filling, int64_t tester)
     const batch_query_t *query = filling->query;
     const taker_t *taker = &query->taker;
     const char *queue = need_names[query->need];
-    if (fill(filling,
-             sql_query(store, SQL(SELECT_QUEUED("candidate_queue") "ORDER BY n", query->range_id,
-                                  queue, tester, taker->volunteer_id, taker->trusted))))
+    if (fill(filling, sql_query(store, SQL(SELECT_QUEUED("candidate_queue") "ORDER BY n",
+                                           query->range_id, queue, tester, taker->volunteer_id,
+                                           taker->trusted, taker->worker_id))))
         return;
     for (int skill = (int)taker->skill; skill >= 0; skill--)
         fill(filling,
              sql_query(store,
-                       SQL(SELECT_QUEUED("candidate_by_size") "AND c.skill = ?6 ORDER BY size",
+                       SQL(SELECT_QUEUED("candidate_by_size") "AND c.skill = ?7 ORDER BY size",
                            query->range_id, queue, tester, taker->volunteer_id, taker->trusted,
-                           skill)));
+                           taker->worker_id, skill)));
 }
 
 /* A trusted result needs no match, so it can settle what its owner sent before the trust. */

@@ -12,6 +12,7 @@ typedef struct {
     bool trusted;
     uint64_t max_digits; /* 0 for any size */
     skill_t skill;
+    int64_t worker_id;
 } taker_t;
 
 typedef struct {

@@ -288,6 +288,17 @@ def test_only_the_lucas_test_confirms_a_probable_prime(cluster):
     assert wait_until_complete(server)["probable_count"] == 1
 
 
+def test_a_trusted_finder_leaves_its_probable_prime_to_another(cluster):
+    server = cluster.server("--own-digits", 0)
+    finder, other = Player(server, trusted=True), Player(server, trusted=True)
+    assert other.lease(forms=TODAY) == []
+    add_list(server, PROBABLE)
+    say_probable(finder, finder.take(forms=TODAY))
+    assert finder.lease(forms=TODAY) == []
+    say_probable(other, other.take("confirm", forms=TODAY), "strong-lucas")
+    assert wait_until_complete(server)["probable_count"] == 1
+
+
 def test_the_coordinator_proves_a_small_probable_prime(server):
     if not has_flint():
         pytest.skip("this build has no FLINT")
