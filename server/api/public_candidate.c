@@ -4,11 +4,17 @@
 
 #include "common/number/quick.h"
 #include "common/range/locate.h"
+#include "server/scheduler/naming.h"
 #include "server/scheduler/ranges.h"
 #include "server/store/masks.h"
 #include "server/store/numbers.h"
 
+#include <math.h>
 #include <stdlib.h>
+#include <string.h>
+
+/* The size of a long n# is only estimated, but to within this share. */
+#define SIZE_DOUBT 0.01
 
 /* Tiny and algebraic factors are not stored, so they are found again. */
 static json_t *unstored_candidate(store_t *store, const public_range_t *range, size_t row,
@@ -50,6 +56,19 @@ static json_t *candidate_at(store_t *store, const public_range_t *range, size_t 
     return found ? found : unstored_candidate(store, range, row, n);
 }
 
+/* For a number without terms. Each row would take its remainder, which for a long n! or n# is n
+ * products. So one of those is sought only in ranges of such numbers that reach its size. */
+static bool may_hold(const range_t *range, const char *expression)
+{
+    if (range_is_released(range))
+        return false;
+    if (!strpbrk(expression, "!#") || number_is_quick(expression))
+        return true;
+    double most = fmax(ranges_digits_at(range, range->n_lo), ranges_digits_at(range, range->n_hi));
+    return strpbrk(range->rows->formula->expr.text, "!#") &&
+           (double)number_most_digits(expression) < 2 * most;
+}
+
 /* `terms` is NULL if the number has none, and then it is of no released form. */
 static json_t *find_in_ranges(store_t *store, const sparse_t *terms, const char *expression)
 {
@@ -59,7 +78,7 @@ static json_t *find_in_ranges(store_t *store, const sparse_t *terms, const char 
         size_t row;
         uint64_t n;
         if (range.has_form && (terms ? range_locate(&range.range, terms, &row, &n)
-                                     : !range_is_released(&range.range) &&
+                                     : may_hold(&range.range, expression) &&
                                            range_locate_text(&range.range, expression, &row, &n)))
             found = candidate_at(store, &range, row, n);
         public_range_clear(&range);
@@ -67,13 +86,31 @@ static json_t *find_in_ranges(store_t *store, const sparse_t *terms, const char 
     return found;
 }
 
-/* Whether its size and remainders can be had without a long evaluation, as those of n!+1 can. */
-static bool is_known_unevaluated(const char *expression)
+/* Its count of digits, if that and its remainders can be had without a long evaluation, as those of
+ * n!+1 can. Otherwise 0. */
+static uint64_t digits_unevaluated(const char *expression)
 {
     uint64_t digits = 0;
-    char *name = quick_name(&digits, expression);
-    free(name);
-    return digits > 0;
+    free(quick_name(&digits, expression));
+    return digits;
+}
+
+/* A number that is slow to evaluate is known only by the spelling under which it was stored. */
+static json_t *stored_by_name(store_t *store, const char *expression)
+{
+    err_t ignored;
+    expr_t expr;
+    int64_t id = 0;
+    if (expr_compile(&expr, expression, &ignored)) {
+        uint64_t exact = digits_unevaluated(expression);
+        uint64_t digits = exact ? exact : number_most_digits(expression);
+        uint64_t doubt = exact ? 0 : (uint64_t)(SIZE_DOUBT * (double)digits);
+        number_key_t from = naming_key(digits - doubt, 0, 0);
+        number_key_t to = naming_key(digits + doubt + 1, 0, 0);
+        id = store_number_by_name(store, expr.text, &from, &to);
+    }
+    expr_clear(&expr);
+    return public_candidate(store, id);
 }
 
 static bool find_by_expression(store_t *store, const char *expression, json_t **found, err_t *err)
@@ -87,8 +124,10 @@ static bool find_by_expression(store_t *store, const char *expression, json_t **
         if (!ranges_key_of_text(&key, expression, err))
             return false;
         *found = public_candidate(store, store_number_by_key(store, &key));
-    } else if (!is_known_unevaluated(expression)) {
-        return false;
+    } else {
+        *found = stored_by_name(store, expression);
+        if (!*found && !digits_unevaluated(expression))
+            return false;
     }
     if (!*found)
         *found = find_in_ranges(store, has_terms ? &terms : NULL, expression);

@@ -5,6 +5,9 @@
 
 #include <string.h>
 
+/* About 20 ms. */
+#define MOST_NAMES_COMPARED 20000
+
 const char *const number_state_names[] = {
     "waiting", "testing", "factored", "composite", "verified", "reported", "prime", "aside", NULL};
 const char *const need_names[] = {"",        "test",    "check", "fold", "certify",
@@ -14,6 +17,15 @@ int64_t store_number_by_key(store_t *store, const number_key_t *key)
 {
     return sql_get_int(store,
                        SQL("SELECT id FROM number WHERE key = ?1", sql_blob(key, sizeof *key)));
+}
+
+int64_t store_number_by_name(store_t *store, const char *expression, const number_key_t *from,
+                             const number_key_t *to)
+{
+    return sql_get_int(store, SQL("SELECT id FROM (SELECT id, expression FROM number "
+                                  "WHERE key >= ?2 AND key < ?3 LIMIT ?4) WHERE expression = ?1",
+                                  expression, sql_blob(from, sizeof *from),
+                                  sql_blob(to, sizeof *to), MOST_NAMES_COMPARED));
 }
 
 static skill_t skill_to_test(const new_number_t *entry)

@@ -50,6 +50,11 @@ typedef struct {
 /* 0 if it is not stored. */
 int64_t store_number_by_key(store_t *store, const number_key_t *key);
 
+/* The same for a number whose key is slow to find, but is `from` or more and below `to`. Only the
+ * first 20,000 of those are looked at. */
+int64_t store_number_by_name(store_t *store, const char *expression, const number_key_t *from,
+                             const number_key_t *to);
+
 /* Returns its id, or 0 if the value is stored already. That one keeps its name and its base, but
  * gains this spelling for released workers if it had none. */
 int64_t store_add_number(store_t *store, const new_number_t *entry);
