@@ -70,9 +70,9 @@ static json_t *candidate_totals(const range_survey_t *survey)
     for (int shown = SHOWN_COMPOSITE; shown < SHOWN_STATES; shown++)
         tested += sums[shown];
     json_int_t sieved = sums[SHOWN_SIEVED], remaining = sums[SHOWN_WAITING] + sums[SHOWN_UNDER_WAY];
-    return json_pack("{sI sI sI sI sI sI}", "candidates", sieved + tested + remaining, "sieved",
-                     sieved, "tested", tested, "remaining", remaining, "probable_primes",
-                     sums[SHOWN_PROBABLE_PRIME], "ranges", (json_int_t)survey->count);
+    return json_pack("{sI sI sI sI sI}", "candidates", sieved + tested + remaining, "sieved",
+                     sieved, "tested", tested, "remaining", remaining, "ranges",
+                     (json_int_t)survey->count);
 }
 
 static void count_one(json_t *counts, const char *name)

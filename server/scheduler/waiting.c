@@ -261,9 +261,11 @@ static void try_search(diagnosis_t *diagnosis)
 {
     bool has_tests = diagnosis->offer.queues & 1U << NEED_TEST;
     bool wants_band = !diagnosis->offer.all_opened && !has_tests;
-    if (diagnosis->testers.count == 0 && (diagnosis->facts.has_sieving || wants_band))
+    /* An import or another range may have left the last band nothing to sieve. */
+    bool wants_sieve = diagnosis->facts.has_sieving && (has_tests || wants_band);
+    if (diagnosis->testers.count == 0 && (wants_sieve || wants_band))
         note_nobody(diagnosis);
-    else if (diagnosis->facts.has_sieving)
+    else if (wants_sieve)
         note(diagnosis, WAIT_TURN, 0);
     else if (diagnosis->facts.is_being_opened || wants_band)
         note(diagnosis, WAIT_COORDINATOR, 0);

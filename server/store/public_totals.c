@@ -17,6 +17,7 @@ json_t *public_summary(store_t *store)
                                                  " FROM coordinator"));
     json_t *totals = sql_get_object(
         store, SQL("SELECT (SELECT count(*) FROM prime WHERE " PROVED ") AS primes,"
+                   " (SELECT count(*) FROM prime WHERE " PROBABLE ") AS probable_primes,"
                    " (SELECT count(*) FROM participant) AS volunteers,"
                    " (SELECT count(*) FROM worker WHERE NOT revoked AND (seen_at > unixepoch() - ?1"
                    "  OR id IN (SELECT worker_id FROM lease WHERE state = 'open'))) AS workers",

@@ -2,6 +2,7 @@
 
 import random
 import re
+from urllib.parse import quote
 
 import pytest
 
@@ -268,6 +269,32 @@ def test_a_probable_prime_is_a_find(cluster):
     assert "has also found 1 probable prime" in server.operator("range", "list").stdout
     assert curio("search", "--form", "repunit", "--n", 1031).stdout == (
         f"{PROBABLE} (probable prime)\n")
+
+
+def test_a_probable_prime_in_two_ranges_is_counted_once(cluster, server):
+    add_range(server, form="repunit", n=317, verify="none")
+    add_range(server, form="wing", a=1, d=1, n=158, verify="none")
+    work_off(cluster, server)
+    totals = server.get("/api/v1/status")["totals"]
+    assert (totals["primes"], totals["probable_primes"]) == (0, 1)
+
+
+def test_a_listed_number_that_is_slow_to_evaluate_is_looked_up(server):
+    numbers = ["100004!+1", "F(1000003)", "392113#+1", "3^1000000-2^1000000+2"]
+    add_list(server, *numbers)
+    for number in numbers:
+        assert server.get(f"/api/v1/candidate?number={quote(number)}")["number"] == number
+    assert server.request("GET", f"/api/v1/candidate?number={quote('100004!+7')}").status == 404
+
+
+def test_a_band_with_nothing_to_sieve_waits_for_no_worker(cluster):
+    server = cluster.server("--own-digits", 0)
+    add_list(server, PROBABLE)
+    finder = Player(server)
+    say_probable(finder, finder.take())
+    add_range(server, form="repunit", n=1031)
+    wait_for(lambda: query(server, "SELECT 1 FROM band WHERE state <> 'laying'"))
+    assert [each["cause"] for each in progress(server, 2)["waiting"]] == ["trusted_worker"]
 
 
 def say_probable(player, unit, method="prp"):
