@@ -1,5 +1,6 @@
 /* These come before gmp.h, which otherwise leaves out gmp_vfprintf. */
 #include <stdarg.h>
+#include <stdio.h>
 
 #include "common/primality/run.h"
 
