@@ -1,5 +1,6 @@
 /* Any bytes as a checkpoint, both as the whole file and inside a frame whose checksum is right.
  * The test that resumes from them must still find that its number is prime. */
+#include "common/primality/checkpoint.h"
 #include "common/primality/checkpoint_file.h"
 #include "common/primality/fermat.h"
 
