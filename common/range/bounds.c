@@ -7,6 +7,7 @@
 #include <assert.h>
 #include <inttypes.h>
 #include <math.h>
+#include <string.h>
 
 /* 2^n passes NUMBER_MAX_DIGITS before this, so no sum of exponents can overflow. */
 #define MAX_EXPONENT (4 * (uint64_t)NUMBER_MAX_DIGITS)
@@ -18,6 +19,9 @@
 
 /* A GENERAL value may have to be evaluated, so the digits of those that are tried are limited. */
 #define GENERAL_DIGITS 5e6
+
+/* Each look at a GENERAL place multiplies out its factorials and primorials afresh. */
+#define PRODUCT_DIGITS 2000000
 
 /* Powers mod a word fall into their cycle within this many steps. */
 #define SETTLING 64
@@ -50,8 +54,25 @@ static bool fits_at(const sequence_t *rows, size_t count, uint64_t n)
             (!largest.has_terms || candidate_digits(&largest) <= NUMBER_MAX_DIGITS));
 }
 
+static bool has_long_product(const sequence_t *row, uint64_t n)
+{
+    if (row->kind != SEQUENCE_GENERAL || !strpbrk(row->formula->expr.text, "!#"))
+        return false;
+    expr_values_t values = row->values;
+    values.n = (int64_t)n;
+    symbolic_t symbolic;
+    err_t ignored;
+    return expr_evaluate_symbolic(&symbolic, &row->formula->expr, &values, &ignored) &&
+           symbolic.size > PRODUCT_DIGITS;
+}
+
 static bool check_size(const sequence_t *rows, size_t count, uint64_t n, err_t *err)
 {
+    if (has_long_product(&rows[0], n) || has_long_product(&rows[count - 1], n))
+        return err_set(err, ERR_INPUT,
+                       "the number at n = %" PRIu64 " is too large: with ! or #, the limit is %d "
+                       "million digits, unless the formula is k*n!+c or k*n#+c",
+                       n, PRODUCT_DIGITS / 1000000);
     return fits_at(rows, count, n) ||
            err_set(err, ERR_INPUT,
                    "the number at n = %" PRIu64 " is too large: the limit is %d million digits", n,

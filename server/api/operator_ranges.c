@@ -19,13 +19,20 @@ static bool no_such_range(request_t *request, err_t *err)
     return request_refuse(request, 404, err, "there is no range %" PRId64, request->ids[0]);
 }
 
-bool operator_estimate(request_t *request, err_t *err)
+static bool estimate(request_t *request, err_t *err)
 {
     range_t range;
     bool ok = api_read_range(&range, request->json, err) &&
               request_reply(request, 200, estimate_json(&range));
     range_clear(&range);
     return ok;
+}
+
+/* A formula of no special shape can take seconds. */
+bool operator_estimate(request_t *request, err_t *err)
+{
+    (void)err;
+    return request_defer(request, OFFLOAD_SLOW, estimate, NULL);
 }
 
 static bool read_choice(const request_t *request, const char *name, const char *const *choices,

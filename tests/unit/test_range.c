@@ -212,6 +212,7 @@ static void bad_ranges_are_refused(void **state)
         {"--formula m*2^n+d --n 1..2 --m 1..101 --d 1..100", "the limit is 10000"},
         {"--formula n^2+1 --n 1..1e14", "candidates: the limit"},
         {"--formula n^2+1 --n 2e15", "too large"},
+        {"--formula n#+n+2 --n 1e8..11e7", "2 million digits"},
         {"--formula 3^n+2^n --n 1..9e18", "100 million digits"},
         {"--formula 10^(200000000-n)+1 --n 1..2e8", "n = 1 is too large"},
     };
