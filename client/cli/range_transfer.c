@@ -159,6 +159,7 @@ static bool add_each_d(range_file_t source, const band_t *band, uint64_t depth, 
 static bool add_bands(const range_file_t *source, const file_bands_t *bands, err_t *err)
 {
     uint64_t primes_per_d = file_bands_primes_per_d(bands), depth = file_bands_depth(bands);
+    uint64_t gaps = 0;
     bool ok = true;
     for (size_t i = 0; ok && i < file_bands_count(bands); i++) {
         band_t band;
@@ -170,8 +171,11 @@ static bool add_bands(const range_file_t *source, const file_bands_t *bands, err
                         MAX_STOPPING_RANGES);
         ok = can_stop ? add_each_d(*source, &band, depth, err)
                       : add_in_spans(source, &band, depth, err);
+        gaps += band_remove_gaps(&band);
         band_clear(&band);
     }
+    if (ok && gaps > 0)
+        log_warning("left out %" PRIu64 " values that are below 2 or not whole", gaps);
     return ok;
 }
 

@@ -68,12 +68,35 @@ static bool set_variable(file_formula_t *found, const free_slot_t *variable, cha
     return ok;
 }
 
+/* A formula in n# runs over the primes, so it has no place for 0# or 1#. One in (n+0)# has. */
+static char *for_every_n(const char *formula)
+{
+    char *text = mem_alloc(strlen(formula) + 1, sizeof "(n+0)"), *end = text;
+    for (; *formula; formula++)
+        end = stpcpy(end, *formula == 'n' ? "(n+0)" : (char[]){*formula, '\0'});
+    return text;
+}
+
+static bool set_formula(range_t *range, const variables_t *variables, const char *cast, err_t *err)
+{
+    char *text = variables_formula(variables, cast);
+    ptrdiff_t n = strchr(cast, 'n') - cast;
+    formula_t formula = {0};
+    if (n < variables->count && variables->items[n].least < 2 &&
+        formula_read(&formula, text, LETTERS, err) && formula.needs_prime_n) {
+        free(text);
+        text = for_every_n(formula.expr.text);
+    }
+    bool ok = range_set(range, "formula", text, err);
+    formula_clear(&formula);
+    free(text);
+    return ok;
+}
+
 static bool make_plain(file_formula_t *found, const variables_t *variables, const char *cast,
                        err_t *err)
 {
-    char *formula = variables_formula(variables, cast);
-    bool ok = range_set(&found->plain, "formula", formula, err);
-    free(formula);
+    bool ok = set_formula(&found->plain, variables, cast, err);
     for (int i = 0; ok && i < variables->count; i++)
         ok = set_variable(found, &variables->items[i], cast[i], err);
     if (!ok || !range_finish(&found->plain, err))
@@ -96,7 +119,8 @@ static size_t *entry_of(table_t *table, const sequence_t *row)
 static bool adopt(file_formula_t *found, const range_t *other)
 {
     const range_t *plain = &found->plain;
-    if (!other->rows || other->n_lo > plain->n_lo || other->n_hi < plain->n_hi)
+    if (!other->rows || other->n_lo > plain->n_lo || other->n_hi < plain->n_hi ||
+        (other->rows->formula->needs_prime_n && !plain->rows->formula->needs_prime_n))
         return false;
     table_t table = {0};
     for (size_t i = other->row_count; i > 0; i--)

@@ -210,3 +210,19 @@ def test_every_failing_write(tmp_path, mode):
         if not fault.struck:
             break
     assert 5 < at < 99
+
+
+def sieved_rows(tmp_path, text):
+    (tmp_path / "in").write_text(text)
+    done = curio("sieve", "--input", tmp_path / "in", "--to", "2", "--dir", tmp_path)
+    return done.stdout.splitlines()[1:], done.stderr
+
+
+def test_no_row_of_primorials_is_dropped_in_silence(tmp_path):
+    """By PARI/GP, 1#+2 = 3, 0#+1 = 2, 4#+1 = 3#+1 = 7, 7#+1 = 211 and 5#-40 = -10."""
+    rows, _ = sieved_rows(tmp_path, "ABC $a#+$b\n1 2\n")
+    assert len(rows) == 1
+    rows, _ = sieved_rows(tmp_path, "ABC $a#+1\n0\n4\n7\n")
+    assert rows == ["0", "4", "7"]
+    rows, said = sieved_rows(tmp_path, "ABC $a#$b\n4 +1\n5 -40\n7 +1\n")
+    assert rows == ["3 +1", "7 +1"] and "left out 1 " in said
