@@ -175,7 +175,9 @@ static bool add_bands(const range_file_t *source, const file_bands_t *bands, err
         band_clear(&band);
     }
     if (ok && gaps > 0)
-        log_warning("left out %" PRIu64 " values that are below 2 or not whole", gaps);
+        log_warning("left out %" PRIu64
+                    " values that are below 2 or not whole, or have a negative exponent",
+                    gaps);
     return ok;
 }
 

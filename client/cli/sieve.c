@@ -194,7 +194,9 @@ static bool sieve_all(sieve_command_t *run, err_t *err)
         return false;
     discard_checkpoints(run);
     if (run->gaps > 0 && (run->input || run->band.range.kind != SEQUENCE_PRIMORIAL))
-        log_info("left out %" PRIu64 " values that are below 2, not whole or repeated", run->gaps);
+        log_info("left out %" PRIu64
+                 " values that are below 2, not whole or repeated, or have a negative exponent",
+                 run->gaps);
     log_info("removed %" PRIu64 " of %" PRIu64 " candidates in %s; %" PRIu64 " left", run->removed,
              run->removed + run->left, value_format_duration(os_awake_clock() - started).text,
              run->left);

@@ -93,6 +93,10 @@ static bool has_whole_value(const sequence_t *row, uint64_t from, uint64_t to, u
 /* Remainders mod q repeat, so one cycle settles a shape. A GENERAL row is judged by its start. */
 static bool may_be_whole(const sequence_t *row, uint64_t lo, uint64_t hi, uint64_t tries)
 {
+    if ((int64_t)hi < row->defined_lo || MAX((int64_t)lo, row->defined_lo) > row->defined_hi)
+        return false;
+    lo = MAX(lo, (uint64_t)row->defined_lo);
+    hi = MIN(hi, (uint64_t)row->defined_hi);
     double cycle = (double)row->q * (row->kind == SEQUENCE_CULLEN ? (double)row->q : 1);
     if (row->kind == SEQUENCE_GENERAL) {
         candidate_t first;

@@ -8,7 +8,7 @@
 typedef enum {
     CANDIDATE_VALID,
     CANDIDATE_BELOW_TWO,
-    CANDIDATE_NOT_WHOLE, /* or it has no value at all, as with a division by 0 */
+    CANDIDATE_NOT_WHOLE, /* or it has no value at all, as with 1/0 or a negative exponent */
     CANDIDATE_REPEAT,    /* its every n is an n#, and n is not prime */
     CANDIDATE_TOO_LARGE, /* only between the ends of a GENERAL row, whose ends are checked */
 } candidate_state_t;

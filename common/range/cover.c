@@ -239,7 +239,8 @@ bool cover_find(cover_t *cover, cover_search_t *search, const sequence_t *row, u
     cover->from = MAX(n_lo, first_n(row));
     cover->to = MAX(n_hi, cover->from);
     cover->count = 0;
-    if (!expansion_of(&covering.sum, row->formula, &row->values) || !are_large(&covering, row))
+    if (!expansion_of(&covering.sum, &(expansion_span_t){0}, row->formula, &row->values) ||
+        !are_large(&covering, row))
         return false;
     list_primes(search, &covering.sum);
     for (uint64_t n = cover->from; n < cover->from + covering.period; n++) {
@@ -276,7 +277,7 @@ void cover_shorten(cover_t *cover, const sequence_t *row)
     cover_t shorter;
     covering_t covering = {.cover = cover};
     uint64_t weights[COVER_MAX_REASONS] = {0};
-    if (!expansion_of(&covering.sum, row->formula, &row->values))
+    if (!expansion_of(&covering.sum, &(expansion_span_t){0}, row->formula, &row->values))
         return;
     for (size_t i = 0; i < cover->count; i++)
         weights[i] = weight_of(&covering, &cover->reasons[i]);

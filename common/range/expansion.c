@@ -2,6 +2,7 @@
  * result in its first operand, and returns false when that is no such sum. */
 #include "common/range/expansion.h"
 
+#include "common/base/memory.h"
 #include "common/number/terms.h"
 #include "common/number/word.h"
 
@@ -299,14 +300,31 @@ static bool take_step(expansion_t *x, const expr_step_t *step, const expr_values
     }
 }
 
-bool expansion_of(expansion_t *sum, const formula_t *formula, const expr_values_t *values)
+static void demand_not_negative(expansion_span_t *span, const expansion_t *exponent)
+{
+    int64_t line[2];
+    if (!to_line(line, exponent))
+        return;
+    if (line[0] < 0 && line[1] > 0)
+        span->lo = MAX(span->lo, (line[1] - line[0] - 1) / line[1]);
+    else if (line[0] < 0)
+        span->hi = -1;
+    else if (line[1] < 0)
+        span->hi = MIN(span->hi, line[0] / -line[1]);
+}
+
+bool expansion_of(expansion_t *sum, expansion_span_t *span, const formula_t *formula,
+                  const expr_values_t *values)
 {
     const expr_t *expr = &formula->expr;
+    *span = (expansion_span_t){0, INT64_MAX};
     if (expr->depth > MAX_DEPTH)
         return false;
     expansion_t stack[MAX_DEPTH];
     set_word(stack, 0);
     for (const expr_step_t *step = expr->steps; step < expr->steps + expr->count; step++) {
+        if (step->op == '^' || step->op == EXPR_REPUNIT)
+            demand_not_negative(span, &stack[step->slot + (step->op == '^')]);
         if (!take_step(&stack[step->slot], step, values))
             return false;
         reduce(&stack[step->slot]);

@@ -29,8 +29,14 @@ typedef struct {
     monomial_t terms[EXPANSION_MAX_TERMS];
 } expansion_t;
 
+/* The n at which no exponent of a formula is negative. There may be none. */
+typedef struct {
+    int64_t lo, hi;
+} expansion_span_t;
+
 /* Ignores values->n. Fails if the formula is no such sum, or if a word would overflow. */
-bool expansion_of(expansion_t *sum, const formula_t *formula, const expr_values_t *values);
+bool expansion_of(expansion_t *sum, expansion_span_t *span, const formula_t *formula,
+                  const expr_values_t *values);
 
 /* Whether the term's coeff * radix^exp is whole and fits a coefficient. */
 bool expansion_flatten(int64_t *value, const monomial_t *term, uint64_t radix);

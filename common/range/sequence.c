@@ -72,6 +72,8 @@ static bool find_numerator(sparse_t *number, const sequence_t *sequence, uint64_
 
 sequence_fit_t sequence_terms(sparse_t *number, const sequence_t *sequence, uint64_t n)
 {
+    if ((int64_t)n < sequence->defined_lo || (int64_t)n > sequence->defined_hi)
+        return SEQUENCE_NOT_WHOLE;
     if (!find_numerator(number, sequence, n))
         return SEQUENCE_NO_TERMS;
     uint64_t below = sequence->t + (uint64_t)sequence->s * sequence->power * n;
@@ -360,18 +362,23 @@ static bool try_shape(sequence_t *sequence, const expansion_t *sum,
 void sequence_read(sequence_t *sequence, const formula_t *formula, const expr_values_t *values)
 {
     expansion_t sum;
-    bool has_shape = expansion_of(&sum, formula, values) &&
+    expansion_span_t span;
+    bool has_shape = expansion_of(&sum, &span, formula, values) &&
                      (try_shape(sequence, &sum, read_in_x) ||
                       (clear_fractions(&sum) && (try_shape(sequence, &sum, read_progression) ||
                                                  try_shape(sequence, &sum, read_steep))));
+    sequence->defined_lo = span.lo;
+    sequence->defined_hi = span.hi;
     if (!has_shape || (sequence->kind == SEQUENCE_PRIMORIAL && !formula->needs_prime_n))
-        *sequence = (sequence_t){SEQUENCE_GENERAL, .q = 1};
+        *sequence = (sequence_t){SEQUENCE_GENERAL, .q = 1, .defined_hi = INT64_MAX};
     sequence->formula = formula;
     sequence->values = *values;
     if (is_mersenne(sequence))
         sequence->kind = SEQUENCE_MERSENNE;
 
     interval_t regular = find_regular(sequence);
+    regular.lo = fmax(regular.lo, (double)sequence->defined_lo);
+    regular.hi = fmin(regular.hi, (double)sequence->defined_hi);
     bool is_empty = regular.lo > fmin(regular.hi, FAR);
     sequence->regular_lo = is_empty ? 1 : (uint64_t)regular.lo;
     sequence->regular_hi = is_empty ? 0 : (uint64_t)fmin(regular.hi, FAR);

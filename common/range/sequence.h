@@ -50,6 +50,10 @@ typedef struct {
     uint64_t q, t, degree;
     unsigned s;
 
+    /* Outside this span an exponent is negative, so N(n) has no value. For GENERAL it is every n.
+     */
+    int64_t defined_lo, defined_hi;
+
     /* From regular_lo to regular_hi, N(n) is above SEQUENCE_REGULAR_MIN, and every term of q*N(n)
      * is whole and, if it has a power of x, a multiple of the radix. The span may be empty. */
     uint64_t regular_lo, regular_hi;

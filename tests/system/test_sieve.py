@@ -226,3 +226,11 @@ def test_no_row_of_primorials_is_dropped_in_silence(tmp_path):
     assert rows == ["0", "4", "7"]
     rows, said = sieved_rows(tmp_path, "ABC $a#$b\n4 +1\n5 -40\n7 +1\n")
     assert rows == ["3 +1", "7 +1"] and "left out 1 " in said
+
+
+@pytest.mark.parametrize("tail", ["", "+n^3-n^3+F(n)-F(n)"], ids=["shaped", "general"])
+def test_a_negative_exponent_is_passed_over_in_every_shape(tmp_path, tail):
+    done = curio("sieve", "--formula", "10^9-d*10^(3-n)-3" + tail, "--d", "20,100", "--n", "3..5",
+                 "--to", "2", "--dir", tmp_path)
+    assert done.stdout.splitlines()[1:] == ["3 20", "3 100"]
+    assert "left out 4 " in done.stderr and "negative exponent" in done.stderr

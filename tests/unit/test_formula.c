@@ -55,6 +55,7 @@ static const struct {
 typedef struct {
     const char *at;
     expr_values_t values;
+    bool has_negative_exponent;
 } reader_t;
 
 static void read_sum(mpq_t x, reader_t *reader);
@@ -88,8 +89,7 @@ static void read_power(mpq_t x, reader_t *reader)
     mpq_init(y);
     read_atom(y, reader);
     mpz_pow_ui(mpq_numref(x), mpq_numref(x), mpz_get_ui(mpq_numref(y)));
-    if (mpq_sgn(y) < 0)
-        mpq_inv(x, x);
+    reader->has_negative_exponent |= mpq_sgn(y) < 0;
     mpq_clear(y);
 }
 
@@ -125,7 +125,7 @@ static bool evaluate(mpz_t value, const char *formula, const sequence_t *row, ui
     mpq_init(x);
     read_sum(x, &reader);
     mpz_set(value, mpq_numref(x));
-    bool is_whole = mpz_cmp_ui(mpq_denref(x), 1) == 0;
+    bool is_whole = !reader.has_negative_exponent && mpz_cmp_ui(mpq_denref(x), 1) == 0;
     mpq_clear(x);
     return is_whole && mpz_cmp_ui(value, 2) >= 0 && (!strstr(formula, "n#") || word_is_prime(n));
 }

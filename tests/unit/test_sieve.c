@@ -43,16 +43,17 @@ static void add_term(mpz_t value, int64_t coeff, uint64_t base, uint64_t exp, mp
 }
 
 /* Reads a formula in fractions, as far as the operators that bind at least as tightly as those at
- * `level` go: 0 is + and -, 1 is * and /, and 2 is ^. */
-static void read_formula(mpq_t x, const char **text, const expr_values_t *values, int level)
+ * `level` go: 0 is + and -, 1 is * and /, and 2 is ^. False if an exponent is negative. */
+static bool read_formula(mpq_t x, const char **text, const expr_values_t *values, int level)
 {
     static const char *const operators[] = {"+-", "*/", "^"};
     char first = **text;
+    bool ok = true;
     if (level < 3) {
-        read_formula(x, text, values, level + 1);
+        ok = read_formula(x, text, values, level + 1);
     } else if (first == '(') {
         ++*text;
-        read_formula(x, text, values, 0);
+        ok = read_formula(x, text, values, 0);
         ++*text;
     } else if (first > '9') {
         ++*text;
@@ -66,19 +67,19 @@ static void read_formula(mpq_t x, const char **text, const expr_values_t *values
     mpq_init(y);
     while (level < 3 && **text && strchr(operators[level], **text)) {
         char op = *(*text)++;
-        read_formula(y, text, values, level + 1);
+        ok &= read_formula(y, text, values, level + 1);
         if (op == '^') {
             mpz_pow_ui(mpq_numref(x), mpq_numref(x), mpz_get_ui(mpq_numref(y)));
-            if (mpq_sgn(y) < 0)
-                mpq_inv(x, x);
+            ok &= mpq_sgn(y) >= 0;
         } else {
             (op == '+' ? mpq_add : op == '-' ? mpq_sub : op == '*' ? mpq_mul : mpq_div)(x, x, y);
         }
     }
     mpq_clear(y);
+    return ok;
 }
 
-/* 0 if it is not whole. */
+/* 0 if it is not whole, or has a negative exponent. */
 static void formula_value(mpz_t value, const band_t *band, uint64_t index)
 {
     const sequence_t *row = &band->range.rows[band_row(band, index)];
@@ -87,9 +88,9 @@ static void formula_value(mpz_t value, const band_t *band, uint64_t index)
     const char *text = row->formula->expr.text;
     mpq_t x;
     mpq_init(x);
-    read_formula(x, &text, &values, 0);
+    bool ok = read_formula(x, &text, &values, 0);
     assert_string_equal(text, "");
-    mpz_mul_ui(value, mpq_numref(x), mpz_cmp_ui(mpq_denref(x), 1) == 0);
+    mpz_mul_ui(value, mpq_numref(x), ok && mpz_cmp_ui(mpq_denref(x), 1) == 0);
     mpq_clear(x);
 }
 
@@ -573,7 +574,7 @@ static void plant_in_formula(const char *formula, uint64_t rows, uint64_t width,
         const char *text = formula;
         lo = 100 + below(100);
         values.n = (int64_t)(lo + below(width));
-        read_formula(x, &text, &values, 0);
+        assert_true(read_formula(x, &text, &values, 0));
         d = mpz_cdiv_ui(mpq_numref(x), p);
     }
     char *text = mem_printf("--formula %s+d --n %" PRIu64 "..%" PRIu64 " --d %" PRIu64 "..%" PRIu64,
