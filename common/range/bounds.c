@@ -19,6 +19,7 @@
 
 /* A GENERAL value may have to be evaluated, so the digits of those that are tried are limited. */
 #define GENERAL_DIGITS 5e6
+#define DIGITS_PER_TRY 200
 
 /* Each look at a GENERAL place multiplies out its factorials and primorials afresh. */
 #define PRODUCT_DIGITS 2000000
@@ -90,7 +91,36 @@ static bool has_whole_value(const sequence_t *row, uint64_t from, uint64_t to, u
     return false;
 }
 
-/* Remainders mod q repeat, so one cycle settles a shape. A GENERAL row is judged by its start. */
+/* Tries n from `from` on, upwards or downwards. Fewer than SETTLING tries show nothing. */
+static bool may_be_whole_from(const sequence_t *row, uint64_t from, int step, uint64_t places,
+                              uint64_t tries, bool *is_sampled)
+{
+    uint64_t tried = 0;
+    for (double digits = 0; tried < MIN(places, tries) && digits < GENERAL_DIGITS; tried++) {
+        candidate_t candidate;
+        candidate_init(&candidate, row, step > 0 ? from + tried : from - tried);
+        if (candidate.state != CANDIDATE_NOT_WHOLE)
+            return true;
+        digits += candidate_size(&candidate) + DIGITS_PER_TRY;
+    }
+    *is_sampled = tried < places;
+    return *is_sampled && tried <= SETTLING;
+}
+
+/* A GENERAL row has no cycle, so a long one is judged by its start, its end and its middle. */
+static bool may_be_whole_in_general(const sequence_t *row, uint64_t lo, uint64_t hi, uint64_t tries,
+                                    bool *is_sampled)
+{
+    uint64_t places = hi - lo + 1;
+    bool goes_on = false, unused;
+    if (may_be_whole_from(row, lo, 1, places, tries, &goes_on))
+        return true;
+    *is_sampled |= goes_on;
+    return goes_on && (may_be_whole_from(row, hi, -1, places, tries, &unused) ||
+                       may_be_whole_from(row, lo + places / 2, 1, places / 2, tries, &unused));
+}
+
+/* Remainders mod q repeat, so one cycle settles a shape. */
 static bool may_be_whole(const sequence_t *row, uint64_t lo, uint64_t hi, uint64_t tries)
 {
     if ((int64_t)hi < row->defined_lo || MAX((int64_t)lo, row->defined_lo) > row->defined_hi)
@@ -98,13 +128,6 @@ static bool may_be_whole(const sequence_t *row, uint64_t lo, uint64_t hi, uint64
     lo = MAX(lo, (uint64_t)row->defined_lo);
     hi = MIN(hi, (uint64_t)row->defined_hi);
     double cycle = (double)row->q * (row->kind == SEQUENCE_CULLEN ? (double)row->q : 1);
-    if (row->kind == SEQUENCE_GENERAL) {
-        candidate_t first;
-        candidate_init(&first, row, lo);
-        tries =
-            (uint64_t)fmin((double)tries, GENERAL_DIGITS / (candidate_size(&first) + MOST_TRIES));
-        return has_whole_value(row, lo, hi, tries) || (hi - lo >= tries && tries <= SETTLING);
-    }
     if (has_whole_value(row, lo, hi, tries))
         return true;
     return hi - lo >= tries && (cycle + SETTLING > (double)tries ||
@@ -124,12 +147,15 @@ bool bounds_check(const sequence_t *rows, size_t count, uint64_t n_lo, uint64_t 
                      !check_size(rows, count, n_lo + (n_hi - n_lo) / 2, err)))
         return false;
     uint64_t tries = MAX(FEWEST_TRIES, MIN(MOST_TRIES, ALL_TRIES / count));
-    for (size_t i = 0; i < count; i++) {
-        if (may_be_whole(&rows[i], n_lo, n_hi, tries))
+    bool is_sampled = false;
+    for (const sequence_t *row = rows; row < rows + count; row++) {
+        if (row->kind == SEQUENCE_GENERAL
+                ? may_be_whole_in_general(row, n_lo, n_hi, ALL_TRIES / count, &is_sampled)
+                : may_be_whole(row, n_lo, n_hi, tries))
             return true;
     }
     return err_set(err, ERR_INPUT, "the formula gives no whole number for %s",
-                   rows->kind == SEQUENCE_GENERAL && n_hi - n_lo > SETTLING
-                       ? "the first values of n"
-                       : "any n of the range");
+                   is_sampled ? "the n that were tried, at the start, middle and end of the range; "
+                                "if it gives one elsewhere, start the range there"
+                              : "any n of the range");
 }

@@ -234,3 +234,13 @@ def test_a_negative_exponent_is_passed_over_in_every_shape(tmp_path, tail):
                  "--to", "2", "--dir", tmp_path)
     assert done.stdout.splitlines()[1:] == ["3 20", "3 100"]
     assert "left out 4 " in done.stderr and "negative exponent" in done.stderr
+
+
+def test_a_formula_is_refused_as_never_whole_only_for_what_was_tried(tmp_path):
+    """By PARI/GP, 10007 divides n^3+2 at n = 7521 and 17528, and 7 never does."""
+    def sieve(formula, n):
+        return ["sieve", "--formula", formula, "--n", n, "--to", "2", "--dir", tmp_path]
+    assert curio(*sieve("(n^3+2)/10007", "1..10000")).stdout.splitlines()[1:] == ["7521"]
+    assert curio(*sieve("n^3+2^(n-40000)", "1..40000")).stdout.splitlines()[1:] == ["40000"]
+    assert "any n of the range" in refusal(*sieve("(n^3+2)/7", "1..2000"))
+    assert "the n that were tried" in refusal(*sieve("(n^3+2)/7", "1..1e6"))
