@@ -178,6 +178,8 @@ static void take_step(const expr_step_t *step, piece_t *x, const expr_values_t *
     } else if (step->op == EXPR_NEGATE) {
         x->negative = !x->negative;
         x->value = -x->value;
+    } else if (step->op == '*' && !*kept && (is_number(x, 0) || is_number(x + 1, 0))) {
+        fold(x, 0); /* not in a template, which would lose its letters */
     } else {
         apply(step->op, x, x + 1);
     }

@@ -22,6 +22,7 @@ typedef struct {
     void *context;
     const sequence_t *row;                 /* being worked on */
     uint64_t first;                        /* its index at n_lo */
+    walker_t *walk;                        /* for every row, or NULL until it is needed */
     uint64_t base;                         /* that the tables are for, or 0 */
     uint64_t period;                       /* of base^n mod p, or the band's width if it is less */
     uint16_t offset[FACTOR_TINY_MAX];      /* the least n - n_lo with base^-n = y, or NONE */
@@ -216,17 +217,17 @@ static void remove_in_product(const tiny_t *tiny)
         remove_class(tiny, MAX(p, range->n_lo) - range->n_lo, 1);
 }
 
-static void remove_by_walking(const tiny_t *tiny)
+static void remove_by_walking(tiny_t *tiny)
 {
     band_t *band = tiny->band;
-    walker_t *walk = walk_new(tiny->row, tiny->p);
+    walker_t *walk = tiny->walk = tiny->walk ? tiny->walk : walk_new(tiny->row, tiny->p);
+    walk_switch(walk, tiny->row);
     for (uint64_t offset = 0; offset < band->width; offset++) {
         uint64_t index = tiny->first + offset;
         if (band_is_alive(band, index) && walk_to(walk, band->range.n_lo + offset) == 0 &&
             band_has_factor(band, index, tiny->p))
             remove_one(tiny, index);
     }
-    free(walk);
 }
 
 static void fill_inverses(tiny_t *tiny)
@@ -286,6 +287,7 @@ void factor_remove_by(band_t *band, uint64_t p, factor_fn *removed, void *contex
         else
             remove_by_walking(&tiny);
     }
+    free(tiny.walk);
 }
 
 void factor_remove_tiny(band_t *band)

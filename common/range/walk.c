@@ -45,15 +45,21 @@ walker_t *walk_new(const sequence_t *sequence, uint64_t p)
 {
     walker_t *walk =
         mem_alloc(1, sizeof *walk + (sequence->formula->expr.count + 1) * sizeof(cell_t));
-    walk->sequence = sequence;
-    walk->values = sequence->values;
+    walk_switch(walk, sequence);
     walk->p = p;
     return walk;
 }
 
+/* The memos stay, since each is kept with the operands that it is for. */
+void walk_switch(walker_t *walk, const sequence_t *sequence)
+{
+    walk->sequence = sequence;
+    walk->values = sequence->values;
+}
+
 static slot_t exactly(int64_t value, uint64_t p)
 {
-    return (slot_t){word_reduce(value, p), true, value};
+    return (slot_t){(uint64_t)value < p ? (uint64_t)value : word_reduce(value, p), true, value};
 }
 
 static slot_t decimal(const expr_step_t *step, memo_t *memo, uint64_t p)

@@ -12,5 +12,8 @@ typedef struct walk walker_t;
 /* The sequence must outlive the walk. Release it with free(). */
 walker_t *walk_new(const sequence_t *sequence, uint64_t p);
 
+/* Goes on with another sequence of the same formula. */
+void walk_switch(walker_t *walk, const sequence_t *sequence);
+
 /* N(n) mod p, if that is a candidate. Otherwise it means nothing. */
 uint64_t walk_to(walker_t *walk, uint64_t n);

@@ -244,3 +244,10 @@ def test_a_formula_is_refused_as_never_whole_only_for_what_was_tried(tmp_path):
     assert curio(*sieve("n^3+2^(n-40000)", "1..40000")).stdout.splitlines()[1:] == ["40000"]
     assert "any n of the range" in refusal(*sieve("(n^3+2)/7", "1..2000"))
     assert "the n that were tried" in refusal(*sieve("(n^3+2)/7", "1..1e6"))
+
+
+def test_a_name_has_no_product_with_zero(tmp_path):
+    """By PARI/GP, 19!+1 = 71 * 1713311273363831."""
+    curio("sieve", "--formula", "n!+d*n!!+1", "--d", "0", "--n", "19", "--to", "100",
+          "--factors", tmp_path / "factors", "--dir", tmp_path)
+    assert (tmp_path / "factors").read_text() == "71 | 19!+1\n"
