@@ -236,8 +236,8 @@ part_released() {
 }
 
 # The system tests that start no coordinator, or that are about the worker's own faults.
-without_coordinator=(auto bench candidate_files cli_test errata layers methods queries resuming
-    sieve tables throttle transform_page worker worker_faults)
+without_coordinator=(any_form auto bench candidate_files cli_test errata layers methods queries
+    resuming sieve sieve_stepping tables throttle transform_page worker worker_faults)
 
 # fetch_sqlite NAME PACKAGE
 # The library gets a folder to itself, so that loading it brings in nothing else from conda-forge.
