@@ -42,7 +42,7 @@ END;
 ALTER TABLE number ADD COLUMN fermat_base INTEGER NOT NULL DEFAULT 3;
 
 -- The cost and the base that the number gets if it is new; and the base of the fact's own residue.
-ALTER TABLE import_fact ADD COLUMN cost REAL NOT NULL DEFAULT 0; -- 0 if an earlier release staged it
+ALTER TABLE import_fact ADD COLUMN cost REAL; -- NULL if an earlier release staged it
 ALTER TABLE import_fact ADD COLUMN fermat_base INTEGER NOT NULL DEFAULT 3;
 ALTER TABLE import_fact ADD COLUMN residue_base INTEGER NOT NULL DEFAULT 0; -- 0 stands for 3
 
