@@ -270,7 +270,7 @@ def test_results_import_in_the_new_spellings(server):
 def test_a_prime_that_cannot_be_proved_here_is_exported_as_probable(server):
     server.operator("range", "add", "--form", "repunit", "--n", "1020..1040", "--paused")
     import_lines(server, ["R(1031) is prime! (0.1s+0.1s)"])
-    assert " is 3-PRP!" in exported(server, "primes")
+    wait_for(lambda: " is 3-PRP!" in exported(server, "primes"), "the coordinator's own test")
     assert ",probable-prime," in exported(server, "primes", "--format", "csv")
 
 
