@@ -156,7 +156,7 @@ static uint64_t solve_without_c(const roots_chunk_t *chunk, const band_plan_sequ
     uint64_t a = sparse_mod(&sequence->row->a, p), b = sparse_mod(&sequence->row->b, p);
     if (chunk->roots->base[i] == 0 || (a == 0 && b == 0))
         suspect(chunk, p, sequence->first, chunk->band->width);
-    return word_mul(p - a, word_pow(b, p - 2, p), p);
+    return word_mul(p - a, word_inverse(b, p), p);
 }
 
 /* Divides a coefficient by c, whose inverse is NULL if c is 1. */

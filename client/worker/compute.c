@@ -278,7 +278,7 @@ static bool read_band(band_t *band, const unit_t *unit, err_t *err)
     if (ok && unit->alive.count)
         memcpy(band->alive, unit->alive.items, unit->alive.count);
     else if (ok)
-        factor_remove_tiny(band);
+        factor_remove_tiny(band, NULL);
     return ok;
 }
 

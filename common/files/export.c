@@ -94,7 +94,7 @@ static bool start_remaining(exporter_t *export, err_t *err)
         return false;
     if (snapshot->has_mask)
         mask_apply(&export->remaining, &snapshot->mask);
-    factor_remove_tiny(&export->remaining);
+    factor_remove_tiny(&export->remaining, NULL);
     return true;
 }
 

@@ -207,11 +207,6 @@ uint64_t sparse_mod(const sparse_t *sparse, uint64_t p)
     return word;
 }
 
-bool sparse_has_factor_ui(const sparse_t *sparse, uint64_t factor)
-{
-    return factor > 1 && sparse_mod(sparse, factor) == 0 && sparse_compare(sparse, factor) > 0;
-}
-
 bool sparse_has_factor(const sparse_t *sparse, const mpz_t factor)
 {
     if (mpz_cmp_ui(factor, 1) <= 0 || compare_mpz(sparse, factor) <= 0)

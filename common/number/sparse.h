@@ -60,4 +60,3 @@ uint64_t sparse_mod(const sparse_t *sparse, uint64_t p);
 /* Whether `factor` divides the number and lies strictly between 1 and the number. The cost is that
  * of a few powers modulo `factor`, so bound the size of a stranger's factor first. */
 bool sparse_has_factor(const sparse_t *sparse, const mpz_t factor);
-bool sparse_has_factor_ui(const sparse_t *sparse, uint64_t factor);

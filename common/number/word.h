@@ -46,6 +46,12 @@ static inline uint64_t word_reduce(int64_t x, uint64_t p)
 /* x may be any word. */
 uint64_t word_pow(uint64_t x, uint64_t exponent, uint64_t p);
 
+/* 1/x, for a prime p and an x other than 0. */
+static inline uint64_t word_inverse(uint64_t x, uint64_t p)
+{
+    return x == 1 || x == p - 1 ? x : word_pow(x, p - 2, p);
+}
+
 uint64_t word_gcd(uint64_t x, uint64_t y);
 
 /* Exact for every word. */

@@ -95,11 +95,6 @@ static uint64_t part_of_divisor(const tiny_t *tiny)
     return MIN(power, tiny->band->width);
 }
 
-static uint64_t inverse_of(uint64_t x, uint64_t p)
-{
-    return x == 1 || x == p - 1 ? x : word_pow(x, p - 2, p);
-}
-
 static void fill_tables(tiny_t *tiny)
 {
     uint32_t p = (uint32_t)tiny->p;
@@ -110,7 +105,7 @@ static void fill_tables(tiny_t *tiny)
     }
     tiny->base = tiny->row->base;
     memset(tiny->offset, UINT8_MAX, p * sizeof *tiny->offset);
-    uint32_t inverse = (uint32_t)inverse_of(tiny->base % p, p);
+    uint32_t inverse = (uint32_t)word_inverse(tiny->base % p, p);
     uint32_t y = (uint32_t)word_pow(inverse, tiny->band->range.n_lo, p);
     for (tiny->period = 0; tiny->period < tiny->band->width && tiny->offset[y] == NONE;
          y = y * inverse % p)
@@ -130,14 +125,14 @@ static void remove_roots(const tiny_t *tiny)
     int64_t a = (int64_t)sparse_mod(&tiny->row->a, p), b = (int64_t)sparse_mod(&tiny->row->b, p);
     int64_t c = (int64_t)sparse_mod(&tiny->row->c, p);
     if (c == 0 && b != 0) {
-        remove_root(tiny, -a * (int64_t)inverse_of((uint64_t)b, p));
+        remove_root(tiny, -a * (int64_t)word_inverse((uint64_t)b, p));
     } else if (c == 0 && a == 0) {
         remove_class(tiny, 0, 1);
     } else if (c != 0) {
         int64_t root = tiny->square_root[word_reduce(b * b - 4 * a * c, p)];
         if (root == NONE)
             return;
-        int64_t half = (int64_t)word_half(inverse_of((uint64_t)c, p), p);
+        int64_t half = (int64_t)word_half(word_inverse((uint64_t)c, p), p);
         remove_root(tiny, (-root - b) * half);
         if (root != 0)
             remove_root(tiny, (root - b) * half);
@@ -166,7 +161,7 @@ static void remove_in_progression(const tiny_t *tiny)
     if (tiny->row->q % p == 0) {
         remove_all_classes(tiny, part_of_divisor(tiny) * p);
     } else if (b != 0) {
-        uint64_t n = word_mul(p - c, inverse_of(b, p), p);
+        uint64_t n = word_mul(p - c, word_inverse(b, p), p);
         remove_class(tiny, word_sub(n, tiny->band->range.n_lo % p, p), p);
     } else if (c == 0) {
         remove_class(tiny, 0, 1);
@@ -290,9 +285,9 @@ void factor_remove_by(band_t *band, uint64_t p, factor_fn *removed, void *contex
     free(tiny.walk);
 }
 
-void factor_remove_tiny(band_t *band)
+void factor_remove_tiny(band_t *band, const atomic_bool *stop)
 {
-    for (uint64_t p = 2; p <= FACTOR_TINY_MAX; p++)
+    for (uint64_t p = 2; p <= FACTOR_TINY_MAX && !(stop && *stop); p++)
         if (word_is_prime(p))
             factor_remove_by(band, p, NULL, NULL);
 }

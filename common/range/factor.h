@@ -7,6 +7,8 @@
 #include "common/number/quick.h"
 #include "common/range/band.h"
 
+#include <stdatomic.h>
+
 /* The sieve is exact up to here. */
 #define FACTOR_MAX (UINT64_C(1) << 62)
 
@@ -31,8 +33,9 @@ typedef void factor_fn(void *context, factor_t factor);
 /* Removes every candidate that has a tiny prime factor other than itself. It takes a few
  * milliseconds, and a few nanoseconds for each candidate; but a few microseconds for each where the
  * rows are CULLEN or GENERAL, or have gaps. A place that is no candidate
- * stays alive: band_remove_trivial removes those. */
-void factor_remove_tiny(band_t *band);
+ * stays alive: band_remove_trivial removes those. It gives up once `stop`, which may be NULL, is
+ * set. */
+void factor_remove_tiny(band_t *band, const atomic_bool *stop);
 
 /* The same for one tiny prime. `removed`, which may be NULL, hears of each candidate. */
 void factor_remove_by(band_t *band, uint64_t p, factor_fn *removed, void *context);

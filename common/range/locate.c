@@ -163,7 +163,7 @@ static bool try_progression(locator_t *locator, const sequence_t *row)
             continue;
         uint64_t numerator = word_mul(candidate_mod(locator->number, p), row->q, p);
         uint64_t n =
-            word_mul(word_sub(numerator, sparse_mod(&row->c, p), p), word_pow(b, p - 2, p), p);
+            word_mul(word_sub(numerator, sparse_mod(&row->c, p), p), word_inverse(b, p), p);
         return try_between(locator, (double)n, (double)n);
     }
     return try_at(locator, locator->range->n_lo);

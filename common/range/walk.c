@@ -80,7 +80,7 @@ static bool divide(slot_t *x, slot_t y, memo_t *memo, uint64_t p)
         return true;
     }
     if (!memo->is_set || memo->operand != y.remainder)
-        *memo = (memo_t){true, y.remainder, .result = word_pow(y.remainder, p - 2, p)};
+        *memo = (memo_t){true, y.remainder, .result = word_inverse(y.remainder, p)};
     *x = (slot_t){word_mul(x->remainder, memo->result, p)};
     return y.remainder != 0;
 }
@@ -192,7 +192,7 @@ static bool cyclotomic(slot_t *x, slot_t y, uint64_t p)
         uint64_t *part = &parts[__builtin_parity(set)];
         *part = word_mul(*part, word_sub(power, 1, p), p);
     }
-    *x = (slot_t){word_mul(parts[0], word_pow(parts[1], p - 2, p), p)};
+    *x = (slot_t){word_mul(parts[0], word_inverse(parts[1], p), p)};
     return parts[1] != 0;
 }
 

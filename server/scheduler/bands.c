@@ -2,7 +2,6 @@
 
 #include "common/base/log.h"
 #include "common/base/memory.h"
-#include "common/number/word.h"
 #include "common/range/factor.h"
 #include "server/scheduler/judge.h"
 #include "server/scheduler/ranges.h"
@@ -179,9 +178,7 @@ static void presieve(void *data)
     opener->non_candidates = band_remove_gaps(band);
     if (is_general)
         band_remove_trivial(band);
-    for (uint64_t p = 2; p <= FACTOR_TINY_MAX && !*stopping; p++)
-        if (word_is_prime(p))
-            factor_remove_by(band, p, NULL, NULL);
+    factor_remove_tiny(band, stopping);
     if (!is_general && !*stopping)
         band_remove_trivial(band);
     name_slice(opener);

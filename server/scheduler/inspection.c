@@ -117,7 +117,7 @@ static void inspect_band(range_tally_t *tally, const range_t *span)
     band_t band;
     if (!band_init(&band, span, &err))
         return;
-    factor_remove_tiny(&band);
+    factor_remove_tiny(&band, NULL);
     band_remove_trivial(&band);
     store_apply_mask(tally->store, tally->range_id, &band);
     tally->removed += band.size - band_count(&band);

@@ -38,7 +38,7 @@ static void test_tiny_factors_are_found_again(void **state)
 {
     (void)state;
     band_t band = band_of("--form nines --n 0..150");
-    factor_remove_tiny(&band);
+    factor_remove_tiny(&band, NULL);
     for (uint64_t i = 0; i < band.size; i++) {
         candidate_t number;
         band_candidate(&number, &band, i);

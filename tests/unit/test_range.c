@@ -2,6 +2,7 @@
 
 #include "common/base/memory.h"
 #include "common/number/algebraic.h"
+#include "common/number/word.h"
 #include "common/range/label.h"
 #include "common/range/locate.h"
 
@@ -72,7 +73,7 @@ static void check_arithmetic(const sparse_t *candidate, const mpz_t value)
     for (size_t i = 0; i < COUNT_OF(MODULI); i++) {
         uint64_t p = MODULI[i];
         assert_int_equal(sparse_mod(candidate, p), mpz_fdiv_ui(value, p));
-        assert_int_equal(sparse_has_factor_ui(candidate, p),
+        assert_int_equal(sparse_has_factor(candidate, WORD_AS_MPZ(p)),
                          p > 1 && mpz_divisible_ui_p(value, p) && mpz_cmp_ui(value, p) > 0);
     }
     assert_false(sparse_has_factor(candidate, value));

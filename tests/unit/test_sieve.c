@@ -458,7 +458,7 @@ static void test_seeded_ranges(void **state)
         band_t band;
         open_band(&band, text);
         if (trial % 3 == 0)
-            factor_remove_tiny(&band);
+            factor_remove_tiny(&band, NULL);
         compare_band(&band, from, from + 8000);
         band_clear(&band);
         free(text);
@@ -498,7 +498,7 @@ static void test_wide_bands(void **state)
     for (size_t i = 0; i < COUNT_OF(ranges); i++) {
         band_t band;
         open_band(&band, ranges[i]);
-        factor_remove_tiny(&band);
+        factor_remove_tiny(&band, NULL);
         uint64_t *least = mem_alloc(band.size, sizeof *least), from = 54000, to = 55500;
         mpz_t p;
         mpz_init_set_ui(p, from);
